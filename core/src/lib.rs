@@ -1,0 +1,1 @@
+//! Discrete minimax problems, solved with proof.
