@@ -1,1 +1,3 @@
 //! Discrete minimax problems, solved with proof.
+
+pub mod analysis;
