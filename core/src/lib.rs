@@ -1,3 +1,7 @@
 //! Discrete minimax problems, solved with proof.
 
 pub mod analysis;
+
+mod interval;
+
+pub use interval::Interval;
