@@ -1,0 +1,43 @@
+//! Floats and intervals for eight data rows at once.
+//!
+//! Every operation is a loop over the lanes that the compiler turns into vector instructions. All
+//! of them are inlined into the caller, so that [`dispatch`] decides which instructions those are.
+//! Only correctly rounded operations are used, in a fixed order: results are the same bit for bit
+//! on every processor.
+
+/// The array whose entry `$lane` is `$value`. Unlike `array::from_fn` it is sure to be inlined.
+macro_rules! each {
+    ($lane:ident => $value:expr) => {{
+        let mut all = [Default::default(); $crate::lanes::WIDTH];
+        let mut $lane = 0;
+        while $lane < $crate::lanes::WIDTH {
+            all[$lane] = $value;
+            $lane += 1;
+        }
+        all
+    }};
+}
+
+mod backward;
+mod elementary;
+mod floats;
+mod intervals;
+mod kernels;
+
+pub(crate) use floats::{Lanes, Mask};
+pub(crate) use intervals::Intervals;
+
+/// The number of lanes.
+pub(crate) const WIDTH: usize = 8;
+
+/// Runs `work` compiled for the best vector instructions this processor has.
+///
+/// Mark the closure, and every function between it and the lanes, `#[inline(always)]`. What is
+/// not inlined is compiled for the baseline: still right, but several times slower.
+#[multiversion::multiversion(targets(
+    "x86_64+avx512f+avx512dq+avx512vl+avx512bw+avx2+fma",
+    "x86_64+avx2+fma"
+))]
+pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
