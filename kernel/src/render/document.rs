@@ -1,0 +1,158 @@
+//! Builds an output from paragraphs, tables and formulas, as plain text and as HTML at once.
+//!
+//! The HTML sets no colour of text or background and uses only inline styles, so it reads well
+//! in light and dark themes, and after the sanitizer of an untrusted notebook.
+
+use super::text::escape_markup;
+use super::{Table, Text, latex};
+use crate::output::Display;
+
+/// The width at which plain paragraphs wrap.
+const COLUMNS: usize = 100;
+
+#[derive(Debug, Default)]
+pub struct Document {
+    text: String,
+    html: String,
+    /// Whether the last block of plain text wants a blank line after it.
+    set_apart: bool,
+}
+
+impl Document {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn heading(&mut self, text: impl Into<Text>) -> &mut Self {
+        self.set_apart = true;
+        self.prose(text.into(), "margin:0.7em 0 0.3em 0;font-weight:bold")
+    }
+
+    pub fn paragraph(&mut self, text: impl Into<Text>) -> &mut Self {
+        self.prose(text.into(), "margin:0.4em 0")
+    }
+
+    /// A remark in small print.
+    pub fn note(&mut self, text: impl Into<Text>) -> &mut Self {
+        self.prose(text.into(), "margin:0.3em 0;font-size:90%;opacity:0.75")
+    }
+
+    /// The main statement, beside a bar whose colour repeats what the words say.
+    pub fn verdict(&mut self, tone: Tone, text: impl Into<Text>) -> &mut Self {
+        let colour = match tone {
+            Tone::Proved => "#009e73",
+            Tone::Open => "#e69f00",
+            Tone::Neutral => "#56b4e9",
+        };
+        let style = format!("margin:0.4em 0;padding:0.3em 0.7em;border-left:4px solid {colour}");
+        self.prose(text.into(), &style)
+    }
+
+    pub fn list<T: Into<Text>>(&mut self, items: impl IntoIterator<Item = T>) -> &mut Self {
+        let items: Vec<Text> = items.into_iter().map(Into::into).collect();
+        let line = |item: &Text| format!("  - {}", wrap(&item.plain).replace('\n', "\n    "));
+        let text = items.iter().map(line).collect::<Vec<_>>().join("\n");
+        let html: String = items
+            .iter()
+            .map(|item| format!("<li>{}</li>", item.html))
+            .collect();
+        self.block(
+            &text,
+            &format!("<ul style=\"margin:0.3em 0\">{html}</ul>"),
+            false,
+        )
+    }
+
+    /// Lines in a fixed-width font.
+    pub fn code(&mut self, lines: &str) -> &mut Self {
+        let html = format!(
+            "<pre style=\"margin:0.5em 1em\">{}</pre>",
+            escape_markup(lines)
+        );
+        let text = Text::from(lines).plain.replace('\n', "\n    ");
+        self.block(&format!("    {text}"), &html, true)
+    }
+
+    /// A formula on a line of its own. One too long for MathJax is shown as `text`.
+    pub fn formula(&mut self, text: &str, formula: &str) -> &mut Self {
+        if !latex::fits(formula) {
+            return self.code(text);
+        }
+        let formula = escape_markup(formula);
+        let html = format!(
+            "<div style=\"margin:0.5em 1em;overflow-x:auto\">\\(\\displaystyle {formula}\\)</div>"
+        );
+        self.block(
+            &format!("    {}", text.replace('\n', "\n    ")),
+            &html,
+            true,
+        )
+    }
+
+    pub fn table(&mut self, table: &Table) -> &mut Self {
+        self.block(&table.plain(), &table.html(), true)
+    }
+
+    pub fn finish(&mut self) -> Display {
+        let Self { text, html, .. } = std::mem::take(self);
+        Display {
+            html: Some(format!("<div>{html}</div>")),
+            ..Display::text(text)
+        }
+    }
+
+    fn prose(&mut self, text: Text, style: &str) -> &mut Self {
+        let html = format!(
+            "<div style=\"{style}\">{}</div>",
+            text.html.replace('\n', "<br>")
+        );
+        self.block(&wrap(&text.plain), &html, false)
+    }
+
+    fn block(&mut self, text: &str, html: &str, set_apart: bool) -> &mut Self {
+        if !self.text.is_empty() {
+            self.text += if set_apart || self.set_apart {
+                "\n\n"
+            } else {
+                "\n"
+            };
+        }
+        self.text += text;
+        self.html += html;
+        self.set_apart = set_apart;
+        self
+    }
+}
+
+/// How a verdict sounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Proved,
+    /// Unfinished, or in need of attention.
+    Open,
+    Neutral,
+}
+
+/// Breaks long lines at spaces, but never inside an interval's brackets.
+fn wrap(text: &str) -> String {
+    let mut wrapped = String::new();
+    for line in text.lines() {
+        let (mut column, mut inside) = (0, false);
+        let words = line.split_inclusive(|c| {
+            inside = (inside || c == '[') && c != ']';
+            c == ' ' && !inside
+        });
+        for word in words {
+            let width = word.chars().count();
+            if column > 0 && column + width > COLUMNS {
+                wrapped.truncate(wrapped.trim_end().len());
+                wrapped.push('\n');
+                column = 0;
+            }
+            wrapped += word;
+            column += width;
+        }
+        wrapped.push('\n');
+    }
+    wrapped.trim_end().to_owned()
+}
