@@ -1,0 +1,263 @@
+//! Draws data between a pair of axes. Everything is clipped, and NaN leaves a gap.
+
+use super::figure::{Anchor, Figure, Frame, Point, SMALL, Shape, between};
+use super::style::{self, Colour, Marker, Stroke};
+use super::{Axis, font};
+use crate::render::shortened;
+
+#[must_use = "the axes are drawn by `finish`"]
+pub struct Axes<'a> {
+    pub figure: &'a mut Figure,
+    pub frame: Frame,
+    pub x: Axis,
+    pub y: Axis,
+}
+
+impl<'a> Axes<'a> {
+    pub(super) fn new(figure: &'a mut Figure, frame: Frame, x: Axis, y: Axis) -> Self {
+        Self {
+            figure,
+            frame,
+            x,
+            y,
+        }
+    }
+
+    /// Faint lines at the ticks. Call it first, so that they lie under the data.
+    pub fn grid(&mut self) {
+        let Frame {
+            left,
+            top,
+            right,
+            bottom,
+        } = self.frame;
+        let stroke = Stroke::solid(style::GRID, 1.0);
+        for (x, _) in self.x_ticks().1 {
+            self.figure.line(&[[x, top], [x, bottom]], stroke);
+        }
+        for (y, _) in self.y_ticks().1 {
+            self.figure.line(&[[left, y], [right, y]], stroke);
+        }
+    }
+
+    pub fn line(&mut self, points: &[[f64; 2]], stroke: Stroke) {
+        let mut run: Vec<Point> = Vec::new();
+        for pair in points.windows(2) {
+            let Some([from, to]) = self.clip(self.pixel(pair[0]), self.pixel(pair[1])) else {
+                continue;
+            };
+            if run.last() != Some(&from) {
+                self.figure.line(&run, stroke);
+                run = vec![from];
+            }
+            run.push(to);
+        }
+        self.figure.line(&run, stroke);
+    }
+
+    /// A horizontal line across the axes.
+    pub fn level(&mut self, y: f64, stroke: Stroke) {
+        self.line(&self.x.range().map(|x| [x, y]), stroke);
+    }
+
+    /// Fills between two curves, given as `[x, below, above]`.
+    pub fn band(&mut self, points: &[[f64; 3]], colour: Colour) {
+        for run in points.split(|point| point.iter().any(|v| v.is_nan())) {
+            let below = run.iter().map(|&[x, y, _]| [x, y]);
+            let above = run.iter().rev().map(|&[x, _, y]| [x, y]);
+            let corners = below
+                .chain(above)
+                .map(|point| self.clamp(self.pixel(point)))
+                .collect();
+            self.figure.shapes.push(Shape::Polygon(corners, colour));
+        }
+    }
+
+    pub fn fill(&mut self, x: [f64; 2], y: [f64; 2], colour: Colour) {
+        if let Some(frame) = self.rectangle(x, y) {
+            self.figure.fill(frame, colour);
+        }
+    }
+
+    pub fn outline(&mut self, [left, right]: [f64; 2], [bottom, top]: [f64; 2], stroke: Stroke) {
+        self.line(
+            &Frame {
+                left,
+                top,
+                right,
+                bottom,
+            }
+            .outline(),
+            stroke,
+        );
+    }
+
+    pub fn marker(&mut self, point: [f64; 2], marker: Marker) {
+        let pixel = self.pixel(point);
+        if self.shows(pixel) {
+            self.figure.marker(pixel, marker);
+        }
+    }
+
+    /// Draws the frame, the ticks and the labels.
+    pub fn finish(self) {
+        self.finish_in_grid(true, true);
+    }
+
+    /// Likewise, for one of several panels: only the outer ones are labelled.
+    pub fn finish_in_grid(self, label_x: bool, label_y: bool) {
+        let Frame { left, bottom, .. } = self.frame;
+        let [middle, centre] = self.frame.centre();
+        let (x_label, x_ticks) = self.x_ticks();
+        let (y_label, y_ticks) = self.y_ticks();
+        let (figure, stroke) = (self.figure, Stroke::solid(style::GREY, 1.0));
+        let size = tick_size(self.frame);
+        figure.line(&self.frame.outline(), stroke);
+        for (x, text) in &x_ticks {
+            figure.line(&[[*x, bottom], [*x, bottom + 4.0]], stroke);
+            if label_x {
+                figure.label([*x, bottom + 14.0], text, size, style::INK, Anchor::Middle);
+            }
+        }
+        for (y, text) in &y_ticks {
+            figure.line(&[[left - 4.0, *y], [left, *y]], stroke);
+            if label_y {
+                figure.label([left - 7.0, *y], text, size, style::INK, Anchor::End);
+            }
+        }
+        let widest = y_ticks
+            .iter()
+            .map(|(_, text)| font::width(text, size))
+            .fold(24.0, f64::max);
+        let titles = [
+            (
+                label_x,
+                x_label,
+                [middle, bottom + 36.0],
+                self.frame.width(),
+                Anchor::Middle,
+            ),
+            (
+                label_y,
+                y_label,
+                [(left - widest - 22.0).max(9.0), centre],
+                self.frame.height(),
+                Anchor::Upward,
+            ),
+        ];
+        for (_, text, at, room, anchor) in titles.into_iter().filter(|title| title.0) {
+            let text = shortened(&text, 60);
+            let fit = room / font::width(&text, 14.0).max(1.0);
+            figure.label(at, &text, 14.0 * fit.min(1.0), style::INK, anchor);
+        }
+    }
+
+    /// Where a point of the data lies in the figure.
+    pub fn pixel(&self, [x, y]: [f64; 2]) -> Point {
+        [
+            self.frame.left + self.x.place(x) * self.frame.width(),
+            self.frame.bottom - self.y.place(y) * self.frame.height(),
+        ]
+    }
+
+    /// The part of a box that is in view, if any.
+    pub fn rectangle(&self, x: [f64; 2], y: [f64; 2]) -> Option<Frame> {
+        let (from, to) = (self.pixel([x[0], y[1]]), self.pixel([x[1], y[0]]));
+        let Frame {
+            left,
+            top,
+            right,
+            bottom,
+        } = self.frame;
+        let in_view = from[0] <= right && from[1] <= bottom && to[0] >= left && to[1] >= top;
+        let ([left, top], [right, bottom]) = (self.clamp(from), self.clamp(to));
+        in_view.then_some(Frame {
+            left,
+            top,
+            right,
+            bottom,
+        })
+    }
+
+    fn shows(&self, pixel: Point) -> bool {
+        self.clamp(pixel) == pixel
+    }
+
+    fn clamp(&self, [x, y]: Point) -> Point {
+        let Frame {
+            left,
+            top,
+            right,
+            bottom,
+        } = self.frame;
+        [x.clamp(left, right), y.clamp(top, bottom)]
+    }
+
+    /// The part of a segment that is in view (Liang and Barsky).
+    fn clip(&self, from: Point, to: Point) -> Option<[Point; 2]> {
+        if self.shows(from) && self.shows(to) {
+            return Some([from, to]);
+        }
+        let Frame {
+            left,
+            top,
+            right,
+            bottom,
+        } = self.frame;
+        let (mut first, mut last) = (0.0f64, 1.0f64);
+        for (k, [lo, hi]) in [[left, right], [top, bottom]].into_iter().enumerate() {
+            let run = to[k] - from[k];
+            if run.is_nan() || (run == 0.0 && !(lo..=hi).contains(&from[k])) {
+                return None;
+            } else if run != 0.0 {
+                let (a, b) = ((lo - from[k]) / run, (hi - from[k]) / run);
+                (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+            }
+        }
+        let end = if last < 1.0 {
+            between(from, to, last)
+        } else {
+            to
+        };
+        (first <= last).then(|| [between(from, to, first), end])
+    }
+
+    /// As many ticks as have room for their labels.
+    fn x_ticks(&self) -> (String, Vec<(f64, String)>) {
+        let (width, size) = (self.frame.width(), tick_size(self.frame));
+        let mut most = (width / 65.0).max(4.0) as usize;
+        loop {
+            let ticks = self.x.ticks(most);
+            let room = |pair: &[(f64, String)]| {
+                let needed = (font::width(&pair[0].1, size) + font::width(&pair[1].1, size)) / 2.0;
+                (pair[1].0 - pair[0].0) * width > needed + 6.0
+            };
+            if most == 2 || ticks.marks.windows(2).all(room) {
+                let placed = ticks
+                    .marks
+                    .into_iter()
+                    .map(|(at, text)| (self.frame.left + at * width, text));
+                return (ticks.label, placed.collect());
+            }
+            most -= 1;
+        }
+    }
+
+    fn y_ticks(&self) -> (String, Vec<(f64, String)>) {
+        let height = self.frame.height();
+        let ticks = self.y.ticks((height / 38.0).max(4.0) as usize);
+        let placed = ticks
+            .marks
+            .into_iter()
+            .map(|(at, text)| (self.frame.bottom - at * height, text));
+        (ticks.label, placed.collect())
+    }
+}
+
+fn tick_size(frame: Frame) -> f64 {
+    if frame.width() < 220.0 {
+        SMALL - 1.5
+    } else {
+        SMALL
+    }
+}

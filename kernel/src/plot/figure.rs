@@ -1,0 +1,275 @@
+//! A picture as a list of shapes, which can be shown as PNG and exported as SVG.
+
+use super::style::{self, Colour, Key, Marker, Stroke};
+use super::{Axes, Axis, font};
+use crate::output::{CellError, Display};
+use crate::render::shortened;
+
+/// A place in CSS pixels from the top left corner.
+pub type Point = [f64; 2];
+
+const WIDTH: f64 = 720.0;
+const MARGIN: f64 = 16.0;
+const LEGEND_ROW: f64 = 20.0;
+/// The size of tick labels and of the legend.
+pub(super) const SMALL: f64 = 12.0;
+
+/// A rectangle in CSS pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+}
+
+impl Frame {
+    pub fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn height(self) -> f64 {
+        self.bottom - self.top
+    }
+
+    /// The cell at `[column, row]` in a grid of `[columns, rows]` that lie `gap` apart.
+    pub fn cell(self, at: [usize; 2], grid: [usize; 2], gap: f64) -> Self {
+        let width = (self.width() + gap) / grid[0] as f64;
+        let height = (self.height() + gap) / grid[1] as f64;
+        let left = (self.left + width * at[0] as f64).round();
+        let top = (self.top + height * at[1] as f64).round();
+        Self {
+            left,
+            top,
+            right: (left + width - gap).round(),
+            bottom: (top + height - gap).round(),
+        }
+    }
+
+    pub fn centre(self) -> Point {
+        [
+            (self.left + self.right) / 2.0,
+            (self.top + self.bottom) / 2.0,
+        ]
+    }
+
+    /// The way round the edge, back to the start.
+    pub fn outline(self) -> [Point; 5] {
+        let Self {
+            left,
+            top,
+            right,
+            bottom,
+        } = self;
+        [
+            [left, top],
+            [right, top],
+            [right, bottom],
+            [left, bottom],
+            [left, top],
+        ]
+    }
+}
+
+/// Which part of a label lies at its place. Labels are always centred in their height.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+    /// The middle of a label that reads upward.
+    Upward,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Label {
+    pub at: Point,
+    pub text: String,
+    pub size: f64,
+    pub colour: Colour,
+    pub anchor: Anchor,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Shape {
+    Rectangle(Frame, Colour),
+    Polygon(Vec<Point>, Colour),
+    /// A solid line of this width.
+    Line(Vec<Point>, Colour, f64),
+    Disc(Point, Colour, f64),
+    Label(Label),
+}
+
+#[derive(Clone, Debug)]
+pub struct Figure {
+    /// What stands for the picture in plain text.
+    caption: String,
+    /// The height down to the legend.
+    height: f64,
+    /// Where the next entry of the legend goes; its height counts the rows.
+    legend: Option<Point>,
+    pub(super) shapes: Vec<Shape>,
+}
+
+impl Figure {
+    pub fn new(title: &str, subtitle: &str) -> Self {
+        Self::with_height(title, subtitle, 430.0)
+    }
+
+    pub fn with_height(title: &str, subtitle: &str, height: f64) -> Self {
+        let caption = match subtitle {
+            "" => format!("[picture: {title}]"),
+            _ => format!("[picture: {title}. {subtitle}]"),
+        };
+        let mut figure = Self {
+            caption,
+            height,
+            legend: None,
+            shapes: Vec::new(),
+        };
+        for (text, y, size, colour) in [
+            (title, 21.0, 16.0, style::INK),
+            (subtitle, 43.0, 12.5, style::GREY),
+        ] {
+            let text = shortened(text, 130);
+            let fit = (WIDTH - 2.0 * MARGIN) / font::width(&text, size).max(1.0);
+            figure.label(
+                [MARGIN, y],
+                &text,
+                size * fit.min(1.0),
+                colour,
+                Anchor::Start,
+            );
+        }
+        figure
+    }
+
+    /// The room for axes, within their labels.
+    pub fn frame(&self) -> Frame {
+        Frame {
+            left: 88.0,
+            top: 64.0,
+            right: WIDTH - 28.0,
+            bottom: self.height - 52.0,
+        }
+    }
+
+    /// Starts a pair of axes. Draw on them, then call `finish`.
+    pub fn axes(&mut self, frame: Frame, x: Axis, y: Axis) -> Axes<'_> {
+        Axes::new(self, frame, x, y)
+    }
+
+    /// Adds an entry to the legend under the axes.
+    pub fn legend(&mut self, key: Key, text: &str) {
+        let text = shortened(text, 70);
+        let width = 26.0 + font::width(&text, SMALL);
+        let [x, y] = match self.legend {
+            None => [MARGIN, self.height + LEGEND_ROW / 2.0],
+            Some([x, y]) if x + width > WIDTH - MARGIN => [MARGIN, y + LEGEND_ROW],
+            Some(place) => place,
+        };
+        match key {
+            Key::Fill(colour) => {
+                let sample = Frame {
+                    left: x + 2.0,
+                    top: y - 6.0,
+                    right: x + 18.0,
+                    bottom: y + 6.0,
+                };
+                self.fill(sample, colour);
+            }
+            Key::Line(stroke) => self.line(&[[x, y], [x + 20.0, y]], stroke),
+            Key::Marker(marker) => self.marker([x + 10.0, y], marker),
+        }
+        self.label([x + 26.0, y], &text, SMALL, style::INK, Anchor::Start);
+        self.legend = Some([(x + width + 16.0).round(), y]);
+    }
+
+    /// The width and the height in CSS pixels.
+    pub fn size(&self) -> [u32; 2] {
+        let height = self.legend.map_or(self.height, |[_, y]| y + LEGEND_ROW);
+        [WIDTH as u32, height as u32]
+    }
+
+    /// The picture as an output.
+    pub fn display(&self) -> Result<Display, CellError> {
+        Ok(Display {
+            png: Some(self.to_png()?),
+            ..Display::text(&self.caption)
+        })
+    }
+
+    pub fn fill(&mut self, frame: Frame, colour: Colour) {
+        self.shapes.push(Shape::Rectangle(frame, colour));
+    }
+
+    pub fn label(&mut self, at: Point, text: &str, size: f64, colour: Colour, anchor: Anchor) {
+        let text = text.replace(char::is_control, " ");
+        self.shapes.push(Shape::Label(Label {
+            at,
+            text,
+            size,
+            colour,
+            anchor,
+        }));
+    }
+
+    pub fn line(&mut self, points: &[Point], stroke: Stroke) {
+        let pieces = if stroke.dashed {
+            dashes(points)
+        } else {
+            vec![points.to_vec()]
+        };
+        let line = |points| Shape::Line(points, stroke.colour, stroke.width);
+        self.shapes.extend(pieces.into_iter().map(line));
+    }
+
+    pub fn marker(&mut self, [x, y]: Point, marker: Marker) {
+        match marker {
+            Marker::Dot(colour, radius) => self.shapes.push(Shape::Disc([x, y], colour, radius)),
+            Marker::Ring(colour, radius) => {
+                let turns =
+                    (0..=32).map(|k| (f64::from(k) * std::f64::consts::TAU / 32.0).sin_cos());
+                let circle = turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin]);
+                self.shapes.push(Shape::Line(circle.collect(), colour, 1.8));
+            }
+            Marker::Cross(colour, r) => {
+                for stroke in [Stroke::solid(style::WHITE, 3.4), Stroke::solid(colour, 1.6)] {
+                    self.line(&[[x - r, y - r], [x + r, y + r]], stroke);
+                    self.line(&[[x - r, y + r], [x + r, y - r]], stroke);
+                }
+            }
+        }
+    }
+}
+
+/// Cuts a line into dashes.
+fn dashes(points: &[Point]) -> Vec<Vec<Point>> {
+    const DASH: f64 = 4.0;
+    let mut pieces = vec![points.iter().copied().take(1).collect::<Vec<_>>()];
+    let mut left = DASH;
+    for pair in points.windows(2) {
+        let length = (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]);
+        let mut done = 0.0;
+        while done + left < length {
+            done += left;
+            left = DASH;
+            let cut = between(pair[0], pair[1], done / length);
+            pieces
+                .last_mut()
+                .into_iter()
+                .for_each(|piece| piece.push(cut));
+            pieces.push(vec![cut]);
+        }
+        left -= length - done;
+        pieces
+            .last_mut()
+            .into_iter()
+            .for_each(|piece| piece.push(pair[1]));
+    }
+    pieces.into_iter().step_by(2).collect()
+}
+
+pub(super) fn between(from: Point, to: Point, t: f64) -> Point {
+    [0, 1].map(|k| from[k] + t * (to[k] - from[k]))
+}
