@@ -1,1 +1,7 @@
+mod magics;
+mod output;
+mod plot;
+mod render;
+mod session;
+
 fn main() {}

@@ -1,0 +1,116 @@
+//! One use of a magic: its arguments, as options or as a file name.
+
+use std::path::PathBuf;
+
+use clap::{Args, Command};
+
+use super::Magic;
+use crate::output::CellError;
+
+pub struct Call<'a> {
+    pub magic: &'static Magic,
+    /// The rest of the line, trimmed and without its comment.
+    pub arguments: &'a str,
+    /// The lines under a cell magic.
+    pub body: &'a str,
+    /// The number of the magic's line in the cell, from 1.
+    pub line: usize,
+}
+
+impl Call<'_> {
+    /// Parses the arguments. The value of `--at` runs up to the next option, spaces and all.
+    pub fn options<A: Args>(&self) -> Result<A, CellError> {
+        let parsed = options_of::<A>().try_get_matches_from(words(self.arguments));
+        parsed
+            .and_then(|matches| A::from_arg_matches(&matches))
+            .map_err(|error| {
+                let text = error.render().to_string();
+                let lines = text.lines().take_while(|line| !line.starts_with("Usage:"));
+                let useful =
+                    |line: &&str| !line.is_empty() && !line.contains("as a value, use '--");
+                self.misuse(lines.filter(useful).collect::<Vec<_>>().join("\n"))
+            })
+    }
+
+    /// The arguments as the name of a file. It may be quoted, and `~` is the home folder.
+    pub fn path(&self) -> Result<PathBuf, CellError> {
+        let unquoted = |quote| self.arguments.strip_prefix(quote)?.strip_suffix(quote);
+        let name = unquoted('"').or(unquoted('\'')).unwrap_or(self.arguments);
+        match (name.strip_prefix("~/"), dirs::home_dir()) {
+            _ if name.is_empty() => {
+                Err(self.misuse(format!("{} needs a file name", self.magic.name)))
+            }
+            (Some(rest), Some(home)) => Ok(home.join(rest)),
+            _ => Ok(name.into()),
+        }
+    }
+
+    pub fn no_arguments(&self) -> Result<(), CellError> {
+        match self.arguments {
+            "" => Ok(()),
+            extra => Err(self.misuse(format!(
+                "{} takes no arguments, but got `{extra}`",
+                self.magic.name
+            ))),
+        }
+    }
+
+    /// An error that ends with the magic's usage.
+    pub fn misuse(&self, cause: impl std::fmt::Display) -> CellError {
+        let (usage, name) = (self.magic.synopsis(), self.magic.name);
+        CellError::usage(format!(
+            "{cause}\nusage: {usage}\n`%help {}` says more.",
+            name.trim_start_matches('%')
+        ))
+    }
+}
+
+/// The options of `A`, for the `options` of a magic.
+pub fn options_of<A: Args>() -> Command {
+    A::augment_args(
+        Command::new("")
+            .no_binary_name(true)
+            .disable_help_flag(true),
+    )
+}
+
+/// Splits at spaces outside quotes.
+fn words(arguments: &str) -> Vec<String> {
+    let mut quote = None;
+    let pieces = arguments.split(|c: char| {
+        quote = in_quotes(quote, c);
+        quote.is_none() && c.is_whitespace()
+    });
+    let mut words: Vec<String> = Vec::new();
+    for piece in pieces.filter(|piece| !piece.is_empty()) {
+        let piece = piece.replace(['"', '\''], "");
+        match words.as_mut_slice() {
+            [.., option, point] if option == "--at" && !piece.starts_with("--") => {
+                *point += &format!(" {piece}");
+            }
+            _ => words.push(piece),
+        }
+    }
+    words
+}
+
+/// The quote that is open after `c`, given the one that was open before it.
+pub fn in_quotes(open: Option<char>, c: char) -> Option<char> {
+    match open {
+        Some(quote) => (c != quote).then_some(quote),
+        None => matches!(c, '"' | '\'').then_some(c),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_is_one_word() {
+        assert_eq!(
+            words("--at a = 1, b = -2 --kkt 'x y'"),
+            ["--at", "a = 1, b = -2", "--kkt", "x y"]
+        );
+    }
+}

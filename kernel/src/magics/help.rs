@@ -1,0 +1,159 @@
+//! `%help`, and the reference page that is made from the same table.
+
+use super::{Call, Context, Magic, Offer, TABLE, find};
+use crate::output::{CellError, Display};
+use crate::render::{Document, Table, Text};
+use crate::session::words;
+
+pub const MAGIC: Magic = Magic {
+    name: "%help",
+    usage: "[MAGIC]",
+    summary: "Lists the magics, or explains one.",
+    details: "`%help language` sums up the model language, and `%help residual` explains one of \
+        its words. Tab completes magics, options, names and files. Shift-Tab explains the word \
+        under the cursor.",
+    examples: &["%help solve"],
+    offers: &[Offer::Magics, Offer::Words(&["language"])],
+    run,
+    ..Magic::BLANK
+};
+
+const CELLS: &str = "A cell may hold several magics, one a line. Any other line is a model \
+    statement, which extends the model, or an expression such as `exp(1)` or `x1*x2`, which is \
+    enclosed over the region. A cell that fails changes nothing.";
+
+fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let page = match call.arguments {
+        "" => overview(),
+        "language" => words::overview(),
+        topic => match words::explain(topic) {
+            Some(page) => page,
+            None => explain(find(topic)?),
+        },
+    };
+    cx.show(page);
+    Ok(())
+}
+
+fn overview() -> Display {
+    let mut table = Table::default();
+    for magic in TABLE {
+        table.row([Text::new().code(magic.name), Text::marked(magic.summary)]);
+    }
+    Document::new()
+        .paragraph(Text::marked(
+            "verimax finds the least possible value of the largest residual, with proof. To see \
+             it work, run `%example jaulin`, then `%solve`, then `%plot`.",
+        ))
+        .table(&table)
+        .paragraph(Text::marked(CELLS))
+        .paragraph(Text::marked(
+            "`%help solve` explains one magic, and `%help language` how to write a model.",
+        ))
+        .finish()
+}
+
+/// The page on one magic.
+pub fn explain(magic: &Magic) -> Display {
+    let mut page = Document::new();
+    page.heading(Text::new().code(magic.synopsis()))
+        .paragraph(Text::marked(magic.summary));
+    for paragraph in magic.details.split_terminator("\n\n") {
+        page.paragraph(Text::marked(paragraph));
+    }
+    let options = options(magic);
+    if !options.is_empty() {
+        let mut table = Table::default();
+        for (option, meaning) in options {
+            table.row([Text::new().code(option), Text::marked(&meaning)]);
+        }
+        page.table(&table);
+    }
+    if !magic.examples.is_empty() {
+        page.code(&magic.examples.join("\n"));
+    }
+    page.finish()
+}
+
+/// Each option as it is typed, with its meaning.
+fn options(magic: &Magic) -> Vec<(String, String)> {
+    let Some(command) = magic.options.map(|options| options()) else {
+        return Vec::new();
+    };
+    let describe = |option: &clap::Arg| {
+        let mut typed = format!("--{}", option.get_long()?);
+        let mut meaning = option.get_help()?.to_string();
+        if option.get_action().takes_values() {
+            let name = option.get_value_names().and_then(<[_]>::first);
+            typed += &format!(" {}", name.map_or("VALUE", |name| name.as_str()));
+            let choices = option.get_possible_values();
+            let choices: Vec<_> = choices.iter().map(|choice| choice.get_name()).collect();
+            if !choices.is_empty() {
+                meaning += &format!(" [one of: {}]", choices.join(", "));
+            }
+        }
+        Some((typed, meaning))
+    };
+    command
+        .get_arguments()
+        .filter(|option| !option.is_hide_set())
+        .filter_map(describe)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reference_page() -> String {
+        let cell = |text: &str| text.replace('|', "\\|");
+        let mut page = format!(
+            "# Magics\n\n<!-- Made from the table in kernel/src/magics. To refresh it:\n     \
+             UPDATE_DOCS=1 cargo test -p verimax reference_page -->\n\n{CELLS}\n\n| magic | what it does |\n| --- | --- |\n"
+        );
+        for magic in TABLE {
+            page += &format!(
+                "| [`{}`](#{}) | {} |\n",
+                magic.name,
+                magic.bare_name(),
+                cell(magic.summary)
+            );
+        }
+        for magic in TABLE {
+            page += &format!(
+                "\n## {}\n\n    {}\n\n{}\n",
+                magic.name,
+                magic.synopsis(),
+                magic.summary
+            );
+            for paragraph in magic.details.split_terminator("\n\n") {
+                page += &format!("\n{paragraph}\n");
+            }
+            for (i, (option, meaning)) in options(magic).iter().enumerate() {
+                page += if i == 0 {
+                    "\n| option | meaning |\n| --- | --- |\n"
+                } else {
+                    ""
+                };
+                page += &format!("| `{}` | {} |\n", cell(option), cell(meaning));
+            }
+            if !magic.examples.is_empty() {
+                page += &format!("\n```\n{}\n```\n", magic.examples.join("\n"));
+            }
+        }
+        page
+    }
+
+    #[test]
+    fn the_reference_page_matches_the_table() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/magics.md");
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, reference_page()).unwrap();
+        }
+        let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+        assert!(
+            page == reference_page(),
+            "docs/magics.md is stale: run this test with UPDATE_DOCS=1"
+        );
+    }
+}

@@ -1,0 +1,174 @@
+//! Splits a cell into magics, model statements and expressions.
+
+use super::words;
+use crate::magics::{self, Call, Magic, in_quotes};
+use crate::output::CellError;
+
+pub enum Item<'a> {
+    Magic(Call<'a>),
+    /// `%solve?` or `%solve --help`.
+    Help(&'static Magic),
+    /// A run of statements, and the number of its first line.
+    Statements(&'a str, usize),
+    Expression(&'a str, usize),
+}
+
+pub fn split(cell: &str) -> Result<Vec<Item<'_>>, CellError> {
+    let mut items = Vec::new();
+    let mut reader = Reader {
+        rest: cell.trim_start_matches('\u{feff}'),
+        line: 1,
+    };
+    while !reader.rest.is_empty() {
+        let line = reader.line;
+        if is_magic(reader.rest) {
+            items.push(magic(&mut reader)?);
+        } else if is_blank(reader.rest) {
+            reader.take_line();
+        } else if is_statement(reader.rest) {
+            let run = reader.take_while(|rest| is_statement(rest) || is_blank(rest));
+            items.push(Item::Statements(run, line));
+        } else {
+            items.push(Item::Expression(
+                reader.take(statement_end(reader.rest).0).trim_end(),
+                line,
+            ));
+        }
+    }
+    Ok(items)
+}
+
+/// Whether a console should wait for more: a bracket is open, or a cell magic has not yet been
+/// ended by an empty line.
+pub fn is_unfinished(cell: &str) -> bool {
+    if cell.lines().any(|line| line.trim_start().starts_with("%%")) {
+        return cell
+            .rsplit_once('\n')
+            .is_none_or(|(_, last)| !last.trim().is_empty())
+            || has_open_bracket(cell);
+    }
+    has_open_bracket(cell)
+}
+
+fn has_open_bracket(mut rest: &str) -> bool {
+    let mut open = false;
+    while !rest.is_empty() {
+        let (end, unclosed) = statement_end(rest);
+        open = unclosed && !is_magic(rest) && !rest.ends_with("\n\n");
+        rest = &rest[end..];
+    }
+    open
+}
+
+/// Puts `text` on the line where the user typed it, so that errors give that line's number.
+pub fn at_line(text: &str, line: usize) -> String {
+    "\n".repeat(line - 1) + text
+}
+
+fn magic<'a>(reader: &mut Reader<'a>) -> Result<Item<'a>, CellError> {
+    let line = reader.line;
+    let text = without_comment(reader.take_line()).trim();
+    let (name, arguments) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let arguments = arguments.trim();
+    let magic = magics::find(name.trim_end_matches('?'))?;
+    if name.ends_with('?') || matches!(arguments, "?" | "-h" | "--help") {
+        return Ok(Item::Help(magic));
+    }
+    // No statement begins with `%`, so a model ends at the next magic. A line of Rust may.
+    let body = match magic.name {
+        "%%residuals" => reader.take_while(|rest| !is_magic(rest)),
+        _ if magic.takes_cell() => reader.take(reader.rest.len()),
+        _ => "",
+    };
+    let call = Call {
+        magic,
+        arguments,
+        body,
+        line,
+    };
+    (magic.check)(&call)?;
+    Ok(Item::Magic(call))
+}
+
+struct Reader<'a> {
+    rest: &'a str,
+    line: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        self.line += taken.matches('\n').count();
+        taken
+    }
+
+    fn take_line(&mut self) -> &'a str {
+        self.take(first_line(self.rest).len())
+    }
+
+    /// Takes whole statements for as long as the text that begins with them is wanted.
+    fn take_while(&mut self, wanted: impl Fn(&str) -> bool) -> &'a str {
+        let mut end = 0;
+        while end < self.rest.len() && wanted(&self.rest[end..]) {
+            end += statement_end(&self.rest[end..]).0;
+        }
+        self.take(end)
+    }
+}
+
+/// The length of the first statement, and whether it leaves a bracket open.
+fn statement_end(text: &str) -> (usize, bool) {
+    let (mut end, mut depth) = (0, 0i64);
+    for line in text.split_inclusive('\n') {
+        if end > 0 && (depth <= 0 || is_magic(line)) {
+            break;
+        }
+        let mut quote = None;
+        for c in line.chars() {
+            quote = in_quotes(quote, c);
+            match c {
+                _ if quote.is_some() => {}
+                '#' => break,
+                '(' | '[' => depth += 1,
+                ')' | ']' => depth -= 1,
+                _ => {}
+            }
+        }
+        end += line.len();
+    }
+    (end, depth > 0)
+}
+
+fn without_comment(line: &str) -> &str {
+    let (mut quote, mut after_space) = (None, true);
+    let comment = line.find(|c: char| {
+        quote = in_quotes(quote, c);
+        let found = c == '#' && quote.is_none() && after_space;
+        after_space = c.is_whitespace();
+        found
+    });
+    &line[..comment.unwrap_or(line.len())]
+}
+
+fn first_line(text: &str) -> &str {
+    text.split_inclusive('\n').next().unwrap_or_default()
+}
+
+fn is_magic(text: &str) -> bool {
+    first_line(text).trim_start().starts_with('%')
+}
+
+fn is_blank(text: &str) -> bool {
+    matches!(
+        first_line(text).trim_start().chars().next(),
+        None | Some('#')
+    )
+}
+
+fn is_statement(text: &str) -> bool {
+    let mut words = first_line(text)
+        .trim_start()
+        .split(|c| !words::is_name_part(c));
+    words.next().is_some_and(words::begins_statement)
+}

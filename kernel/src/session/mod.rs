@@ -1,0 +1,133 @@
+//! Runs cells against a model and its search. Jupyter and the terminal share it.
+
+mod cell;
+mod complete;
+mod state;
+pub mod words;
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use complete::Completions;
+pub use state::State;
+
+use crate::magics;
+use crate::output::{CellError, Display, Frontend};
+use crate::plot::Figure;
+use crate::render::Document;
+use cell::Item;
+
+#[derive(Default)]
+pub struct Session {
+    state: State,
+    interrupt: Arc<AtomicBool>,
+}
+
+/// Whether a console should run its input or ask for another line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    Complete,
+    Incomplete,
+}
+
+impl Session {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Setting the flag stops the running cell. Whoever sets it clears it before the next cell.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupt)
+    }
+
+    /// Runs a cell on a copy of the state, which is kept unless the cell fails or panics.
+    /// An interrupt is no failure: the work done until then is kept.
+    pub fn execute(&mut self, cell: &str, out: &mut dyn Frontend) -> Result<(), CellError> {
+        let mut state = self.state.clone();
+        let mut cx = Context {
+            state: &mut state,
+            out,
+            interrupt: &self.interrupt,
+        };
+        catch_unwind(AssertUnwindSafe(|| cx.run(cell))).map_err(internal_error)??;
+        self.state = state;
+        Ok(())
+    }
+
+    /// The cursor, like the range in the answer, counts bytes.
+    pub fn complete(&self, code: &str, cursor: usize) -> Completions {
+        complete::complete(&self.state, code, cursor)
+    }
+
+    pub fn inspect(&self, code: &str, cursor: usize) -> Option<Display> {
+        complete::inspect(&self.state, code, cursor)
+    }
+
+    pub fn is_complete(&self, code: &str) -> Completeness {
+        if cell::is_unfinished(code) {
+            Completeness::Incomplete
+        } else {
+            Completeness::Complete
+        }
+    }
+}
+
+/// What a running cell works with.
+pub struct Context<'a> {
+    pub state: &'a mut State,
+    pub out: &'a mut dyn Frontend,
+    pub interrupt: &'a Arc<AtomicBool>,
+}
+
+impl Context<'_> {
+    pub fn show(&mut self, display: Display) {
+        self.out.show(display);
+    }
+
+    /// Shows a picture, and remembers it for `%export`.
+    pub fn show_figure(&mut self, figure: Figure) -> Result<(), CellError> {
+        self.out.show(figure.display()?);
+        self.state.picture = Some(Arc::new(figure));
+        Ok(())
+    }
+
+    pub fn interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+
+    fn run(&mut self, cell: &str) -> Result<(), CellError> {
+        for (position, item) in cell::split(cell)?.into_iter().enumerate() {
+            if position > 0 && self.interrupted() {
+                self.show(
+                    Document::new()
+                        .note("Interrupted: the rest of the cell did not run.")
+                        .finish(),
+                );
+                break;
+            }
+            match item {
+                Item::Magic(call) => (call.magic.run)(self, &call)?,
+                Item::Help(magic) => self.show(magics::help::explain(magic)),
+                Item::Statements(text, line) | Item::Expression(text, line) => {
+                    return Err(CellError::usage(format!("line {line} is no magic: {text}")));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn internal_error(panic: Box<dyn Any + Send>) -> CellError {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let cause = text
+        .or(panic.downcast_ref::<&str>().copied())
+        .unwrap_or("no message");
+    CellError::new(
+        "InternalError",
+        format!(
+            "verimax has a bug: {cause}\nThe model and the search are as they were before this cell."
+        ),
+    )
+}
