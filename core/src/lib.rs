@@ -3,5 +3,6 @@
 pub mod analysis;
 
 mod interval;
+mod lanes;
 
 pub use interval::Interval;

@@ -68,8 +68,18 @@ impl Intervals {
         let (start, end) = (self.lo.angle(), self.hi.angle());
         let (first, last) = (quadrant(&start), quadrant(&end));
         (
-            wave(start.sin, end.sin, passes(first, last, 1.0), passes(first, last, 3.0)),
-            wave(start.cos, end.cos, passes(first, last, 0.0), passes(first, last, 2.0)),
+            wave(
+                start.sin,
+                end.sin,
+                passes(first, last, 1.0),
+                passes(first, last, 3.0),
+            ),
+            wave(
+                start.cos,
+                end.cos,
+                passes(first, last, 0.0),
+                passes(first, last, 2.0),
+            ),
         )
     }
 

@@ -136,7 +136,8 @@ impl Lanes {
         let bits: [u64; _] = each!(i => x.0[i].to_bits().wrapping_add(1f64.to_bits() - LEAST_M));
         let m = Self(each!(i => f64::from_bits((bits[i] & FRACTION) + LEAST_M)));
         let biased = Self(each!(i => f64::from_bits(bits[i] >> 52 | ROUNDER.to_bits())));
-        let k = biased - subnormal.select(Self::splat(ROUNDER + 1077.0), Self::splat(ROUNDER + 1023.0));
+        let k =
+            biased - subnormal.select(Self::splat(ROUNDER + 1077.0), Self::splat(ROUNDER + 1023.0));
 
         let s = (m - 1.0) / (m + 1.0);
         let (twice, z) = (s + s, s * s);
@@ -184,7 +185,10 @@ impl Lanes {
         let cos = z.mul_add(z.polynomial(&COS_SERIES), Self::ONE);
 
         let (quarter_turn, half_turn) = (rounded.has_bit(0), rounded.has_bit(1));
-        let (sin, cos) = (quarter_turn.select(cos, sin), quarter_turn.select(-sin, cos));
+        let (sin, cos) = (
+            quarter_turn.select(cos, sin),
+            quarter_turn.select(-sin, cos),
+        );
         Angle {
             quarters: k,
             rest: r,
