@@ -168,6 +168,17 @@ impl Lanes {
         join(join(join(a, e), join(c, g)), join(join(b, f), join(d, h)))
     }
 
+    /// The same lanes, gathered in one vector register.
+    ///
+    /// The compiler looks for vector code backward from stores, and only a dozen operations deep.
+    /// Beyond that it splits the lanes up. This store, which nothing reads, gives it a new start.
+    #[inline(always)]
+    pub fn anchored(self) -> Self {
+        let copy = self;
+        std::hint::black_box(&copy);
+        self
+    }
+
     /// Applies a function of one double to each lane.
     #[inline(always)]
     pub fn map(self, function: impl Fn(f64) -> f64) -> Self {

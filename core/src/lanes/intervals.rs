@@ -150,8 +150,12 @@ impl Intervals {
     #[inline(always)]
     pub(super) fn padded(self, negative: Mask, positive: Mask) -> Self {
         Self {
-            lo: (self.lo - TINY).max(negative.select(-INFINITY, ZERO)),
-            hi: (self.hi + TINY).min(positive.select(INFINITY, ZERO)),
+            lo: (self.lo - TINY)
+                .max(negative.select(-INFINITY, ZERO))
+                .anchored(),
+            hi: (self.hi + TINY)
+                .min(positive.select(INFINITY, ZERO))
+                .anchored(),
         }
     }
 

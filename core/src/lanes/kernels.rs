@@ -74,7 +74,7 @@ impl Lanes {
             even = even.mul_add(square, Self::splat(c[i]));
             odd = odd.mul_add(square, Self::splat(c[i + 1]));
         }
-        odd.mul_add(self, even)
+        odd.mul_add(self, even).anchored()
     }
 
     /// The power `n >= 1`, by squaring.
@@ -104,13 +104,13 @@ impl Lanes {
         let rounded = x.mul_add(Self::splat(LOG2_E), Self::splat(ROUNDER));
         let k = rounded - ROUNDER;
         let r = k.mul_add(Self::splat(-LN_2), x);
-        let r = k.mul_add(Self::splat(-LN_2_REST), r);
+        let r = k.mul_add(Self::splat(-LN_2_REST), r).anchored();
         let bracket = r.mul_add(r.polynomial(&EXP_SERIES), Self::ONE);
         // 2^(k-1), because k may be 1024.
         let half_scale =
             Self(each!(i => f64::from_bits(rounded.0[i].to_bits().wrapping_add(1022) << 52)));
         let value = r.mul_add(bracket, Self::ONE) * half_scale * 2.0;
-        self.lt(least).select(Self::ZERO, value)
+        self.lt(least).select(Self::ZERO, value).anchored()
     }
 
     /// The logarithm, with a relative error below 6u; NaN unless the argument is positive.
@@ -139,11 +139,11 @@ impl Lanes {
         let k =
             biased - subnormal.select(Self::splat(ROUNDER + 1077.0), Self::splat(ROUNDER + 1023.0));
 
-        let s = (m - 1.0) / (m + 1.0);
+        let s = ((m - 1.0) / (m + 1.0)).anchored();
         let (twice, z) = (s + s, s * s);
         let ln_m = (twice * z).mul_add(z.polynomial(&ATANH_SERIES), twice);
         let value = k.mul_add(Self::splat(LN_2), k.mul_add(Self::splat(LN_2_REST), ln_m));
-        self.eq(Self::INFINITY).select(self, value)
+        self.eq(Self::INFINITY).select(self, value).anchored()
     }
 
     /// The sine and the cosine, with relative errors below 5u.
@@ -179,7 +179,7 @@ impl Lanes {
         let k = rounded - ROUNDER;
         let r = k.mul_add(Self::splat(-HALF_PI_PARTS[0]), self);
         let r = k.mul_add(Self::splat(-HALF_PI_PARTS[1]), r);
-        let r = k.mul_add(Self::splat(-HALF_PI_PARTS[2]), r);
+        let r = k.mul_add(Self::splat(-HALF_PI_PARTS[2]), r).anchored();
         let z = r * r;
         let sin = (r * z).mul_add(z.polynomial(&SIN_SERIES), r);
         let cos = z.mul_add(z.polynomial(&COS_SERIES), Self::ONE);
@@ -192,8 +192,8 @@ impl Lanes {
         Angle {
             quarters: k,
             rest: r,
-            sin: half_turn.select(-sin, sin),
-            cos: half_turn.select(-cos, cos),
+            sin: half_turn.select(-sin, sin).anchored(),
+            cos: half_turn.select(-cos, cos).anchored(),
         }
     }
 }
