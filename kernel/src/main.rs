@@ -1,7 +1,15 @@
+//! The `verimax` command: a Jupyter kernel, a terminal and a solver for model files.
+
+mod cli;
+mod files;
+mod jupyter;
 mod magics;
 mod output;
 mod plot;
 mod render;
 mod session;
+mod terminal;
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

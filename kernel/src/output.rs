@@ -92,6 +92,13 @@ impl Display {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LiveId(pub usize);
 
+/// Standard output or standard error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    Out,
+    Err,
+}
+
 /// Where the outputs of a cell go: Jupyter, a terminal, or a test's transcript.
 pub trait Frontend {
     fn show(&mut self, display: Display);
@@ -100,6 +107,11 @@ pub trait Frontend {
     fn live(&mut self, display: Display) -> LiveId;
 
     fn update(&mut self, id: LiveId, display: Display);
+
+    /// Passes on what a program has printed.
+    fn stream(&mut self, _stream: Stream, text: &str) {
+        self.show(Display::text(text));
+    }
 
     /// Whether it is worth drawing pictures while a search runs.
     fn shows_live_pictures(&self) -> bool {

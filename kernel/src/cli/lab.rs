@@ -1,0 +1,185 @@
+//! `verimax lab`: JupyterLab, with the kernel and the example notebooks ready.
+
+use std::env::{self, consts::EXE_SUFFIX};
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::{Outcome, install};
+use crate::files::{self, NOTEBOOKS};
+
+const JUPYTERLAB: &str = "jupyterlab>=4.2,<5";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Where the notebooks are kept. Missing ones are copied there; none is ever overwritten
+    #[arg(value_name = "DIR", default_value = "verimax-notebooks")]
+    folder: PathBuf,
+    /// Passed on to JupyterLab, as in `-- --no-browser --port 8890`
+    #[arg(last = true, value_name = "JUPYTER_ARGS")]
+    jupyter: Vec<OsString>,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let folder = std::path::absolute(&arguments.folder)?;
+    let unedited = copy_notebooks(&folder)?;
+    let cache = files::cache()?;
+    let lab = find_or_install(&cache.join("python"))?;
+    trust(&lab, &unedited);
+
+    // The kernelspec is private to this binary, so that the user's own registrations stay as
+    // they are, and it comes first on Jupyter's path.
+    let binary = env::current_exe()?;
+    let data = cache
+        .join("jupyter")
+        .join(files::fingerprint([binary.as_os_str().as_encoded_bytes()]));
+    install::write_kernelspec(&data)?;
+    let others = env::var_os("JUPYTER_PATH").unwrap_or_default();
+    let others = env::split_paths(&others).filter(|path| !path.as_os_str().is_empty());
+
+    let mut command = Command::new(lab);
+    command
+        .env(
+            "JUPYTER_PATH",
+            env::join_paths([data].into_iter().chain(others))?,
+        )
+        .arg(&folder);
+    let is_given = |option| {
+        arguments
+            .jupyter
+            .iter()
+            .any(|given| given.to_string_lossy().contains(option))
+    };
+    if !is_given("default_url")
+        && let Some((first, _)) = NOTEBOOKS.iter().find(|(name, _)| name.ends_with(".ipynb"))
+    {
+        command.arg(format!("--LabApp.default_url=/lab/tree/{first}"));
+    }
+    eprintln!(
+        "The notebooks are in {}. Ctrl-C twice stops JupyterLab.",
+        folder.display()
+    );
+    hand_over(command.args(&arguments.jupyter))
+}
+
+/// Writes the files that are missing, and returns the notebooks that are just as we made them.
+fn copy_notebooks(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut unedited = Vec::new();
+    for (name, contents) in NOTEBOOKS {
+        let path = folder.join(name);
+        if path.symlink_metadata().is_err() {
+            files::write(&path, contents)?;
+        }
+        if name.ends_with(".ipynb") && files::holds(&path, contents) {
+            unedited.push(path);
+        }
+    }
+    Ok(unedited)
+}
+
+/// Signs our own notebooks, so that their saved outputs show. They run without it too.
+fn trust(lab: &Path, notebooks: &[PathBuf]) {
+    let lab = lab.canonicalize().unwrap_or_else(|_| lab.to_owned());
+    let program = lab.with_file_name(format!("jupyter-trust{EXE_SUFFIX}"));
+    if !notebooks.is_empty() && !succeeds(Command::new(program).args(notebooks)) {
+        eprintln!("warning: could not mark the notebooks as trusted");
+    }
+}
+
+/// A `jupyter-lab` that works: beside this binary, on the PATH, or in the private environment.
+fn find_or_install(environment: &Path) -> io::Result<PathBuf> {
+    let scripts = environment.join(if cfg!(windows) { "Scripts" } else { "bin" });
+    let name = format!("jupyter-lab{EXE_SUFFIX}");
+    if let Some(lab) = programs(&name)?
+        .chain([scripts.join(&name)])
+        .find(|lab| is_recent(lab))
+    {
+        return Ok(lab);
+    }
+
+    eprintln!(
+        "No JupyterLab was found. Installing one, once, in {}",
+        environment.display()
+    );
+    let mut pythons =
+        programs(&format!("python3{EXE_SUFFIX}"))?.chain(programs(&format!("python{EXE_SUFFIX}"))?);
+    if !pythons.any(|python| {
+        succeeds(
+            Command::new(python)
+                .args(["-m", "venv", "--clear"])
+                .arg(environment),
+        )
+    }) {
+        return Err(io::Error::other(
+            "cannot make a Python environment; install Python 3 with its venv module \
+             (on Debian and Ubuntu: apt install python3-venv)",
+        ));
+    }
+    let mut pip = Command::new(scripts.join(format!("python{EXE_SUFFIX}")));
+    pip.args([
+        "-m",
+        "pip",
+        "install",
+        "--disable-pip-version-check",
+        JUPYTERLAB,
+    ]);
+    if !pip.status()?.success() {
+        return Err(io::Error::other(
+            "pip could not install JupyterLab; its messages are above",
+        ));
+    }
+    Ok(scripts.join(name))
+}
+
+/// The files of this name beside the binary, where pip puts them, and then on the PATH.
+fn programs(name: &str) -> io::Result<impl Iterator<Item = PathBuf> + use<>> {
+    let mut paths = vec![env::current_exe()?.with_file_name(name)];
+    paths.extend(
+        env::split_paths(&env::var_os("PATH").unwrap_or_default()).map(|folder| folder.join(name)),
+    );
+    Ok(paths
+        .into_iter()
+        .filter(|path| path.is_absolute() && path.is_file()))
+}
+
+/// Whether it runs, which a version manager's shim may not, and is JupyterLab 4 or later.
+fn is_recent(lab: &Path) -> bool {
+    let Ok(output) = Command::new(lab).arg("--version").output() else {
+        return false;
+    };
+    let version = String::from_utf8_lossy(&output.stdout);
+    version
+        .split('.')
+        .next()
+        .and_then(|major| major.trim().parse::<u32>().ok())
+        >= Some(4)
+}
+
+fn succeeds(command: &mut Command) -> bool {
+    let status = command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status();
+    status.is_ok_and(|status| status.success())
+}
+
+/// Becomes JupyterLab, so that signals and the exit status are its own.
+#[cfg(unix)]
+fn hand_over(lab: &mut Command) -> Outcome {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: geteuid has no preconditions.
+    if unsafe { libc::geteuid() } == 0 {
+        // In a container root is often the only user, and Jupyter would refuse to start.
+        lab.arg("--allow-root");
+    }
+    Err(lab.exec().into())
+}
+
+/// Waits for JupyterLab, and leaves Ctrl-C to it.
+#[cfg(not(unix))]
+fn hand_over(lab: &mut Command) -> Outcome {
+    ctrlc::set_handler(|| {})?;
+    Ok(u8::from(!lab.status()?.success()).into())
+}

@@ -1,0 +1,68 @@
+//! The command line.
+
+mod install;
+mod kernel;
+mod lab;
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::terminal;
+
+/// The exit status after bad input, or when a command cannot do its job. Clap uses it too.
+pub const BAD_INPUT: u8 = 2;
+
+/// How a command ends.
+type Outcome = Result<ExitCode, Box<dyn Error>>;
+
+/// Solves discrete minimax problems, with proof.
+///
+/// With no command, runs notebook cells in the terminal, or those piped into it.
+#[derive(Parser)]
+#[command(
+    name = "verimax",
+    version,
+    after_help = "New here? `verimax lab` opens a first notebook."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open JupyterLab on the example notebooks
+    ///
+    /// Where no JupyterLab is installed, this first makes a private Python environment that has one.
+    Lab(lab::Arguments),
+    /// Register the kernel with Jupyter
+    Install(install::Arguments),
+    /// Run as a kernel; this is what Jupyter starts
+    Kernel {
+        /// The file in which Jupyter has written the ports and the key
+        #[arg(short = 'f', long, value_name = "CONNECTION_FILE")]
+        connection_file: PathBuf,
+        /// Some front ends add options that are meant for IPython's kernel
+        #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
+        ignored: Vec<String>,
+    },
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        None => terminal::run(),
+        Some(Command::Lab(arguments)) => lab::run(&arguments),
+        Some(Command::Install(arguments)) => install::run(&arguments),
+        Some(Command::Kernel {
+            connection_file, ..
+        }) => kernel::run(&connection_file),
+    };
+    outcome.unwrap_or_else(|error| {
+        terminal::print_error(&error);
+        ExitCode::from(BAD_INPUT)
+    })
+}

@@ -1,0 +1,112 @@
+//! A Jupyter kernel (messaging protocol 5.5) for any language that implements [`Interpreter`].
+//!
+//! Each socket has a thread, so that heartbeat and control answer while a cell runs.
+
+mod channel;
+mod connection;
+mod iopub;
+mod launcher;
+mod messages;
+mod shell;
+mod wire;
+
+use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+
+use crate::output::{CellError, Display, Frontend};
+use crate::session::{Completeness, Completions};
+use channel::Channel;
+use connection::Connection;
+use iopub::IoPub;
+use messages::{Event, State};
+pub use messages::{KernelInfo, LanguageInfo};
+use shell::Shell;
+use wire::Codec;
+
+/// The version of the messaging protocol.
+pub const PROTOCOL_VERSION: &str = "5.5";
+
+/// The language behind the kernel. Cursors and ranges count bytes.
+pub trait Interpreter {
+    /// The flag that asks a running cell to stop. The kernel sets and clears it.
+    fn interrupt_flag(&self) -> Arc<AtomicBool>;
+    /// Runs a cell.
+    fn execute(&mut self, code: &str, frontend: &mut dyn Frontend) -> Result<(), CellError>;
+    /// What could be typed at the cursor.
+    fn complete(&self, code: &str, cursor: usize) -> Completions;
+    /// Help on what stands at the cursor.
+    fn inspect(&self, code: &str, cursor: usize) -> Option<Display>;
+    /// Whether a console should run the code or ask for another line.
+    fn is_complete(&self, code: &str) -> Completeness;
+}
+
+/// Serves the clients of a connection file, running cells on the calling thread. The process
+/// exits when a client asks for a shutdown or the launcher dies.
+///
+/// # Errors
+/// The connection file is unusable, or a socket cannot be opened.
+pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io::Result<()> {
+    let interrupt = interpreter.interrupt_flag();
+    let flag = Arc::clone(&interrupt);
+    ctrlc::set_handler(move || flag.store(true, Ordering::SeqCst)).map_err(io::Error::other)?;
+
+    let connection = Connection::read(file)?;
+    let codec = Codec::new(&connection.key);
+    let (iopub, publisher) =
+        IoPub::start(connection.bind(zmq::XPUB, connection.iopub_port)?, &codec)?;
+    let channel = |port| -> io::Result<Channel> {
+        Ok(Channel {
+            socket: connection.bind(zmq::ROUTER, port)?,
+            codec: codec.clone(),
+            iopub: iopub.clone(),
+            info: info.clone(),
+            interrupt: Arc::clone(&interrupt),
+        })
+    };
+    let shell = channel(connection.shell_port)?;
+    let control = channel(connection.control_port)?;
+    let heartbeat = connection.bind(zmq::ROUTER, connection.hb_port)?;
+    // No cell asks for input, but clients expect to be able to connect.
+    let _stdin = connection.bind(zmq::ROUTER, connection.stdin_port)?;
+    iopub.publish(
+        None,
+        &Event::Status {
+            execution_state: State::Starting,
+        },
+    );
+
+    let (end, ended) = mpsc::channel();
+    let (end_by_control, end_by_launcher) = (end.clone(), end.clone());
+    thread::spawn(move || echo(&heartbeat));
+    thread::spawn(move || end_by_control.send(control.serve_control()));
+    launcher::when_gone(move || drop(end_by_launcher.send(Ok(()))));
+    let exit = thread::spawn(move || {
+        let outcome: Result<zmq::Result<()>, _> = ended.recv();
+        publisher.flush();
+        if let Ok(Err(error)) = outcome {
+            log(&format!("a socket failed: {error}"));
+            std::process::exit(1);
+        }
+        std::process::exit(0);
+    });
+    drop(end.send(Shell::new(shell, interpreter).serve()));
+    exit.join()
+        .map_err(|_| io::Error::other("the kernel could not shut down"))
+}
+
+/// Sends every heartbeat back.
+fn echo(socket: &zmq::Socket) -> zmq::Result<()> {
+    loop {
+        let frames = channel::retry(|| socket.recv_multipart(0))?;
+        channel::retry(|| socket.send_multipart(&frames, 0))?;
+    }
+}
+
+/// Writes to the server's log. Unlike `eprintln!`, it survives a closed standard error.
+fn log(message: &str) {
+    use io::Write;
+    drop(writeln!(io::stderr(), "kernel: {message}"));
+}

@@ -1,0 +1,111 @@
+//! Cells in a terminal: typed at a prompt, or piped in.
+
+mod cells;
+mod editor;
+mod screen;
+
+use std::error::Error;
+use std::fmt;
+use std::io::{self, BufRead, IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::cli::BAD_INPUT;
+use crate::session::Session;
+use cells::Cells;
+use editor::Editor;
+pub use screen::Screen;
+
+pub const BANNER: &str = concat!(
+    "verimax ",
+    env!("CARGO_PKG_VERSION"),
+    ": discrete minimax problems, solved with proof.\n",
+    "Try `%example jaulin` and `%solve`; `%help` lists the rest."
+);
+
+/// The shell's convention for a process that SIGINT has ended.
+const INTERRUPTED: i32 = 130;
+
+/// Runs cells until the input ends.
+pub fn run() -> Result<ExitCode, Box<dyn Error>> {
+    let session = Session::new();
+    interrupt_on_ctrl_c(session.interrupt_flag())?;
+    if io::stdin().is_terminal() {
+        converse(session)
+    } else {
+        run_piped(session)
+    }
+}
+
+fn converse(session: Session) -> Result<ExitCode, Box<dyn Error>> {
+    print(&format!("{BANNER} Ctrl-D leaves.\n"))?;
+    let mut editor = Editor::new(session)?;
+    while let Some(text) = editor.read()? {
+        let session = editor.session();
+        for cell in Cells::all(&text, session) {
+            if !run_cell(session, &cell)? {
+                break;
+            }
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Like a shell script, goes on after a failed cell. The exit status tells that there was one.
+fn run_piped(mut session: Session) -> Result<ExitCode, Box<dyn Error>> {
+    let mut cells = Cells::default();
+    let mut all_passed = true;
+    for line in io::stdin().lock().lines() {
+        let line = line.map_err(|error| format!("cannot read the input: {error}"))?;
+        for cell in cells.push(line.trim_start_matches('\u{feff}'), &session) {
+            all_passed &= run_cell(&mut session, &cell)?;
+        }
+    }
+    if let Some(cell) = cells.finish() {
+        all_passed &= run_cell(&mut session, &cell)?;
+    }
+    Ok(if all_passed {
+        ExitCode::SUCCESS
+    } else {
+        BAD_INPUT.into()
+    })
+}
+
+/// Whether the cell passed.
+fn run_cell(session: &mut Session, cell: &str) -> io::Result<bool> {
+    let interrupt = session.interrupt_flag();
+    interrupt.store(false, Ordering::SeqCst);
+    let mut screen = Screen::default();
+    let outcome = session.execute(cell, &mut screen);
+    interrupt.store(false, Ordering::SeqCst);
+    screen.finish()?;
+    Ok(outcome.inspect_err(|error| print_error(error)).is_ok())
+}
+
+/// Makes Ctrl-C set the flag. If nothing has heeded it a second later, another ends the process.
+pub fn interrupt_on_ctrl_c(flag: Arc<AtomicBool>) -> Result<(), ctrlc::Error> {
+    let mut first = Instant::now();
+    ctrlc::set_handler(move || {
+        if !flag.swap(true, Ordering::SeqCst) {
+            first = Instant::now();
+        } else if first.elapsed() > Duration::from_secs(1) {
+            std::process::exit(INTERRUPTED);
+        }
+    })
+}
+
+/// Prints a line. A reader that has seen enough, such as `head`, is no error.
+pub fn print(text: &str) -> io::Result<()> {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+pub fn print_error(error: &impl fmt::Display) {
+    let text = error.to_string();
+    let text = text.strip_prefix("error: ").unwrap_or(&text);
+    drop(writeln!(io::stderr(), "error: {}", text.trim_end()));
+}
