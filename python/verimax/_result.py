@@ -1,0 +1,93 @@
+"""What a search has proved."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Minimizer:
+    """A box that may hold global minimizers."""
+
+    box: list[Interval]
+    """One interval for each unknown."""
+    unique: bool
+    """Whether it is proved that exactly one point minimizes over the box."""
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Totals since the search began."""
+
+    boxes: int
+    newton: int
+    lp: int
+    propagation: int
+    local: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A running search at one moment."""
+
+    optimum: Interval
+    boxes: int
+    """Boxes processed."""
+    open: int
+    """Boxes that wait."""
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """Whatever the status, the optimum lies in `optimum` and every global minimizer in a box."""
+
+    status: Literal["solved", "stopped", "unresolved", "empty"]
+    variables: list[str]
+    """The names of the unknowns, in the order of points and boxes."""
+    optimum: Interval
+    best_point: list[float] | None
+    """A candidate whose value is at most the upper bound, if one is known."""
+    minimizers: list[Minimizer] = field(repr=False)
+    stats: Stats = field(repr=False)
+    reason: str | None = field(repr=False)
+    """Why the search is stopped or unresolved, or why a box stayed wide."""
+    _display: dict[str, str] = field(repr=False, compare=False)
+
+    @property
+    def best(self) -> dict[str, float] | None:
+        """The best point, by the names of the unknowns."""
+        if self.best_point is None:
+            return None
+        return dict(zip(self.variables, self.best_point, strict=True))
+
+    def __str__(self) -> str:
+        return self._display["text/plain"]
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        return dict(self._display)
+
+
+def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
+    return Result(
+        result["status"],
+        result["variables"],
+        _interval(result["optimum"]),
+        result["best_point"],
+        [Minimizer(list(map(_interval, m["box"])), m["unique"]) for m in result["minimizers"]],
+        Stats(*(result["stats"][total.name] for total in fields(Stats))),
+        result.get("reason"),
+        display,
+    )
+
+
+def read_progress(message: dict[str, Any]) -> Progress:
+    optimum = _interval(message["optimum"])
+    return Progress(optimum, message["boxes"], message["open"], message["seconds"])
+
+
+def _interval(bounds: list[float | str]) -> Interval:
+    """JSON has no infinities, so they come as text."""
+    return float(bounds[0]), float(bounds[1])
