@@ -78,11 +78,12 @@ pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io
         },
     );
 
+    // Whichever thread first has a reason to end the kernel says so, and `exit` does the rest.
     let (end, ended) = mpsc::channel();
     let (end_by_control, end_by_launcher) = (end.clone(), end.clone());
     thread::spawn(move || echo(&heartbeat));
     thread::spawn(move || end_by_control.send(control.serve_control()));
-    launcher::when_gone(move || drop(end_by_launcher.send(Ok(()))));
+    launcher::when_gone(move || end_by_launcher.send(Ok(())).unwrap_or(()));
     let exit = thread::spawn(move || {
         let outcome: Result<zmq::Result<()>, _> = ended.recv();
         publisher.flush();
@@ -92,7 +93,7 @@ pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io
         }
         std::process::exit(0);
     });
-    drop(end.send(Shell::new(shell, interpreter).serve()));
+    let _ = end.send(Shell::new(shell, interpreter).serve());
     exit.join()
         .map_err(|_| io::Error::other("the kernel could not shut down"))
 }

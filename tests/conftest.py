@@ -1,0 +1,40 @@
+"""Fixtures for the tests that drive the binary, which $VERIMAX_BINARY names."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from client import Kernel
+from run import EXE, GROUPS, ROOT
+
+
+def pytest_configure(config):
+    for group, meaning in GROUPS.items():
+        config.addinivalue_line("markers", f"{group}: {meaning}")
+
+
+@pytest.fixture(scope="session")
+def binary():
+    path = Path(os.environ.get("VERIMAX_BINARY", ROOT / "target" / "debug" / f"verimax{EXE}"))
+    assert path.is_file(), f"{path} is not built; tests/run.py builds it"
+    return path.resolve()
+
+
+@pytest.fixture(scope="session")
+def jupyter(binary, tmp_path_factory):
+    """Gives Jupyter folders of its own, with the kernel registered in them."""
+    home = tmp_path_factory.mktemp("jupyter")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("DATA", "CONFIG", "RUNTIME"):
+            patch.setenv(f"JUPYTER_{name}_DIR", str(home / name.lower()))
+        patch.setenv("JUPYTER_PATH", str(home / "data"))
+        subprocess.run([binary, "install"], check=True, capture_output=True)
+        yield
+
+
+@pytest.fixture
+def kernel(binary, tmp_path):
+    with Kernel(binary, tmp_path) as kernel:
+        yield kernel

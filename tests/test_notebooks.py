@@ -1,0 +1,50 @@
+"""The course runs from top to bottom, and reads well in other front ends."""
+
+import os
+import sys
+
+import nbformat
+import pytest
+from nbconvert import HTMLExporter
+
+from client import PATIENCE
+from refresh_notebooks import NOTEBOOKS, execute
+
+pytestmark = pytest.mark.usefixtures("jupyter")
+
+
+def case(path):
+    cells = nbformat.read(path, as_version=4).cells
+    has_rust = any(cell.source.startswith("%%rust") for cell in cells)
+    return pytest.param(path, id=path.stem, marks=[pytest.mark.rust_cells] if has_rust else [])
+
+
+@pytest.mark.parametrize("path", [case(path) for path in NOTEBOOKS])
+def test_a_notebook_runs_and_is_saved_with_its_outputs(path):
+    saved = nbformat.read(path, as_version=4)
+    nbformat.validate(saved)
+    assert saved.metadata.kernelspec.name == "verimax"
+    for before, after in zip(saved.cells, execute(path).cells, strict=True):
+        assert before.get("outputs") or not after.get("outputs"), before.source
+
+
+def test_nbconvert_keeps_formulas_results_and_pictures():
+    html, _ = HTMLExporter().from_notebook_node(execute(NOTEBOOKS[0]))
+    for expected in ("0.065658", "data:image/png;base64", r"\max"):
+        assert expected in html
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_jupyter_console_shows_the_result():
+    import pexpect
+
+    arguments = ["-m", "jupyter_console", "--kernel=verimax", "--simple-prompt"]
+    with pexpect.spawn(sys.executable, arguments, encoding="utf-8", timeout=PATIENCE) as console:
+        console.expect_exact("In [1]")
+        console.sendline("%example jaulin")
+        console.expect_exact("In [2]")
+        console.sendline("%solve")
+        console.expect_exact("0.065658")
+        console.expect_exact("In [3]")
+        console.sendline("exit")
+        console.expect(pexpect.EOF)
