@@ -4,5 +4,7 @@ pub mod analysis;
 
 mod interval;
 mod lanes;
+#[cfg(test)]
+mod oracle;
 
 pub use interval::Interval;
