@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import platform
 import subprocess
 import sys
 import time
@@ -14,6 +15,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 EXE = ".exe" if os.name == "nt" else ""
+
+# On x86-64, inari compiles only for a processor that is known to have these features.
+IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
+INARI_FLAGS = {"RUSTFLAGS": "-C target-feature=+avx2,+fma"} if IS_X86 else {}
 
 # The slow groups, which are also pytest's markers.
 GROUPS = {
@@ -60,11 +65,15 @@ def make_environment(folder: Path) -> Path:
 
 
 def lint(steps: Steps, python: Path, target: Path) -> None:
-    for crate in (".", "rust-cells", "fuzz"):
+    for crate in (".", "rust-cells", "fuzz", "oracles"):
         manifest = f"--manifest-path={crate}/Cargo.toml"
         steps.run("cargo", "fmt", manifest, "--all", "--check")
         clippy = ["clippy", manifest, "--workspace", "--all-targets", "--locked"]
-        steps.run("cargo", *clippy, "--", "-Dwarnings", CARGO_TARGET_DIR=str(target))
+        variables = {"CARGO_TARGET_DIR": str(target)}
+        if crate == "oracles":
+            clippy.append("--all-features")
+            variables = {"CARGO_TARGET_DIR": str(target / "inari"), **INARI_FLAGS}
+        steps.run("cargo", *clippy, "--", "-Dwarnings", **variables)
     steps.run("cargo", "doc", "-p", "verimax-core", "--no-deps", RUSTDOCFLAGS="-Dwarnings")
     steps.run(python, "-m", "ruff", "check")
     steps.run(python, "-m", "ruff", "format", "--check")
@@ -73,6 +82,9 @@ def lint(steps: Steps, python: Path, target: Path) -> None:
 
 def test_rust(steps: Steps, target: Path) -> None:
     steps.run("cargo", "test", "--workspace", "--locked", "--no-fail-fast")
+    oracles = ["cargo", "test", "--locked", "--manifest-path=oracles/Cargo.toml"]
+    steps.run(*oracles, "--features=core-math", CARGO_TARGET_DIR=str(target / "core-math"))
+    steps.run(*oracles, "--features=inari", CARGO_TARGET_DIR=str(target / "inari"), **INARI_FLAGS)
 
 
 def test_python(steps: Steps, python: Path, target: Path, skipped: list[str]) -> None:
