@@ -78,3 +78,55 @@ pub(crate) struct Program {
     /// Indexed by row number.
     pub places: Vec<Place>,
 }
+
+impl Op {
+    /// The nodes that it reads.
+    pub fn operands(self) -> impl Iterator<Item = Node> {
+        let mut found = [None; 2];
+        self.with_operands(|node| *found[usize::from(found[0].is_some())].insert(node));
+        found.into_iter().flatten()
+    }
+
+    /// The same operation on other nodes.
+    pub fn with_operands(self, mut other: impl FnMut(Node) -> Node) -> Self {
+        match self {
+            Self::Var(_) | Self::Const(_) => self,
+            Self::Add(a, b) => Self::Add(other(a), other(b)),
+            Self::Sub(a, b) => Self::Sub(other(a), other(b)),
+            Self::Mul(a, b) => Self::Mul(other(a), other(b)),
+            Self::Div(a, b) => Self::Div(other(a), other(b)),
+            Self::Neg(a) => Self::Neg(other(a)),
+            Self::Powi(a, exponent) => Self::Powi(other(a), exponent),
+            Self::Pow(a, b) => Self::Pow(other(a), other(b)),
+            Self::Call(function, a) => Self::Call(function, other(a)),
+            Self::Min(a, b) => Self::Min(other(a), other(b)),
+            Self::Max(a, b) => Self::Max(other(a), other(b)),
+        }
+    }
+}
+
+impl Block {
+    /// The entry of a column in row `index` of the block.
+    pub fn constant(&self, column: u32, index: usize) -> &Constant {
+        let column = &self.columns[column as usize];
+        &column[index.min(column.len() - 1)]
+    }
+}
+
+impl Program {
+    pub fn role(&self, row: usize) -> Role {
+        let place = self.places[row];
+        self.blocks[place.block as usize].outputs[place.output as usize].role
+    }
+}
+
+impl Role {
+    /// `residual`, `term` or `constraint`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Residual => "residual",
+            Self::Term => "term",
+            Self::Constraint => "constraint",
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Tight enclosures and signs of values, in as many bits as they need.
+
+use std::cmp::Ordering;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use dashu_float::ConstCache;
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+
+use super::ball::{Ball, Precision};
+use super::value::{Digest, Real, Recipe, Value};
+use super::{Constant, Identity, gamma};
+use crate::interval::{Function, Interval};
+
+/// The precisions that are tried in turn.
+const PRECISIONS: [usize; 3] = [120, 500, 2500];
+
+/// Larger recipes are replaced by their value, which bounds their memory and all recursion on them.
+const MAX_SIZE: u32 = 100;
+
+/// Why multiple precision is wanted. Each purpose stops at its own level of total effort, so that
+/// a model with very many constants compiles in linear time and settles for wider enclosures.
+#[derive(Clone, Copy)]
+enum Purpose {
+    /// The enclosure is a few ulps wide.
+    Polish = 20_000,
+    /// A long calculation is cut short.
+    Collapse = 200_000,
+    /// Cancellation or overflow took a good part of the digits.
+    Rescue = 1_000_000,
+    /// A sign decides whether an expression is defined.
+    Decide = 2_000_000,
+}
+
+/// Does arithmetic on `Value`s, and keeps account of the effort.
+#[derive(Default)]
+pub(crate) struct Folder {
+    cache: ConstCache,
+    /// Multiple-precision work so far, in units of about a microsecond.
+    effort: usize,
+    /// The results of that work, since the same formula tends to come again.
+    refined: FxHashMap<Digest, Constant>,
+    recipes: usize,
+}
+
+/// Whether `interval` spans at most about so many doubles.
+fn within_ulps(interval: Interval, ulps: f64) -> bool {
+    interval.hi() <= interval.lo().next_up() || interval.width() <= ulps * f64::EPSILON * interval.mig()
+}
+
+impl Folder {
+    /// The value as a compiled model keeps it.
+    pub fn finish(&mut self, value: &Value) -> Constant {
+        if let Value::Rational(number) = value {
+            return number.clone().into();
+        }
+        let (digest, effort) = (value.digest(), self.effort);
+        if let Some(known) = self.refined.get(&digest).filter(|known| known.is(value)) {
+            return known.clone();
+        }
+        let mut enclosure = value.enclosure();
+        let mut nearest = enclosure.mid();
+        for bits in PRECISIONS {
+            let purpose = if within_ulps(enclosure, 4096.0) { Purpose::Polish } else { Purpose::Rescue };
+            if within_ulps(enclosure, 2.0) || !self.affords(purpose) {
+                break;
+            }
+            if let Some((tight, mid)) = self.ball(value, bits).and_then(|ball| ball.to_doubles()) {
+                enclosure = enclosure.intersect(tight);
+                nearest = mid.max(enclosure.lo()).min(enclosure.hi());
+            }
+        }
+        let constant = Constant { enclosure, nearest, identity: Identity::Formula(digest) };
+        if self.effort > effort {
+            self.refined.insert(digest, constant.clone());
+        }
+        constant
+    }
+
+    /// How many inexact values were made so far.
+    pub fn recipes(&self) -> usize {
+        self.recipes
+    }
+
+    /// How the value compares with zero, if that can be decided.
+    pub fn sign(&mut self, value: &Value) -> Option<Ordering> {
+        let rough = match value {
+            Value::Rational(number) | Value::Pi(number) => return Some(number.cmp(&RBig::ZERO)),
+            Value::Real(real) => real.enclosure,
+        };
+        if rough.lo() > 0.0 || value.argument_of(Function::Exp).is_some() {
+            return Some(Ordering::Greater);
+        }
+        if rough.hi() < 0.0 {
+            return Some(Ordering::Less);
+        }
+        PRECISIONS.into_iter().find_map(|bits| {
+            self.affords(Purpose::Decide).then(|| self.ball(value, bits)?.sign())?
+        })
+    }
+
+    /// The value that `recipe` describes, which must be defined.
+    pub(super) fn real(&mut self, recipe: Recipe) -> Value {
+        self.recipes += 1;
+        let mut real = Real::new(recipe);
+        if real.enclosure.is_point() {
+            return Value::Rational(RBig::try_from(real.enclosure.lo()).expect("a finite double"));
+        }
+        if real.size > MAX_SIZE {
+            let ball = self.affords(Purpose::Collapse).then(|| self.ball_of(&real, PRECISIONS[0])).flatten();
+            if let Some((tight, _)) = ball.as_ref().and_then(Ball::to_doubles) {
+                real.enclosure = real.enclosure.intersect(tight);
+            }
+            let precise = Mutex::new(ball.map(|ball| Box::new((usize::MAX, Some(ball)))));
+            real = Real { recipe: None, size: 0, precise, ..real };
+        }
+        Value::Real(Arc::new(real))
+    }
+
+    fn affords(&self, purpose: Purpose) -> bool {
+        self.effort < purpose as usize
+    }
+
+    fn ball(&mut self, value: &Value, bits: usize) -> Option<Ball> {
+        let mut precision = Precision { bits, cache: &mut self.cache };
+        match value {
+            Value::Rational(number) => precision.rational(number),
+            Value::Pi(multiple) => {
+                self.effort += 2;
+                let pi = precision.pi()?;
+                precision.mul(&pi, &precision.rational(multiple)?)
+            }
+            Value::Real(real) => self.ball_of(real, bits),
+        }
+    }
+
+    /// Results are remembered, since recipes share their operands.
+    fn ball_of(&mut self, real: &Real, bits: usize) -> Option<Ball> {
+        let mut known = real.precise.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, ball)) = known.as_deref().filter(|(had, _)| *had >= bits) {
+            return ball.clone();
+        }
+        let computed = real.recipe.as_ref().and_then(|recipe| self.follow(recipe, bits));
+        let ball = computed.or_else(|| Ball::around(real.enclosure));
+        *known = Some(Box::new((bits, ball.clone())));
+        ball
+    }
+
+    fn follow(&mut self, recipe: &Recipe, bits: usize) -> Option<Ball> {
+        let (first, second, cost) = match recipe {
+            Recipe::Add(a, b)
+            | Recipe::Sub(a, b)
+            | Recipe::Mul(a, b)
+            | Recipe::Div(a, b)
+            | Recipe::Min(a, b)
+            | Recipe::Max(a, b) => (a, b, 1),
+            Recipe::Pow(a, b) => (a, b, 40),
+            Recipe::Neg(a) | Recipe::Powi(a, _) => (a, &Value::ZERO, 2),
+            Recipe::Call(_, a) => (a, &Value::ZERO, 20),
+            Recipe::Lgamma(a) => (a, &Value::ZERO, 100),
+        };
+        self.effort += cost * bits.div_ceil(128).pow(2);
+        let (a, b) = (self.ball(first, bits)?, self.ball(second, bits)?);
+        let mut precision = Precision { bits, cache: &mut self.cache };
+        match recipe {
+            Recipe::Add(..) => precision.add(&a, &b),
+            Recipe::Sub(..) => precision.sub(&a, &b),
+            Recipe::Mul(..) => precision.mul(&a, &b),
+            Recipe::Div(..) => precision.div(&a, &b),
+            Recipe::Min(..) => Some(a.min(&b)),
+            Recipe::Max(..) => Some(a.neg().min(&b.neg()).neg()),
+            Recipe::Neg(_) => Some(a.neg()),
+            Recipe::Powi(_, exponent) => precision.powi(&a, *exponent),
+            Recipe::Pow(..) => {
+                let log = precision.apply(Function::Log, &a)?;
+                precision.apply(Function::Exp, &precision.mul(&b, &log)?)
+            }
+            Recipe::Call(function, _) => precision.apply(*function, &a),
+            Recipe::Lgamma(_) => gamma::in_balls(&mut precision, &a, first.enclosure()),
+        }
+    }
+}

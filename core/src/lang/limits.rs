@@ -1,0 +1,37 @@
+//! The limits on a model. Together they keep compilation within seconds, a gigabyte of memory and
+//! two megabytes of stack; docs/limits.md lists them for users.
+
+/// Bytes in a model or a data file.
+pub(crate) const FILE_BYTES: usize = 64 << 20;
+/// Operands in the text of a model, apart from plain numbers in `data` lists.
+pub(crate) const OPERANDS: usize = 1_000_000;
+/// Statements in a model.
+pub(crate) const STATEMENTS: usize = 200_000;
+/// Levels of brackets, signs and exponents in one expression; also `for` clauses and parameters.
+pub(crate) const NESTING: usize = 100;
+/// Levels of operations once each `let` is put in place.
+pub(crate) const DEPTH: usize = 1000;
+pub(crate) const UNKNOWNS: usize = 1000;
+/// Residuals, terms and constraints together.
+pub(crate) const ROWS: usize = 500_000;
+/// Entries of all `data` lists. A very long number counts as several.
+pub(crate) const DATA: usize = 2_000_000;
+/// Operations in all formulas after expansion; rows of one shape count once.
+pub(crate) const OPERATIONS: usize = 2_000_000;
+/// Constants that a compiled model keeps. A very long number counts as several.
+pub(crate) const CONSTANTS: usize = 2_500_000;
+/// Steps of expanding `let`, `sum` and `for`.
+pub(crate) const STEPS: usize = 30_000_000;
+
+/// How many ordinary numbers `number` counts as.
+pub(crate) fn weight(number: &dashu_ratio::RBig) -> usize {
+    1 + crate::constant::size(number) / 256
+}
+
+/// A count with its thousands set apart, for messages.
+pub(crate) fn grouped(count: usize) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}

@@ -1,0 +1,20 @@
+//! The model language: from text to a resolved syntax tree, and back to text or LaTeX.
+
+pub(crate) mod error;
+mod expression;
+pub(crate) mod hints;
+mod input;
+pub(crate) mod latex;
+mod lexer;
+pub(crate) mod limits;
+pub(crate) mod parser;
+pub(crate) mod print;
+pub(crate) mod resolve;
+pub(crate) mod sources;
+pub(crate) mod statement;
+pub(crate) mod tree;
+
+pub use error::ModelError;
+pub use input::Input;
+pub use print::Formula;
+pub use sources::Sources;

@@ -1,0 +1,114 @@
+//! Evaluates what a user types about a model: expressions over its region, and points.
+
+use super::Model;
+use super::builder::Builder;
+use super::expand::Operand;
+use super::program::{Op, Output, Role};
+use crate::constant::{Constant, Value};
+use crate::interval::Interval;
+use crate::lang::error::{ModelError, clip};
+use crate::lang::resolve::Resolver;
+use crate::lang::tree::{Expr, Kind};
+use crate::lang::parser;
+
+impl Model {
+    /// Encloses the values that an expression takes over the region, at the points where it is
+    /// defined. Constraints are not applied.
+    ///
+    /// ```
+    /// let model = verimax_core::Model::parse("var x in [-1, 2]")?;
+    /// let range = model.enclose("x^2 + 1")?;
+    /// assert_eq!((range.lo(), range.hi()), (1.0, 5.0));
+    /// # Ok::<(), verimax_core::ModelError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is no expression in the model's names.
+    pub fn enclose(&self, expression: &str) -> Result<Interval, ModelError> {
+        let mut expr = parser::expression(expression)?;
+        Resolver::after(&self.syntax).expression(&mut expr)?;
+        let mut expander = self.expander();
+        let node = expander.row(&expr)?;
+        let columns = expander.code.constants.iter().map(|value| vec![expander.folder.finish(value)]);
+        let mut builder = Builder::default();
+        let node = builder.add(&expander.code.ops, columns)[node as usize];
+        let block = builder.finish(vec![Output { node, role: Role::Term, rows: Vec::new() }], 1);
+
+        let mut ranges: Vec<Interval> = Vec::with_capacity(block.ops.len());
+        for op in &block.ops {
+            let of = |node: u32| ranges[node as usize];
+            ranges.push(match *op {
+                Op::Var(unknown) => self.region()[unknown as usize],
+                Op::Const(column) => block.constant(column, 0).enclosure(),
+                Op::Add(a, b) => of(a) + of(b),
+                Op::Sub(a, b) => of(a) - of(b),
+                Op::Mul(a, b) => of(a) * of(b),
+                Op::Div(a, b) => of(a) / of(b),
+                Op::Neg(a) => -of(a),
+                Op::Powi(a, exponent) => of(a).powi(exponent),
+                Op::Pow(a, b) => of(a).pow(of(b)),
+                Op::Call(function, a) => of(a).apply(function),
+                Op::Min(a, b) => of(a).min(of(b)),
+                Op::Max(a, b) => of(a).max(of(b)),
+            });
+        }
+        Ok(ranges[block.outputs[0].node as usize])
+    }
+
+    /// Reads a point such as `a = 1, x[2] = 1/3` as the nearest doubles, in the order of
+    /// [`variables`](Self::variables). An unknown whose interval is a single value may be left out.
+    ///
+    /// # Errors
+    /// If a name is no unknown, a value is no constant, or an unknown has no value or two.
+    pub fn parse_point(&self, text: &str) -> Result<Vec<f64>, ModelError> {
+        let mut pairs = parser::assignments(text)?;
+        let mut resolver = Resolver::after(&self.syntax);
+        pairs.iter_mut().try_for_each(|pair| resolver.assignment(pair))?;
+        let mut expander = self.expander();
+        let mut point = vec![None; self.variables().len()];
+        for pair in &pairs {
+            let (unknown, value) = expander.assignment(pair)?;
+            if point[unknown].replace(value).is_some() {
+                return Err(pair[0].span.error(format!("`{}` has a value already", clip(&self.variables()[unknown]))));
+            }
+        }
+        for (value, [low, high]) in point.iter_mut().zip(self.bounds()) {
+            *value = value.or((low == high).then(|| low.nearest()));
+        }
+        let missing = point.iter().zip(self.variables()).filter(|pair| pair.0.is_none());
+        match missing.map(|pair| &**pair.1).collect::<Vec<_>>()[..] {
+            [] => Ok(point.into_iter().flatten().collect()),
+            ref names => {
+                let error = ModelError::new(format!("the point has no value for {}", clip(&names.join(", "))));
+                Err(error.with_help(format!("give every unknown a value, as in `{} = 1`", clip(names[0]))))
+            }
+        }
+    }
+
+    /// Reads `name = constant, ...` for any names, the model's or not.
+    pub(crate) fn parse_constants(&self, text: &str) -> Result<Vec<(String, Constant)>, ModelError> {
+        let mut resolver = Resolver::after(&self.syntax);
+        let read = |[target, mut value]: [Expr; 2]| {
+            resolver.constant(&mut value, "a value")?;
+            let mut expander = self.expander();
+            let value = expander.constant(&value)?;
+            let name = match target.kind {
+                Kind::Index(name, mut index) => {
+                    resolver.constant(&mut index, "an index")?;
+                    format!("{}[{}]", name.text, self.expander().integer(&index)?)
+                }
+                _ => crate::lang::print::text(&target),
+            };
+            Ok((name, expander.folder.finish(&value)))
+        };
+        parser::assignments(text)?.into_iter().map(read).collect()
+    }
+
+    /// The value of a resolved expression without unknowns, given the values of its locals.
+    pub(crate) fn constant(&self, expr: &Expr, locals: &[i64]) -> Option<Constant> {
+        let mut expander = self.expander();
+        locals.iter().for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));
+        let value = expander.constant(expr).ok()?;
+        Some(expander.folder.finish(&value))
+    }
+}

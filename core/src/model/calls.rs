@@ -1,0 +1,132 @@
+//! Expands calls of `let` functions, each once for the same arguments, so that nesting stays cheap.
+
+use rustc_hash::FxHashMap;
+
+use super::expand::{Code, Expander, Operand};
+use super::program::{Node, Op};
+use crate::constant::Value;
+use crate::lang::error::{ModelError, Result, clip};
+use crate::lang::tree::{Binding, Expr, Name};
+
+/// The most calls that are remembered within a row, and constants from row to row.
+const ROW_CAPACITY: usize = 1 << 17;
+const LASTING_CAPACITY: usize = 1 << 12;
+
+type Call = (Binding, Vec<Operand>);
+
+/// Results that need not be worked out again.
+#[derive(Default)]
+pub(super) struct Memo {
+    row: FxHashMap<Call, Operand>,
+    lasting: FxHashMap<Call, Value>,
+    /// By the address of the expression, which outlives the expander.
+    folds: FxHashMap<*const Expr, Value>,
+    /// For the row's first nodes, the earliest node that computes the same.
+    earliest: Vec<Node>,
+    ops: FxHashMap<Op, Node>,
+    constants: FxHashMap<Value, Node>,
+}
+
+/// Empties a table, and frees a large one: it would make every later clearing slow.
+fn empty<K, V>(table: &mut FxHashMap<K, V>) {
+    if table.capacity() > 1024 { *table = FxHashMap::default() } else { table.clear() }
+}
+
+impl Memo {
+    pub fn forget_row(&mut self) {
+        self.earliest.clear();
+        empty(&mut self.row);
+        empty(&mut self.ops);
+        empty(&mut self.constants);
+    }
+
+    pub fn is_worth_keeping(&self, steps: usize) -> bool {
+        steps > 100 && self.lasting.len() + self.folds.len() < LASTING_CAPACITY
+    }
+
+    pub fn fold(&self, expr: &Expr) -> Option<&Value> {
+        self.folds.get(&std::ptr::from_ref(expr))
+    }
+
+    pub fn keep_fold(&mut self, expr: &Expr, value: &Value) {
+        self.folds.insert(expr, value.clone());
+    }
+
+    /// The earliest node that computes the same as `node`.
+    fn earliest(&mut self, code: &Code, node: Node) -> Node {
+        for next in self.earliest.len() as Node..=node {
+            let first = match code.ops[next as usize].with_operands(|operand| self.earliest[operand as usize]) {
+                Op::Const(slot) => self.constants.entry(code.constants[slot as usize].clone()).or_insert(next),
+                op => self.ops.entry(op).or_insert(next),
+            };
+            self.earliest.push(*first);
+        }
+        self.earliest[node as usize]
+    }
+
+    #[inline(never)]
+    fn find(&self, call: &Call) -> Option<Operand> {
+        let lasting = || self.lasting.get(call).cloned().map(Operand::Constant);
+        self.row.get(call).cloned().or_else(lasting)
+    }
+
+    #[inline(never)]
+    fn keep(&mut self, call: Call, result: &Operand, steps: usize) {
+        let constants = call.1.iter().all(|argument| matches!(argument, Operand::Constant(_)));
+        if let (Operand::Constant(value), true) = (result, constants && self.is_worth_keeping(steps)) {
+            self.lasting.insert(call, value.clone());
+            return;
+        }
+        if self.row.len() * (1 + call.1.len() / 4) >= ROW_CAPACITY {
+            self.row.clear();
+        }
+        self.row.insert(call, result.clone());
+    }
+}
+
+impl<'a> Expander<'a> {
+    #[inline(never)]
+    pub(super) fn call(&mut self, name: &Name, arguments: &'a [Expr]) -> Result<Operand> {
+        let mut call = (name.binding, Vec::with_capacity(arguments.len()));
+        for argument in arguments {
+            let operand = match self.operand(argument)? {
+                Operand::Node(node) => Operand::Node(self.memo.earliest(&self.code, node)),
+                constant => constant,
+            };
+            call.1.push(operand);
+        }
+        if let Some(result) = self.memo.find(&call) {
+            return Ok(result);
+        }
+        let (_, body) = self.syntax.definition(name).expect("a resolved `let`");
+        let (caller, steps) = (std::mem::replace(&mut self.frame, self.locals.len()), self.steps);
+        call.1.iter().for_each(|operand| self.push_local(operand.clone()));
+        let result = self.operand(body);
+        let result = self.leave(caller, result).map_err(|error| called_from(error, name))?;
+        self.memo.keep(call, &result, self.steps - steps);
+        Ok(result)
+    }
+
+    /// Goes back to the caller's frame. An argument that the body never read must still be
+    /// defined, so zero times it is added to the result.
+    #[inline(never)]
+    fn leave(&mut self, caller: usize, mut result: Result<Operand>) -> Result<Operand> {
+        while self.locals.len() > self.frame {
+            let local = self.locals.pop().expect("the frame is not empty");
+            if let (Operand::Node(unread), false, Ok(value)) = (local.operand, local.was_read, &result)
+                && !matches!(self.code.ops[unread as usize], Op::Var(_))
+            {
+                let (value, zero) = (self.node(value.clone()), self.node(Operand::Constant(Value::ZERO)));
+                let nothing = self.emit(Op::Mul(unread, zero));
+                result = Ok(Operand::Node(self.emit(Op::Add(value, nothing))));
+            }
+        }
+        self.frame = caller;
+        result
+    }
+}
+
+#[cold]
+fn called_from(error: ModelError, name: &Name) -> ModelError {
+    error.with_note(format!("in `{}`", clip(&name.text)))
+}

@@ -1,0 +1,152 @@
+//! Compiles resolved statements, from the first to the last.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::calls::Memo;
+use super::expand::{Expander, Operand};
+use super::program::{Program, Role};
+use super::scope::{Entry, Scope};
+use super::shapes::{Shapes, too_many_rows};
+use crate::lang::error::Result;
+use crate::lang::limits;
+use crate::lang::tree::{Clause, Expr, Form, Kind, List, Rows, Syntax, Unknowns};
+
+/// All of a model that does not depend on its region.
+#[derive(Debug)]
+pub(super) struct Compiled {
+    pub scope: Scope,
+    pub program: Program,
+    /// One for each of `Syntax::row_statements`.
+    pub groups: Vec<Group>,
+    pub start: Vec<Option<f64>>,
+    /// For each data list by its symbol, the highest index that is used.
+    pub highest: FxHashMap<usize, usize>,
+}
+
+/// The rows of one statement.
+#[derive(Debug)]
+pub(super) struct Group {
+    pub rows: Range<usize>,
+    /// How many earlier rows have the same role.
+    pub earlier: usize,
+    /// The values of the statement's indices, row after row.
+    pub indices: Vec<i64>,
+}
+
+/// Evaluates only the declarations.
+pub(super) fn declare(syntax: &Syntax) -> Result<Scope> {
+    let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
+    syntax.statements.iter().try_for_each(|statement| expander.declare(&statement.form))?;
+    Ok(expander.scope.into_owned())
+}
+
+pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
+    let formula = |form: &Form| match form {
+        Form::Rows(rows @ (Rows::AtMost(..) | Rows::AtLeast(..)), _) => Some(rows.expression()),
+        _ => None,
+    };
+    let differences: Vec<Option<Expr>> = syntax.statements.iter().map(|s| formula(&s.form)).collect();
+    let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
+    let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
+    let mut counts = [0; 3];
+    for (statement, difference) in syntax.statements.iter().zip(&differences) {
+        expander.declare(&statement.form)?;
+        start.resize(expander.scope.variables.len(), None);
+        let (role, expr, clauses) = match (&statement.form, difference) {
+            (Form::Rows(Rows::Residual(expr), clauses), _) => (Role::Residual, expr, clauses),
+            (Form::Rows(Rows::Term(expr), clauses), _) => (Role::Term, expr, clauses),
+            (Form::Rows(_, clauses), Some(expr)) => (Role::Constraint, expr, clauses),
+            (Form::Start(pairs), _) => {
+                for pair in pairs {
+                    let (unknown, value) = expander.assignment(pair)?;
+                    start[unknown] = Some(value);
+                }
+                continue;
+            }
+            _ => continue,
+        };
+        let first = shapes.rows;
+        let indices = expander.rows(role, expr, clauses, &mut shapes).map_err(|e| e.at(&statement.span))?;
+        groups.push(Group { rows: first..shapes.rows, earlier: counts[role as usize], indices });
+        counts[role as usize] += shapes.rows - first;
+    }
+    let Expander { scope, highest, .. } = expander;
+    let program = shapes.into_program(scope.variables.len());
+    Ok(Compiled { scope: scope.into_owned(), program, groups, start, highest })
+}
+
+impl<'a> Expander<'a> {
+    fn declare(&mut self, form: &'a Form) -> Result<()> {
+        let entry = match form {
+            Form::Var(items, _) => {
+                // What was remembered may hold the `len` of a family that now grows.
+                self.memo = Memo::default();
+                for item in items {
+                    for index in self.indices(item)? {
+                        self.scope.to_mut().add_unknown(&item.name, index)?;
+                    }
+                }
+                return Ok(());
+            }
+            Form::Const(_, expr) => Entry::Const(self.constant(expr)?),
+            Form::Data(_, List::Numbers(numbers, _)) => Entry::Numbers(numbers.clone()),
+            Form::Data(_, List::Expressions(entries)) => {
+                Entry::Values(entries.iter().map(|entry| self.constant(entry)).collect::<Result<_>>()?)
+            }
+            Form::Let(..) => Entry::Let,
+            Form::Rows(..) | Form::Start(_) => return Ok(()),
+        };
+        self.scope.to_mut().entries.push(entry);
+        Ok(())
+    }
+
+    /// The index of each unknown in `item`, up to one more than a model may have.
+    pub(super) fn indices(&mut self, item: &'a Unknowns) -> Result<Vec<Option<i64>>> {
+        let Some([first, last]) = &item.indices else {
+            return Ok(vec![None]);
+        };
+        let range = self.integer(first)?..=self.integer(last)?;
+        if range.is_empty() {
+            let error = first.span.error(format!("the range {}..{} is empty", range.start(), range.end()));
+            return Err(error.with_help("write the smaller index first"));
+        }
+        Ok(range.take(limits::UNKNOWNS + 1).map(Some).collect())
+    }
+
+    /// The unknown and the value of `target = value`.
+    pub(super) fn assignment(&mut self, [target, value]: &'a [Expr; 2]) -> Result<(usize, f64)> {
+        let name = target.name().expect("the parser allows only a name as the target");
+        let index = match &target.kind {
+            Kind::Index(_, index) => Some(self.integer(index)?),
+            _ => None,
+        };
+        let Some(unknown) = self.scope.unknown(name, index) else {
+            return self.scope.out_of_range(name, index.unwrap_or(0), &target.span);
+        };
+        let value = self.constant(value)?;
+        Ok((unknown as usize, self.folder.finish(&value).nearest()))
+    }
+
+    /// Adds the rows of a statement, and returns the values of their indices.
+    fn rows(&mut self, role: Role, expr: &'a Expr, clauses: &'a [Clause], shapes: &mut Shapes) -> Result<Vec<i64>> {
+        if let [only] = clauses
+            && self.integer(&only.last)?.saturating_sub(self.integer(&only.first)?) >= limits::ROWS as i64
+        {
+            return Err(too_many_rows().at(&only.last.span));
+        }
+        let mut indices = Vec::new();
+        self.each(clauses, &mut |expander| {
+            indices.extend(expander.locals.iter().filter_map(|local| match &local.operand {
+                Operand::Constant(index) => i64::try_from(index.exact()?.numerator()).ok(),
+                Operand::Node(_) => None,
+            }));
+            expander.steps += clauses.len();
+            let node = expander.row(expr)?;
+            shapes.push(role, node, &expander.code, &mut expander.folder)
+        })?;
+        Ok(indices)
+    }
+}

@@ -1,0 +1,167 @@
+//! A model in words and formulas: its source, its names, its rows' labels, and notes on it.
+
+use super::Model;
+use super::program::Op;
+use crate::lang::error::clip;
+use crate::lang::statement::KEYWORDS;
+use crate::lang::tree::{Binding, Builtin, Form, List, Statement};
+use crate::lang::{Formula, latex, print};
+
+/// Longer data lists are cut short where they are shown.
+const SHOWN: usize = 12;
+
+/// A name that can be typed, for completion and inspection.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Definition {
+    /// The name itself.
+    pub name: String,
+    /// `unknown`, `constant`, `data`, `expression`, `function` or `keyword`.
+    pub kind: &'static str,
+    /// Its declaration, or a line of help on a built-in name.
+    pub text: String,
+}
+
+const OTHER_NAMES: [(&str, &str, &str); 4] = [
+    ("sum", "function", "sum(x[j]^2 for j in 1..4): a sum over a range"),
+    ("prod", "function", "prod(x[j] for j in 1..4): a product over a range"),
+    ("len", "function", "len(t): the number of entries in a list"),
+    ("pi", "constant", "pi: the exact number, 3.14159..."),
+];
+
+fn usage(builtin: Builtin) -> String {
+    let name = builtin.name();
+    let remark = match name {
+        "min" | "max" => return format!("{name}(a, b, ...), or {name}(y[i] for i in 1..n)"),
+        "sqrt" => "the square root, for x >= 0",
+        "exp" => "e to the power x",
+        "log" => "the natural logarithm, also written ln, for x > 0",
+        "log10" => "the common logarithm, for x > 0",
+        "sin" | "cos" | "tan" => "of an angle in radians",
+        "asin" | "acos" => "an angle in radians, for -1 <= x <= 1",
+        "atan" => "an angle in radians",
+        "abs" => "the absolute value",
+        "gamma" => "the gamma function, of a constant",
+        "lgamma" => "the logarithm of abs(gamma(x)), of a constant",
+        _ => "a hyperbolic function",
+    };
+    format!("{name}(x): {remark}")
+}
+
+impl Model {
+    /// A text that parses back to this model with no other files: it has the region as it is now,
+    /// and all data written out exactly.
+    pub fn source(&self) -> String {
+        let line = |statement: &Statement| match statement.form {
+            Form::Var(..) | Form::Data(_, List::Numbers(..)) => print::statement(&statement.form, usize::MAX) + "\n",
+            _ => format!("{}\n", statement.span.text()),
+        };
+        self.syntax.statements.iter().map(line).collect()
+    }
+
+    /// Each statement as text and typeset, with long data lists cut short. The LaTeX has no
+    /// keyword, and puts a residual between bars.
+    pub fn formulas(&self) -> Vec<Formula> {
+        let formula = |Statement { form, .. }: &Statement| Formula {
+            text: print::statement(form, SHOWN),
+            latex: latex::statement(form, SHOWN),
+        };
+        self.syntax.statements.iter().map(formula).collect()
+    }
+
+    /// The name of an unknown in LaTeX, such as `\theta_{1}` for `theta1`.
+    ///
+    /// # Panics
+    /// If there is no such unknown.
+    pub fn latex_name(&self, unknown: usize) -> String {
+        latex::name(&self.variables()[unknown])
+    }
+
+    /// The names that the model declares, then those of the language.
+    pub fn names(&self) -> Vec<Definition> {
+        let definition = |name: &str, kind, text: String| Definition { name: name.into(), kind, text };
+        let mut names = Vec::new();
+        for symbol in &self.syntax.symbols {
+            let form = &self.syntax.statements[symbol.statement].form;
+            let mut text = print::statement(form, SHOWN);
+            let kind = match form {
+                Form::Var(..) => "unknown",
+                Form::Data(..) => "data",
+                Form::Let(_, parameters, _) if parameters.is_empty() => "expression",
+                Form::Let(..) => "function",
+                _ => "constant",
+            };
+            if let Binding::Family(_) = symbol.name.binding {
+                let later = self.syntax.statements[symbol.statement + 1..].iter().map(|s| &s.form);
+                for form in later.filter(|form| form.declared().iter().any(|n| n.binding == symbol.name.binding)) {
+                    text = text + "\n" + &print::statement(form, SHOWN);
+                }
+            }
+            names.push(definition(&symbol.name.text, kind, text));
+        }
+        names.extend(Builtin::ALL.map(|builtin| definition(builtin.name(), "function", usage(builtin))));
+        names.extend(OTHER_NAMES.map(|(name, kind, text)| definition(name, kind, text.into())));
+        names.extend(KEYWORDS.map(|(name, text)| definition(name, "keyword", text.into())));
+        names
+    }
+
+    /// What to call a row: its role and its number among the rows of that role, with its indices
+    /// if they tell more, as in `residual 7` and `term 3 (i = 1, j = 3)`.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn label(&self, row: usize) -> String {
+        let (group, clauses) = self.group_of(row);
+        let number = group.earlier + row - group.rows.start + 1;
+        let label = format!("{} {number}", self.role(row).name());
+        let indices = self.row_indices(row);
+        if indices.is_empty() || indices == [number as i64] {
+            return label;
+        }
+        let values = clauses.iter().zip(indices).map(|(clause, value)| format!("{} = {value}", clause.index.text));
+        format!("{label} ({})", values.collect::<Vec<_>>().join(", "))
+    }
+
+    /// Sentences for the user: what was read from files, and what looks like a slip.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        let has_rows = self.rows() > 0;
+        for (position, statement) in self.syntax.statements.iter().enumerate() {
+            if let Form::Data(name, list) = &statement.form {
+                let text = clip(&name.text);
+                if let List::Numbers(_, Some(origin)) = list {
+                    notes.push(format!("`{text}`: {origin}"));
+                }
+                let highest = name.binding.symbol().and_then(|symbol| self.compiled.highest.get(&symbol));
+                if let Some(highest) = highest.filter(|&&highest| has_rows && 1 < highest && highest < list.len()) {
+                    notes.push(format!("`{text}` has {} entries, but none after `{text}[{highest}]` is used.", list.len()));
+                }
+            } else if matches!(statement.form, Form::Rows(..)) && self.statement_rows(position).is_empty() {
+                let text = clip(&print::statement(&statement.form, SHOWN));
+                notes.push(format!("`{text}` adds nothing, since its range is empty."));
+            }
+        }
+        if has_rows {
+            notes.extend(self.note_on_unused());
+        }
+        notes
+    }
+
+    fn note_on_unused(&self) -> Option<String> {
+        let mut used = vec![false; self.variables().len()];
+        for op in self.program().blocks.iter().flat_map(|block| &block.ops) {
+            if let Op::Var(unknown) = op {
+                used[*unknown as usize] = true;
+            }
+        }
+        let unused: Vec<&str> = self.variables().iter().zip(used).filter(|p| !p.1).map(|p| &**p.0).collect();
+        let (verb, pronoun) = if unused.len() == 1 { ("is", "it") } else { ("are", "them") };
+        (!unused.is_empty()).then(|| {
+            format!(
+                "`{}` {verb} unused: no residual, term or constraint depends on {pronoun}, so any value is as good as another. \
+                 Use {pronoun}, or remove {pronoun} from `var`.",
+                clip(&unused.join(", "))
+            )
+        })
+    }
+}

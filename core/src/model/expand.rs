@@ -1,0 +1,321 @@
+//! Expands one expression into straight-line code: lets are put in place, loops are unrolled, and
+//! whatever holds no unknown is folded into a constant.
+//!
+//! Each use of a constant gets a slot of its own, and no operation is dropped because of a
+//! constant's value. So the rows of a fit all get the same code, whatever is in their data.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::calls::Memo;
+use super::program::{Node, Op};
+use super::scope::{Entry, Scope};
+use crate::constant::{self, Folder, Undefined, Value};
+use crate::lang::error::{ModelError, Result, Span, clip};
+use crate::lang::limits::{self, grouped};
+use crate::lang::print;
+use crate::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
+
+/// An inexact constant takes about as long as this many plain steps.
+const STEPS_PER_RECIPE: usize = 6;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Operand {
+    Constant(Value),
+    Node(Node),
+}
+
+/// The code of one row. `Op::Const` points into `constants`.
+#[derive(Default)]
+pub(super) struct Code {
+    pub ops: Vec<Op>,
+    pub constants: Vec<Value>,
+}
+
+pub(super) struct Local {
+    pub operand: Operand,
+    pub was_read: bool,
+}
+
+pub(super) struct Expander<'a> {
+    pub syntax: &'a Syntax,
+    pub scope: Cow<'a, Scope>,
+    pub folder: Folder,
+    pub code: Code,
+    /// The parameters and indices of all calls under way; those of the innermost start at `frame`.
+    pub locals: Vec<Local>,
+    pub frame: usize,
+    pub memo: Memo,
+    /// Values for the unknowns, to get a number in place of code.
+    pub point: Option<Vec<Value>>,
+    /// For each data list by its symbol, the highest index that was read.
+    pub highest: FxHashMap<usize, usize>,
+    pub steps: usize,
+    depth: usize,
+    /// Inexact constants that were made for rows which are finished, and so are freed.
+    freed: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(syntax: &'a Syntax, scope: Cow<'a, Scope>) -> Self {
+        Self {
+            syntax,
+            scope,
+            folder: Folder::default(),
+            code: Code::default(),
+            locals: Vec::new(),
+            frame: 0,
+            memo: Memo::default(),
+            point: None,
+            highest: FxHashMap::default(),
+            steps: 0,
+            depth: 0,
+            freed: 0,
+        }
+    }
+
+    /// Starts the code afresh with `expr`, and returns the node of its value.
+    pub fn row(&mut self, expr: &'a Expr) -> Result<Node> {
+        self.code.ops.clear();
+        self.code.constants.clear();
+        self.memo.forget_row();
+        let before = self.folder.recipes();
+        let operand = self.operand(expr);
+        self.freed += self.folder.recipes() - before;
+        Ok(self.node(operand?))
+    }
+
+    pub fn constant(&mut self, expr: &'a Expr) -> Result<Value> {
+        match self.operand(expr)? {
+            Operand::Constant(value) => Ok(value),
+            Operand::Node(_) => Err(expr.span.error("this must be constant here, but it depends on an unknown")),
+        }
+    }
+
+    pub fn integer(&mut self, expr: &'a Expr) -> Result<i64> {
+        let value = self.constant(expr)?;
+        match value.exact().filter(|number| number.is_int()).map(|number| i64::try_from(number.numerator())) {
+            Some(Ok(integer)) => Ok(integer),
+            Some(Err(_)) => Err(expr.span.error("this index is too large")),
+            None => Err(fractional(&value, &expr.span)),
+        }
+    }
+
+    pub fn push_local(&mut self, operand: Operand) {
+        self.locals.push(Local { operand, was_read: false });
+    }
+
+    /// Runs `body` for each combination of the indices.
+    pub fn each(&mut self, clauses: &'a [Clause], body: &mut dyn FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let Some((clause, inner)) = clauses.split_first() else {
+            return body(self);
+        };
+        let (first, last) = (self.integer(&clause.first)?, self.integer(&clause.last)?);
+        if first < last && first.abs_diff(last) >= limits::STEPS as u64 {
+            return Err(too_many_steps(&clause.last.span));
+        }
+        self.descend(&clause.index.span)?;
+        let result = (first..=last).try_for_each(|index| {
+            self.push_local(Operand::Constant(Value::integer(index)));
+            let result = self.each(inner, body);
+            self.locals.pop();
+            result.map_err(|error| error.with_note(format!("where {} = {index}", clip(&clause.index.text))))
+        });
+        self.depth -= 1;
+        result
+    }
+
+    /// Goes one level down, within all limits.
+    fn descend(&mut self, span: &Span) -> Result<()> {
+        self.steps += 1;
+        let recipes = self.folder.recipes();
+        if self.steps + STEPS_PER_RECIPE * recipes > limits::STEPS {
+            return Err(too_many_steps(span));
+        }
+        if self.code.ops.len() + (recipes - self.freed) > limits::OPERATIONS {
+            return Err(too_many_operations().at(span));
+        }
+        if self.depth == limits::DEPTH {
+            return Err(too_deep(span));
+        }
+        self.depth += 1;
+        Ok(())
+    }
+
+    pub fn operand(&mut self, expr: &'a Expr) -> Result<Operand> {
+        self.descend(&expr.span)?;
+        // Each case is a function of its own, so that a level of recursion takes little stack.
+        let result = match &expr.kind {
+            Kind::Number(number) => Ok(Operand::Constant(Value::Rational(number.clone()))),
+            Kind::Pi => Ok(Operand::Constant(Value::PI)),
+            Kind::Verbatim(_) => Err(expr.span.error("this notation has no value")),
+            Kind::Name(name) if matches!(name.binding, Binding::Let(_)) => self.call(name, &[]),
+            Kind::Name(name) => Ok(self.named(name)),
+            Kind::Index(name, index) => self.indexed(name, index, &expr.span),
+            Kind::Len(name) => Ok(Operand::Constant(Value::integer(self.scope.len(name) as i64))),
+            Kind::Call(name, arguments) => self.call(name, arguments),
+            Kind::Apply(Builtin::Min, arguments) => self.extreme(Fold::Min, arguments),
+            Kind::Apply(Builtin::Max, arguments) => self.extreme(Fold::Max, arguments),
+            Kind::Apply(builtin, arguments) => self.apply(*builtin, &arguments[0], &expr.span),
+            Kind::Neg(inner) => self.negated(inner),
+            Kind::Sum(parts) => self.chain(Fold::Sum, parts),
+            Kind::Product(parts) => self.chain(Fold::Product, parts),
+            Kind::Power(base, exponent) => self.power(base, exponent, &expr.span),
+            Kind::Fold(fold, body, clauses) => self.repeat(expr, *fold, body, clauses),
+        };
+        self.depth -= 1;
+        if let Ok(Operand::Constant(Value::Rational(number) | Value::Pi(number))) = &result {
+            self.charge_for(number);
+        }
+        result
+    }
+
+    /// Arithmetic on long numbers takes longer.
+    pub fn charge_for(&mut self, number: &dashu_ratio::RBig) {
+        self.steps += constant::size(number) / 256 * 16;
+    }
+
+    pub fn emit(&mut self, op: Op) -> Node {
+        self.code.ops.push(op);
+        self.code.ops.len() as Node - 1
+    }
+
+    pub fn node(&mut self, operand: Operand) -> Node {
+        match operand {
+            Operand::Node(node) => node,
+            Operand::Constant(value) => {
+                self.code.constants.push(value);
+                self.emit(Op::Const(self.code.constants.len() as u32 - 1))
+            }
+        }
+    }
+
+    fn unknown(&mut self, unknown: u32) -> Operand {
+        match &self.point {
+            Some(point) => Operand::Constant(point[unknown as usize].clone()),
+            None => Operand::Node(self.emit(Op::Var(unknown))),
+        }
+    }
+
+    #[inline(never)]
+    fn named(&mut self, name: &Name) -> Operand {
+        if let Binding::Local(slot) = name.binding {
+            let local = &mut self.locals[self.frame + slot];
+            local.was_read = true;
+            return local.operand.clone();
+        }
+        match self.scope.entry(name) {
+            Entry::Const(value) => Operand::Constant(value.clone()),
+            &Entry::Unknown(unknown) => self.unknown(unknown),
+            _ => unreachable!("the resolver allows a bare name only for one number"),
+        }
+    }
+
+    #[inline(never)]
+    fn indexed(&mut self, name: &Name, index: &'a Expr, span: &Span) -> Result<Operand> {
+        let index = self.integer(index)?;
+        if let (Binding::Data(symbol), Some(value)) = (name.binding, self.scope.datum(name, index)) {
+            let highest = self.highest.entry(symbol).or_default();
+            *highest = (*highest).max(index as usize);
+            return Ok(Operand::Constant(value));
+        }
+        match self.scope.unknown(name, Some(index)) {
+            Some(unknown) => Ok(self.unknown(unknown)),
+            None => self.scope.out_of_range(name, index, span),
+        }
+    }
+
+    #[inline(never)]
+    fn negated(&mut self, inner: &'a Expr) -> Result<Operand> {
+        Ok(match self.operand(inner)? {
+            Operand::Constant(value) => Operand::Constant(self.folder.neg(value)),
+            Operand::Node(node) => Operand::Node(self.emit(Op::Neg(node))),
+        })
+    }
+
+    #[inline(never)]
+    fn apply(&mut self, builtin: Builtin, argument: &'a Expr, span: &Span) -> Result<Operand> {
+        let folded = match (builtin, self.operand(argument)?) {
+            (Builtin::Function(function), Operand::Node(node)) => {
+                return Ok(Operand::Node(self.emit(Op::Call(function, node))));
+            }
+            (_, Operand::Node(_)) => {
+                let message = format!("`{}` takes only a constant, but this depends on an unknown", builtin.name());
+                return Err(argument.span.error(message));
+            }
+            (Builtin::Function(function), Operand::Constant(value)) => self.folder.apply(function, value),
+            (Builtin::Gamma, Operand::Constant(value)) => self.folder.gamma(value),
+            (_, Operand::Constant(value)) => self.folder.lgamma(value),
+        };
+        folded.map(Operand::Constant).map_err(|why| undefined(why, span))
+    }
+
+    #[inline(never)]
+    fn power(&mut self, base: &'a Expr, exponent: &'a Expr, span: &Span) -> Result<Operand> {
+        let (base, exponent) = (self.operand(base)?, self.operand(exponent)?);
+        self.raise(base, exponent).map_err(|why| undefined(why, span))
+    }
+
+    #[inline(never)]
+    fn raise(&mut self, base: Operand, exponent: Operand) -> std::result::Result<Operand, Undefined> {
+        match (&base, &exponent) {
+            (Operand::Constant(base), Operand::Constant(exponent)) => {
+                return self.folder.pow(base.clone(), exponent.clone()).map(Operand::Constant);
+            }
+            (&Operand::Node(base), Operand::Constant(exponent)) => {
+                if let Some(whole) = self.folder.as_integer(exponent)? {
+                    // Half the range, so that the exponents of derivatives cannot overflow.
+                    let small = i32::try_from(whole).ok().filter(|n| n.unsigned_abs() <= 1 << 30);
+                    return Ok(Operand::Node(match small.ok_or(Undefined::HugeExponent)? {
+                        1 => base,
+                        whole => self.emit(Op::Powi(base, whole)),
+                    }));
+                }
+            }
+            (Operand::Constant(base), Operand::Node(_)) => self.folder.check_base(base)?,
+            (Operand::Node(_), Operand::Node(_)) => {}
+        }
+        let op = Op::Pow(self.node(base), self.node(exponent));
+        Ok(Operand::Node(self.emit(op)))
+    }
+}
+
+#[cold]
+pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
+    let text = clip(span.text().lines().next().unwrap_or(""));
+    match why {
+        Undefined::Because(reason) => span.error(format!("`{text}` is undefined: {reason}")),
+        Undefined::Borderline => span
+            .error(format!("it cannot be decided whether `{text}` is defined"))
+            .with_help("a constant in it is at or extremely near the edge of a domain; write its exact value"),
+        Undefined::NearInteger => span
+            .error(format!("it cannot be decided whether the exponent in `{text}` is an integer"))
+            .with_help("that decides whether the base may be negative; write the exponent's exact value"),
+        Undefined::HugeExponent => span.error("an integer exponent may be at most 2^30 in size"),
+    }
+}
+
+#[cold]
+fn fractional(value: &Value, span: &Span) -> ModelError {
+    let value = value.exact().map_or_else(|| format!("about {}", value.enclosure().mid()), print::number);
+    let error = span.error(format!("an index must be exactly a whole number, but this is {}", clip(&value)));
+    error.with_help("for other steps, scale the index: `f(i/10) for i in 0..10`")
+}
+
+#[cold]
+fn too_many_steps(span: &Span) -> ModelError {
+    let message = format!("expanding `let`, `sum` and `for` takes more than {} steps", grouped(limits::STEPS));
+    span.error(message).with_help("use shorter ranges, or name a repeated part with `const`")
+}
+
+#[cold]
+pub(super) fn too_many_operations() -> ModelError {
+    let message = format!("the expanded model has more than {} operations", grouped(limits::OPERATIONS));
+    ModelError::new(message).with_help("use shorter sums; rows that `for` makes from one formula count only once")
+}
+
+#[cold]
+fn too_deep(span: &Span) -> ModelError {
+    span.error(format!("with each `let` put in place, the expression is more than {} operations deep", grouped(limits::DEPTH)))
+}

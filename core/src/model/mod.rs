@@ -1,0 +1,237 @@
+//! A minimax problem: its statements, its region, and the program that computes its rows.
+
+mod builder;
+mod calculator;
+mod calls;
+mod chains;
+mod compile;
+mod describe;
+mod expand;
+mod extend;
+mod fit;
+pub(crate) mod program;
+mod region;
+mod relation;
+mod scope;
+mod shapes;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::constant::Constant;
+use crate::interval::Interval;
+use crate::lang::resolve::resolve;
+use crate::lang::tree::{Clause, Form, Syntax};
+use crate::lang::{ModelError, Sources, parser};
+use crate::table;
+use compile::{Compiled, Group};
+use expand::Expander;
+use region::{Missing, Region};
+
+pub use describe::Definition;
+pub use fit::{Fit, Sample};
+use program::Program;
+pub use program::Role;
+pub(crate) use relation::Relation;
+
+/// The problem of minimizing, over a box, the largest of some absolute residuals and signed terms.
+///
+/// A model never changes, and is cheap to clone. Its residuals, terms and constraints are its
+/// *rows*, numbered from 0 in the order of the statements. It may be unfinished, as when a notebook
+/// builds it line by line: see [`check_complete`](Self::check_complete).
+///
+/// ```
+/// let model = verimax_core::Model::parse(
+///     "var a, b in [-10, 10]
+///      data y = [1, 3.1, 4.9]
+///      residual a*i + b - y[i] for i in 1..len(y)",
+/// )?;
+/// assert_eq!(model.variables(), ["a", "b"]);
+/// assert_eq!(model.rows(), 3);
+/// # Ok::<(), verimax_core::ModelError>(())
+/// ```
+#[derive(Clone)]
+pub struct Model {
+    syntax: Arc<Syntax>,
+    compiled: Arc<Compiled>,
+    region: Arc<Region>,
+}
+
+impl Model {
+    /// The model with no statements.
+    pub fn empty() -> Self {
+        Self::compile(Syntax::default()).expect("there is nothing to refuse")
+    }
+
+    /// Reads a model. Data files are looked for in the working directory.
+    ///
+    /// # Errors
+    /// Points at the first mistake in the text or in a data file.
+    pub fn parse(text: &str) -> Result<Self, ModelError> {
+        Self::parse_with(text, &Sources::new())
+    }
+
+    /// Reads a model that draws its data from `sources`.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse).
+    pub fn parse_with(text: &str, sources: &Sources) -> Result<Self, ModelError> {
+        Self::read(text, None, sources)
+    }
+
+    /// Reads a model from a file. Data files are looked for beside it.
+    ///
+    /// # Errors
+    /// If the file cannot be read, and as for [`parse`](Self::parse).
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        let path = path.as_ref();
+        let sources = Sources::new().in_directory(path.parent().unwrap_or(Path::new("")));
+        Self::read(&table::read_text(path)?, Some(path.display().to_string()), &sources)
+    }
+
+    fn read(text: &str, path: Option<String>, sources: &Sources) -> Result<Self, ModelError> {
+        let mut statements = sources.statements()?;
+        statements.extend(parser::statements(text, path, sources)?);
+        Self::compile(resolve(statements)?)
+    }
+
+    fn compile(syntax: Syntax) -> Result<Self, ModelError> {
+        let compiled = compile::compile(&syntax)?;
+        let region = Region::of(&syntax, &compiled.scope)?;
+        Ok(Self { syntax: syntax.into(), compiled: compiled.into(), region: region.into() })
+    }
+
+    /// The model with more statements. One that it has already is skipped; a new definition of a
+    /// `const`, `data` or `let` replaces the old one; a new `var` for an unknown changes its bounds.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse).
+    pub fn extend(&self, text: &str, sources: &Sources) -> Result<Self, ModelError> {
+        let mut statements = sources.statements()?;
+        statements.extend(parser::statements(text, None, sources)?);
+        let syntax = extend::merge(&self.syntax, statements)?;
+        let (old, new) = (&self.syntax.statements, &syntax.statements);
+        if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| extend::same(a, b)) {
+            return Ok(Self { syntax: syntax.into(), ..self.clone() });
+        }
+        Self::compile(syntax)
+    }
+
+    /// The model with other bounds for some unknowns, given as in `k in [-1, -0.8], a = 2`.
+    ///
+    /// # Errors
+    /// If a name is no unknown, or its bounds are not constant, finite and in order.
+    pub fn with_region(&self, changes: &str) -> Result<Self, ModelError> {
+        let scope = &self.compiled.scope;
+        let syntax = resolve(region::rewrite(&self.syntax, scope, parser::region(changes)?, Missing::Refuse)?)?;
+        let region = Region::of(&syntax, scope)?;
+        Ok(Self { syntax: syntax.into(), compiled: self.compiled.clone(), region: region.into() })
+    }
+
+    /// Checks that there is something to solve.
+    ///
+    /// # Errors
+    /// If the model has no unknown, or neither a residual nor a term.
+    pub fn check_complete(&self) -> Result<(), ModelError> {
+        let mut outputs = self.program().blocks.iter().flat_map(|block| &block.outputs);
+        if self.variables().is_empty() {
+            Err(ModelError::new("the model has no unknowns").with_help("declare one, as in `var x in [-10, 10]`"))
+        } else if outputs.all(|output| output.role == Role::Constraint) {
+            let help = "add `residual EXPRESSION` to minimize its size, or `term EXPRESSION` to minimize its value";
+            Err(ModelError::new("the model has no residual or term").with_help(help))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The names of the unknowns, in the order of their declaration.
+    pub fn variables(&self) -> &[String] {
+        &self.compiled.scope.variables
+    }
+
+    /// The search interval of each unknown, rounded outward.
+    pub fn region(&self) -> &[Interval] {
+        &self.region.outward
+    }
+
+    /// The number of residuals, terms and constraints.
+    pub fn rows(&self) -> usize {
+        self.program().places.len()
+    }
+
+    /// What a row contributes.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn role(&self, row: usize) -> Role {
+        self.program().role(row)
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.compiled.program
+    }
+
+    /// The exact region.
+    pub(crate) fn bounds(&self) -> &[[Constant; 2]] {
+        &self.region.bounds
+    }
+
+    /// The user's first guess for each unknown. It may lie outside the region.
+    pub(crate) fn start(&self) -> &[Option<f64>] {
+        &self.compiled.start
+    }
+
+    pub(crate) fn syntax(&self) -> &Syntax {
+        &self.syntax
+    }
+
+    /// How the rows compare with those of `old`. The region is not compared.
+    pub(crate) fn relation_to(&self, old: &Self) -> Relation {
+        if Arc::ptr_eq(&self.compiled, &old.compiled) {
+            Relation::SameRows
+        } else if self.variables() == old.variables() {
+            relation::compare(self.program(), old.program())
+        } else {
+            Relation::Different
+        }
+    }
+
+    /// The rows that the statement at `position` makes.
+    pub(crate) fn statement_rows(&self, position: usize) -> Range<usize> {
+        let group = self.syntax.row_statements.binary_search(&position);
+        group.map_or(0..0, |group| self.compiled.groups[group].rows.clone())
+    }
+
+    /// The values of the `for` clauses that made a row.
+    pub(crate) fn row_indices(&self, row: usize) -> &[i64] {
+        let (group, clauses) = self.group_of(row);
+        &group.indices[(row - group.rows.start) * clauses.len()..][..clauses.len()]
+    }
+
+    fn group_of(&self, row: usize) -> (&Group, &[Clause]) {
+        let index = self.compiled.groups.partition_point(|group| group.rows.end <= row);
+        match &self.syntax.statements[self.syntax.row_statements[index]].form {
+            Form::Rows(_, clauses) => (&self.compiled.groups[index], clauses),
+            _ => unreachable!("only these statements are listed"),
+        }
+    }
+
+    fn expander(&self) -> Expander<'_> {
+        Expander::new(&self.syntax, Cow::Borrowed(&self.compiled.scope))
+    }
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.formulas().iter().map(|formula| &formula.text)).finish()
+    }
+}

@@ -1,0 +1,112 @@
+//! What the declared names of a model stand for.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+
+use crate::constant::Value;
+use crate::lang::error::{Result, Span, clip};
+use crate::lang::limits;
+use crate::lang::tree::{Binding, Name};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scope {
+    /// Indexed like `Syntax::symbols`.
+    pub entries: Vec<Entry>,
+    pub variables: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Entry {
+    Unknown(u32),
+    /// The unknown for each index.
+    Family(BTreeMap<i64, u32>),
+    Const(Value),
+    Numbers(Arc<[RBig]>),
+    Values(Vec<Value>),
+    Let,
+}
+
+impl Scope {
+    pub fn entry(&self, name: &Name) -> &Entry {
+        &self.entries[name.binding.symbol().expect("a resolved global")]
+    }
+
+    /// Declares the unknown `name`, or `name[index]`.
+    pub fn add_unknown(&mut self, name: &Name, index: Option<i64>) -> Result<()> {
+        if self.variables.len() == limits::UNKNOWNS {
+            return Err(name.span.error(format!("the model has more than {} unknowns", limits::grouped(limits::UNKNOWNS))));
+        }
+        let unknown = self.variables.len() as u32;
+        let (Binding::Family(symbol), Some(index)) = (name.binding, index) else {
+            self.entries.push(Entry::Unknown(unknown));
+            self.variables.push(name.text.to_string());
+            return Ok(());
+        };
+        if symbol == self.entries.len() {
+            self.entries.push(Entry::Family(BTreeMap::new()));
+        }
+        let text = format!("{}[{index}]", name.text);
+        if let Entry::Family(members) = &mut self.entries[symbol]
+            && members.insert(index, unknown).is_some()
+        {
+            let error = name.span.error(format!("`{}` is already declared", clip(&text)));
+            return Err(error.with_help("let the ranges of the two declarations not overlap"));
+        }
+        self.variables.push(text);
+        Ok(())
+    }
+
+    /// The unknown `name`, or `name[index]`, if there is one.
+    pub fn unknown(&self, name: &Name, index: Option<i64>) -> Option<u32> {
+        match (self.entry(name), index) {
+            (Entry::Unknown(unknown), None) => Some(*unknown),
+            (Entry::Family(members), Some(index)) => members.get(&index).copied(),
+            _ => None,
+        }
+    }
+
+    /// The indices of all the unknowns of this name.
+    pub fn indices(&self, name: &Name) -> Vec<Option<i64>> {
+        match self.entry(name) {
+            Entry::Family(members) => members.keys().copied().map(Some).collect(),
+            _ => vec![None],
+        }
+    }
+
+    /// Entry `index` of a data list, counted from 1, if there is one.
+    pub fn datum(&self, name: &Name, index: i64) -> Option<Value> {
+        let position = usize::try_from(index).ok()?.checked_sub(1)?;
+        match self.entry(name) {
+            Entry::Numbers(numbers) => numbers.get(position).cloned().map(Value::Rational),
+            Entry::Values(values) => values.get(position).cloned(),
+            _ => None,
+        }
+    }
+
+    pub fn len(&self, name: &Name) -> usize {
+        match self.entry(name) {
+            Entry::Family(members) => members.len(),
+            Entry::Numbers(numbers) => numbers.len(),
+            Entry::Values(values) => values.len(),
+            _ => 1,
+        }
+    }
+
+    /// The error for an index that `name` does not have.
+    pub fn out_of_range<T>(&self, name: &Name, index: i64, span: &Span) -> Result<T> {
+        let (text, length) = (clip(&name.text), self.len(name));
+        let help = match self.entry(name) {
+            Entry::Family(members) => {
+                let (first, last) = (members.keys().next().unwrap_or(&0), members.keys().last().unwrap_or(&0));
+                let gaps = if first.abs_diff(*last) >= length as u64 { ", with gaps" } else { "" };
+                format!("the unknowns declared so far are `{text}[{first}]` to `{text}[{last}]`{gaps}")
+            }
+            _ if length == 0 => format!("`{text}` is empty"),
+            _ if index < 1 => format!("lists are indexed from 1: the entries are `{text}[1]` to `{text}[len({text})]`"),
+            _ => format!("`{text}` ends at index {length}; `1..len({text})` runs over all of it"),
+        };
+        Err(span.error(format!("there is no `{text}[{index}]`")).with_help(help))
+    }
+}

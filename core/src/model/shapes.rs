@@ -1,0 +1,128 @@
+//! Sorts rows by the shape of their code, and makes the blocks of a program from the shapes.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::builder::Builder;
+use super::expand::{Code, too_many_operations};
+use super::program::{Node, Op, Output, Place, Program, Role};
+use crate::constant::{Constant, Folder};
+use crate::lang::error::{ModelError, Result};
+use crate::lang::limits::{self, grouped};
+
+/// Fewer rows of one shape gain more from sharing operations with other rows than from lanes.
+const TALL: usize = 3;
+
+/// Rows whose code differs only in its constants.
+struct Shape {
+    ops: Arc<[Op]>,
+    output: Output,
+    /// A column holds a single entry for as long as all rows agree.
+    columns: Vec<Vec<Constant>>,
+}
+
+#[derive(Default)]
+pub(super) struct Shapes {
+    shapes: Vec<Shape>,
+    index: FxHashMap<(Role, Node, Arc<[Op]>), usize>,
+    /// The shape of the row before, which is nearly always the next one's too.
+    latest: usize,
+    pub rows: usize,
+    operations: usize,
+    constants: usize,
+}
+
+pub(super) fn too_many_rows() -> ModelError {
+    ModelError::new(format!("the model has more than {} residuals, terms and constraints", grouped(limits::ROWS)))
+}
+
+impl Shapes {
+    /// Adds the row whose value is `node`.
+    pub fn push(&mut self, role: Role, node: Node, code: &Code, folder: &mut Folder) -> Result<()> {
+        if self.rows == limits::ROWS {
+            return Err(too_many_rows());
+        }
+        self.find(role, node, code)?;
+        let shape = &mut self.shapes[self.latest];
+        let height = shape.output.rows.len();
+        for (column, value) in shape.columns.iter_mut().zip(&code.constants) {
+            if matches!(&column[..], [only] if only.is(value)) {
+                continue;
+            }
+            let weight = |constant: &Constant| constant.exact().map_or(1, limits::weight);
+            let constant = folder.finish(value);
+            self.constants += weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
+            if self.constants > limits::CONSTANTS {
+                let error = ModelError::new(format!("the expanded model has more than {} constants", grouped(limits::CONSTANTS)));
+                return Err(error.with_help("use fewer rows, or fewer constants that differ from row to row"));
+            }
+            match column.first().cloned() {
+                Some(first) if column.len() < height => column.resize(height, first),
+                Some(_) => {}
+                None => column.reserve_exact(1),
+            }
+            column.push(constant);
+        }
+        shape.output.rows.push(self.rows as u32);
+        self.rows += 1;
+        Ok(())
+    }
+
+    /// Points `latest` at the shape of this code.
+    fn find(&mut self, role: Role, node: Node, code: &Code) -> Result<()> {
+        let fits = |shape: &Shape| (shape.output.role, shape.output.node, &*shape.ops) == (role, node, &code.ops[..]);
+        if self.shapes.get(self.latest).is_some_and(fits) {
+            return Ok(());
+        }
+        let ops: Arc<[Op]> = code.ops[..].into();
+        self.latest = *self.index.entry((role, node, ops.clone())).or_insert(self.shapes.len());
+        if self.latest == self.shapes.len() {
+            self.operations += ops.len();
+            let output = Output { node, role, rows: Vec::new() };
+            self.shapes.push(Shape { ops, output, columns: vec![Vec::new(); code.constants.len()] });
+        }
+        if self.operations > limits::OPERATIONS { Err(too_many_operations()) } else { Ok(()) }
+    }
+
+    pub fn into_program(self, unknowns: usize) -> Program {
+        let mut blocks = Vec::new();
+        let (mut shared, mut singles) = (Builder::default(), Vec::new());
+        for Shape { ops, output, mut columns } in self.shapes {
+            let height = output.rows.len();
+            if height >= TALL {
+                columns.iter_mut().for_each(Vec::shrink_to_fit);
+                let mut builder = Builder::default();
+                let node = builder.add(&ops, columns)[output.node as usize];
+                blocks.push(builder.finish(vec![Output { node, ..output }], height));
+                continue;
+            }
+            for &row in &output.rows {
+                // The last row takes the columns themselves; there may be a million.
+                let columns = match output.rows.last() == Some(&row) {
+                    true => std::mem::take(&mut columns).into_iter().map(last_entry).collect(),
+                    false => columns.iter().map(|column| column[..1].to_vec()).collect::<Vec<_>>(),
+                };
+                let node = shared.add(&ops, columns)[output.node as usize];
+                singles.push(Output { node, role: output.role, rows: vec![row] });
+            }
+        }
+        if !singles.is_empty() {
+            singles.sort_by_key(|output| output.rows[0]);
+            blocks.push(shared.finish(singles, 1));
+        }
+
+        let mut places = vec![Place { block: 0, output: 0, index: 0 }; self.rows];
+        for (block, outputs) in (0..).zip(blocks.iter().map(|block| &block.outputs)) {
+            for (output, rows) in (0..).zip(outputs.iter().map(|output| &output.rows)) {
+                (0..).zip(rows).for_each(|(index, &row)| places[row as usize] = Place { block, output, index });
+            }
+        }
+        Program { unknowns, blocks, places }
+    }
+}
+
+fn last_entry(mut column: Vec<Constant>) -> Vec<Constant> {
+    column.drain(..column.len() - 1);
+    column
+}

@@ -1,0 +1,3 @@
+//! Tests of the public interface, one module for each feature.
+
+mod examples;
