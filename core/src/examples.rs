@@ -53,7 +53,10 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 /// The text of a problem's model.
 pub fn source(name: &str) -> Option<&'static str> {
-    PROBLEMS.iter().find(|problem| problem.0 == name).map(|problem| problem.1)
+    PROBLEMS
+        .iter()
+        .find(|problem| problem.0 == name)
+        .map(|problem| problem.1)
 }
 
 /// One line on what a problem is.

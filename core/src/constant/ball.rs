@@ -5,8 +5,8 @@
 
 use std::cmp::Ordering;
 
-use dashu_float::round::mode::{Down, HalfEven, Up};
 use dashu_float::round::Round;
+use dashu_float::round::mode::{Down, HalfEven, Up};
 use dashu_float::{ConstCache, Context, FBig, FpResult, Repr};
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
@@ -46,7 +46,11 @@ fn float<R: Round>(result: FpResult<FBig<R, 2>>) -> Option<Float> {
 
 /// A power of two above the size of `x` has this exponent.
 fn magnitude(x: &Float) -> isize {
-    if is_zero(x) { 0 } else { x.exponent() + x.significand().bit_len() as isize }
+    if is_zero(x) {
+        0
+    } else {
+        x.exponent() + x.significand().bit_len() as isize
+    }
 }
 
 fn is_zero(x: &Float) -> bool {
@@ -58,7 +62,11 @@ fn is_positive(x: &Float) -> bool {
 }
 
 fn abs(x: &Float) -> Float {
-    if *x.significand() < IBig::ZERO { -x.clone() } else { x.clone() }
+    if *x.significand() < IBig::ZERO {
+        -x.clone()
+    } else {
+        x.clone()
+    }
 }
 
 fn plus(a: &Float, b: &Float) -> Option<Float> {
@@ -80,20 +88,30 @@ fn round(x: &Float) -> (Interval, f64) {
     let side = if is_zero(x) {
         Ordering::Equal
     } else {
-        x.cmp(FBig::<HalfEven>::try_from(nearest + 0.0).expect("a finite double").repr())
+        x.cmp(
+            FBig::<HalfEven>::try_from(nearest + 0.0)
+                .expect("a finite double")
+                .repr(),
+        )
     };
     (beside(nearest, side), nearest + 0.0)
 }
 
 impl Ball {
     pub fn integer(value: impl Into<IBig>) -> Self {
-        Self { mid: value.into().into(), radius: Float::zero() }
+        Self {
+            mid: value.into().into(),
+            radius: Float::zero(),
+        }
     }
 
     /// A ball around a bounded interval.
     pub fn around(interval: Interval) -> Option<Self> {
         let exact = |x: f64| Some(FBig::<HalfEven>::try_from(x + 0.0).ok()?.into_repr());
-        let ball = Self { mid: exact(interval.mid())?, radius: exact(interval.rad())? };
+        let ball = Self {
+            mid: exact(interval.mid())?,
+            radius: exact(interval.rad())?,
+        };
         interval.is_bounded().then_some(ball)
     }
 
@@ -116,19 +134,28 @@ impl Ball {
     }
 
     pub fn neg(&self) -> Self {
-        Self { mid: -self.mid.clone(), radius: self.radius.clone() }
+        Self {
+            mid: -self.mid.clone(),
+            radius: self.radius.clone(),
+        }
     }
 
     /// The ball with room for an error that is no larger than some number in `error`.
     pub fn widened(&self, error: &Self) -> Option<Self> {
         let radius = plus(&self.radius, &plus(&abs(&error.mid), &error.radius)?)?;
-        Some(Self { mid: self.mid.clone(), radius })
+        Some(Self {
+            mid: self.mid.clone(),
+            radius,
+        })
     }
 
     /// The minimum moves by no more than its operands do.
     pub fn min(&self, other: &Self) -> Self {
         let radius = (&self.radius).max(&other.radius).clone();
-        Self { mid: (&self.mid).min(&other.mid).clone(), radius }
+        Self {
+            mid: (&self.mid).min(&other.mid).clone(),
+            radius,
+        }
     }
 }
 
@@ -140,8 +167,14 @@ impl Precision<'_> {
     /// A ball around a result at the midpoints, given how far the operands' radii can move it.
     /// It allows four ulps for the rounding of `mid`, where dashu promises half of one.
     fn ball(&self, mid: Float, spread: &Float) -> Option<Ball> {
-        let rounding = Float::new(u8::from(!is_zero(&mid)).into(), magnitude(&mid) + 2 - self.bits as isize);
-        Some(Ball { radius: plus(spread, &rounding)?, mid })
+        let rounding = Float::new(
+            u8::from(!is_zero(&mid)).into(),
+            magnitude(&mid) + 2 - self.bits as isize,
+        );
+        Some(Ball {
+            radius: plus(spread, &rounding)?,
+            mid,
+        })
     }
 
     pub fn pi(&mut self) -> Option<Ball> {
@@ -155,12 +188,20 @@ impl Precision<'_> {
             return Some(top);
         }
         let bottom = Float::from(number.denominator().clone());
-        let short = |x: &Float| self.ball(float(self.context().add(x, &Float::zero()))?, &Float::zero());
+        let short = |x: &Float| {
+            self.ball(
+                float(self.context().add(x, &Float::zero()))?,
+                &Float::zero(),
+            )
+        };
         self.div(&short(&top.mid)?, &short(&bottom)?)
     }
 
     pub fn add(&self, a: &Ball, b: &Ball) -> Option<Ball> {
-        self.ball(float(self.context().add(&a.mid, &b.mid))?, &plus(&a.radius, &b.radius)?)
+        self.ball(
+            float(self.context().add(&a.mid, &b.mid))?,
+            &plus(&a.radius, &b.radius)?,
+        )
     }
 
     pub fn sub(&self, a: &Ball, b: &Ball) -> Option<Ball> {
@@ -170,7 +211,10 @@ impl Precision<'_> {
     /// With radii r and s, the product moves by at most |a| s + (|b| + s) r.
     pub fn mul(&self, a: &Ball, b: &Ball) -> Option<Ball> {
         let largest = plus(&abs(&b.mid), &b.radius)?;
-        let spread = plus(&times(&abs(&a.mid), &b.radius)?, &times(&largest, &a.radius)?)?;
+        let spread = plus(
+            &times(&abs(&a.mid), &b.radius)?,
+            &times(&largest, &a.radius)?,
+        )?;
         self.ball(float(self.context().mul(&a.mid, &b.mid))?, &spread)
     }
 
@@ -190,7 +234,11 @@ impl Precision<'_> {
                 power = self.mul(&power, base)?;
             }
         }
-        if exponent < 0 { self.div(&Ball::integer(1), &power) } else { Some(power) }
+        if exponent < 0 {
+            self.div(&Ball::integer(1), &power)
+        } else {
+            Some(power)
+        }
     }
 
     /// `function` of a number in `x` at which it is defined.
@@ -202,13 +250,21 @@ impl Precision<'_> {
             _ => MAX_EXPONENT,
         };
         // The series take long to tell a tiny argument from zero.
-        let grows = matches!(function, Function::Sqrt | Function::Log | Function::Log10 | Function::Abs);
+        let grows = matches!(
+            function,
+            Function::Sqrt | Function::Log | Function::Log10 | Function::Abs
+        );
         if magnitude(mid) > limit || (!grows && magnitude(mid) < -MAX_ANGLE) {
             return None;
         }
         let cache = Some(&mut *self.cache);
         let value = match function {
-            Function::Abs => return Some(Ball { mid: abs(mid), radius: x.radius.clone() }),
+            Function::Abs => {
+                return Some(Ball {
+                    mid: abs(mid),
+                    radius: x.radius.clone(),
+                });
+            }
             Function::Tan => {
                 let (sine, cosine) = (self.apply(Function::Sin, x)?, self.apply(Function::Cos, x)?);
                 return self.div(&sine, &cosine);
@@ -238,7 +294,9 @@ fn slope(function: Function, x: &Ball, size: &Float) -> Option<Float> {
     let one = Float::one();
     let whole = |n: u8| Float::from(IBig::from(n));
     match function {
-        Function::Sin | Function::Cos | Function::Atan | Function::Tanh | Function::Abs => Some(one),
+        Function::Sin | Function::Cos | Function::Atan | Function::Tanh | Function::Abs => {
+            Some(one)
+        }
         // The slope is 1 / (sqrt(m) + sqrt(y)).
         Function::Sqrt => over(&whole(2), size),
         Function::Log | Function::Log10 => over(&one, &x.least()?),
@@ -247,9 +305,10 @@ fn slope(function: Function, x: &Ball, size: &Float) -> Option<Float> {
         Function::Exp => times(&whole(4), size),
         Function::Sinh | Function::Cosh => times(&whole(4), &plus(&one, size)?),
         // sqrt(1 - y^2) >= 1 - |y|.
-        Function::Asin | Function::Acos => {
-            over(&one, &float(DOWN.sub(&float(DOWN.sub(&one, &abs(&x.mid)))?, &x.radius))?)
-        }
+        Function::Asin | Function::Acos => over(
+            &one,
+            &float(DOWN.sub(&float(DOWN.sub(&one, &abs(&x.mid)))?, &x.radius))?,
+        ),
         Function::Tan => None,
     }
 }

@@ -22,7 +22,10 @@ pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
     let (shrinks, exponent) = split_sign(exponent);
     let count = whole.len() + fraction.len();
     let digits = || whole.bytes().chain(fraction.bytes());
-    if count == 0 || exponent.is_empty() || !digits().chain(exponent.bytes()).all(|b| b.is_ascii_digit()) {
+    if count == 0
+        || exponent.is_empty()
+        || !digits().chain(exponent.bytes()).all(|b| b.is_ascii_digit())
+    {
         return Err(BadNumeral::Malformed);
     }
     let exponent = exponent.parse::<usize>().unwrap_or(usize::MAX);
@@ -34,10 +37,22 @@ pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
     } else {
         UBig::from_str_radix(&[whole, fraction].concat(), 10).expect("only digits")
     };
-    let significand = if negative { -IBig::from(significand) } else { significand.into() };
-    let shift = if shrinks { -(exponent as isize) } else { exponent as isize } - fraction.len() as isize;
+    let significand = if negative {
+        -IBig::from(significand)
+    } else {
+        significand.into()
+    };
+    let shift = if shrinks {
+        -(exponent as isize)
+    } else {
+        exponent as isize
+    } - fraction.len() as isize;
     let scale = UBig::from(10_u8).pow(shift.unsigned_abs());
-    Ok(if shift < 0 { RBig::from_parts(significand, scale) } else { (significand * scale).into() })
+    Ok(if shift < 0 {
+        RBig::from_parts(significand, scale)
+    } else {
+        (significand * scale).into()
+    })
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
@@ -70,9 +85,16 @@ pub(crate) fn write(number: &RBig) -> Option<String> {
     let places = twos.max(fives);
     let scaled = number.numerator().unsigned_abs() * UBig::from(5_u8).pow(places - fives);
     let digits = (scaled << (places - twos)).to_string();
-    let sign = if *number.numerator() < IBig::ZERO { "-" } else { "" };
+    let sign = if *number.numerator() < IBig::ZERO {
+        "-"
+    } else {
+        ""
+    };
     let point = digits.len() as isize - places as isize;
-    Some(format!("{sign}{}", place_point(digits.trim_end_matches('0'), point)))
+    Some(format!(
+        "{sign}{}",
+        place_point(digits.trim_end_matches('0'), point)
+    ))
 }
 
 /// Writes `0.digits` times ten to the power `point`, with an exponent only to save many zeros.
@@ -126,7 +148,9 @@ mod tests {
 
     #[test]
     fn other_texts_are_refused() {
-        for text in ["", ".", "-", "1e", "e5", "1.2.3", "1e+-2", "--1", "1 2", "NaN", "inf", "٣"] {
+        for text in [
+            "", ".", "-", "1e", "e5", "1.2.3", "1e+-2", "--1", "1 2", "NaN", "inf", "٣",
+        ] {
             assert_eq!(parse(text), Err(BadNumeral::Malformed), "{text}");
         }
         assert_eq!(parse("1e99999999999999999999"), Err(BadNumeral::TooLong));

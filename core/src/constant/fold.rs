@@ -88,12 +88,18 @@ impl Folder {
     }
 
     pub fn check_divisor(&mut self, divisor: &Value) -> Result<(), Undefined> {
-        self.require(divisor, Ordering::is_ne, "it divides by zero").map(drop)
+        self.require(divisor, Ordering::is_ne, "it divides by zero")
+            .map(drop)
     }
 
     /// Checks the base of a power whose exponent is not constant.
     pub fn check_base(&mut self, base: &Value) -> Result<(), Undefined> {
-        self.require(base, Ordering::is_ge, "a negative base needs a constant integer exponent").map(drop)
+        self.require(
+            base,
+            Ordering::is_ge,
+            "a negative base needs a constant integer exponent",
+        )
+        .map(drop)
     }
 
     pub fn min(&mut self, a: Value, b: Value) -> Value {
@@ -147,7 +153,11 @@ impl Folder {
         if self.sign(&base) == Some(Less) {
             self.as_integer(&exponent)?;
         }
-        self.require(&base, Ordering::is_gt, "a negative base needs an integer exponent")?;
+        self.require(
+            &base,
+            Ordering::is_gt,
+            "a negative base needs an integer exponent",
+        )?;
         if let (Rational(base), Rational(exponent)) = (&base, &exponent)
             && let Some(root) = rational::root(base, exponent.denominator())
         {
@@ -163,7 +173,10 @@ impl Folder {
         if *exponent < IBig::ZERO {
             self.check_divisor(&base)?;
         }
-        if let Some(power) = base.exact().and_then(|base| rational::power(base, exponent)) {
+        if let Some(power) = base
+            .exact()
+            .and_then(|base| rational::power(base, exponent))
+        {
             return Ok(Rational(power));
         }
         if let Ok(small) = i32::try_from(exponent) {
@@ -172,7 +185,11 @@ impl Folder {
         let sign = self.require(&base, Ordering::is_ne, "it is a huge power of zero")?;
         let size = self.apply(Function::Abs, base)?;
         let power = self.real(Recipe::Pow(size, Rational(exponent.clone().into())));
-        Ok(if sign == Less && exponent % 2_i8 != 0 { self.neg(power) } else { power })
+        Ok(if sign == Less && exponent % 2_i8 != 0 {
+            self.neg(power)
+        } else {
+            power
+        })
     }
 
     fn powi(&mut self, base: Value, exponent: i32) -> Value {
@@ -205,11 +222,19 @@ impl Folder {
             Function::Sqrt => {
                 // A square or an absolute value shows its sign even where it may be zero.
                 if !matches!(x, Value::Real(real) if real.enclosure.lo() >= 0.0) {
-                    self.require(x, Ordering::is_ge, "it is the square root of a negative number")?;
+                    self.require(
+                        x,
+                        Ordering::is_ge,
+                        "it is the square root of a negative number",
+                    )?;
                 }
             }
             Function::Log | Function::Log10 => {
-                self.require(x, Ordering::is_gt, "a logarithm needs an argument above zero")?;
+                self.require(
+                    x,
+                    Ordering::is_gt,
+                    "a logarithm needs an argument above zero",
+                )?;
             }
             Function::Asin | Function::Acos if x.enclosure().mag() > 1.0 => {
                 let size = self.apply(Function::Abs, x.clone())?;
@@ -226,7 +251,10 @@ impl Folder {
     }
 
     pub fn gamma(&mut self, x: Value) -> Folded {
-        if let Some(n) = x.exact().filter(|x| x.is_int()).and_then(|x| u16::try_from(x.numerator()).ok())
+        if let Some(n) = x
+            .exact()
+            .filter(|x| x.is_int())
+            .and_then(|x| u16::try_from(x.numerator()).ok())
             && (1..=200).contains(&n)
         {
             return Ok(Rational((1..n).map(IBig::from).product::<IBig>().into()));
@@ -264,7 +292,8 @@ impl Folder {
 
     fn sin_pi(&mut self, x: &Value) -> Value {
         let angle = self.mul(Value::PI, x.clone());
-        self.apply(Function::Sin, angle).expect("the sine is defined everywhere")
+        self.apply(Function::Sin, angle)
+            .expect("the sine is defined everywhere")
     }
 
     /// The sign of `value`, if it is proved to be an `allowed` one.
@@ -275,7 +304,11 @@ impl Folder {
         reason: &'static str,
     ) -> Result<Ordering, Undefined> {
         let sign = self.sign(value).ok_or(Undefined::Borderline)?;
-        if allowed(sign) { Ok(sign) } else { Err(Undefined::Because(reason)) }
+        if allowed(sign) {
+            Ok(sign)
+        } else {
+            Err(Undefined::Because(reason))
+        }
     }
 }
 
@@ -304,7 +337,10 @@ fn special_value(function: Function, x: &Value) -> Option<Value> {
 
 fn asin_over_pi(x: &RBig) -> Option<RBig> {
     let halves = x + x;
-    match i64::try_from(halves.numerator()).ok().filter(|_| halves.is_int())? {
+    match i64::try_from(halves.numerator())
+        .ok()
+        .filter(|_| halves.is_int())?
+    {
         halves @ -1..=1 => Some(ratio(halves, 6)),
         halves => Some(ratio(halves.signum(), 2)),
     }

@@ -39,7 +39,9 @@ fn steps(x: Interval, target: f64) -> u32 {
 pub(super) fn in_doubles(x: Interval) -> Interval {
     let steps = steps(x, 10.0);
     let z = x + f64::from(steps);
-    let product = (0..steps).fold(Interval::ONE, |product, step| product * (x + f64::from(step)));
+    let product = (0..steps).fold(Interval::ONE, |product, step| {
+        product * (x + f64::from(step))
+    });
     let mut sum = (z - 0.5) * z.ln() - z + (Interval::PI * 2.0).ln() * 0.5 - product.ln();
     let term = |k: usize| rational::round(&COEFFICIENTS[k]).0 * z.powi(-(2 * k as i32 + 1));
     for k in 0..7 {
@@ -68,7 +70,10 @@ pub(super) fn in_balls(precision: &mut Precision, x: &Ball, rough: Interval) -> 
     let square = precision.mul(&power, &power)?;
     let (last, kept) = COEFFICIENTS.split_last()?;
     for coefficient in kept {
-        sum = precision.add(&sum, &precision.mul(&precision.rational(coefficient)?, &power)?)?;
+        sum = precision.add(
+            &sum,
+            &precision.mul(&precision.rational(coefficient)?, &power)?,
+        )?;
         power = precision.mul(&power, &square)?;
     }
     sum.widened(&precision.mul(&precision.rational(last)?, &power)?)

@@ -72,7 +72,11 @@ impl Constant {
 impl From<RBig> for Constant {
     fn from(number: RBig) -> Self {
         let (enclosure, nearest) = rational::round(&number);
-        Self { enclosure, nearest, identity: Identity::Exact(number) }
+        Self {
+            enclosure,
+            nearest,
+            identity: Identity::Exact(number),
+        }
     }
 }
 

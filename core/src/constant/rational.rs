@@ -23,7 +23,10 @@ pub(super) fn ratio(numerator: i64, denominator: u64) -> RBig {
 /// The narrowest interval around `number`, and the nearest finite double.
 pub(super) fn round(number: &RBig) -> (Interval, f64) {
     const EXACT: u64 = 1 << 53;
-    let small = (i64::try_from(number.numerator()), u64::try_from(number.denominator()));
+    let small = (
+        i64::try_from(number.numerator()),
+        u64::try_from(number.denominator()),
+    );
     if let (Ok(top), Ok(bottom)) = small
         && top.unsigned_abs() <= EXACT
         && bottom <= EXACT
@@ -31,7 +34,10 @@ pub(super) fn round(number: &RBig) -> (Interval, f64) {
         let (top, bottom) = (top as f64, bottom as f64);
         let nearest = top / bottom;
         // The remainder of a rounded quotient is a double, so the fused operation is exact.
-        let side = (-nearest).mul_add(bottom, top).partial_cmp(&0.0).expect("finite operands");
+        let side = (-nearest)
+            .mul_add(bottom, top)
+            .partial_cmp(&0.0)
+            .expect("finite operands");
         return (beside(nearest, side), nearest);
     }
     let nearest = number.to_f64().value().clamp(f64::MIN, f64::MAX);
@@ -51,25 +57,36 @@ pub(super) fn beside(nearest: f64, side: Ordering) -> Interval {
 /// `base^exponent`, if that is small enough to keep. A negative exponent needs a nonzero base.
 pub(super) fn power(base: &RBig, exponent: &IBig) -> Option<RBig> {
     if base.is_int() && base.numerator().unsigned_abs().is_one() {
-        return Some(if exponent.bit(0) { base.clone() } else { RBig::ONE });
+        return Some(if exponent.bit(0) {
+            base.clone()
+        } else {
+            RBig::ONE
+        });
     }
     let exponent = i32::try_from(exponent).ok()?;
-    let bits = (size(base) - 2).max(1).saturating_mul(exponent.unsigned_abs() as usize);
+    let bits = (size(base) - 2)
+        .max(1)
+        .saturating_mul(exponent.unsigned_abs() as usize);
     (bits <= MAX_BITS).then(|| base.pow(exponent as isize))
 }
 
 /// The root of this degree of a positive number, if it is rational.
 pub(super) fn root(number: &RBig, degree: &UBig) -> Option<RBig> {
     let degree = usize::from(u8::try_from(degree).ok()?);
-    let exact = |whole: &UBig| Some(whole.nth_root(degree)).filter(|root| root.pow(degree) == *whole);
+    let exact =
+        |whole: &UBig| Some(whole.nth_root(degree)).filter(|root| root.pow(degree) == *whole);
     let bottom = exact(number.denominator())?;
-    Some(RBig::from_parts(exact(&number.numerator().unsigned_abs())?.into(), bottom))
+    Some(RBig::from_parts(
+        exact(&number.numerator().unsigned_abs())?.into(),
+        bottom,
+    ))
 }
 
 /// The common logarithm of a positive number, if it is an integer.
 pub(super) fn log10(number: &RBig) -> Option<RBig> {
     let twos = |whole: Option<usize>| whole.unwrap_or(0) as isize;
-    let guess = twos(number.numerator().trailing_zeros()) - twos(number.denominator().trailing_zeros());
+    let guess =
+        twos(number.numerator().trailing_zeros()) - twos(number.denominator().trailing_zeros());
     (RBig::from(10).pow(guess) == *number).then(|| guess.into())
 }
 
@@ -82,7 +99,9 @@ pub(super) fn modulo_two(number: &RBig) -> RBig {
 /// The sine of `multiple` times pi, if it is rational. By Niven's theorem it is then 0, ±1/2 or ±1.
 pub(super) fn sin_pi(multiple: &RBig) -> Option<RBig> {
     let sixths = modulo_two(multiple) * RBig::from(6);
-    let sixths = i64::try_from(sixths.numerator()).ok().filter(|_| sixths.is_int())?;
+    let sixths = i64::try_from(sixths.numerator())
+        .ok()
+        .filter(|_| sixths.is_int())?;
     match sixths.abs() {
         0 | 6 => Some(RBig::ZERO),
         1 | 5 => Some(ratio(sixths.signum(), 2)),

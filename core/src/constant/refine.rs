@@ -45,7 +45,8 @@ pub(crate) struct Folder {
 
 /// Whether `interval` spans at most about so many doubles.
 fn within_ulps(interval: Interval, ulps: f64) -> bool {
-    interval.hi() <= interval.lo().next_up() || interval.width() <= ulps * f64::EPSILON * interval.mig()
+    interval.hi() <= interval.lo().next_up()
+        || interval.width() <= ulps * f64::EPSILON * interval.mig()
 }
 
 impl Folder {
@@ -61,7 +62,11 @@ impl Folder {
         let mut enclosure = value.enclosure();
         let mut nearest = enclosure.mid();
         for bits in PRECISIONS {
-            let purpose = if within_ulps(enclosure, 4096.0) { Purpose::Polish } else { Purpose::Rescue };
+            let purpose = if within_ulps(enclosure, 4096.0) {
+                Purpose::Polish
+            } else {
+                Purpose::Rescue
+            };
             if within_ulps(enclosure, 2.0) || !self.affords(purpose) {
                 break;
             }
@@ -70,7 +75,11 @@ impl Folder {
                 nearest = mid.max(enclosure.lo()).min(enclosure.hi());
             }
         }
-        let constant = Constant { enclosure, nearest, identity: Identity::Formula(digest) };
+        let constant = Constant {
+            enclosure,
+            nearest,
+            identity: Identity::Formula(digest),
+        };
         if self.effort > effort {
             self.refined.insert(digest, constant.clone());
         }
@@ -95,7 +104,8 @@ impl Folder {
             return Some(Ordering::Less);
         }
         PRECISIONS.into_iter().find_map(|bits| {
-            self.affords(Purpose::Decide).then(|| self.ball(value, bits)?.sign())?
+            self.affords(Purpose::Decide)
+                .then(|| self.ball(value, bits)?.sign())?
         })
     }
 
@@ -107,12 +117,20 @@ impl Folder {
             return Value::Rational(RBig::try_from(real.enclosure.lo()).expect("a finite double"));
         }
         if real.size > MAX_SIZE {
-            let ball = self.affords(Purpose::Collapse).then(|| self.ball_of(&real, PRECISIONS[0])).flatten();
+            let ball = self
+                .affords(Purpose::Collapse)
+                .then(|| self.ball_of(&real, PRECISIONS[0]))
+                .flatten();
             if let Some((tight, _)) = ball.as_ref().and_then(Ball::to_doubles) {
                 real.enclosure = real.enclosure.intersect(tight);
             }
             let precise = Mutex::new(ball.map(|ball| Box::new((usize::MAX, Some(ball)))));
-            real = Real { recipe: None, size: 0, precise, ..real };
+            real = Real {
+                recipe: None,
+                size: 0,
+                precise,
+                ..real
+            };
         }
         Value::Real(Arc::new(real))
     }
@@ -122,7 +140,10 @@ impl Folder {
     }
 
     fn ball(&mut self, value: &Value, bits: usize) -> Option<Ball> {
-        let mut precision = Precision { bits, cache: &mut self.cache };
+        let mut precision = Precision {
+            bits,
+            cache: &mut self.cache,
+        };
         match value {
             Value::Rational(number) => precision.rational(number),
             Value::Pi(multiple) => {
@@ -140,7 +161,10 @@ impl Folder {
         if let Some((_, ball)) = known.as_deref().filter(|(had, _)| *had >= bits) {
             return ball.clone();
         }
-        let computed = real.recipe.as_ref().and_then(|recipe| self.follow(recipe, bits));
+        let computed = real
+            .recipe
+            .as_ref()
+            .and_then(|recipe| self.follow(recipe, bits));
         let ball = computed.or_else(|| Ball::around(real.enclosure));
         *known = Some(Box::new((bits, ball.clone())));
         ball
@@ -161,7 +185,10 @@ impl Folder {
         };
         self.effort += cost * bits.div_ceil(128).pow(2);
         let (a, b) = (self.ball(first, bits)?, self.ball(second, bits)?);
-        let mut precision = Precision { bits, cache: &mut self.cache };
+        let mut precision = Precision {
+            bits,
+            cache: &mut self.cache,
+        };
         match recipe {
             Recipe::Add(..) => precision.add(&a, &b),
             Recipe::Sub(..) => precision.sub(&a, &b),

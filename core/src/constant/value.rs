@@ -134,7 +134,11 @@ impl Value {
     }
 
     pub(super) fn pi_times(multiple: RBig) -> Self {
-        if multiple.is_zero() { Self::ZERO } else { Self::Pi(multiple) }
+        if multiple.is_zero() {
+            Self::ZERO
+        } else {
+            Self::Pi(multiple)
+        }
     }
 
     pub fn exact(&self) -> Option<&RBig> {

@@ -17,7 +17,10 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn new(text: &str, path: Option<String>) -> Arc<Self> {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         Arc::new(Self { path, text })
     }
 }
@@ -32,11 +35,17 @@ pub(crate) struct Span {
 
 impl Span {
     pub fn new(document: &Arc<Document>, range: Range<usize>) -> Self {
-        Self { document: Some(document.clone()), start: range.start as u32, end: range.end as u32 }
+        Self {
+            document: Some(document.clone()),
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     pub fn text(&self) -> &str {
-        self.document.as_ref().map_or("", |d| &d.text[self.start as usize..self.end as usize])
+        self.document
+            .as_ref()
+            .map_or("", |d| &d.text[self.start as usize..self.end as usize])
     }
 
     /// The number of the line on which it starts.
@@ -57,7 +66,10 @@ impl Span {
         let before = before.rsplit('\n').next().unwrap_or("");
         let rest = rest.split('\n').next().unwrap_or("");
         let cause = &rest[..rest.len().min((self.end - self.start) as usize)];
-        let cause = &cause[..cause.char_indices().nth(2 * CONTEXT).map_or(cause.len(), |c| c.0)];
+        let cause = &cause[..cause
+            .char_indices()
+            .nth(2 * CONTEXT)
+            .map_or(cause.len(), |c| c.0)];
         let mut text = match before.char_indices().nth_back(CONTEXT) {
             Some((cut, _)) => format!("...{}", &before[cut..]),
             None => before.to_owned(),
@@ -65,7 +77,12 @@ impl Span {
         let range = text.len()..text.len() + cause.len();
         text += cause;
         text += &clip(&rest[cause.len()..]);
-        Some(Excerpt { path: document.path.clone(), line: self.line()?, text, cause: range })
+        Some(Excerpt {
+            path: document.path.clone(),
+            line: self.line()?,
+            text,
+            cause: range,
+        })
     }
 }
 
@@ -109,7 +126,12 @@ pub(crate) type Result<T> = std::result::Result<T, ModelError>;
 
 impl ModelError {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), excerpt: None, notes: Vec::new(), help: None }))
+        Self(Box::new(Details {
+            message: message.into(),
+            excerpt: None,
+            notes: Vec::new(),
+            help: None,
+        }))
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
@@ -148,15 +170,36 @@ impl ModelError {
 
     /// The whole report, with or without a terminal's colour codes.
     pub fn render(&self, colour: bool) -> String {
-        let Details { message, excerpt, notes, help } = &*self.0;
+        let Details {
+            message,
+            excerpt,
+            notes,
+            help,
+        } = &*self.0;
         let mut group = Group::with_title(Level::ERROR.primary_title(message));
-        if let Some(Excerpt { path, line, text, cause }) = excerpt {
-            let snippet = Snippet::source(text).line_start(*line).path(path.as_deref().map(printable));
+        if let Some(Excerpt {
+            path,
+            line,
+            text,
+            cause,
+        }) = excerpt
+        {
+            let snippet = Snippet::source(text)
+                .line_start(*line)
+                .path(path.as_deref().map(printable));
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(cause.clone())));
         }
-        group = group.elements(notes.iter().map(|note| Level::NOTE.message(printable(note))));
+        group = group.elements(
+            notes
+                .iter()
+                .map(|note| Level::NOTE.message(printable(note))),
+        );
         group = group.elements(help.iter().map(|help| Level::HELP.message(printable(help))));
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.term_width(1000).render(&[group])
     }
 }

@@ -11,7 +11,9 @@ use crate::constant::decimal::{self, BadNumeral, MAX_DIGITS};
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
-        self.chain(["+", "-"], Kind::Sum, |parser| parser.chain(["*", "/"], Kind::Product, Self::signed))
+        self.chain(["+", "-"], Kind::Sum, |parser| {
+            parser.chain(["*", "/"], Kind::Product, Self::signed)
+        })
     }
 
     /// Operands joined by an operator or its inverse.
@@ -27,27 +29,45 @@ impl Parser<'_> {
             return Ok(first);
         }
         let mut parts = Vec::with_capacity(2);
-        parts.push(Part { inverse: false, expr: first });
+        parts.push(Part {
+            inverse: false,
+            expr: first,
+        });
         while self.at(operator) || self.at(inverse) {
             let inverse = self.at(inverse);
             self.advance();
-            parts.push(Part { inverse, expr: operand(self)? });
+            parts.push(Part {
+                inverse,
+                expr: operand(self)?,
+            });
         }
-        Ok(Expr { kind: join(parts), span: self.since(start) })
+        Ok(Expr {
+            kind: join(parts),
+            span: self.since(start),
+        })
     }
 
     /// A power, perhaps with a sign. All recursion passes through here.
     fn signed(&mut self) -> Result<Expr> {
         if self.nesting == limits::NESTING {
-            let message = format!("the expression is nested more than {} deep", limits::NESTING);
-            return Err(self.here().error(message).with_help("name its parts with `let`"));
+            let message = format!(
+                "the expression is nested more than {} deep",
+                limits::NESTING
+            );
+            return Err(self
+                .here()
+                .error(message)
+                .with_help("name its parts with `let`"));
         }
         self.nesting += 1;
         let start = self.range.start;
         let expr = if self.eat("-") {
             self.count_operand()?;
             let kind = Kind::Neg(Box::new(self.signed()?));
-            Expr { kind, span: self.since(start) }
+            Expr {
+                kind,
+                span: self.since(start),
+            }
         } else if self.eat("+") {
             self.signed()?
         } else {
@@ -62,13 +82,19 @@ impl Parser<'_> {
         let base = self.operand()?;
         let exponent = if self.token == Token::Superscript {
             let kind = Kind::Number(self.numeral(&lower_superscript(self.text()))?);
-            Expr { kind, span: self.span(self.last.clone()) }
+            Expr {
+                kind,
+                span: self.span(self.last.clone()),
+            }
         } else if self.eat("^") {
             self.signed()?
         } else {
             return Ok(base);
         };
-        Ok(Expr { kind: Kind::Power(Box::new(base), Box::new(exponent)), span: self.since(start) })
+        Ok(Expr {
+            kind: Kind::Power(Box::new(base), Box::new(exponent)),
+            span: self.since(start),
+        })
     }
 
     fn operand(&mut self) -> Result<Expr> {
@@ -95,7 +121,10 @@ impl Parser<'_> {
             Token::Name if !self.at("for") && !self.at("in") => self.named()?,
             _ => return Err(self.expected("a number, a name or `(`")),
         };
-        Ok(Expr { kind, span: self.since(start) })
+        Ok(Expr {
+            kind,
+            span: self.since(start),
+        })
     }
 
     /// Takes a `Number` token.
@@ -135,11 +164,20 @@ impl Parser<'_> {
     }
 
     fn arguments(&mut self, name: Name) -> Result<Kind> {
-        let mut arguments = if self.at(")") { Vec::new() } else { self.list(Self::expression)? };
+        let mut arguments = if self.at(")") {
+            Vec::new()
+        } else {
+            self.list(Self::expression)?
+        };
         if !self.at("for") {
             return Ok(Kind::Call(name, arguments));
         }
-        match (Fold::ALL.into_iter().find(|fold| fold.name() == &*name.text), arguments.pop()) {
+        match (
+            Fold::ALL
+                .into_iter()
+                .find(|fold| fold.name() == &*name.text),
+            arguments.pop(),
+        ) {
             (Some(fold), Some(body)) if arguments.is_empty() => {
                 Ok(Kind::Fold(fold, Box::new(body), self.clauses()?))
             }
@@ -157,12 +195,18 @@ impl Parser<'_> {
             let index = self.name()?;
             self.expect("in")?;
             let start = self.range.start;
-            let first = self.expression().and_then(|first| self.expect("..").map(|()| first));
+            let first = self
+                .expression()
+                .and_then(|first| self.expect("..").map(|()| first));
             let first = first.map_err(|error| match self.range_hint(&index, start) {
                 Some(help) => error.with_help(help),
                 None => error,
             })?;
-            clauses.push(Clause { index, first, last: self.expression()? });
+            clauses.push(Clause {
+                index,
+                first,
+                last: self.expression()?,
+            });
         }
         Ok(clauses)
     }

@@ -7,12 +7,21 @@ use super::statement::KEYWORDS;
 use super::tree::Name;
 
 /// The candidate that `typed` is most likely a slip for.
-pub(crate) fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let lower = typed.to_lowercase();
     let allowed = (typed.chars().count() + 1) / 3;
     let short = |candidate: &&str| candidate.len().max(typed.len()) <= 100;
-    let scored = candidates.into_iter().filter(short).map(|c| (strsim::osa_distance(&lower, &c.to_lowercase()), c));
-    scored.filter(|(distance, _)| *distance <= allowed).min_by_key(|pair| pair.0).map(|pair| pair.1)
+    let scored = candidates
+        .into_iter()
+        .filter(short)
+        .map(|c| (strsim::osa_distance(&lower, &c.to_lowercase()), c));
+    scored
+        .filter(|(distance, _)| *distance <= allowed)
+        .min_by_key(|pair| pair.0)
+        .map(|pair| pair.1)
 }
 
 /// Advice for a name that other languages know.
@@ -32,7 +41,8 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
     })
 }
 
-const FINITE: &str = "the search region must be bounded: use wide finite bounds, such as `[-1e6, 1e6]`";
+const FINITE: &str =
+    "the search region must be bounded: use wide finite bounds, such as `[-1e6, 1e6]`";
 
 impl Parser<'_> {
     /// Advice on a next token that the grammar does not allow.
@@ -42,24 +52,43 @@ impl Parser<'_> {
             && !["in", "for", "from", "column", "rows"].contains(&last)
             && !KEYWORDS.iter().any(|(keyword, _)| *keyword == last);
         let help = match (self.token, self.text()) {
-            (Token::Name, "if" | "else") => "there are no conditions; `min`, `max` and `abs` often serve",
+            (Token::Name, "if" | "else") => {
+                "there are no conditions; `min`, `max` and `abs` often serve"
+            }
             (Token::Name, "for" | "in") => return None,
             (Token::Name | Token::Number | Token::Symbol("("), next) if after_operand => {
-                let next = if next == "(" { "(...)".into() } else { clip(next) };
-                return Some(format!("a product needs a `*`: write `{}*{next}`", clip(last)));
+                let next = if next == "(" {
+                    "(...)".into()
+                } else {
+                    clip(next)
+                };
+                return Some(format!(
+                    "a product needs a `*`: write `{}*{next}`",
+                    clip(last)
+                ));
             }
-            (Token::Symbol("["), _) if last == "=" => "a list is declared with `data`: `data y = [1, 2, 3]`",
-            (Token::Symbol("("), _) if last == "in" => "intervals are closed, and written `[LOW, HIGH]`",
+            (Token::Symbol("["), _) if last == "=" => {
+                "a list is declared with `data`: `data y = [1, 2, 3]`"
+            }
+            (Token::Symbol("("), _) if last == "in" => {
+                "intervals are closed, and written `[LOW, HIGH]`"
+            }
             (Token::Symbol(","), _) if last.ends_with(|c: char| c.is_ascii_digit()) => {
                 "numbers have a decimal point, not a comma, and no mark for thousands"
             }
             (Token::Break | Token::End, _) if ["+", "-", "*", "/", "="].contains(&last) => {
                 "a statement goes on in the next line only while a bracket is open: put the expression in `( )`"
             }
-            (Token::Stray, ".") if ["np", "numpy", "math", "sp", "sympy", "scipy"].contains(&last) => {
-                return Some(format!("leave out `{last}.`: functions such as `exp` and `sin` are built in"));
+            (Token::Stray, ".")
+                if ["np", "numpy", "math", "sp", "sympy", "scipy"].contains(&last) =>
+            {
+                return Some(format!(
+                    "leave out `{last}.`: functions such as `exp` and `sin` are built in"
+                ));
             }
-            (Token::Stray, ".") => "write `*`, `/` and `^` without a dot, and repeat over the data with `for i in 1..len(t)`",
+            (Token::Stray, ".") => {
+                "write `*`, `/` and `^` without a dot, and repeat over the data with `for i in 1..len(t)`"
+            }
             (Token::Stray, "|") => "write `abs(x)` for |x|",
             (Token::Stray, "√") => "write `sqrt(x)`",
             (Token::Stray, "∞") => FINITE,
@@ -67,7 +96,9 @@ impl Parser<'_> {
             (Token::Stray, "!") => "write `gamma(n + 1)` for a factorial",
             (Token::Stray, ":") => "a range is written `1..n`, and a definition with `=`",
             (Token::Stray, "{" | "}") => "group with `( )`, and write lists and intervals in `[ ]`",
-            (Token::Stray, "%") | (Token::Symbol("/"), _) if last == "/" || self.token == Token::Stray => {
+            (Token::Stray, "%") | (Token::Symbol("/"), _)
+                if last == "/" || self.token == Token::Stray =>
+            {
                 "a comment starts with `#`; there is no remainder or integer division"
             }
             (Token::Stray, "\\") => "a statement goes on in the next line while a bracket is open",
@@ -82,9 +113,16 @@ impl Parser<'_> {
         let index = clip(&index.text);
         let typed = &self.source()[start..];
         if typed.starts_with("range") {
-            Some(format!("write `for {index} in 1..n`: both ends are included, and lists are indexed from 1"))
-        } else if typed.starts_with('[') || matches!(self.token, Token::Break | Token::End | Token::Symbol(")")) {
-            Some("an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`".into())
+            Some(format!(
+                "write `for {index} in 1..n`: both ends are included, and lists are indexed from 1"
+            ))
+        } else if typed.starts_with('[')
+            || matches!(self.token, Token::Break | Token::End | Token::Symbol(")"))
+        {
+            Some(
+                "an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`"
+                    .into(),
+            )
         } else {
             None
         }
@@ -93,7 +131,11 @@ impl Parser<'_> {
     /// The error for a line that does not begin with a keyword.
     pub fn no_statement(&self) -> ModelError {
         let word = clip(self.text());
-        let line: Vec<Token> = self.ahead().take(64).take_while(|t| !matches!(t, Token::Break | Token::End)).collect();
+        let line: Vec<Token> = self
+            .ahead()
+            .take(64)
+            .take_while(|t| !matches!(t, Token::Break | Token::End))
+            .collect();
         let equals = line.iter().position(|token| *token == Token::Symbol("="));
         let misspelt = closest(&word, KEYWORDS.iter().map(|pair| pair.0));
         let help = match (word.as_str(), equals) {
@@ -119,11 +161,15 @@ impl Parser<'_> {
                 None => "a statement begins with var, const, data, let, residual, term, constraint or start".into(),
             },
         };
-        self.here().error(format!("a statement cannot begin with `{word}`")).with_help(help)
+        self.here()
+            .error(format!("a statement cannot begin with `{word}`"))
+            .with_help(help)
     }
 }
 
 /// Whether a bracket opens a list, rather than an index, in these tokens.
 fn is_list(tokens: &[Token]) -> bool {
-    tokens.windows(2).any(|pair| matches!(pair, [Token::Symbol("=" | "("), Token::Symbol("[")]))
+    tokens
+        .windows(2)
+        .any(|pair| matches!(pair, [Token::Symbol("=" | "("), Token::Symbol("[")]))
 }

@@ -19,12 +19,23 @@ impl Input {
     /// The kind of `text`, judged by how it begins.
     pub fn of(text: &str) -> Self {
         let mut lexer = Lexer::new(text);
-        let mut tokens = std::iter::repeat_with(|| lexer.next()).skip_while(|t| t.0 == Token::Break);
+        let mut tokens =
+            std::iter::repeat_with(|| lexer.next()).skip_while(|t| t.0 == Token::Break);
         let (first, range) = tokens.next().expect("tokens never run out");
-        let rest: Vec<Token> = tokens.map(|t| t.0).take_while(|t| *t != Token::End).take(64).collect();
+        let rest: Vec<Token> = tokens
+            .map(|t| t.0)
+            .take_while(|t| *t != Token::End)
+            .take(64)
+            .collect();
         match first {
             Token::End => Self::Blank,
-            Token::Name if KEYWORDS.iter().any(|(keyword, _)| *keyword == &text[range.clone()]) => Self::Statement,
+            Token::Name
+                if KEYWORDS
+                    .iter()
+                    .any(|(keyword, _)| *keyword == &text[range.clone()]) =>
+            {
+                Self::Statement
+            }
             // A misspelt keyword, or an assignment: the statement parser has the better advice.
             Token::Name if rest.first() == Some(&Token::Name) => Self::Statement,
             Token::Name if rest.contains(&Token::Symbol("=")) => Self::Statement,

@@ -62,11 +62,18 @@ fn subscripted(text: &str, index: Option<String>) -> String {
         (stem, suffix) => (stem, Some(word(suffix))),
     };
     let lower: Vec<String> = suffix.into_iter().chain(index).collect();
-    if lower.is_empty() { word(stem) } else { format!("{}_{{{}}}", word(stem), lower.join(",")) }
+    if lower.is_empty() {
+        word(stem)
+    } else {
+        format!("{}_{{{}}}", word(stem), lower.join(","))
+    }
 }
 
 fn word(text: &str) -> String {
-    let numeral = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+    let numeral = text
+        .trim_start_matches('-')
+        .bytes()
+        .all(|byte| byte.is_ascii_digit());
     let plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric());
     match greek(text) {
         Some(command) => command,
@@ -108,18 +115,29 @@ pub(crate) fn expr(tree: &Expr) -> String {
         Kind::Power(base, exponent) => {
             let written = expr(base);
             let simple = match &base.kind {
-                Kind::Number(_) => written.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'),
-                Kind::Apply(Builtin::Function(Function::Exp | Function::Sqrt), _) | Kind::Fold(..) => false,
+                Kind::Number(_) => written
+                    .bytes()
+                    .all(|byte| byte.is_ascii_digit() || byte == b'.'),
+                Kind::Apply(Builtin::Function(Function::Exp | Function::Sqrt), _)
+                | Kind::Fold(..) => false,
                 _ => level(base) == Level::Operand,
             };
-            format!("{}^{{{}}}", if simple { written } else { round(&written) }, expr(exponent))
+            format!(
+                "{}^{{{}}}",
+                if simple { written } else { round(&written) },
+                expr(exponent)
+            )
         }
         Kind::Fold(fold, body, clauses) => {
             let sign = |Clause { index, first, last }: &Clause| {
                 let (index, first, last) = (name(&index.text), expr(first), expr(last));
                 match fold {
-                    Fold::Sum | Fold::Product => format!("\\{}_{{{index}={first}}}^{{{last}}} ", fold.name()),
-                    Fold::Min | Fold::Max => format!("\\{}_{{{first} \\le {index} \\le {last}}} ", fold.name()),
+                    Fold::Sum | Fold::Product => {
+                        format!("\\{}_{{{index}={first}}}^{{{last}}} ", fold.name())
+                    }
+                    Fold::Min | Fold::Max => {
+                        format!("\\{}_{{{first} \\le {index} \\le {last}}} ", fold.name())
+                    }
                 }
             };
             clauses.iter().map(sign).collect::<String>() + &following(body)
@@ -129,7 +147,10 @@ pub(crate) fn expr(tree: &Expr) -> String {
 
 /// Round brackets, which grow only if something inside is tall.
 fn round(inside: &str) -> String {
-    if ["\\frac", "\\sum", "\\prod", "\\left", "^", "("].iter().any(|tall| inside.contains(tall)) {
+    if ["\\frac", "\\sum", "\\prod", "\\left", "^", "("]
+        .iter()
+        .any(|tall| inside.contains(tall))
+    {
         format!("\\mathopen{{}}\\left({inside}\\right)")
     } else {
         format!("({inside})")
@@ -141,7 +162,9 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
     let operator = match builtin {
         Builtin::Function(Function::Sqrt) => return format!("\\sqrt{{{inside}}}"),
         Builtin::Function(Function::Abs) => return format!("\\left|{inside}\\right|"),
-        Builtin::Function(Function::Exp) if inside.len() <= 40 && !inside.contains(['^', '(']) && !inside.contains("\\frac") => {
+        Builtin::Function(Function::Exp)
+            if inside.len() <= 40 && !inside.contains(['^', '(']) && !inside.contains("\\frac") =>
+        {
             return format!("\\mathrm{{e}}^{{{inside}}}");
         }
         Builtin::Function(Function::Log10) => "log_{10}",
@@ -157,7 +180,11 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
 
 /// An operand that comes after a sign.
 fn following(tree: &Expr) -> String {
-    if level(tree) == Level::Sum || starts_with_minus(tree) { round(&expr(tree)) } else { expr(tree) }
+    if level(tree) == Level::Sum || starts_with_minus(tree) {
+        round(&expr(tree))
+    } else {
+        expr(tree)
+    }
 }
 
 fn sum(parts: &[Part]) -> String {
@@ -167,7 +194,11 @@ fn sum(parts: &[Part]) -> String {
         (_, false) => format!(" + {}", following(&part.expr)),
         (_, true) => format!(" - {}", following(&part.expr)),
     };
-    if parts.is_empty() { "0".into() } else { parts.iter().enumerate().map(write).collect() }
+    if parts.is_empty() {
+        "0".into()
+    } else {
+        parts.iter().enumerate().map(write).collect()
+    }
 }
 
 /// Each run of divisors makes a fraction with the factors just before it: `a*b/c*d` is (ab/c) d.
@@ -206,15 +237,23 @@ fn factors(parts: &[Part], leading: bool) -> String {
 fn side_by_side(pieces: Vec<String>) -> String {
     let join = |left: String, right: String| {
         let digit = |c: char| c.is_ascii_digit();
-        let dot = right.starts_with(digit) || (left.ends_with(digit) && right.starts_with("\\frac"));
+        let dot =
+            right.starts_with(digit) || (left.ends_with(digit) && right.starts_with("\\frac"));
         left + if dot { " \\cdot " } else { "\\," } + &right
     };
-    pieces.into_iter().reduce(join).unwrap_or_else(|| "1".into())
+    pieces
+        .into_iter()
+        .reduce(join)
+        .unwrap_or_else(|| "1".into())
 }
 
 fn unknowns(item: &Unknowns) -> String {
     let member = |index: &Expr| subscripted(&item.name.text, Some(expr(index)));
-    match item.indices.as_ref().map(|ends| ends.each_ref().map(member)) {
+    match item
+        .indices
+        .as_ref()
+        .map(|ends| ends.each_ref().map(member))
+    {
         None => name(&item.name.text),
         Some([first, last]) if first == last => first,
         Some([first, last]) => format!("{first}, \\dots, {last}"),
@@ -224,9 +263,17 @@ fn unknowns(item: &Unknowns) -> String {
 /// The statement without its keyword, with lists of more than `most` entries cut short.
 pub(crate) fn statement(form: &Form, most: usize) -> String {
     match form {
-        Form::Var(items, bounds) => format!("{} \\in \\left[{}\\right]", joined(items, unknowns), joined(&**bounds, expr)),
+        Form::Var(items, bounds) => format!(
+            "{} \\in \\left[{}\\right]",
+            joined(items, unknowns),
+            joined(&**bounds, expr)
+        ),
         Form::Const(constant, value) => format!("{} = {}", name(&constant.text), expr(value)),
-        Form::Data(list, values) => format!("{} = {}", name(&list.text), round(&entries(values, most, "\\dots", expr))),
+        Form::Data(list, values) => format!(
+            "{} = {}",
+            name(&list.text),
+            round(&entries(values, most, "\\dots", expr))
+        ),
         Form::Let(function, parameters, body) => {
             let list = joined(parameters, |parameter| name(&parameter.text));
             let list = if list.is_empty() { list } else { round(&list) };
@@ -239,9 +286,18 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
                 Rows::AtMost(left, right) => format!("{} \\le {}", expr(left), expr(right)),
                 Rows::AtLeast(left, right) => format!("{} \\ge {}", expr(left), expr(right)),
             };
-            let range = |c: &Clause| format!(", \\quad {} = {}, \\dots, {}", name(&c.index.text), expr(&c.first), expr(&c.last));
+            let range = |c: &Clause| {
+                format!(
+                    ", \\quad {} = {}, \\dots, {}",
+                    name(&c.index.text),
+                    expr(&c.first),
+                    expr(&c.last)
+                )
+            };
             formula + &clauses.iter().map(range).collect::<String>()
         }
-        Form::Start(pairs) => joined(pairs, |[unknown, value]| format!("{} = {}", expr(unknown), expr(value))),
+        Form::Start(pairs) => joined(pairs, |[unknown, value]| {
+            format!("{} = {}", expr(unknown), expr(value))
+        }),
     }
 }

@@ -43,8 +43,16 @@ const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
 /// The ASCII spelling of a `Superscript` token.
 pub(super) fn lower_superscript(text: &str) -> String {
-    let lowered = |raised| SUPERSCRIPTS.chars().zip("0123456789-".chars()).find(|p| p.0 == raised);
-    text.chars().filter_map(lowered).map(|pair| pair.1).collect()
+    let lowered = |raised| {
+        SUPERSCRIPTS
+            .chars()
+            .zip("0123456789-".chars())
+            .find(|p| p.0 == raised)
+    };
+    text.chars()
+        .filter_map(lowered)
+        .map(|pair| pair.1)
+        .collect()
 }
 
 fn starts_name(c: char) -> bool {
@@ -80,7 +88,11 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, position: 0, open: 0 }
+        Self {
+            text,
+            position: 0,
+            open: 0,
+        }
     }
 
     pub fn next(&mut self) -> (Token, Range<usize>) {
@@ -122,10 +134,14 @@ fn scan(text: &str) -> (Token, usize) {
         '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) => (Token::Number, number(text)),
         '"' | '\'' | '“' | '„' | '‘' => quoted(text, first),
         _ if starts_name(first) => (Token::Name, run(text, continues_name)),
-        _ if SUPERSCRIPTS.contains(first) => (Token::Superscript, run(text, |c| SUPERSCRIPTS.contains(c))),
+        _ if SUPERSCRIPTS.contains(first) => {
+            (Token::Superscript, run(text, |c| SUPERSCRIPTS.contains(c)))
+        }
         _ => {
             let found = SYMBOLS.iter().find_map(|(symbol, spellings)| {
-                let spelling = spellings.iter().find(|spelling| text.starts_with(**spelling))?;
+                let spelling = spellings
+                    .iter()
+                    .find(|spelling| text.starts_with(**spelling))?;
                 Some((Token::Symbol(symbol), spelling.len()))
             });
             found.unwrap_or((Token::Stray, first.len_utf8()))
@@ -154,7 +170,10 @@ fn quoted(text: &str, quote: char) -> (Token, usize) {
         '‘' => &['’', '\n'],
         _ => &[quote, '\n'],
     };
-    let inside = text.char_indices().skip(1).find(|(_, c)| closers.contains(c));
+    let inside = text
+        .char_indices()
+        .skip(1)
+        .find(|(_, c)| closers.contains(c));
     match inside {
         Some((end, closer)) if closer != '\n' => (Token::Text, end + closer.len_utf8()),
         _ => (Token::Stray, quote.len_utf8()),

@@ -16,7 +16,11 @@ pub(crate) struct RegionChange {
 }
 
 /// Reads the statements of a model, and the data files that they name.
-pub(crate) fn statements(text: &str, path: Option<String>, sources: &Sources) -> Result<Vec<Statement>> {
+pub(crate) fn statements(
+    text: &str,
+    path: Option<String>,
+    sources: &Sources,
+) -> Result<Vec<Statement>> {
     read(text, path, |parser| parser.statements(sources))
 }
 
@@ -34,19 +38,38 @@ pub(crate) fn region(text: &str) -> Result<Vec<RegionChange>> {
     read(text, None, |parser| parser.list(Parser::region_change))
 }
 
-fn read<T>(text: &str, path: Option<String>, rule: impl FnOnce(&mut Parser) -> Result<T>) -> Result<T> {
+fn read<T>(
+    text: &str,
+    path: Option<String>,
+    rule: impl FnOnce(&mut Parser) -> Result<T>,
+) -> Result<T> {
     if text.len() > limits::FILE_BYTES {
-        return Err(ModelError::new(format!("the text is longer than the limit of {} MB", limits::FILE_BYTES >> 20)));
+        return Err(ModelError::new(format!(
+            "the text is longer than the limit of {} MB",
+            limits::FILE_BYTES >> 20
+        )));
     }
     let document = Document::new(text, path);
     let mut lexer = Lexer::new(&document.text);
     let (token, range) = lexer.next();
-    let mut parser =
-        Parser { document: &document, lexer, token, range, last: 0..0, nesting: 0, operands: 0, data: 0 };
+    let mut parser = Parser {
+        document: &document,
+        lexer,
+        token,
+        range,
+        last: 0..0,
+        nesting: 0,
+        operands: 0,
+        data: 0,
+    };
     parser.skip_breaks();
     let result = rule(&mut parser)?;
     parser.skip_breaks();
-    if parser.token == Token::End { Ok(result) } else { Err(parser.expected("the end")) }
+    if parser.token == Token::End {
+        Ok(result)
+    } else {
+        Err(parser.expected("the end"))
+    }
 }
 
 pub(super) struct Parser<'a> {
@@ -117,14 +140,20 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, word: &str) -> Result<()> {
-        if self.eat(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
+        if self.eat(word) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{word}`")))
+        }
     }
 
     /// Takes the bracket that closes the one at `opened`.
     pub fn close(&mut self, bracket: &str, opened: usize) -> Result<()> {
         let on_later_line = self.source()[self.last.end..self.range.start].contains('\n');
         if !self.at(bracket) && (self.token == Token::End || on_later_line && self.at_keyword()) {
-            let error = self.span(opened..opened + 1).error("this bracket is never closed");
+            let error = self
+                .span(opened..opened + 1)
+                .error("this bracket is never closed");
             return Err(error.with_help(format!("add `{bracket}`")));
         }
         self.expect(bracket)
@@ -150,7 +179,11 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a name"));
         }
         self.count_operand()?;
-        let name = Name { text: self.text().into(), binding: Binding::Free, span: self.here() };
+        let name = Name {
+            text: self.text().into(),
+            binding: Binding::Free,
+            span: self.here(),
+        };
         self.advance();
         Ok(name)
     }
@@ -158,8 +191,14 @@ impl<'a> Parser<'a> {
     pub fn count_operand(&mut self) -> Result<()> {
         self.operands += 1;
         if self.operands > limits::OPERANDS {
-            let message = format!("the model has more than {} operands", grouped(limits::OPERANDS));
-            return Err(self.here().error(message).with_help("put the numbers in `data` lists, and repeat one formula with `for`"));
+            let message = format!(
+                "the model has more than {} operands",
+                grouped(limits::OPERANDS)
+            );
+            return Err(self
+                .here()
+                .error(message)
+                .with_help("put the numbers in `data` lists, and repeat one formula with `for`"));
         }
         Ok(())
     }
@@ -167,9 +206,10 @@ impl<'a> Parser<'a> {
     /// The error for a next token that is not `wanted`.
     pub fn expected(&self, wanted: &str) -> ModelError {
         let (span, found) = match self.token {
-            Token::End | Token::Break if self.text() != ";" => {
-                (self.span(self.last.end..self.last.end), "the end of the line".to_owned())
-            }
+            Token::End | Token::Break if self.text() != ";" => (
+                self.span(self.last.end..self.last.end),
+                "the end of the line".to_owned(),
+            ),
             _ => (self.here(), format!("`{}`", clip(self.text()))),
         };
         let error = span.error(format!("expected {wanted}, found {found}"));

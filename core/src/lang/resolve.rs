@@ -7,12 +7,17 @@ use rustc_hash::FxHashMap;
 use super::error::{ModelError, Result, clip};
 use super::hints::{closest, foreign_name};
 use super::limits;
-use super::tree::{Binding, Builtin, Clause, Expr, Fold, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax, Unknowns};
+use super::tree::{
+    Binding, Builtin, Clause, Expr, Fold, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax,
+    Unknowns,
+};
 
 /// Resolves statements, which may have been resolved before.
 pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
     let mut resolver = Resolver::default();
-    let declared = statements.iter().flat_map(|statement| statement.form.declared());
+    let declared = statements
+        .iter()
+        .flat_map(|statement| statement.form.declared());
     resolver.anywhere = declared.map(|name| name.text.clone()).collect();
     for (position, statement) in statements.iter_mut().enumerate() {
         resolver.statement(&mut statement.form, position)?;
@@ -20,12 +25,18 @@ pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
     // Bounds come last, so that a changed region may use any constant of the model.
     for statement in &mut statements {
         if let Form::Var(_, bounds) = &mut statement.form {
-            bounds.iter_mut().try_for_each(|bound| resolver.constant(bound, "a bound"))?;
+            bounds
+                .iter_mut()
+                .try_for_each(|bound| resolver.constant(bound, "a bound"))?;
         }
     }
     let makes_rows = |&position: &usize| matches!(statements[position].form, Form::Rows(..));
     let row_statements = (0..statements.len()).filter(makes_rows).collect();
-    Ok(Syntax { statements, symbols: resolver.symbols, row_statements })
+    Ok(Syntax {
+        statements,
+        symbols: resolver.symbols,
+        row_statements,
+    })
 }
 
 /// The names in scope.
@@ -43,10 +54,16 @@ impl Resolver {
     /// The scope after the last statement of a model.
     pub fn after(syntax: &Syntax) -> Self {
         let entry = |symbol: &Symbol| {
-            let parameters = syntax.definition(&symbol.name).map_or(0, |found| found.0.len());
+            let parameters = syntax
+                .definition(&symbol.name)
+                .map_or(0, |found| found.0.len());
             (symbol.name.text.clone(), (symbol.name.binding, parameters))
         };
-        Self { globals: syntax.symbols.iter().map(entry).collect(), symbols: syntax.symbols.clone(), ..Self::default() }
+        Self {
+            globals: syntax.symbols.iter().map(entry).collect(),
+            symbols: syntax.symbols.clone(),
+            ..Self::default()
+        }
     }
 
     fn statement(&mut self, form: &mut Form, position: usize) -> Result<()> {
@@ -56,13 +73,21 @@ impl Resolver {
                     for index in item.indices.iter_mut().flatten() {
                         self.constant(index, "an index")?;
                         if index.mentions(&mut |name| matches!(name.binding, Binding::Family(_))) {
-                            return Err(index.span.error("unknowns cannot be counted while they are declared"));
+                            return Err(index
+                                .span
+                                .error("unknowns cannot be counted while they are declared"));
                         }
                     }
                     match (self.globals.get(&item.name.text), &item.indices) {
-                        (Some(&(family @ Binding::Family(_), _)), Some(_)) => item.name.binding = family,
-                        (_, Some(_)) => self.declare(&mut item.name, Binding::Family, position, true, 0)?,
-                        (_, None) => self.declare(&mut item.name, Binding::Unknown, position, true, 0)?,
+                        (Some(&(family @ Binding::Family(_), _)), Some(_)) => {
+                            item.name.binding = family
+                        }
+                        (_, Some(_)) => {
+                            self.declare(&mut item.name, Binding::Family, position, true, 0)?
+                        }
+                        (_, None) => {
+                            self.declare(&mut item.name, Binding::Unknown, position, true, 0)?
+                        }
                     }
                 }
             }
@@ -72,12 +97,16 @@ impl Resolver {
             }
             Form::Data(name, list) => {
                 if let List::Expressions(entries) = list {
-                    entries.iter_mut().try_for_each(|entry| self.constant(entry, "data"))?;
+                    entries
+                        .iter_mut()
+                        .try_for_each(|entry| self.constant(entry, "data"))?;
                 }
                 self.declare(name, Binding::Data, position, false, 0)?;
             }
             Form::Let(name, parameters, body) => {
-                parameters.iter_mut().try_for_each(|parameter| self.bind(parameter))?;
+                parameters
+                    .iter_mut()
+                    .try_for_each(|parameter| self.bind(parameter))?;
                 self.expression(body)?;
                 let varies = body.first_varying(&self.symbols).is_some();
                 self.declare(name, Binding::Let, position, varies, parameters.len())?;
@@ -92,7 +121,9 @@ impl Resolver {
                     }
                 }
             }
-            Form::Start(pairs) => pairs.iter_mut().try_for_each(|pair| self.assignment(pair))?,
+            Form::Start(pairs) => pairs
+                .iter_mut()
+                .try_for_each(|pair| self.assignment(pair))?,
         }
         self.locals.clear();
         Ok(())
@@ -101,14 +132,29 @@ impl Resolver {
     /// Resolves declared unknowns. The bare name of a family stands for all of it.
     pub fn unknowns(&mut self, item: &mut Unknowns) -> Result<()> {
         let name = &mut item.name;
-        name.binding = match (self.find(&name.text).ok_or_else(|| self.undeclared(name))?.0, &item.indices) {
+        name.binding = match (
+            self.find(&name.text)
+                .ok_or_else(|| self.undeclared(name))?
+                .0,
+            &item.indices,
+        ) {
             (binding @ Binding::Family(_), _) | (binding @ Binding::Unknown(_), None) => binding,
             (Binding::Unknown(_), Some(_)) => {
-                return Err(name.span.error(format!("`{}` is a single unknown, with no index", clip(&name.text))));
+                return Err(name.span.error(format!(
+                    "`{}` is a single unknown, with no index",
+                    clip(&name.text)
+                )));
             }
-            _ => return Err(name.span.error(format!("`{}` is not an unknown", clip(&name.text)))),
+            _ => {
+                return Err(name
+                    .span
+                    .error(format!("`{}` is not an unknown", clip(&name.text))));
+            }
         };
-        item.indices.iter_mut().flatten().try_for_each(|index| self.constant(index, "an index"))
+        item.indices
+            .iter_mut()
+            .flatten()
+            .try_for_each(|index| self.constant(index, "an index"))
     }
 
     /// Resolves an unknown and a value for it.
@@ -116,7 +162,9 @@ impl Resolver {
         self.expression(target)?;
         match target.name().map(|name| name.binding) {
             Some(Binding::Unknown(_) | Binding::Family(_)) => self.constant(value, "a value"),
-            _ => Err(target.span.error(format!("`{}` is not an unknown", clip(target.span.text())))),
+            _ => Err(target
+                .span
+                .error(format!("`{}` is not an unknown", clip(target.span.text())))),
         }
     }
 
@@ -129,17 +177,29 @@ impl Resolver {
         parameters: usize,
     ) -> Result<()> {
         check_free(name)?;
-        if let Some(first) = self.globals.get(&name.text).and_then(|global| global.0.symbol()) {
+        if let Some(first) = self
+            .globals
+            .get(&name.text)
+            .and_then(|global| global.0.symbol())
+        {
             let place = match self.symbols[first].name.span.line() {
                 Some(line) => format!("on line {line}"),
                 None => "as data given to the model".into(),
             };
-            let error = name.span.error(format!("`{}` is already declared, {place}", clip(&name.text)));
+            let error = name.span.error(format!(
+                "`{}` is already declared, {place}",
+                clip(&name.text)
+            ));
             return Err(error.with_help("choose another name, or remove one of the two"));
         }
         name.binding = binding(self.symbols.len());
-        self.globals.insert(name.text.clone(), (name.binding, parameters));
-        self.symbols.push(Symbol { name: name.clone(), statement, varies });
+        self.globals
+            .insert(name.text.clone(), (name.binding, parameters));
+        self.symbols.push(Symbol {
+            name: name.clone(),
+            statement,
+            varies,
+        });
         Ok(())
     }
 
@@ -147,11 +207,17 @@ impl Resolver {
     fn bind(&mut self, name: &mut Name) -> Result<()> {
         check_free(name)?;
         if self.locals.contains(&name.text) {
-            let error = name.span.error(format!("`{}` is already an index or parameter here", clip(&name.text)));
+            let error = name.span.error(format!(
+                "`{}` is already an index or parameter here",
+                clip(&name.text)
+            ));
             return Err(error.with_help("choose another name"));
         }
         if self.locals.len() == limits::NESTING {
-            return Err(name.span.error(format!("more than {} indices and parameters are in use", limits::NESTING)));
+            return Err(name.span.error(format!(
+                "more than {} indices and parameters are in use",
+                limits::NESTING
+            )));
         }
         name.binding = Binding::Local(self.locals.len());
         self.locals.push(name.text.clone());
@@ -169,11 +235,18 @@ impl Resolver {
     /// Resolves an expression that must not depend on the unknowns.
     pub fn constant(&mut self, expr: &mut Expr, what: &str) -> Result<()> {
         self.expression(expr)?;
-        let Some(name) = expr.first_varying(&self.symbols) else { return Ok(()) };
-        let error = name.span.error(format!("{what} must be constant, but `{}` is not", clip(&name.text)));
+        let Some(name) = expr.first_varying(&self.symbols) else {
+            return Ok(());
+        };
+        let error = name.span.error(format!(
+            "{what} must be constant, but `{}` is not",
+            clip(&name.text)
+        ));
         Err(match what {
             "a `const`" => error.with_help("use `let` for an expression in the unknowns"),
-            "a bound" => error.with_help("give constant bounds, and relate unknowns with `constraint`"),
+            "a bound" => {
+                error.with_help("give constant bounds, and relate unknowns with `constraint`")
+            }
             _ => error,
         })
     }
@@ -188,7 +261,9 @@ impl Resolver {
             Kind::Len(name) => self.indexed(name),
             Kind::Call(..) => {
                 self.call(expr)?;
-                expr.children_mut().into_iter().try_for_each(|child| self.expression(child))
+                expr.children_mut()
+                    .into_iter()
+                    .try_for_each(|child| self.expression(child))
             }
             Kind::Fold(_, body, clauses) => {
                 let outer = self.locals.len();
@@ -197,34 +272,60 @@ impl Resolver {
                 self.locals.truncate(outer);
                 Ok(())
             }
-            _ => expr.children_mut().into_iter().try_for_each(|child| self.expression(child)),
+            _ => expr
+                .children_mut()
+                .into_iter()
+                .try_for_each(|child| self.expression(child)),
         }
     }
 
     fn find(&self, name: &str) -> Option<(Binding, usize)> {
         let local = self.locals.iter().position(|local| **local == *name);
-        local.map(|slot| (Binding::Local(slot), 0)).or_else(|| self.globals.get(name).copied())
+        local
+            .map(|slot| (Binding::Local(slot), 0))
+            .or_else(|| self.globals.get(name).copied())
     }
 
     fn plain(&self, name: &mut Name) -> Result<()> {
         let (binding, parameters) = self.find(&name.text).ok_or_else(|| self.undeclared(name))?;
         let text = || clip(&name.text);
         let (problem, help) = match binding {
-            Binding::Data(_) => ("a list", format!("write `{0}[i]`, and end the statement with `for i in 1..len({0})`", text())),
-            Binding::Family(_) => ("several unknowns", format!("pick one, such as `{}[1]`", text())),
-            Binding::Let(_) if parameters > 0 => ("a function", format!("give its arguments: `{}(...)`", text())),
+            Binding::Data(_) => (
+                "a list",
+                format!(
+                    "write `{0}[i]`, and end the statement with `for i in 1..len({0})`",
+                    text()
+                ),
+            ),
+            Binding::Family(_) => (
+                "several unknowns",
+                format!("pick one, such as `{}[1]`", text()),
+            ),
+            Binding::Let(_) if parameters > 0 => (
+                "a function",
+                format!("give its arguments: `{}(...)`", text()),
+            ),
             _ => {
                 name.binding = binding;
                 return Ok(());
             }
         };
-        Err(name.span.error(format!("`{}` is {problem}, but one number is needed here", text())).with_help(help))
+        Err(name
+            .span
+            .error(format!(
+                "`{}` is {problem}, but one number is needed here",
+                text()
+            ))
+            .with_help(help))
     }
 
     fn indexed(&self, name: &mut Name) -> Result<()> {
         // An index or parameter is never a list, so it hides none: `let f(t) = t - t[1]` is clear.
         let global = self.globals.get(&name.text).copied();
-        match global.or_else(|| self.find(&name.text)).ok_or_else(|| self.undeclared(name))? {
+        match global
+            .or_else(|| self.find(&name.text))
+            .ok_or_else(|| self.undeclared(name))?
+        {
             (binding @ (Binding::Data(_) | Binding::Family(_)), _) => {
                 name.binding = binding;
                 Ok(())
@@ -233,7 +334,9 @@ impl Resolver {
                 let text = clip(&name.text);
                 let error = name.span.error(format!("`{text}` is not a list"));
                 Err(error.with_help(match parameters {
-                    0 => format!("declare lists as `data {text} = [...]` or `var {text}[1..4] in [...]`"),
+                    0 => format!(
+                        "declare lists as `data {text} = [...]` or `var {text}[1..4] in [...]`"
+                    ),
                     _ => format!("call a function with round brackets: `{text}(...)`"),
                 }))
             }
@@ -242,23 +345,42 @@ impl Resolver {
 
     /// Binds a call to a `let`, or turns it into the use of a built-in function.
     fn call(&self, expr: &mut Expr) -> Result<()> {
-        let Kind::Call(name, arguments) = &mut expr.kind else { return Ok(()) };
+        let Kind::Call(name, arguments) = &mut expr.kind else {
+            return Ok(());
+        };
         let (text, given) = (name.text.clone(), arguments.len());
-        let miscount = |wanted: &str| expr.span.error(format!("`{}` takes {wanted}, not {given}", clip(&text)));
+        let miscount = |wanted: &str| {
+            expr.span
+                .error(format!("`{}` takes {wanted}, not {given}", clip(&text)))
+        };
         if let Some(&(binding, wanted @ 1..)) = self.globals.get(&text) {
             name.binding = binding;
             let plural = if wanted == 1 { "" } else { "s" };
-            return if given == wanted { Ok(()) } else { Err(miscount(&format!("{wanted} argument{plural}"))) };
+            return if given == wanted {
+                Ok(())
+            } else {
+                Err(miscount(&format!("{wanted} argument{plural}")))
+            };
         }
         expr.kind = match (Builtin::named(&text), &mut arguments[..]) {
-            (Some(builtin @ (Builtin::Min | Builtin::Max)), [_, _, ..]) => Kind::Apply(builtin, std::mem::take(arguments)),
+            (Some(builtin @ (Builtin::Min | Builtin::Max)), [_, _, ..]) => {
+                Kind::Apply(builtin, std::mem::take(arguments))
+            }
             (Some(Builtin::Min | Builtin::Max), _) => {
                 let help = format!("for a whole list, write `{text}(y[i] for i in 1..len(y))`");
                 return Err(miscount("two or more arguments").with_help(help));
             }
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
             (Some(_), _) => return Err(miscount("one argument")),
-            (None, [Expr { kind: Kind::Name(list), .. }]) if &*text == "len" => {
+            (
+                None,
+                [
+                    Expr {
+                        kind: Kind::Name(list),
+                        ..
+                    },
+                ],
+            ) if &*text == "len" => {
                 self.indexed(list)?;
                 Kind::Len(list.clone())
             }
@@ -276,17 +398,28 @@ impl Resolver {
                 return error.with_help(format!("write `{text}(y[i] for i in 1..len(y))`"));
             }
             None => return self.undeclared(name),
-            Some((Binding::Data(_) | Binding::Family(_), _)) => format!("index a list with square brackets: `{text}[i]`"),
+            Some((Binding::Data(_) | Binding::Family(_), _)) => {
+                format!("index a list with square brackets: `{text}[i]`")
+            }
             Some(_) => format!("a product needs a `*`: write `{text}*(...)`"),
         };
-        name.span.error(format!("`{text}` is not a function")).with_help(help)
+        name.span
+            .error(format!("`{text}` is not a function"))
+            .with_help(help)
     }
 
     fn undeclared(&self, name: &Name) -> ModelError {
         let text = clip(&name.text);
         let locals = self.locals.iter().map(|local| &**local);
-        let own = || locals.clone().chain(self.symbols.iter().map(|symbol| &*symbol.name.text));
-        let builtins = Builtin::ALL.iter().map(|builtin| builtin.name()).chain(["sum", "prod", "len"]);
+        let own = || {
+            locals
+                .clone()
+                .chain(self.symbols.iter().map(|symbol| &*symbol.name.text))
+        };
+        let builtins = Builtin::ALL
+            .iter()
+            .map(|builtin| builtin.name())
+            .chain(["sum", "prod", "len"]);
         let split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
         let known = |part: &str| self.find(part).is_some();
         let help = if self.anywhere.contains(&name.text) {
@@ -296,26 +429,41 @@ impl Resolver {
         } else if let Some(help) = foreign_name(&text) {
             help.into()
         } else if let Some((family, index)) = split.clone().find(|(head, tail)| {
-            matches!(self.find(head), Some((Binding::Family(_) | Binding::Data(_), _)))
-                && (tail.trim_start_matches('_').parse::<u32>().is_ok() || known(tail.trim_start_matches('_')))
+            matches!(
+                self.find(head),
+                Some((Binding::Family(_) | Binding::Data(_), _))
+            ) && (tail.trim_start_matches('_').parse::<u32>().is_ok()
+                || known(tail.trim_start_matches('_')))
         }) {
-            format!("did you mean `{family}[{}]`?", index.trim_start_matches('_'))
-        } else if let Some((left, right)) = split.clone().find(|(left, right)| known(left) && known(right)) {
+            format!(
+                "did you mean `{family}[{}]`?",
+                index.trim_start_matches('_')
+            )
+        } else if let Some((left, right)) = split
+            .clone()
+            .find(|(left, right)| known(left) && known(right))
+        {
             format!("did you mean `{left}*{right}`?")
         } else if let Some(similar) = closest(&name.text, own().chain(builtins)) {
             format!("did you mean `{similar}`?")
         } else if ["i", "j"].contains(&&*text) {
             format!("end the statement with `for {text} in 1..n`")
         } else {
-            format!("declare it above, for example with `var {text} in [-10, 10]` or `const {text} = 1`")
+            format!(
+                "declare it above, for example with `var {text} in [-10, 10]` or `const {text} = 1`"
+            )
         };
-        name.span.error(format!("`{text}` is not declared")).with_help(help)
+        name.span
+            .error(format!("`{text}` is not declared"))
+            .with_help(help)
     }
 }
 
 fn check_free(name: &Name) -> Result<()> {
     if ["pi", "π"].contains(&&*name.text) {
-        let error = name.span.error(format!("`{}` is built in, and exact", name.text));
+        let error = name
+            .span
+            .error(format!("`{}` is built in, and exact", name.text));
         return Err(error.with_help("remove this declaration, or choose another name"));
     }
     Ok(())

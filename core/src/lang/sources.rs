@@ -53,9 +53,15 @@ impl Sources {
     /// The given lists as `data` statements.
     pub(crate) fn statements(&self) -> Result<Vec<Statement>> {
         if self.lists.iter().map(|list| list.1.len()).sum::<usize>() > limits::DATA {
-            return Err(ModelError::new(format!("more than {} data values were given", grouped(limits::DATA))));
+            return Err(ModelError::new(format!(
+                "more than {} data values were given",
+                grouped(limits::DATA)
+            )));
         }
-        self.lists.iter().map(|(name, values)| statement(name, values)).collect()
+        self.lists
+            .iter()
+            .map(|(name, values)| statement(name, values))
+            .collect()
     }
 }
 
@@ -66,10 +72,16 @@ fn statement(name: &str, values: &[f64]) -> Result<Statement> {
     }
     let numbers = values.iter().enumerate().map(|(index, &value)| {
         decimal::shortest(value).ok_or_else(|| {
-            let error = ModelError::new(format!("`{name}[{}]` is {value}, not a finite number", index + 1));
+            let error = ModelError::new(format!(
+                "`{name}[{}]` is {value}, not a finite number",
+                index + 1
+            ));
             error.with_help("leave that sample out of every list")
         })
     });
     let list = List::Numbers(numbers.collect::<Result<_>>()?, None);
-    Ok(Statement { form: Form::Data(Name::free(name), list), span: Span::default() })
+    Ok(Statement {
+        form: Form::Data(Name::free(name), list),
+        span: Span::default(),
+    })
 }

@@ -12,14 +12,26 @@ use crate::table::{self, Column, Mark, Request};
 
 /// The words that begin a statement, each with an example.
 pub(crate) const KEYWORDS: [(&str, &str); 8] = [
-    ("var", "var a, b in [-10, 10]: unknowns and their search interval"),
+    (
+        "var",
+        "var a, b in [-10, 10]: unknowns and their search interval",
+    ),
     ("const", "const m = 21: a named constant"),
-    ("data", "data y = [1, 2.5], or data t, y from \"file.csv\": lists, indexed from 1"),
+    (
+        "data",
+        "data y = [1, 2.5], or data t, y from \"file.csv\": lists, indexed from 1",
+    ),
     ("let", "let f(t) = a*t + b: a named function or expression"),
-    ("residual", "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max"),
+    (
+        "residual",
+        "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max",
+    ),
     ("term", "term a^2 - b: its signed value goes into the max"),
     ("constraint", "constraint a <= b: restricts the region"),
-    ("start", "start a = 1, b = 2: a first guess, which never changes the answer"),
+    (
+        "start",
+        "start a = 1, b = 2: a first guess, which never changes the answer",
+    ),
 ];
 
 impl<'a> Parser<'a> {
@@ -27,15 +39,27 @@ impl<'a> Parser<'a> {
         let mut statements = Vec::new();
         while self.token != Token::End {
             let start = self.range.start;
-            let forms = if self.eat("data") { self.data(sources)? } else { vec![self.form()?] };
+            let forms = if self.eat("data") {
+                self.data(sources)?
+            } else {
+                vec![self.form()?]
+            };
             if !matches!(self.token, Token::Break | Token::End) {
                 return Err(self.expected("the end of the statement"));
             }
             let span = self.since(start);
-            statements.extend(forms.into_iter().map(|form| Statement { form, span: span.clone() }));
+            statements.extend(forms.into_iter().map(|form| Statement {
+                form,
+                span: span.clone(),
+            }));
             if statements.len() > limits::STATEMENTS {
-                let error = span.error(format!("the model has more than {} statements", grouped(limits::STATEMENTS)));
-                return Err(error.with_help("put the numbers in `data` lists, and repeat one formula with `for`"));
+                let error = span.error(format!(
+                    "the model has more than {} statements",
+                    grouped(limits::STATEMENTS)
+                ));
+                return Err(error.with_help(
+                    "put the numbers in `data` lists, and repeat one formula with `for`",
+                ));
             }
             self.skip_breaks();
         }
@@ -57,7 +81,9 @@ impl<'a> Parser<'a> {
                 let unknowns = self.list(Self::unknowns)?;
                 let bounds = self.bounds().map_err(|error| match error.help() {
                     Some(_) => error,
-                    None => error.with_help("every unknown needs a closed search interval: `var a in [-10, 10]`"),
+                    None => error.with_help(
+                        "every unknown needs a closed search interval: `var a in [-10, 10]`",
+                    ),
                 })?;
                 Form::Var(unknowns, Box::new(bounds))
             }
@@ -78,12 +104,22 @@ impl<'a> Parser<'a> {
         let name = self.name()?;
         let opened = self.range.start;
         if !self.eat("[") {
-            return Ok(Unknowns { name, indices: None });
+            return Ok(Unknowns {
+                name,
+                indices: None,
+            });
         }
         let first = self.expression()?;
-        let last = if self.eat("..") { self.expression()? } else { first.clone() };
+        let last = if self.eat("..") {
+            self.expression()?
+        } else {
+            first.clone()
+        };
         self.close("]", opened)?;
-        Ok(Unknowns { name, indices: Some([first, last]) })
+        Ok(Unknowns {
+            name,
+            indices: Some([first, last]),
+        })
     }
 
     /// `in [low, high]`.
@@ -104,7 +140,9 @@ impl<'a> Parser<'a> {
             let value = self.expression()?;
             [value.clone(), value]
         } else {
-            self.bounds().map_err(|error| error.with_help("write `a in [0, 1]`, or `a = 2` to pin an unknown"))?
+            self.bounds().map_err(|error| {
+                error.with_help("write `a in [0, 1]`, or `a = 2` to pin an unknown")
+            })?
         };
         Ok(RegionChange { unknowns, bounds })
     }
@@ -125,7 +163,10 @@ impl<'a> Parser<'a> {
         let mut parameters = Vec::new();
         if self.at("[") {
             let help = format!("write it as a function, `let {}(i) = ...`", name.text);
-            return Err(self.here().error("`let` cannot define a list").with_help(help));
+            return Err(self
+                .here()
+                .error("`let` cannot define a list")
+                .with_help(help));
         }
         if self.eat("(") {
             parameters = self.list(Self::name)?;
@@ -138,8 +179,11 @@ impl<'a> Parser<'a> {
     fn row(&mut self) -> Result<Expr> {
         let expr = self.expression()?;
         if self.at("=") {
-            let error = self.here().error("a residual or term is an expression, not an equation");
-            return Err(error.with_help("subtract one side from the other, or name the expression with `let`"));
+            let error = self
+                .here()
+                .error("a residual or term is an expression, not an equation");
+            return Err(error
+                .with_help("subtract one side from the other, or name the expression with `let`"));
         }
         Ok(expr)
     }
@@ -156,7 +200,9 @@ impl<'a> Parser<'a> {
                 ));
             }
             Token::Symbol(strict @ ("<" | ">")) => {
-                let error = self.here().error("a constraint cannot be strict, since the region is closed");
+                let error = self
+                    .here()
+                    .error("a constraint cannot be strict, since the region is closed");
                 return Err(error.with_help(format!("write `{strict}=`")));
             }
             _ => return Err(self.expected("`<=` or `>=`")),
@@ -211,7 +257,9 @@ impl<'a> Parser<'a> {
                 return Err(error.with_help("write it as a function, such as `let t(i) = i/10`"));
             }
             if self.token == Token::Number {
-                return Err(self.expected("`,` or `]`").with_help("put commas between the entries"));
+                return Err(self
+                    .expected("`,` or `]`")
+                    .with_help("put commas between the entries"));
             }
             if !self.eat(",") {
                 break;
@@ -222,36 +270,52 @@ impl<'a> Parser<'a> {
 
     fn at_plain_entry(&self) -> bool {
         let mut ahead = self.ahead();
-        let first = if self.at("-") { ahead.next() } else { Some(self.token) };
+        let first = if self.at("-") {
+            ahead.next()
+        } else {
+            Some(self.token)
+        };
         first == Some(Token::Number) && matches!(ahead.next(), Some(Token::Symbol("," | "]")))
     }
 
     fn count_data(&mut self, numbers: &[RBig], span: &Span) -> Result<()> {
         self.data += numbers.iter().map(limits::weight).sum::<usize>();
         if self.data > limits::DATA {
-            return Err(span.error(format!("the model has more than {} data values", grouped(limits::DATA))));
+            return Err(span.error(format!(
+                "the model has more than {} data values",
+                grouped(limits::DATA)
+            )));
         }
         Ok(())
     }
 
     /// `t = "Time (s)", y = column 3 from "file" sheet "Run 2" decimal ","`.
     fn columns(&mut self, sources: &Sources) -> Result<Vec<Form>> {
-        let (names, columns): (Vec<Name>, Vec<Column>) = self.list(Self::column)?.into_iter().unzip();
+        let (names, columns): (Vec<Name>, Vec<Column>) =
+            self.list(Self::column)?.into_iter().unzip();
         if !self.eat("from") {
             let help = "write `data y = [1, 2, 3]`, or `data t, y from \"file.csv\"`";
             return Err(self.expected("`from`").with_help(help));
         }
         let span = self.here();
         let path = self.quoted("a file name in quotes")?;
-        let mut request = Request { name: path.to_owned(), columns, ..Request::default() };
+        let mut request = Request {
+            name: path.to_owned(),
+            columns,
+            ..Request::default()
+        };
         while self.token == Token::Name {
             self.file_option(&mut request)?;
         }
-        let read = table::read(&sources.path_of(path), &request).map_err(|error| error.at(&span))?;
+        let read =
+            table::read(&sources.path_of(path), &request).map_err(|error| error.at(&span))?;
         let mut forms = Vec::new();
         for (name, (numbers, origin)) in names.into_iter().zip(read) {
             self.count_data(&numbers, &span)?;
-            forms.push(Form::Data(name, List::Numbers(numbers.into(), Some(origin.into()))));
+            forms.push(Form::Data(
+                name,
+                List::Numbers(numbers.into(), Some(origin.into())),
+            ));
         }
         Ok(forms)
     }
@@ -263,7 +327,10 @@ impl<'a> Parser<'a> {
         } else if self.eat("column") {
             Column::Position(self.position()?)
         } else {
-            Column::Heading(self.quoted("`[`, a heading in quotes, or `column` and a number")?.to_owned())
+            Column::Heading(
+                self.quoted("`[`, a heading in quotes, or `column` and a number")?
+                    .to_owned(),
+            )
         };
         Ok((name, column))
     }
@@ -272,12 +339,19 @@ impl<'a> Parser<'a> {
         if self.eat("sheet") {
             request.sheet = Some(match self.token {
                 Token::Number => table::Sheet::Position(self.position()?),
-                _ => table::Sheet::Named(self.quoted("a sheet's number, or its name in quotes")?.to_owned()),
+                _ => table::Sheet::Named(
+                    self.quoted("a sheet's number, or its name in quotes")?
+                        .to_owned(),
+                ),
             });
         } else if self.eat("rows") {
             let first = self.position()?;
             self.expect("..")?;
-            let last = if self.token == Token::Number { self.position()? } else { usize::MAX };
+            let last = if self.token == Token::Number {
+                self.position()?
+            } else {
+                usize::MAX
+            };
             request.rows = Some(first..=last);
         } else if self.eat("decimal") {
             let span = self.here();
@@ -287,7 +361,10 @@ impl<'a> Parser<'a> {
                 _ => return Err(span.error("the decimal mark is `\".\"` or `\",\"`")),
             });
         } else if self.eat("encoding") {
-            request.encoding = Some(self.quoted("an encoding in quotes, such as \"windows-1252\"")?.to_owned());
+            request.encoding = Some(
+                self.quoted("an encoding in quotes, such as \"windows-1252\"")?
+                    .to_owned(),
+            );
         } else {
             return Err(self.expected("`sheet`, `rows`, `decimal` or `encoding`"));
         }
@@ -295,7 +372,11 @@ impl<'a> Parser<'a> {
     }
 
     fn position(&mut self) -> Result<usize> {
-        let position = self.text().parse().ok().filter(|&n| self.token == Token::Number && n > 0);
+        let position = self
+            .text()
+            .parse()
+            .ok()
+            .filter(|&n| self.token == Token::Number && n > 0);
         let position = position.ok_or_else(|| self.expected("a whole number from 1"))?;
         self.advance();
         Ok(position)

@@ -198,13 +198,20 @@ impl Binding {
 impl Name {
     /// A name that stands in no source text.
     pub fn free(text: &str) -> Self {
-        Self { text: text.into(), binding: Binding::Free, span: Span::default() }
+        Self {
+            text: text.into(),
+            binding: Binding::Free,
+            span: Span::default(),
+        }
     }
 }
 
 impl From<Kind> for Expr {
     fn from(kind: Kind) -> Self {
-        Self { kind, span: Span::default() }
+        Self {
+            kind,
+            span: Span::default(),
+        }
     }
 }
 
@@ -226,13 +233,17 @@ impl Expr {
     /// The expressions directly below this one.
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => Vec::new(),
+            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
+                Vec::new()
+            }
             Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
             Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter().collect(),
             Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|p| &p.expr).collect(),
             Kind::Power(base, exponent) => vec![base, exponent],
             Kind::Fold(_, body, clauses) => {
-                let ends = clauses.iter().flat_map(|clause| [&clause.first, &clause.last]);
+                let ends = clauses
+                    .iter()
+                    .flat_map(|clause| [&clause.first, &clause.last]);
                 ends.chain([&**body]).collect()
             }
         }
@@ -240,7 +251,9 @@ impl Expr {
 
     pub fn children_mut(&mut self) -> Vec<&mut Expr> {
         match &mut self.kind {
-            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => Vec::new(),
+            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
+                Vec::new()
+            }
             Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
             Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter_mut().collect(),
             Kind::Sum(parts) | Kind::Product(parts) => {
@@ -256,18 +269,24 @@ impl Expr {
 
     /// The first subexpression, from the root down, for which `test` holds.
     pub fn find(&self, test: &mut dyn FnMut(&Expr) -> bool) -> Option<&Expr> {
-        if test(self) { Some(self) } else { self.children().into_iter().find_map(|c| c.find(test)) }
+        if test(self) {
+            Some(self)
+        } else {
+            self.children().into_iter().find_map(|c| c.find(test))
+        }
     }
 
     /// The first name whose value depends on an unknown.
     pub fn first_varying(&self, symbols: &[Symbol]) -> Option<&Name> {
         let varies = |name: &Name| name.binding.symbol().is_some_and(|s| symbols[s].varies);
-        self.find(&mut |e| !matches!(e.kind, Kind::Len(_)) && e.name().is_some_and(varies))?.name()
+        self.find(&mut |e| !matches!(e.kind, Kind::Len(_)) && e.name().is_some_and(varies))?
+            .name()
     }
 
     /// Whether `test` holds for a name used anywhere in the expression.
     pub fn mentions(&self, test: &mut dyn FnMut(&Name) -> bool) -> bool {
-        self.find(&mut |expr| expr.name().is_some_and(&mut *test)).is_some()
+        self.find(&mut |expr| expr.name().is_some_and(&mut *test))
+            .is_some()
     }
 }
 
@@ -352,7 +371,9 @@ impl Form {
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {
             Self::Var(unknowns, bounds) => {
-                let indices = unknowns.iter().flat_map(|item| item.indices.iter().flatten());
+                let indices = unknowns
+                    .iter()
+                    .flat_map(|item| item.indices.iter().flatten());
                 indices.chain(bounds.iter()).collect()
             }
             Self::Const(_, expr) | Self::Let(_, _, expr) => vec![expr],
@@ -363,7 +384,10 @@ impl Form {
                     Rows::Residual(expr) | Rows::Term(expr) => vec![expr],
                     Rows::AtMost(left, right) | Rows::AtLeast(left, right) => vec![left, right],
                 };
-                sides.into_iter().chain(clauses.iter().flat_map(|c| [&c.first, &c.last])).collect()
+                sides
+                    .into_iter()
+                    .chain(clauses.iter().flat_map(|c| [&c.first, &c.last]))
+                    .collect()
             }
             Self::Start(pairs) => pairs.iter().flatten().collect(),
         }
@@ -376,9 +400,15 @@ impl Rows {
         match self {
             Self::Residual(expr) | Self::Term(expr) => expr.clone(),
             Self::AtMost(small, large) | Self::AtLeast(large, small) => {
-                let part = |inverse, expr: &Expr| Part { inverse, expr: expr.clone() };
+                let part = |inverse, expr: &Expr| Part {
+                    inverse,
+                    expr: expr.clone(),
+                };
                 let kind = Kind::Sum(vec![part(false, small), part(true, large)]);
-                Expr { kind, span: small.span.clone() }
+                Expr {
+                    kind,
+                    span: small.span.clone(),
+                }
             }
         }
     }

@@ -34,14 +34,23 @@ fn special(column: &[Constant]) -> Option<Special> {
 
 impl Builder {
     /// Adds code whose `Op::Const` point into `columns`, and returns the node of each operation.
-    pub fn add(&mut self, ops: &[Op], columns: impl IntoIterator<Item = Vec<Constant>>) -> Vec<Node> {
-        let columns: Vec<u32> = columns.into_iter().map(|column| self.column(column)).collect();
+    pub fn add(
+        &mut self,
+        ops: &[Op],
+        columns: impl IntoIterator<Item = Vec<Constant>>,
+    ) -> Vec<Node> {
+        let columns: Vec<u32> = columns
+            .into_iter()
+            .map(|column| self.column(column))
+            .collect();
         let mut nodes: Vec<Node> = Vec::with_capacity(ops.len());
         for op in ops {
-            nodes.push(self.node(match op.with_operands(|operand| nodes[operand as usize]) {
-                Op::Const(slot) => Op::Const(columns[slot as usize]),
-                op => op,
-            }));
+            nodes.push(
+                self.node(match op.with_operands(|operand| nodes[operand as usize]) {
+                    Op::Const(slot) => Op::Const(columns[slot as usize]),
+                    op => op,
+                }),
+            );
         }
         nodes
     }
@@ -77,14 +86,19 @@ impl Builder {
     /// The block, with only the operations and columns that its outputs need.
     pub fn finish(self, mut outputs: Vec<Output>, height: usize) -> Block {
         let mut needed = vec![false; self.ops.len()];
-        outputs.iter().for_each(|output| needed[output.node as usize] = true);
+        outputs
+            .iter()
+            .for_each(|output| needed[output.node as usize] = true);
         for (node, op) in self.ops.iter().enumerate().rev() {
             if needed[node] {
-                op.operands().for_each(|operand| needed[operand as usize] = true);
+                op.operands()
+                    .for_each(|operand| needed[operand as usize] = true);
             }
         }
         let mut stored = vec![Vec::new(); self.columns.len()];
-        self.columns.into_iter().for_each(|(column, index)| stored[index as usize] = column);
+        self.columns
+            .into_iter()
+            .for_each(|(column, index)| stored[index as usize] = column);
 
         let (mut ops, mut columns, mut moved) = (Vec::new(), Vec::new(), Vec::new());
         for (op, needed) in self.ops.into_iter().zip(needed) {
@@ -98,7 +112,14 @@ impl Builder {
                 op => ops.push(op.with_operands(|operand| moved[operand as usize])),
             }
         }
-        outputs.iter_mut().for_each(|output| output.node = moved[output.node as usize]);
-        Block { ops, columns, outputs, height }
+        outputs
+            .iter_mut()
+            .for_each(|output| output.node = moved[output.node as usize]);
+        Block {
+            ops,
+            columns,
+            outputs,
+            height,
+        }
     }
 }

@@ -7,9 +7,9 @@ use super::program::{Op, Output, Role};
 use crate::constant::{Constant, Value};
 use crate::interval::Interval;
 use crate::lang::error::{ModelError, clip};
+use crate::lang::parser;
 use crate::lang::resolve::Resolver;
 use crate::lang::tree::{Expr, Kind};
-use crate::lang::parser;
 
 impl Model {
     /// Encloses the values that an expression takes over the region, at the points where it is
@@ -29,10 +29,21 @@ impl Model {
         Resolver::after(&self.syntax).expression(&mut expr)?;
         let mut expander = self.expander();
         let node = expander.row(&expr)?;
-        let columns = expander.code.constants.iter().map(|value| vec![expander.folder.finish(value)]);
+        let columns = expander
+            .code
+            .constants
+            .iter()
+            .map(|value| vec![expander.folder.finish(value)]);
         let mut builder = Builder::default();
         let node = builder.add(&expander.code.ops, columns)[node as usize];
-        let block = builder.finish(vec![Output { node, role: Role::Term, rows: Vec::new() }], 1);
+        let block = builder.finish(
+            vec![Output {
+                node,
+                role: Role::Term,
+                rows: Vec::new(),
+            }],
+            1,
+        );
 
         let mut ranges: Vec<Interval> = Vec::with_capacity(block.ops.len());
         for op in &block.ops {
@@ -63,30 +74,47 @@ impl Model {
     pub fn parse_point(&self, text: &str) -> Result<Vec<f64>, ModelError> {
         let mut pairs = parser::assignments(text)?;
         let mut resolver = Resolver::after(&self.syntax);
-        pairs.iter_mut().try_for_each(|pair| resolver.assignment(pair))?;
+        pairs
+            .iter_mut()
+            .try_for_each(|pair| resolver.assignment(pair))?;
         let mut expander = self.expander();
         let mut point = vec![None; self.variables().len()];
         for pair in &pairs {
             let (unknown, value) = expander.assignment(pair)?;
             if point[unknown].replace(value).is_some() {
-                return Err(pair[0].span.error(format!("`{}` has a value already", clip(&self.variables()[unknown]))));
+                return Err(pair[0].span.error(format!(
+                    "`{}` has a value already",
+                    clip(&self.variables()[unknown])
+                )));
             }
         }
         for (value, [low, high]) in point.iter_mut().zip(self.bounds()) {
             *value = value.or((low == high).then(|| low.nearest()));
         }
-        let missing = point.iter().zip(self.variables()).filter(|pair| pair.0.is_none());
+        let missing = point
+            .iter()
+            .zip(self.variables())
+            .filter(|pair| pair.0.is_none());
         match missing.map(|pair| &**pair.1).collect::<Vec<_>>()[..] {
             [] => Ok(point.into_iter().flatten().collect()),
             ref names => {
-                let error = ModelError::new(format!("the point has no value for {}", clip(&names.join(", "))));
-                Err(error.with_help(format!("give every unknown a value, as in `{} = 1`", clip(names[0]))))
+                let error = ModelError::new(format!(
+                    "the point has no value for {}",
+                    clip(&names.join(", "))
+                ));
+                Err(error.with_help(format!(
+                    "give every unknown a value, as in `{} = 1`",
+                    clip(names[0])
+                )))
             }
         }
     }
 
     /// Reads `name = constant, ...` for any names, the model's or not.
-    pub(crate) fn parse_constants(&self, text: &str) -> Result<Vec<(String, Constant)>, ModelError> {
+    pub(crate) fn parse_constants(
+        &self,
+        text: &str,
+    ) -> Result<Vec<(String, Constant)>, ModelError> {
         let mut resolver = Resolver::after(&self.syntax);
         let read = |[target, mut value]: [Expr; 2]| {
             resolver.constant(&mut value, "a value")?;
@@ -107,7 +135,9 @@ impl Model {
     /// The value of a resolved expression without unknowns, given the values of its locals.
     pub(crate) fn constant(&self, expr: &Expr, locals: &[i64]) -> Option<Constant> {
         let mut expander = self.expander();
-        locals.iter().for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));
+        locals
+            .iter()
+            .for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));
         let value = expander.constant(expr).ok()?;
         Some(expander.folder.finish(&value))
     }

@@ -29,7 +29,11 @@ pub(super) struct Memo {
 
 /// Empties a table, and frees a large one: it would make every later clearing slow.
 fn empty<K, V>(table: &mut FxHashMap<K, V>) {
-    if table.capacity() > 1024 { *table = FxHashMap::default() } else { table.clear() }
+    if table.capacity() > 1024 {
+        *table = FxHashMap::default()
+    } else {
+        table.clear()
+    }
 }
 
 impl Memo {
@@ -55,8 +59,13 @@ impl Memo {
     /// The earliest node that computes the same as `node`.
     fn earliest(&mut self, code: &Code, node: Node) -> Node {
         for next in self.earliest.len() as Node..=node {
-            let first = match code.ops[next as usize].with_operands(|operand| self.earliest[operand as usize]) {
-                Op::Const(slot) => self.constants.entry(code.constants[slot as usize].clone()).or_insert(next),
+            let first = match code.ops[next as usize]
+                .with_operands(|operand| self.earliest[operand as usize])
+            {
+                Op::Const(slot) => self
+                    .constants
+                    .entry(code.constants[slot as usize].clone())
+                    .or_insert(next),
                 op => self.ops.entry(op).or_insert(next),
             };
             self.earliest.push(*first);
@@ -72,8 +81,13 @@ impl Memo {
 
     #[inline(never)]
     fn keep(&mut self, call: Call, result: &Operand, steps: usize) {
-        let constants = call.1.iter().all(|argument| matches!(argument, Operand::Constant(_)));
-        if let (Operand::Constant(value), true) = (result, constants && self.is_worth_keeping(steps)) {
+        let constants = call
+            .1
+            .iter()
+            .all(|argument| matches!(argument, Operand::Constant(_)));
+        if let (Operand::Constant(value), true) =
+            (result, constants && self.is_worth_keeping(steps))
+        {
             self.lasting.insert(call, value.clone());
             return;
         }
@@ -99,10 +113,17 @@ impl<'a> Expander<'a> {
             return Ok(result);
         }
         let (_, body) = self.syntax.definition(name).expect("a resolved `let`");
-        let (caller, steps) = (std::mem::replace(&mut self.frame, self.locals.len()), self.steps);
-        call.1.iter().for_each(|operand| self.push_local(operand.clone()));
+        let (caller, steps) = (
+            std::mem::replace(&mut self.frame, self.locals.len()),
+            self.steps,
+        );
+        call.1
+            .iter()
+            .for_each(|operand| self.push_local(operand.clone()));
         let result = self.operand(body);
-        let result = self.leave(caller, result).map_err(|error| called_from(error, name))?;
+        let result = self
+            .leave(caller, result)
+            .map_err(|error| called_from(error, name))?;
         self.memo.keep(call, &result, self.steps - steps);
         Ok(result)
     }
@@ -113,10 +134,14 @@ impl<'a> Expander<'a> {
     fn leave(&mut self, caller: usize, mut result: Result<Operand>) -> Result<Operand> {
         while self.locals.len() > self.frame {
             let local = self.locals.pop().expect("the frame is not empty");
-            if let (Operand::Node(unread), false, Ok(value)) = (local.operand, local.was_read, &result)
+            if let (Operand::Node(unread), false, Ok(value)) =
+                (local.operand, local.was_read, &result)
                 && !matches!(self.code.ops[unread as usize], Op::Var(_))
             {
-                let (value, zero) = (self.node(value.clone()), self.node(Operand::Constant(Value::ZERO)));
+                let (value, zero) = (
+                    self.node(value.clone()),
+                    self.node(Operand::Constant(Value::ZERO)),
+                );
                 let nothing = self.emit(Op::Mul(unread, zero));
                 result = Ok(Operand::Node(self.emit(Op::Add(value, nothing))));
             }

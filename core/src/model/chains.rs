@@ -17,7 +17,11 @@ struct Chain {
 impl Chain {
     /// On the heap, since it lives through the recursion.
     fn new(fold: Fold) -> Box<Self> {
-        Box::new(Self { fold, node: None, constant: None })
+        Box::new(Self {
+            fold,
+            node: None,
+            constant: None,
+        })
     }
 
     fn op(&self, inverse: bool, left: Node, right: Node) -> Op {
@@ -38,10 +42,14 @@ impl<'a> Expander<'a> {
         let mut chain = Chain::new(fold);
         for part in parts {
             let operand = self.operand(&part.expr)?;
-            self.join(&mut chain, part.inverse, operand).map_err(|why| match why {
-                Undefined::Because(_) => part.expr.span.error("this divisor is zero, so no point is a candidate"),
-                why => undefined(why, &part.expr.span),
-            })?;
+            self.join(&mut chain, part.inverse, operand)
+                .map_err(|why| match why {
+                    Undefined::Because(_) => part
+                        .expr
+                        .span
+                        .error("this divisor is zero, so no point is a candidate"),
+                    why => undefined(why, &part.expr.span),
+                })?;
         }
         Ok(self.close(&mut chain))
     }
@@ -49,27 +57,39 @@ impl<'a> Expander<'a> {
     #[inline(never)]
     pub(super) fn extreme(&mut self, fold: Fold, arguments: &'a [Expr]) -> Result<Operand> {
         let mut chain = Chain::new(fold);
-        arguments.iter().try_for_each(|argument| self.append(&mut chain, argument))?;
+        arguments
+            .iter()
+            .try_for_each(|argument| self.append(&mut chain, argument))?;
         Ok(self.close(&mut chain))
     }
 
     /// Expands `expr`, which is `fold(body for ...)`.
     #[inline(never)]
-    pub(super) fn repeat(&mut self, expr: &'a Expr, fold: Fold, body: &'a Expr, clauses: &'a [Clause]) -> Result<Operand> {
+    pub(super) fn repeat(
+        &mut self,
+        expr: &'a Expr,
+        fold: Fold,
+        body: &'a Expr,
+        clauses: &'a [Clause],
+    ) -> Result<Operand> {
         if let Some(value) = self.memo.fold(expr) {
             return Ok(Operand::Constant(value.clone()));
         }
         let (mut chain, steps) = (Chain::new(fold), self.steps);
         self.each(clauses, &mut |expander| expander.append(&mut chain, body))?;
-        if chain.node.is_none() && chain.constant.is_none() && matches!(fold, Fold::Min | Fold::Max) {
-            return Err(expr.span.error(format!("this `{}` runs over an empty range", fold.name())));
+        if chain.node.is_none() && chain.constant.is_none() && matches!(fold, Fold::Min | Fold::Max)
+        {
+            return Err(expr
+                .span
+                .error(format!("this `{}` runs over an empty range", fold.name())));
         }
         let result = self.close(&mut chain);
         // A mean of the data, say, is the same in every row.
         let outer = self.locals.len() - self.frame;
         if let Operand::Constant(value) = &result
             && self.memo.is_worth_keeping(self.steps - steps)
-            && !expr.mentions(&mut |name| matches!(name.binding, Binding::Local(slot) if slot < outer))
+            && !expr
+                .mentions(&mut |name| matches!(name.binding, Binding::Local(slot) if slot < outer))
         {
             self.memo.keep_fold(expr, value);
         }
@@ -78,11 +98,17 @@ impl<'a> Expander<'a> {
 
     fn append(&mut self, chain: &mut Chain, expr: &'a Expr) -> Result<()> {
         let operand = self.operand(expr)?;
-        self.join(chain, false, operand).map_err(|why| undefined(why, &expr.span))
+        self.join(chain, false, operand)
+            .map_err(|why| undefined(why, &expr.span))
     }
 
     #[inline(never)]
-    fn join(&mut self, chain: &mut Chain, inverse: bool, operand: Operand) -> std::result::Result<(), Undefined> {
+    fn join(
+        &mut self,
+        chain: &mut Chain,
+        inverse: bool,
+        operand: Operand,
+    ) -> std::result::Result<(), Undefined> {
         match operand {
             Operand::Constant(value) => {
                 if inverse && chain.fold == Fold::Product {
@@ -90,8 +116,13 @@ impl<'a> Expander<'a> {
                 }
                 chain.constant = Some(match chain.constant.take() {
                     None => (inverse, value),
-                    Some((true, before)) if !inverse => (false, self.combine(chain.fold, true, value, before)),
-                    Some((first, before)) => (first, self.combine(chain.fold, first != inverse, before, value)),
+                    Some((true, before)) if !inverse => {
+                        (false, self.combine(chain.fold, true, value, before))
+                    }
+                    Some((first, before)) => (
+                        first,
+                        self.combine(chain.fold, first != inverse, before, value),
+                    ),
                 });
             }
             Operand::Node(node) => {
@@ -126,7 +157,11 @@ impl<'a> Expander<'a> {
 
     /// Takes the chain's constants, as one value to add or multiply by.
     fn gathered(&mut self, chain: &mut Chain) -> Value {
-        let neutral = if chain.fold == Fold::Product { Value::ONE } else { Value::ZERO };
+        let neutral = if chain.fold == Fold::Product {
+            Value::ONE
+        } else {
+            Value::ZERO
+        };
         match chain.constant.take() {
             None => neutral,
             Some((false, value)) => value,

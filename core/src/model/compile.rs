@@ -39,7 +39,10 @@ pub(super) struct Group {
 /// Evaluates only the declarations.
 pub(super) fn declare(syntax: &Syntax) -> Result<Scope> {
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
-    syntax.statements.iter().try_for_each(|statement| expander.declare(&statement.form))?;
+    syntax
+        .statements
+        .iter()
+        .try_for_each(|statement| expander.declare(&statement.form))?;
     Ok(expander.scope.into_owned())
 }
 
@@ -48,7 +51,8 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
         Form::Rows(rows @ (Rows::AtMost(..) | Rows::AtLeast(..)), _) => Some(rows.expression()),
         _ => None,
     };
-    let differences: Vec<Option<Expr>> = syntax.statements.iter().map(|s| formula(&s.form)).collect();
+    let differences: Vec<Option<Expr>> =
+        syntax.statements.iter().map(|s| formula(&s.form)).collect();
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
     let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
     let mut counts = [0; 3];
@@ -69,13 +73,25 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
             _ => continue,
         };
         let first = shapes.rows;
-        let indices = expander.rows(role, expr, clauses, &mut shapes).map_err(|e| e.at(&statement.span))?;
-        groups.push(Group { rows: first..shapes.rows, earlier: counts[role as usize], indices });
+        let indices = expander
+            .rows(role, expr, clauses, &mut shapes)
+            .map_err(|e| e.at(&statement.span))?;
+        groups.push(Group {
+            rows: first..shapes.rows,
+            earlier: counts[role as usize],
+            indices,
+        });
         counts[role as usize] += shapes.rows - first;
     }
     let Expander { scope, highest, .. } = expander;
     let program = shapes.into_program(scope.variables.len());
-    Ok(Compiled { scope: scope.into_owned(), program, groups, start, highest })
+    Ok(Compiled {
+        scope: scope.into_owned(),
+        program,
+        groups,
+        start,
+        highest,
+    })
 }
 
 impl<'a> Expander<'a> {
@@ -93,9 +109,12 @@ impl<'a> Expander<'a> {
             }
             Form::Const(_, expr) => Entry::Const(self.constant(expr)?),
             Form::Data(_, List::Numbers(numbers, _)) => Entry::Numbers(numbers.clone()),
-            Form::Data(_, List::Expressions(entries)) => {
-                Entry::Values(entries.iter().map(|entry| self.constant(entry)).collect::<Result<_>>()?)
-            }
+            Form::Data(_, List::Expressions(entries)) => Entry::Values(
+                entries
+                    .iter()
+                    .map(|entry| self.constant(entry))
+                    .collect::<Result<_>>()?,
+            ),
             Form::Let(..) => Entry::Let,
             Form::Rows(..) | Form::Start(_) => return Ok(()),
         };
@@ -110,7 +129,11 @@ impl<'a> Expander<'a> {
         };
         let range = self.integer(first)?..=self.integer(last)?;
         if range.is_empty() {
-            let error = first.span.error(format!("the range {}..{} is empty", range.start(), range.end()));
+            let error = first.span.error(format!(
+                "the range {}..{} is empty",
+                range.start(),
+                range.end()
+            ));
             return Err(error.with_help("write the smaller index first"));
         }
         Ok(range.take(limits::UNKNOWNS + 1).map(Some).collect())
@@ -118,31 +141,49 @@ impl<'a> Expander<'a> {
 
     /// The unknown and the value of `target = value`.
     pub(super) fn assignment(&mut self, [target, value]: &'a [Expr; 2]) -> Result<(usize, f64)> {
-        let name = target.name().expect("the parser allows only a name as the target");
+        let name = target
+            .name()
+            .expect("the parser allows only a name as the target");
         let index = match &target.kind {
             Kind::Index(_, index) => Some(self.integer(index)?),
             _ => None,
         };
         let Some(unknown) = self.scope.unknown(name, index) else {
-            return self.scope.out_of_range(name, index.unwrap_or(0), &target.span);
+            return self
+                .scope
+                .out_of_range(name, index.unwrap_or(0), &target.span);
         };
         let value = self.constant(value)?;
         Ok((unknown as usize, self.folder.finish(&value).nearest()))
     }
 
     /// Adds the rows of a statement, and returns the values of their indices.
-    fn rows(&mut self, role: Role, expr: &'a Expr, clauses: &'a [Clause], shapes: &mut Shapes) -> Result<Vec<i64>> {
+    fn rows(
+        &mut self,
+        role: Role,
+        expr: &'a Expr,
+        clauses: &'a [Clause],
+        shapes: &mut Shapes,
+    ) -> Result<Vec<i64>> {
         if let [only] = clauses
-            && self.integer(&only.last)?.saturating_sub(self.integer(&only.first)?) >= limits::ROWS as i64
+            && self
+                .integer(&only.last)?
+                .saturating_sub(self.integer(&only.first)?)
+                >= limits::ROWS as i64
         {
             return Err(too_many_rows().at(&only.last.span));
         }
         let mut indices = Vec::new();
         self.each(clauses, &mut |expander| {
-            indices.extend(expander.locals.iter().filter_map(|local| match &local.operand {
-                Operand::Constant(index) => i64::try_from(index.exact()?.numerator()).ok(),
-                Operand::Node(_) => None,
-            }));
+            indices.extend(
+                expander
+                    .locals
+                    .iter()
+                    .filter_map(|local| match &local.operand {
+                        Operand::Constant(index) => i64::try_from(index.exact()?.numerator()).ok(),
+                        Operand::Node(_) => None,
+                    }),
+            );
             expander.steps += clauses.len();
             let node = expander.row(expr)?;
             shapes.push(role, node, &expander.code, &mut expander.folder)

@@ -23,8 +23,16 @@ pub struct Definition {
 }
 
 const OTHER_NAMES: [(&str, &str, &str); 4] = [
-    ("sum", "function", "sum(x[j]^2 for j in 1..4): a sum over a range"),
-    ("prod", "function", "prod(x[j] for j in 1..4): a product over a range"),
+    (
+        "sum",
+        "function",
+        "sum(x[j]^2 for j in 1..4): a sum over a range",
+    ),
+    (
+        "prod",
+        "function",
+        "prod(x[j] for j in 1..4): a product over a range",
+    ),
     ("len", "function", "len(t): the number of entries in a list"),
     ("pi", "constant", "pi: the exact number, 3.14159..."),
 ];
@@ -53,7 +61,9 @@ impl Model {
     /// and all data written out exactly.
     pub fn source(&self) -> String {
         let line = |statement: &Statement| match statement.form {
-            Form::Var(..) | Form::Data(_, List::Numbers(..)) => print::statement(&statement.form, usize::MAX) + "\n",
+            Form::Var(..) | Form::Data(_, List::Numbers(..)) => {
+                print::statement(&statement.form, usize::MAX) + "\n"
+            }
             _ => format!("{}\n", statement.span.text()),
         };
         self.syntax.statements.iter().map(line).collect()
@@ -79,7 +89,11 @@ impl Model {
 
     /// The names that the model declares, then those of the language.
     pub fn names(&self) -> Vec<Definition> {
-        let definition = |name: &str, kind, text: String| Definition { name: name.into(), kind, text };
+        let definition = |name: &str, kind, text: String| Definition {
+            name: name.into(),
+            kind,
+            text,
+        };
         let mut names = Vec::new();
         for symbol in &self.syntax.symbols {
             let form = &self.syntax.statements[symbol.statement].form;
@@ -92,14 +106,22 @@ impl Model {
                 _ => "constant",
             };
             if let Binding::Family(_) = symbol.name.binding {
-                let later = self.syntax.statements[symbol.statement + 1..].iter().map(|s| &s.form);
-                for form in later.filter(|form| form.declared().iter().any(|n| n.binding == symbol.name.binding)) {
+                let later = self.syntax.statements[symbol.statement + 1..]
+                    .iter()
+                    .map(|s| &s.form);
+                for form in later.filter(|form| {
+                    form.declared()
+                        .iter()
+                        .any(|n| n.binding == symbol.name.binding)
+                }) {
                     text = text + "\n" + &print::statement(form, SHOWN);
                 }
             }
             names.push(definition(&symbol.name.text, kind, text));
         }
-        names.extend(Builtin::ALL.map(|builtin| definition(builtin.name(), "function", usage(builtin))));
+        names.extend(
+            Builtin::ALL.map(|builtin| definition(builtin.name(), "function", usage(builtin))),
+        );
         names.extend(OTHER_NAMES.map(|(name, kind, text)| definition(name, kind, text.into())));
         names.extend(KEYWORDS.map(|(name, text)| definition(name, "keyword", text.into())));
         names
@@ -118,7 +140,10 @@ impl Model {
         if indices.is_empty() || indices == [number as i64] {
             return label;
         }
-        let values = clauses.iter().zip(indices).map(|(clause, value)| format!("{} = {value}", clause.index.text));
+        let values = clauses
+            .iter()
+            .zip(indices)
+            .map(|(clause, value)| format!("{} = {value}", clause.index.text));
         format!("{label} ({})", values.collect::<Vec<_>>().join(", "))
     }
 
@@ -132,11 +157,21 @@ impl Model {
                 if let List::Numbers(_, Some(origin)) = list {
                     notes.push(format!("`{text}`: {origin}"));
                 }
-                let highest = name.binding.symbol().and_then(|symbol| self.compiled.highest.get(&symbol));
-                if let Some(highest) = highest.filter(|&&highest| has_rows && 1 < highest && highest < list.len()) {
-                    notes.push(format!("`{text}` has {} entries, but none after `{text}[{highest}]` is used.", list.len()));
+                let highest = name
+                    .binding
+                    .symbol()
+                    .and_then(|symbol| self.compiled.highest.get(&symbol));
+                if let Some(highest) =
+                    highest.filter(|&&highest| has_rows && 1 < highest && highest < list.len())
+                {
+                    notes.push(format!(
+                        "`{text}` has {} entries, but none after `{text}[{highest}]` is used.",
+                        list.len()
+                    ));
                 }
-            } else if matches!(statement.form, Form::Rows(..)) && self.statement_rows(position).is_empty() {
+            } else if matches!(statement.form, Form::Rows(..))
+                && self.statement_rows(position).is_empty()
+            {
                 let text = clip(&print::statement(&statement.form, SHOWN));
                 notes.push(format!("`{text}` adds nothing, since its range is empty."));
             }
@@ -154,8 +189,18 @@ impl Model {
                 used[*unknown as usize] = true;
             }
         }
-        let unused: Vec<&str> = self.variables().iter().zip(used).filter(|p| !p.1).map(|p| &**p.0).collect();
-        let (verb, pronoun) = if unused.len() == 1 { ("is", "it") } else { ("are", "them") };
+        let unused: Vec<&str> = self
+            .variables()
+            .iter()
+            .zip(used)
+            .filter(|p| !p.1)
+            .map(|p| &**p.0)
+            .collect();
+        let (verb, pronoun) = if unused.len() == 1 {
+            ("is", "it")
+        } else {
+            ("are", "them")
+        };
         (!unused.is_empty()).then(|| {
             format!(
                 "`{}` {verb} unused: no residual, term or constraint depends on {pronoun}, so any value is as good as another. \

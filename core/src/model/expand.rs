@@ -89,13 +89,19 @@ impl<'a> Expander<'a> {
     pub fn constant(&mut self, expr: &'a Expr) -> Result<Value> {
         match self.operand(expr)? {
             Operand::Constant(value) => Ok(value),
-            Operand::Node(_) => Err(expr.span.error("this must be constant here, but it depends on an unknown")),
+            Operand::Node(_) => Err(expr
+                .span
+                .error("this must be constant here, but it depends on an unknown")),
         }
     }
 
     pub fn integer(&mut self, expr: &'a Expr) -> Result<i64> {
         let value = self.constant(expr)?;
-        match value.exact().filter(|number| number.is_int()).map(|number| i64::try_from(number.numerator())) {
+        match value
+            .exact()
+            .filter(|number| number.is_int())
+            .map(|number| i64::try_from(number.numerator()))
+        {
             Some(Ok(integer)) => Ok(integer),
             Some(Err(_)) => Err(expr.span.error("this index is too large")),
             None => Err(fractional(&value, &expr.span)),
@@ -103,11 +109,18 @@ impl<'a> Expander<'a> {
     }
 
     pub fn push_local(&mut self, operand: Operand) {
-        self.locals.push(Local { operand, was_read: false });
+        self.locals.push(Local {
+            operand,
+            was_read: false,
+        });
     }
 
     /// Runs `body` for each combination of the indices.
-    pub fn each(&mut self, clauses: &'a [Clause], body: &mut dyn FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn each(
+        &mut self,
+        clauses: &'a [Clause],
+        body: &mut dyn FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let Some((clause, inner)) = clauses.split_first() else {
             return body(self);
         };
@@ -120,7 +133,9 @@ impl<'a> Expander<'a> {
             self.push_local(Operand::Constant(Value::integer(index)));
             let result = self.each(inner, body);
             self.locals.pop();
-            result.map_err(|error| error.with_note(format!("where {} = {index}", clip(&clause.index.text))))
+            result.map_err(|error| {
+                error.with_note(format!("where {} = {index}", clip(&clause.index.text)))
+            })
         });
         self.depth -= 1;
         result
@@ -153,7 +168,9 @@ impl<'a> Expander<'a> {
             Kind::Name(name) if matches!(name.binding, Binding::Let(_)) => self.call(name, &[]),
             Kind::Name(name) => Ok(self.named(name)),
             Kind::Index(name, index) => self.indexed(name, index, &expr.span),
-            Kind::Len(name) => Ok(Operand::Constant(Value::integer(self.scope.len(name) as i64))),
+            Kind::Len(name) => Ok(Operand::Constant(Value::integer(
+                self.scope.len(name) as i64
+            ))),
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Apply(Builtin::Min, arguments) => self.extreme(Fold::Min, arguments),
             Kind::Apply(Builtin::Max, arguments) => self.extreme(Fold::Max, arguments),
@@ -215,7 +232,8 @@ impl<'a> Expander<'a> {
     #[inline(never)]
     fn indexed(&mut self, name: &Name, index: &'a Expr, span: &Span) -> Result<Operand> {
         let index = self.integer(index)?;
-        if let (Binding::Data(symbol), Some(value)) = (name.binding, self.scope.datum(name, index)) {
+        if let (Binding::Data(symbol), Some(value)) = (name.binding, self.scope.datum(name, index))
+        {
             let highest = self.highest.entry(symbol).or_default();
             *highest = (*highest).max(index as usize);
             return Ok(Operand::Constant(value));
@@ -241,36 +259,55 @@ impl<'a> Expander<'a> {
                 return Ok(Operand::Node(self.emit(Op::Call(function, node))));
             }
             (_, Operand::Node(_)) => {
-                let message = format!("`{}` takes only a constant, but this depends on an unknown", builtin.name());
+                let message = format!(
+                    "`{}` takes only a constant, but this depends on an unknown",
+                    builtin.name()
+                );
                 return Err(argument.span.error(message));
             }
-            (Builtin::Function(function), Operand::Constant(value)) => self.folder.apply(function, value),
+            (Builtin::Function(function), Operand::Constant(value)) => {
+                self.folder.apply(function, value)
+            }
             (Builtin::Gamma, Operand::Constant(value)) => self.folder.gamma(value),
             (_, Operand::Constant(value)) => self.folder.lgamma(value),
         };
-        folded.map(Operand::Constant).map_err(|why| undefined(why, span))
+        folded
+            .map(Operand::Constant)
+            .map_err(|why| undefined(why, span))
     }
 
     #[inline(never)]
     fn power(&mut self, base: &'a Expr, exponent: &'a Expr, span: &Span) -> Result<Operand> {
         let (base, exponent) = (self.operand(base)?, self.operand(exponent)?);
-        self.raise(base, exponent).map_err(|why| undefined(why, span))
+        self.raise(base, exponent)
+            .map_err(|why| undefined(why, span))
     }
 
     #[inline(never)]
-    fn raise(&mut self, base: Operand, exponent: Operand) -> std::result::Result<Operand, Undefined> {
+    fn raise(
+        &mut self,
+        base: Operand,
+        exponent: Operand,
+    ) -> std::result::Result<Operand, Undefined> {
         match (&base, &exponent) {
             (Operand::Constant(base), Operand::Constant(exponent)) => {
-                return self.folder.pow(base.clone(), exponent.clone()).map(Operand::Constant);
+                return self
+                    .folder
+                    .pow(base.clone(), exponent.clone())
+                    .map(Operand::Constant);
             }
             (&Operand::Node(base), Operand::Constant(exponent)) => {
                 if let Some(whole) = self.folder.as_integer(exponent)? {
                     // Half the range, so that the exponents of derivatives cannot overflow.
-                    let small = i32::try_from(whole).ok().filter(|n| n.unsigned_abs() <= 1 << 30);
-                    return Ok(Operand::Node(match small.ok_or(Undefined::HugeExponent)? {
-                        1 => base,
-                        whole => self.emit(Op::Powi(base, whole)),
-                    }));
+                    let small = i32::try_from(whole)
+                        .ok()
+                        .filter(|n| n.unsigned_abs() <= 1 << 30);
+                    return Ok(Operand::Node(
+                        match small.ok_or(Undefined::HugeExponent)? {
+                            1 => base,
+                            whole => self.emit(Op::Powi(base, whole)),
+                        },
+                    ));
                 }
             }
             (Operand::Constant(base), Operand::Node(_)) => self.folder.check_base(base)?,
@@ -298,24 +335,41 @@ pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
 
 #[cold]
 fn fractional(value: &Value, span: &Span) -> ModelError {
-    let value = value.exact().map_or_else(|| format!("about {}", value.enclosure().mid()), print::number);
-    let error = span.error(format!("an index must be exactly a whole number, but this is {}", clip(&value)));
+    let value = value.exact().map_or_else(
+        || format!("about {}", value.enclosure().mid()),
+        print::number,
+    );
+    let error = span.error(format!(
+        "an index must be exactly a whole number, but this is {}",
+        clip(&value)
+    ));
     error.with_help("for other steps, scale the index: `f(i/10) for i in 0..10`")
 }
 
 #[cold]
 fn too_many_steps(span: &Span) -> ModelError {
-    let message = format!("expanding `let`, `sum` and `for` takes more than {} steps", grouped(limits::STEPS));
-    span.error(message).with_help("use shorter ranges, or name a repeated part with `const`")
+    let message = format!(
+        "expanding `let`, `sum` and `for` takes more than {} steps",
+        grouped(limits::STEPS)
+    );
+    span.error(message)
+        .with_help("use shorter ranges, or name a repeated part with `const`")
 }
 
 #[cold]
 pub(super) fn too_many_operations() -> ModelError {
-    let message = format!("the expanded model has more than {} operations", grouped(limits::OPERATIONS));
-    ModelError::new(message).with_help("use shorter sums; rows that `for` makes from one formula count only once")
+    let message = format!(
+        "the expanded model has more than {} operations",
+        grouped(limits::OPERATIONS)
+    );
+    ModelError::new(message)
+        .with_help("use shorter sums; rows that `for` makes from one formula count only once")
 }
 
 #[cold]
 fn too_deep(span: &Span) -> ModelError {
-    span.error(format!("with each `let` put in place, the expression is more than {} operations deep", grouped(limits::DEPTH)))
+    span.error(format!(
+        "with each `let` put in place, the expression is more than {} operations deep",
+        grouped(limits::DEPTH)
+    ))
 }

@@ -29,8 +29,16 @@ pub(super) fn same(a: &Statement, b: &Statement) -> bool {
 /// the new bounds.
 pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
     let mut statements = old.statements.clone();
-    let rows: FxHashSet<String> = old.row_statements.iter().map(|&at| text(&statements[at])).collect();
-    let known: FxHashSet<&str> = old.symbols.iter().map(|symbol| &*symbol.name.text).collect();
+    let rows: FxHashSet<String> = old
+        .row_statements
+        .iter()
+        .map(|&at| text(&statements[at]))
+        .collect();
+    let known: FxHashSet<&str> = old
+        .symbols
+        .iter()
+        .map(|symbol| &*symbol.name.text)
+        .collect();
     let mut changes = Vec::new();
     for mut statement in new {
         if matches!(statement.form, Form::Rows(..)) && rows.contains(&text(&statement)) {
@@ -39,10 +47,19 @@ pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
         match &mut statement.form {
             Form::Var(items, bounds) => {
                 let is_unknown = |name: &str| {
-                    known.contains(name) && matches!(old.statements[declaration(&old.statements, name)].form, Form::Var(..))
+                    known.contains(name)
+                        && matches!(
+                            old.statements[declaration(&old.statements, name)].form,
+                            Form::Var(..)
+                        )
                 };
-                let unknowns = items.extract_if(.., |item| is_unknown(&item.name.text)).collect();
-                changes.push(RegionChange { unknowns, bounds: (**bounds).clone() });
+                let unknowns = items
+                    .extract_if(.., |item| is_unknown(&item.name.text))
+                    .collect();
+                changes.push(RegionChange {
+                    unknowns,
+                    bounds: (**bounds).clone(),
+                });
                 if let Some(item) = items.iter().find(|item| known.contains(&*item.name.text)) {
                     return Err(kind_changed(&item.name));
                 }
@@ -50,7 +67,9 @@ pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
                     statements.push(statement);
                 }
             }
-            Form::Const(name, _) | Form::Data(name, _) | Form::Let(name, ..) if known.contains(&*name.text) => {
+            Form::Const(name, _) | Form::Data(name, _) | Form::Let(name, ..)
+                if known.contains(&*name.text) =>
+            {
                 let position = declaration(&statements, &name.text);
                 if matches!(statements[position].form, Form::Var(..)) {
                     return Err(kind_changed(name));
@@ -66,19 +85,32 @@ pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
     if changes.iter().all(|change| change.unknowns.is_empty()) {
         return Ok(merged);
     }
-    resolve(rewrite(&merged, &declare(&merged)?, changes, Missing::Declare)?)
+    resolve(rewrite(
+        &merged,
+        &declare(&merged)?,
+        changes,
+        Missing::Declare,
+    )?)
 }
 
 /// The position of the statement that declares a known name.
 fn declaration(statements: &[Statement], name: &str) -> usize {
-    let declares = |statement: &Statement| statement.form.declared().iter().any(|n| &*n.text == name);
-    statements.iter().position(declares).expect("the name is known")
+    let declares =
+        |statement: &Statement| statement.form.declared().iter().any(|n| &*n.text == name);
+    statements
+        .iter()
+        .position(declares)
+        .expect("the name is known")
 }
 
 fn kind_changed(name: &Name) -> ModelError {
     let text = clip(&name.text);
-    let error = name.span.error(format!("`{text}` is already declared, and cannot change to or from an unknown"));
-    error.with_help(format!("choose another name, or define the model afresh; `var {text} in [2, 2]` pins an unknown"))
+    let error = name.span.error(format!(
+        "`{text}` is already declared, and cannot change to or from an unknown"
+    ));
+    error.with_help(format!(
+        "choose another name, or define the model afresh; `var {text} in [2, 2]` pins an unknown"
+    ))
 }
 
 /// Moves the declarations that the statement at `position` needs from below it to just above it.
@@ -97,8 +129,20 @@ fn hoist_for(statements: &mut Vec<Statement>, position: usize) {
     let (mut needed, mut others) = (Vec::new(), Vec::new());
     for statement in statements.drain(position + 1..).rev() {
         // One that itself uses the redefined name stays below; the match may be a mere parameter.
-        let uses_own = || statement.form.expressions().iter().any(|e| e.mentions(&mut |name| name.text == own));
-        if statement.form.declared().iter().any(|name| wanted.contains(&name.text)) && !uses_own() {
+        let uses_own = || {
+            statement
+                .form
+                .expressions()
+                .iter()
+                .any(|e| e.mentions(&mut |name| name.text == own))
+        };
+        if statement
+            .form
+            .declared()
+            .iter()
+            .any(|name| wanted.contains(&name.text))
+            && !uses_own()
+        {
             note_names(&statement, &mut wanted);
             needed.push(statement);
         } else {
@@ -113,7 +157,10 @@ fn hoist_for(statements: &mut Vec<Statement>, position: usize) {
 fn add_start(statements: &mut Vec<Statement>, old: usize, start: Statement) {
     let is_start = |statement: &Statement| matches!(statement.form, Form::Start(_));
     let old = &statements[..old.min(statements.len())];
-    if let Some(position) = old.iter().position(|other| is_start(other) && same(other, &start)) {
+    if let Some(position) = old
+        .iter()
+        .position(|other| is_start(other) && same(other, &start))
+    {
         if !statements[position + 1..].iter().any(is_start) {
             return;
         }

@@ -52,18 +52,45 @@ impl Model {
     /// fit another curve than the one with the most samples are left out.
     pub fn fit(&self) -> Option<Fit> {
         let syntax = &*self.syntax;
-        let mut series: Vec<Series> = syntax.row_statements.iter().filter_map(|&at| Series::of(syntax, at)).collect();
-        let longest = series.iter().max_by_key(|series| self.statement_rows(series.statement).len())?;
-        let formula = |series: &Series| print::text(series.curve.as_ref().unwrap_or(&series.fitted));
+        let mut series: Vec<Series> = syntax
+            .row_statements
+            .iter()
+            .filter_map(|&at| Series::of(syntax, at))
+            .collect();
+        let longest = series
+            .iter()
+            .max_by_key(|series| self.statement_rows(series.statement).len())?;
+        let formula =
+            |series: &Series| print::text(series.curve.as_ref().unwrap_or(&series.fitted));
         let wanted = formula(longest);
         series.retain(|series| formula(series) == wanted);
 
-        let mut fit = Fit { model: self.clone(), series, samples: Vec::new() };
-        let (abscissas, observed) = (fit.evaluate(None, |s| &s.abscissa), fit.evaluate(None, |s| &s.observed));
-        let rows = fit.series.iter().flat_map(|series| self.statement_rows(series.statement));
-        let sample = |(row, (abscissa, observed))| Sample { row, abscissa, observed };
-        fit.samples = rows.zip(abscissas.into_iter().zip(observed)).map(sample).collect();
-        let finite = fit.samples.iter().all(|s| s.abscissa.is_finite() && s.observed.is_finite());
+        let mut fit = Fit {
+            model: self.clone(),
+            series,
+            samples: Vec::new(),
+        };
+        let (abscissas, observed) = (
+            fit.evaluate(None, |s| &s.abscissa),
+            fit.evaluate(None, |s| &s.observed),
+        );
+        let rows = fit
+            .series
+            .iter()
+            .flat_map(|series| self.statement_rows(series.statement));
+        let sample = |(row, (abscissa, observed))| Sample {
+            row,
+            abscissa,
+            observed,
+        };
+        fit.samples = rows
+            .zip(abscissas.into_iter().zip(observed))
+            .map(sample)
+            .collect();
+        let finite = fit
+            .samples
+            .iter()
+            .all(|s| s.abscissa.is_finite() && s.observed.is_finite());
         (finite && fit.samples.len() > 1).then_some(fit)
     }
 }
@@ -94,14 +121,23 @@ impl Fit {
     pub fn curve(&self, point: &[f64], abscissas: &[f64]) -> Option<Vec<f64>> {
         let curve = self.series[0].curve.as_ref()?;
         let mut expander = self.expander(Some(point))?;
-        Some(abscissas.iter().map(|&at| number(exact(at).and_then(|at| value(&mut expander, curve, at)))).collect())
+        Some(
+            abscissas
+                .iter()
+                .map(|&at| number(exact(at).and_then(|at| value(&mut expander, curve, at))))
+                .collect(),
+        )
     }
 
     fn expander(&self, point: Option<&[f64]>) -> Option<Expander<'_>> {
         let mut expander = self.model.expander();
         if let Some(point) = point {
-            let values = point.iter().map(|&x| exact(x)).collect::<Option<Vec<_>>>()?;
-            expander.point = Some(values).filter(|values| values.len() == self.model.variables().len());
+            let values = point
+                .iter()
+                .map(|&x| exact(x))
+                .collect::<Option<Vec<_>>>()?;
+            expander.point =
+                Some(values).filter(|values| values.len() == self.model.variables().len());
         }
         Some(expander)
     }
@@ -131,7 +167,10 @@ fn exact(x: f64) -> Option<Value> {
 }
 
 fn number(value: Option<Value>) -> f64 {
-    value.map(|value| value.enclosure()).filter(|range| range.is_bounded()).map_or(f64::NAN, |range| range.mid())
+    value
+        .map(|value| value.enclosure())
+        .filter(|range| range.is_bounded())
+        .map_or(f64::NAN, |range| range.mid())
 }
 
 fn value<'a>(expander: &mut Expander<'a>, expr: &'a Expr, local: Value) -> Option<Value> {
@@ -153,41 +192,63 @@ fn uses_local(expr: &Expr) -> bool {
 /// The terms of a sum, with the brackets around inner sums taken away.
 fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Part>) {
     match &expr.kind {
-        Kind::Sum(parts) => parts.iter().for_each(|part| terms(&part.expr, inverse != part.inverse, found)),
+        Kind::Sum(parts) => parts
+            .iter()
+            .for_each(|part| terms(&part.expr, inverse != part.inverse, found)),
         Kind::Neg(inner) => terms(inner, !inverse, found),
-        _ => found.push(Part { inverse, expr: expr.clone() }),
+        _ => found.push(Part {
+            inverse,
+            expr: expr.clone(),
+        }),
     }
 }
 
 fn sum(mut parts: Vec<Part>, negate: bool) -> Expr {
     parts.iter_mut().for_each(|part| part.inverse ^= negate);
     match &parts[..] {
-        [Part { inverse: false, expr }] => expr.clone(),
+        [
+            Part {
+                inverse: false,
+                expr,
+            },
+        ] => expr.clone(),
         _ => Kind::Sum(parts).into(),
     }
 }
 
 impl Series {
     fn of(syntax: &Syntax, statement: usize) -> Option<Self> {
-        let Form::Rows(Rows::Residual(residual), clauses) = &syntax.statements[statement].form else {
+        let Form::Rows(Rows::Residual(residual), clauses) = &syntax.statements[statement].form
+        else {
             return None;
         };
         let (argument, body) = match (&residual.kind, &clauses[..]) {
-            (Kind::Call(name, arguments), [] | [_]) if arguments.len() == 1 && !syntax.varies(&arguments[0]) => {
+            (Kind::Call(name, arguments), [] | [_])
+                if arguments.len() == 1 && !syntax.varies(&arguments[0]) =>
+            {
                 (Some(arguments[0].clone()), syntax.definition(name)?.1)
             }
             (_, [_]) => (None, residual),
             _ => return None,
         };
-        if clauses.is_empty() && argument.as_ref()?.find(&mut |e| matches!(e.kind, Kind::Fold(..))).is_some() {
+        if clauses.is_empty()
+            && argument
+                .as_ref()?
+                .find(&mut |e| matches!(e.kind, Kind::Fold(..)))
+                .is_some()
+        {
             return None;
         }
         let mut parts = Vec::new();
         terms(body, false, &mut parts);
         let is_observed = |part: &Part| !syntax.varies(&part.expr) && uses_local(&part.expr);
-        let (mut observed, mut fitted): (Vec<Part>, Vec<Part>) = parts.into_iter().partition(is_observed);
+        let (mut observed, mut fitted): (Vec<Part>, Vec<Part>) =
+            parts.into_iter().partition(is_observed);
         // Beside measured values, a term such as t[i]^2 is a known part of the curve.
-        if let Some(measured) = observed.iter().rposition(|part| matches!(part.expr.kind, Kind::Index(..))) {
+        if let Some(measured) = observed
+            .iter()
+            .rposition(|part| matches!(part.expr.kind, Kind::Index(..)))
+        {
             let measured = observed.remove(measured);
             fitted.append(&mut observed);
             observed.push(measured);
@@ -201,26 +262,43 @@ impl Series {
         abscissas(syntax, &fitted, &mut choices);
         choices.sort_by_key(|choice| preference(choice));
         choices.push(&local);
-        let traced = choices.iter().find_map(|choice| Some((*choice, in_terms_of(&fitted, choice, &local)?)));
-        let (abscissa, curve) = traced.map_or((&local, None), |(abscissa, curve)| (abscissa, Some(curve)));
+        let traced = choices
+            .iter()
+            .find_map(|choice| Some((*choice, in_terms_of(&fitted, choice, &local)?)));
+        let (abscissa, curve) =
+            traced.map_or((&local, None), |(abscissa, curve)| (abscissa, Some(curve)));
         let axes = [axis(abscissa), axis(&observed)];
-        Some(Self { statement, argument, abscissa: abscissa.clone(), observed, curve, axes, fitted: fitted.clone() })
-            .filter(|series| syntax.varies(&series.fitted))
+        Some(Self {
+            statement,
+            argument,
+            abscissa: abscissa.clone(),
+            observed,
+            curve,
+            axes,
+            fitted: fitted.clone(),
+        })
+        .filter(|series| syntax.varies(&series.fitted))
     }
 }
 
 /// Collects what might be the abscissa: lists at the index, and constant arguments of functions.
 fn abscissas<'a>(syntax: &Syntax, expr: &'a Expr, found: &mut Vec<&'a Expr>) {
     let fixed = |e: &Expr| {
-        !syntax.varies(e) && uses_local(e) && !e.mentions(&mut |name| matches!(name.binding, Binding::Local(1..)))
+        !syntax.varies(e)
+            && uses_local(e)
+            && !e.mentions(&mut |name| matches!(name.binding, Binding::Local(1..)))
     };
     match &expr.kind {
         _ if found.len() > 16 => return,
         Kind::Index(..) | Kind::Call(..) if fixed(expr) => found.push(expr),
-        Kind::Call(_, arguments) => found.extend(arguments.iter().filter(|argument| fixed(argument))),
+        Kind::Call(_, arguments) => {
+            found.extend(arguments.iter().filter(|argument| fixed(argument)))
+        }
         _ => {}
     }
-    expr.children().into_iter().for_each(|child| abscissas(syntax, child, found));
+    expr.children()
+        .into_iter()
+        .for_each(|child| abscissas(syntax, child, found));
 }
 
 /// Data make the most natural axis.
@@ -235,12 +313,19 @@ fn preference(abscissa: &Expr) -> u8 {
 /// `expr` with `local` for each copy of `abscissa`, if that leaves no other use of the index.
 fn in_terms_of(expr: &Expr, abscissa: &Expr, local: &Expr) -> Option<Expr> {
     fn replace(expr: &mut Expr, abscissa: &Expr, text: &str, local: &Expr) -> bool {
-        if std::mem::discriminant(&expr.kind) == std::mem::discriminant(&abscissa.kind) && print::text(expr) == text {
+        if std::mem::discriminant(&expr.kind) == std::mem::discriminant(&abscissa.kind)
+            && print::text(expr) == text
+        {
             *expr = local.clone();
             return true;
         }
         let looks_up = matches!(&expr.kind, Kind::Index(_, index) if uses_local(index));
-        !is_local(expr) && !looks_up && expr.children_mut().into_iter().all(|c| replace(c, abscissa, text, local))
+        !is_local(expr)
+            && !looks_up
+            && expr
+                .children_mut()
+                .into_iter()
+                .all(|c| replace(c, abscissa, text, local))
     }
     let mut curve = expr.clone();
     replace(&mut curve, abscissa, &print::text(abscissa), local).then_some(curve)

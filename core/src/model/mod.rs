@@ -89,7 +89,11 @@ impl Model {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
         let path = path.as_ref();
         let sources = Sources::new().in_directory(path.parent().unwrap_or(Path::new("")));
-        Self::read(&table::read_text(path)?, Some(path.display().to_string()), &sources)
+        Self::read(
+            &table::read_text(path)?,
+            Some(path.display().to_string()),
+            &sources,
+        )
     }
 
     fn read(text: &str, path: Option<String>, sources: &Sources) -> Result<Self, ModelError> {
@@ -101,7 +105,11 @@ impl Model {
     fn compile(syntax: Syntax) -> Result<Self, ModelError> {
         let compiled = compile::compile(&syntax)?;
         let region = Region::of(&syntax, &compiled.scope)?;
-        Ok(Self { syntax: syntax.into(), compiled: compiled.into(), region: region.into() })
+        Ok(Self {
+            syntax: syntax.into(),
+            compiled: compiled.into(),
+            region: region.into(),
+        })
     }
 
     /// The model with more statements. One that it has already is skipped; a new definition of a
@@ -115,7 +123,10 @@ impl Model {
         let syntax = extend::merge(&self.syntax, statements)?;
         let (old, new) = (&self.syntax.statements, &syntax.statements);
         if old.len() == new.len() && old.iter().zip(new).all(|(a, b)| extend::same(a, b)) {
-            return Ok(Self { syntax: syntax.into(), ..self.clone() });
+            return Ok(Self {
+                syntax: syntax.into(),
+                ..self.clone()
+            });
         }
         Self::compile(syntax)
     }
@@ -126,9 +137,18 @@ impl Model {
     /// If a name is no unknown, or its bounds are not constant, finite and in order.
     pub fn with_region(&self, changes: &str) -> Result<Self, ModelError> {
         let scope = &self.compiled.scope;
-        let syntax = resolve(region::rewrite(&self.syntax, scope, parser::region(changes)?, Missing::Refuse)?)?;
+        let syntax = resolve(region::rewrite(
+            &self.syntax,
+            scope,
+            parser::region(changes)?,
+            Missing::Refuse,
+        )?)?;
         let region = Region::of(&syntax, scope)?;
-        Ok(Self { syntax: syntax.into(), compiled: self.compiled.clone(), region: region.into() })
+        Ok(Self {
+            syntax: syntax.into(),
+            compiled: self.compiled.clone(),
+            region: region.into(),
+        })
     }
 
     /// Checks that there is something to solve.
@@ -136,9 +156,14 @@ impl Model {
     /// # Errors
     /// If the model has no unknown, or neither a residual nor a term.
     pub fn check_complete(&self) -> Result<(), ModelError> {
-        let mut outputs = self.program().blocks.iter().flat_map(|block| &block.outputs);
+        let mut outputs = self
+            .program()
+            .blocks
+            .iter()
+            .flat_map(|block| &block.outputs);
         if self.variables().is_empty() {
-            Err(ModelError::new("the model has no unknowns").with_help("declare one, as in `var x in [-10, 10]`"))
+            Err(ModelError::new("the model has no unknowns")
+                .with_help("declare one, as in `var x in [-10, 10]`"))
         } else if outputs.all(|output| output.role == Role::Constraint) {
             let help = "add `residual EXPRESSION` to minimize its size, or `term EXPRESSION` to minimize its value";
             Err(ModelError::new("the model has no residual or term").with_help(help))
@@ -212,7 +237,10 @@ impl Model {
     }
 
     fn group_of(&self, row: usize) -> (&Group, &[Clause]) {
-        let index = self.compiled.groups.partition_point(|group| group.rows.end <= row);
+        let index = self
+            .compiled
+            .groups
+            .partition_point(|group| group.rows.end <= row);
         match &self.syntax.statements[self.syntax.row_statements[index]].form {
             Form::Rows(_, clauses) => (&self.compiled.groups[index], clauses),
             _ => unreachable!("only these statements are listed"),
@@ -232,6 +260,8 @@ impl Default for Model {
 
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.formulas().iter().map(|formula| &formula.text)).finish()
+        f.debug_list()
+            .entries(self.formulas().iter().map(|formula| &formula.text))
+            .finish()
     }
 }

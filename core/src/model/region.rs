@@ -24,7 +24,9 @@ impl Region {
         let mut expander = Expander::new(syntax, Cow::Borrowed(scope));
         let mut region = Self::default();
         for statement in &syntax.statements {
-            let Form::Var(items, bounds) = &statement.form else { continue };
+            let Form::Var(items, bounds) = &statement.form else {
+                continue;
+            };
             let [low, high] = expander.bounds(bounds)?;
             for item in items {
                 for _ in expander.indices(item)? {
@@ -41,8 +43,14 @@ impl<'a> Expander<'a> {
     fn bounds(&mut self, ends: &'a [Expr; 2]) -> Result<[Constant; 2]> {
         let values = [self.constant(&ends[0])?, self.constant(&ends[1])?];
         let constants = values.each_ref().map(|value| self.folder.finish(value));
-        if let Some((end, _)) = ends.iter().zip(&constants).find(|pair| !pair.1.enclosure().is_bounded()) {
-            let error = end.span.error("this bound is beyond the largest double, about 1.8e308");
+        if let Some((end, _)) = ends
+            .iter()
+            .zip(&constants)
+            .find(|pair| !pair.1.enclosure().is_bounded())
+        {
+            let error = end
+                .span
+                .error("this bound is beyond the largest double, about 1.8e308");
             return Err(error.with_help("rescale the unknown, or search for its logarithm"));
         }
         let [low, high] = ends.each_ref().map(|end| clip(&print::text(end)));
@@ -53,7 +61,9 @@ impl<'a> Expander<'a> {
                 Err(error.with_help(format!("write `[{high}, {low}]`")))
             }
             None => {
-                let error = ends[0].span.error("it cannot be decided which of the two bounds is larger");
+                let error = ends[0]
+                    .span
+                    .error("it cannot be decided which of the two bounds is larger");
                 Err(error.with_help(format!("if they are equal, write `[{low}, {low}]`")))
             }
         }
@@ -75,7 +85,12 @@ pub(super) enum Missing {
 }
 
 /// The statements with their `var`s rewritten by `changes`. The unknowns keep their order.
-pub(super) fn rewrite(syntax: &Syntax, scope: &Scope, mut changes: Vec<RegionChange>, missing: Missing) -> Result<Vec<Statement>> {
+pub(super) fn rewrite(
+    syntax: &Syntax,
+    scope: &Scope,
+    mut changes: Vec<RegionChange>,
+    missing: Missing,
+) -> Result<Vec<Statement>> {
     let mut resolver = Resolver::after(syntax);
     for item in changes.iter_mut().flat_map(|change| &mut change.unknowns) {
         resolver.unknowns(item)?;
@@ -91,8 +106,14 @@ pub(super) fn rewrite(syntax: &Syntax, scope: &Scope, mut changes: Vec<RegionCha
             for index in indices {
                 match (scope.unknown(&item.name, index), missing) {
                     (Some(unknown), _) => changed[unknown as usize] = Some(bounds),
-                    (None, Missing::Declare) => added.push(Member { name: &item.name, index, bounds }),
-                    (None, Missing::Refuse) => return scope.out_of_range(&item.name, index.unwrap_or(0), &item.name.span),
+                    (None, Missing::Declare) => added.push(Member {
+                        name: &item.name,
+                        index,
+                        bounds,
+                    }),
+                    (None, Missing::Refuse) => {
+                        return scope.out_of_range(&item.name, index.unwrap_or(0), &item.name.span);
+                    }
                 }
             }
         }
@@ -107,7 +128,11 @@ pub(super) fn rewrite(syntax: &Syntax, scope: &Scope, mut changes: Vec<RegionCha
         let mut members = Vec::new();
         for item in items {
             for index in expander.indices(item)? {
-                members.push(Member { name: &item.name, index, bounds: changed.next().flatten().unwrap_or(old) });
+                members.push(Member {
+                    name: &item.name,
+                    index,
+                    bounds: changed.next().flatten().unwrap_or(old),
+                });
             }
         }
         if members.iter().all(|member| same_bounds(member.bounds, old)) {
@@ -132,11 +157,20 @@ fn declarations(members: &[Member]) -> Vec<Statement> {
     };
     let item = |run: &[Member]| {
         let ends = run[0].index.zip(run[run.len() - 1].index);
-        Unknowns { name: run[0].name.clone(), indices: ends.map(|ends| <[i64; 2]>::from(ends).map(Expr::integer)) }
+        Unknowns {
+            name: run[0].name.clone(),
+            indices: ends.map(|ends| <[i64; 2]>::from(ends).map(Expr::integer)),
+        }
     };
     let statement = |alike: &[Member]| Statement {
-        form: Form::Var(alike.chunk_by(follows).map(item).collect(), Box::new(alike[0].bounds.clone())),
+        form: Form::Var(
+            alike.chunk_by(follows).map(item).collect(),
+            Box::new(alike[0].bounds.clone()),
+        ),
         span: alike[0].name.span.clone(),
     };
-    members.chunk_by(|a, b| same_bounds(a.bounds, b.bounds)).map(statement).collect()
+    members
+        .chunk_by(|a, b| same_bounds(a.bounds, b.bounds))
+        .map(statement)
+        .collect()
 }

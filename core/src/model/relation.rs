@@ -21,10 +21,14 @@ pub(crate) enum Relation {
 
 pub(super) fn compare(new: &Program, old: &Program) -> Relation {
     // Most blocks are unchanged, or have only grown, and need no look at single rows.
-    let mut unmatched: Vec<(&Block, Range<usize>)> = new.blocks.iter().map(|b| (b, 0..b.height)).collect();
+    let mut unmatched: Vec<(&Block, Range<usize>)> =
+        new.blocks.iter().map(|b| (b, 0..b.height)).collect();
     let mut wanted = Vec::new();
     for (position, block) in old.blocks.iter().enumerate() {
-        match unmatched.get_mut(position).filter(|(other, _)| begins_with(other, block)) {
+        match unmatched
+            .get_mut(position)
+            .filter(|(other, _)| begins_with(other, block))
+        {
             Some((_, rest)) => rest.start = block.height,
             None => wanted.push((block, 0..block.height)),
         }
@@ -39,8 +43,15 @@ pub(super) fn compare(new: &Program, old: &Program) -> Relation {
 }
 
 fn begins_with(block: &Block, start: &Block) -> bool {
-    let outputs = |block: &Block| block.outputs.iter().map(|o| (o.node, o.role)).collect::<Vec<_>>();
-    let same_column = |column| (0..start.height).all(|i| block.constant(column, i) == start.constant(column, i));
+    let outputs = |block: &Block| {
+        block
+            .outputs
+            .iter()
+            .map(|o| (o.node, o.role))
+            .collect::<Vec<_>>()
+    };
+    let same_column =
+        |column| (0..start.height).all(|i| block.constant(column, i) == start.constant(column, i));
     block.height >= start.height
         && block.ops == start.ops
         && outputs(block) == outputs(start)
@@ -50,18 +61,28 @@ fn begins_with(block: &Block, start: &Block) -> bool {
 /// Whether each wanted row has an equal one of its own. Built into one block, equal rows get the
 /// same node.
 fn holds_all(available: &[(&Block, Range<usize>)], wanted: &[(&Block, Range<usize>)]) -> bool {
-    let size: usize = available.iter().chain(wanted).map(|(block, rows)| block.ops.len() * rows.len()).sum();
+    let size: usize = available
+        .iter()
+        .chain(wanted)
+        .map(|(block, rows)| block.ops.len() * rows.len())
+        .sum();
     if wanted.is_empty() || size > limits::OPERATIONS {
         return wanted.is_empty();
     }
     let mut builder = Builder::default();
     let mut balance: FxHashMap<(Role, Node), isize> = FxHashMap::default();
     for (parts, change) in [(available, 1), (wanted, -1)] {
-        for (block, index) in parts.iter().flat_map(|(block, rows)| rows.clone().map(move |i| (block, i))) {
-            let columns = (0..block.columns.len() as u32).map(|c| vec![block.constant(c, index).clone()]);
+        for (block, index) in parts
+            .iter()
+            .flat_map(|(block, rows)| rows.clone().map(move |i| (block, i)))
+        {
+            let columns =
+                (0..block.columns.len() as u32).map(|c| vec![block.constant(c, index).clone()]);
             let nodes = builder.add(&block.ops, columns);
             for output in &block.outputs {
-                *balance.entry((output.role, nodes[output.node as usize])).or_default() += change;
+                *balance
+                    .entry((output.role, nodes[output.node as usize]))
+                    .or_default() += change;
             }
         }
     }

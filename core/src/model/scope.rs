@@ -36,7 +36,10 @@ impl Scope {
     /// Declares the unknown `name`, or `name[index]`.
     pub fn add_unknown(&mut self, name: &Name, index: Option<i64>) -> Result<()> {
         if self.variables.len() == limits::UNKNOWNS {
-            return Err(name.span.error(format!("the model has more than {} unknowns", limits::grouped(limits::UNKNOWNS))));
+            return Err(name.span.error(format!(
+                "the model has more than {} unknowns",
+                limits::grouped(limits::UNKNOWNS)
+            )));
         }
         let unknown = self.variables.len() as u32;
         let (Binding::Family(symbol), Some(index)) = (name.binding, index) else {
@@ -51,7 +54,9 @@ impl Scope {
         if let Entry::Family(members) = &mut self.entries[symbol]
             && members.insert(index, unknown).is_some()
         {
-            let error = name.span.error(format!("`{}` is already declared", clip(&text)));
+            let error = name
+                .span
+                .error(format!("`{}` is already declared", clip(&text)));
             return Err(error.with_help("let the ranges of the two declarations not overlap"));
         }
         self.variables.push(text);
@@ -99,14 +104,27 @@ impl Scope {
         let (text, length) = (clip(&name.text), self.len(name));
         let help = match self.entry(name) {
             Entry::Family(members) => {
-                let (first, last) = (members.keys().next().unwrap_or(&0), members.keys().last().unwrap_or(&0));
-                let gaps = if first.abs_diff(*last) >= length as u64 { ", with gaps" } else { "" };
-                format!("the unknowns declared so far are `{text}[{first}]` to `{text}[{last}]`{gaps}")
+                let (first, last) = (
+                    members.keys().next().unwrap_or(&0),
+                    members.keys().last().unwrap_or(&0),
+                );
+                let gaps = if first.abs_diff(*last) >= length as u64 {
+                    ", with gaps"
+                } else {
+                    ""
+                };
+                format!(
+                    "the unknowns declared so far are `{text}[{first}]` to `{text}[{last}]`{gaps}"
+                )
             }
             _ if length == 0 => format!("`{text}` is empty"),
-            _ if index < 1 => format!("lists are indexed from 1: the entries are `{text}[1]` to `{text}[len({text})]`"),
+            _ if index < 1 => format!(
+                "lists are indexed from 1: the entries are `{text}[1]` to `{text}[len({text})]`"
+            ),
             _ => format!("`{text}` ends at index {length}; `1..len({text})` runs over all of it"),
         };
-        Err(span.error(format!("there is no `{text}[{index}]`")).with_help(help))
+        Err(span
+            .error(format!("there is no `{text}[{index}]`"))
+            .with_help(help))
     }
 }

@@ -34,7 +34,10 @@ pub(super) struct Shapes {
 }
 
 pub(super) fn too_many_rows() -> ModelError {
-    ModelError::new(format!("the model has more than {} residuals, terms and constraints", grouped(limits::ROWS)))
+    ModelError::new(format!(
+        "the model has more than {} residuals, terms and constraints",
+        grouped(limits::ROWS)
+    ))
 }
 
 impl Shapes {
@@ -52,10 +55,15 @@ impl Shapes {
             }
             let weight = |constant: &Constant| constant.exact().map_or(1, limits::weight);
             let constant = folder.finish(value);
-            self.constants += weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
+            self.constants +=
+                weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
             if self.constants > limits::CONSTANTS {
-                let error = ModelError::new(format!("the expanded model has more than {} constants", grouped(limits::CONSTANTS)));
-                return Err(error.with_help("use fewer rows, or fewer constants that differ from row to row"));
+                let error = ModelError::new(format!(
+                    "the expanded model has more than {} constants",
+                    grouped(limits::CONSTANTS)
+                ));
+                return Err(error
+                    .with_help("use fewer rows, or fewer constants that differ from row to row"));
             }
             match column.first().cloned() {
                 Some(first) if column.len() < height => column.resize(height, first),
@@ -71,24 +79,46 @@ impl Shapes {
 
     /// Points `latest` at the shape of this code.
     fn find(&mut self, role: Role, node: Node, code: &Code) -> Result<()> {
-        let fits = |shape: &Shape| (shape.output.role, shape.output.node, &*shape.ops) == (role, node, &code.ops[..]);
+        let fits = |shape: &Shape| {
+            (shape.output.role, shape.output.node, &*shape.ops) == (role, node, &code.ops[..])
+        };
         if self.shapes.get(self.latest).is_some_and(fits) {
             return Ok(());
         }
         let ops: Arc<[Op]> = code.ops[..].into();
-        self.latest = *self.index.entry((role, node, ops.clone())).or_insert(self.shapes.len());
+        self.latest = *self
+            .index
+            .entry((role, node, ops.clone()))
+            .or_insert(self.shapes.len());
         if self.latest == self.shapes.len() {
             self.operations += ops.len();
-            let output = Output { node, role, rows: Vec::new() };
-            self.shapes.push(Shape { ops, output, columns: vec![Vec::new(); code.constants.len()] });
+            let output = Output {
+                node,
+                role,
+                rows: Vec::new(),
+            };
+            self.shapes.push(Shape {
+                ops,
+                output,
+                columns: vec![Vec::new(); code.constants.len()],
+            });
         }
-        if self.operations > limits::OPERATIONS { Err(too_many_operations()) } else { Ok(()) }
+        if self.operations > limits::OPERATIONS {
+            Err(too_many_operations())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn into_program(self, unknowns: usize) -> Program {
         let mut blocks = Vec::new();
         let (mut shared, mut singles) = (Builder::default(), Vec::new());
-        for Shape { ops, output, mut columns } in self.shapes {
+        for Shape {
+            ops,
+            output,
+            mut columns,
+        } in self.shapes
+        {
             let height = output.rows.len();
             if height >= TALL {
                 columns.iter_mut().for_each(Vec::shrink_to_fit);
@@ -100,11 +130,21 @@ impl Shapes {
             for &row in &output.rows {
                 // The last row takes the columns themselves; there may be a million.
                 let columns = match output.rows.last() == Some(&row) {
-                    true => std::mem::take(&mut columns).into_iter().map(last_entry).collect(),
-                    false => columns.iter().map(|column| column[..1].to_vec()).collect::<Vec<_>>(),
+                    true => std::mem::take(&mut columns)
+                        .into_iter()
+                        .map(last_entry)
+                        .collect(),
+                    false => columns
+                        .iter()
+                        .map(|column| column[..1].to_vec())
+                        .collect::<Vec<_>>(),
                 };
                 let node = shared.add(&ops, columns)[output.node as usize];
-                singles.push(Output { node, role: output.role, rows: vec![row] });
+                singles.push(Output {
+                    node,
+                    role: output.role,
+                    rows: vec![row],
+                });
             }
         }
         if !singles.is_empty() {
@@ -112,13 +152,30 @@ impl Shapes {
             blocks.push(shared.finish(singles, 1));
         }
 
-        let mut places = vec![Place { block: 0, output: 0, index: 0 }; self.rows];
+        let mut places = vec![
+            Place {
+                block: 0,
+                output: 0,
+                index: 0
+            };
+            self.rows
+        ];
         for (block, outputs) in (0..).zip(blocks.iter().map(|block| &block.outputs)) {
             for (output, rows) in (0..).zip(outputs.iter().map(|output| &output.rows)) {
-                (0..).zip(rows).for_each(|(index, &row)| places[row as usize] = Place { block, output, index });
+                (0..).zip(rows).for_each(|(index, &row)| {
+                    places[row as usize] = Place {
+                        block,
+                        output,
+                        index,
+                    }
+                });
             }
         }
-        Program { unknowns, blocks, places }
+        Program {
+            unknowns,
+            blocks,
+            places,
+        }
     }
 }
 

@@ -7,9 +7,19 @@ use dashu_ratio::RBig;
 
 use crate::lang::error::{ModelError, Result};
 
-pub(crate) enum Column { Named(String), Heading(String), Position(usize) }
-pub(crate) enum Sheet { Named(String), Position(usize) }
-pub(crate) enum Mark { Point, Comma }
+pub(crate) enum Column {
+    Named(String),
+    Heading(String),
+    Position(usize),
+}
+pub(crate) enum Sheet {
+    Named(String),
+    Position(usize),
+}
+pub(crate) enum Mark {
+    Point,
+    Comma,
+}
 #[derive(Default)]
 pub(crate) struct Request {
     pub name: String,
@@ -25,5 +35,6 @@ pub(crate) fn read(_: &Path, _: &Request) -> Result<Vec<(Vec<RBig>, String)>> {
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    std::fs::read_to_string(path).map_err(|error| ModelError::new(format!("cannot read {}: {error}", path.display())))
+    std::fs::read_to_string(path)
+        .map_err(|error| ModelError::new(format!("cannot read {}: {error}", path.display())))
 }
