@@ -11,6 +11,7 @@ mod model;
 #[cfg(test)]
 mod oracle;
 mod table;
+mod tape;
 
 pub use interval::Interval;
 pub use lang::{Formula, Input, ModelError, Sources};

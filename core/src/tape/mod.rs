@@ -1,0 +1,71 @@
+//! Evaluation of a compiled model: at points, over boxes, and with derivatives.
+//!
+//! A program is shared and never changes. Each evaluator owns its scratch space, belongs to one
+//! thread, and allocates nothing once it is warm.
+
+mod exact;
+mod inverse;
+mod packed;
+mod partials;
+mod peg;
+mod points;
+mod propagator;
+mod ranges;
+mod scalar;
+mod slopes;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use packed::{Packed, PackedBlock};
+pub(crate) use peg::{Screen, bound_constraints, peg};
+pub(crate) use points::Points;
+pub(crate) use propagator::{Contraction, Propagator};
+pub(crate) use scalar::{Scalar, Taylor};
+
+use crate::model::Model;
+use crate::model::program::Op;
+
+impl Model {
+    /// The rounded value of each row at `point`, in statement order; NaN where it is undefined.
+    ///
+    /// A residual keeps its sign, and a constraint holds where its value is at most zero.
+    ///
+    /// # Panics
+    /// If `point` does not have one number for each unknown.
+    pub fn values(&self, point: &[f64]) -> Vec<f64> {
+        let unknowns = self.variables().len();
+        assert_eq!(
+            point.len(),
+            unknowns,
+            "a point needs one number for each unknown"
+        );
+        let mut values = vec![0.0; self.rows()];
+        Points::new().values(&Packed::new(self.program(), None), point, &mut values);
+        values
+    }
+}
+
+/// The positions of the nodes that `op` reads.
+#[inline(always)]
+fn operands(op: Op) -> (Option<usize>, Option<usize>) {
+    match op {
+        Op::Var(_) | Op::Const(_) => (None, None),
+        Op::Neg(a) | Op::Powi(a, _) | Op::Call(_, a) => (Some(a as usize), None),
+        Op::Add(a, b)
+        | Op::Sub(a, b)
+        | Op::Mul(a, b)
+        | Op::Div(a, b)
+        | Op::Pow(a, b)
+        | Op::Min(a, b)
+        | Op::Max(a, b) => (Some(a as usize), Some(b as usize)),
+    }
+}
+
+/// As `operands`, with stand-ins: a lone operand stands for both, and a leaf for its own.
+#[inline(always)]
+fn positions(op: Op, node: usize) -> (usize, usize) {
+    let (a, b) = operands(op);
+    let a = a.unwrap_or(node);
+    (a, b.unwrap_or(a))
+}
