@@ -7,6 +7,7 @@ mod constant;
 mod interval;
 mod lanes;
 mod lang;
+mod local;
 mod model;
 #[cfg(test)]
 mod oracle;
