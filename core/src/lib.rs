@@ -3,6 +3,7 @@
 pub mod analysis;
 pub mod examples;
 
+mod bound;
 mod constant;
 mod interval;
 mod lanes;
@@ -11,9 +12,13 @@ mod local;
 mod model;
 #[cfg(test)]
 mod oracle;
+mod search;
 mod table;
 mod tape;
 
 pub use interval::Interval;
 pub use lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};
+pub use search::{Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Piece, Progress, Report, Scheme, Search, Settings, Stats, Status, Step, Stop, Test, solve};
+#[doc(hidden)]
+pub use bound::TALLY;

@@ -144,6 +144,9 @@ pub struct Report {
     pub upper: f64,
     /// A candidate whose objective is at most `upper`.
     pub best_point: Option<Vec<f64>>,
+    /// `best_point`, or where no point of doubles is a candidate (an unknown is pinned to 0.1,
+    /// say), the doubles nearest to the candidate that gave the upper bound.
+    pub nearby_point: Option<Vec<f64>>,
     /// The rows that attain the max at the best point, or bind there, with their values.
     pub active: Vec<(usize, f64)>,
     /// Boxes that together hold every global minimizer.

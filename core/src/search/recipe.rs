@@ -36,6 +36,8 @@ pub(crate) struct Visit<'a> {
     pub level: f64,
     /// The gap that counts as closed.
     pub tolerance: f64,
+    /// The scaled diameter below which narrowing gains nothing.
+    pub xtol: f64,
     /// The region rounded outward, and inward: a face lies between the two.
     pub region: &'a [Interval],
     pub interior: &'a [Interval],

@@ -5,6 +5,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::interval::round::sub_up;
+
 /// The recipe by which a box is bounded and narrowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -102,6 +104,16 @@ impl Settings {
             }
         }
         Ok(())
+    }
+
+    /// The gap that counts as closed at this upper bound.
+    pub(crate) fn tolerance(&self, upper: f64) -> f64 {
+        if upper.is_finite() { self.atol.max(self.rtol * upper.abs()) } else { self.atol }
+    }
+
+    /// Whether these bounds are close enough.
+    pub(crate) fn closes(&self, lower: f64, upper: f64) -> bool {
+        upper.is_finite() && (lower >= upper || sub_up(upper, lower) <= self.tolerance(upper))
     }
 }
 

@@ -1,0 +1,248 @@
+//! Branch and bound's bookkeeping: which box is next, and what its result changes.
+
+use super::boxes;
+use super::frontier::Cell;
+use super::outcome::{End, Step, Test};
+use super::record::{Claim, Node, NodeId};
+use super::scout::Scout;
+use super::worker::{Done, Task, Verdict, Worker};
+use super::Search;
+use crate::interval::Interval;
+
+impl Search {
+    /// Whether there is work to be done on the whole search, with no box in anyone's hand.
+    pub(super) fn wants_chores(&self) -> bool {
+        self.unexplored || self.wants_review() || self.is_record_too_large()
+    }
+
+    pub(super) fn do_chores(&mut self, scout: &mut Scout, stop: &dyn Fn() -> bool) {
+        if std::mem::take(&mut self.unexplored) {
+            scout.upper = self.best.upper();
+            scout.explore(&self.rows, &scout.first_guess(), stop);
+            self.take_finds(scout);
+            self.expand_about_best_point();
+        }
+        self.bound_record();
+        if self.wants_review() {
+            self.review(scout, stop);
+        }
+    }
+
+    /// The next box that needs work. Those that the upper bound has overtaken go on the way.
+    pub(super) fn next_task(&mut self) -> Option<Task> {
+        let upper = self.best.upper();
+        if !self.is_diving() {
+            for cell in self.frontier.dive.drain(..) {
+                self.frontier.gap.push(cell, 0.0);
+            }
+        }
+        loop {
+            let urgent = self.frontier.dive.pop().or_else(|| self.frontier.gap.pop());
+            let narrowing = urgent.is_none();
+            let cell = match urgent {
+                Some(cell) if self.is_settled(&cell) => {
+                    self.file(cell);
+                    continue;
+                }
+                Some(cell) => cell,
+                None if self.is_part => return None,
+                None => self.frontier.wide.pop()?,
+            };
+            let Some(cell) = self.unless_overtaken(cell).and_then(|cell| self.unless_expanded(cell))
+            else {
+                continue;
+            };
+            self.stats.boxes += 1;
+            self.ending.narrowed += u64::from(narrowing);
+            return Some(Task {
+                cell,
+                step: self.stats.boxes,
+                upper,
+                incumbents: self.best.incumbents.clone(),
+                rows: self.rows.clone(),
+                narrowing,
+            });
+        }
+    }
+
+    /// The search goes depth first when memory is short, and for the first quarter of every
+    /// doubling of its effort: a dive soon reaches a box that cannot be cut, if there is one,
+    /// where best first would pave a whole surface of poles.
+    fn is_diving(&self) -> bool {
+        let boxes = self.stats.boxes;
+        let periodic = boxes >= 512 && boxes >> (boxes.ilog2() - 2) == 0b100;
+        periodic || self.frontier_bytes() > self.memory_cap / 3
+    }
+
+    /// Whether a box needs at most narrowing.
+    fn is_settled(&self, cell: &Cell) -> bool {
+        self.ending.obstacle.is_some() || self.settings.closes(cell.lower, self.best.upper())
+    }
+
+    /// Puts a box in the queue where it belongs.
+    pub(super) fn file(&mut self, cell: Cell) {
+        let Some(cell) = self.unless_overtaken(cell) else { return };
+        if self.is_settled(&cell) {
+            let diameter = self.region.diameter(&cell.sides);
+            self.frontier.wide.push(cell, diameter);
+        } else if self.is_diving() {
+            self.frontier.dive.push(cell);
+        } else {
+            self.frontier.gap.push(cell, 0.0);
+        }
+    }
+
+    /// Discards a box whose lower bound exceeds the upper bound of the optimum: every candidate
+    /// in it is worse than a known one. A tie is kept.
+    pub(super) fn unless_overtaken(&mut self, cell: Cell) -> Option<Cell> {
+        if cell.lower <= self.best.upper() {
+            return Some(cell);
+        }
+        let claim = Claim::Above(cell.lower.next_down());
+        self.note(cell.parent, claim, Test::Bound, self.stats.boxes, &cell.sides);
+        None
+    }
+
+    pub(super) fn note(
+        &mut self,
+        parent: Option<NodeId>,
+        claim: Claim,
+        test: Test,
+        step: u64,
+        sides: &[Interval],
+    ) -> Option<NodeId> {
+        Some(self.record.push(Node { parent, claim, test, step }, sides))
+    }
+
+    /// Enters a processed box in the record, and files what is left of it.
+    pub(super) fn commit(&mut self, task: Task, done: Done, worker: &mut Worker, narrate: bool) -> Option<Step> {
+        let rows_added = self.take_finds(&mut worker.scout);
+        self.stats.lp += u64::from(done.suggestion_helped);
+        let verdict = match done.verdict {
+            Verdict::Keep if rows_added => Verdict::Requeue,
+            verdict => verdict,
+        };
+
+        let (mut parent, mut sides) = (task.cell.parent, &*task.cell.sides);
+        for (test, narrowed) in worker.log.entries() {
+            self.stats.count(test);
+            parent = self.note(parent, Claim::of(test, done.level), test, task.step, sides);
+            sides = narrowed;
+        }
+        // A narrowing that the recipe did not log would be a hole in the record.
+        debug_assert!(matches!(verdict, Verdict::Discard(_)) || *sides == *done.sides);
+        if let Verdict::Discard(discard) = verdict {
+            self.stats.count(discard.test);
+            let level = if discard.test == Test::Newton { done.level } else { discard.level };
+            self.note(parent, Claim::of(discard.test, level), discard.test, task.step, sides);
+        } else if parent == task.cell.parent {
+            parent = self.note(parent, Claim::NOTHING, Test::Bound, task.step, sides);
+        }
+
+        let story = narrate.then(|| self.story(&task, &done, verdict, worker));
+        let cell = Cell { sides: done.sides, lower: done.lower, hint: done.hint, parent, ..task.cell };
+        match verdict {
+            Verdict::Discard(_) => {}
+            Verdict::Requeue => self.file(cell),
+            Verdict::Keep => self.keep(cell),
+            Verdict::Split { unknown, at } => self.split_cell(cell, unknown, at),
+        }
+        story
+    }
+
+    fn split_cell(&mut self, mut below: Cell, unknown: usize, at: f64) {
+        let mut above = below.clone();
+        below.sides[unknown].hi = at;
+        above.sides[unknown].lo = at;
+        // A dive takes the last box first, and does best to stay near the best point.
+        let best = self.best.witness.as_ref();
+        if best.is_some_and(|best| boxes::holds_point(&below.sides, &best.point)) {
+            std::mem::swap(&mut below, &mut above);
+        }
+        self.file(below);
+        self.file(above);
+    }
+
+    /// Takes over what a scout found, and says whether the working set grew.
+    pub(super) fn take_finds(&mut self, scout: &mut Scout) -> bool {
+        let finds = std::mem::take(&mut scout.finds);
+        self.stats.local += finds.solutions.len() as u64;
+        for solution in finds.solutions {
+            self.best.remember(solution);
+        }
+        if finds.witness.is_some_and(|witness| self.best.improve(witness)) {
+            if let Some(rows) = finds.working_set {
+                self.rows.choose(&self.model, rows);
+            }
+            self.reconsider_obstacle();
+        }
+        self.rows.add(&self.model, &finds.violators)
+    }
+
+    fn story(&self, task: &Task, done: &Done, verdict: Verdict, worker: &Worker) -> Step {
+        let (end, lower) = match verdict {
+            Verdict::Discard(discard) => {
+                let (test, level) = (discard.test, discard.level);
+                let lower = if test == Test::Newton { done.lower } else { level };
+                (End::Discarded { test, level }, lower)
+            }
+            Verdict::Split { unknown, at } => (End::Split { unknown, at }, done.lower),
+            Verdict::Requeue => (End::Requeued, done.lower),
+            Verdict::Keep => (End::Kept, done.lower),
+        };
+        Step {
+            number: task.step,
+            sides: task.cell.sides.to_vec(),
+            lower,
+            upper: [task.upper, self.best.upper()],
+            narrowed: worker.log.entries().map(|(test, sides)| (test, sides.to_vec())).collect(),
+            end,
+        }
+    }
+
+    /// After a run, drops the boxes that the upper bound has overtaken, as far as that is cheap.
+    pub(super) fn tidy(&mut self) {
+        for cell in std::mem::take(&mut self.frontier.kept) {
+            let cell = self.unless_overtaken(cell);
+            self.frontier.kept.extend(cell);
+        }
+        if self.frontier.waiting().all(|cell| cell.lower > self.best.upper()) {
+            while self.next_task().is_some() {}
+        }
+    }
+
+    fn frontier_bytes(&self) -> usize {
+        self.frontier.bytes(self.region.outer.len())
+    }
+
+    /// A vector may hold twice what it uses, so the record gets half of what the boxes leave.
+    fn record_allowance(&self) -> usize {
+        self.memory_cap.saturating_sub(self.frontier_bytes()) / 2
+    }
+
+    fn is_record_too_large(&self) -> bool {
+        let bytes = self.record.bytes();
+        bytes > self.record_allowance() && bytes > self.merged_bytes + self.merged_bytes / 4
+    }
+
+    pub(super) fn bound_record(&mut self) {
+        if self.is_record_too_large() {
+            self.merge_record(self.record_allowance() / 2);
+        }
+    }
+
+    pub(super) fn merge_record(&mut self, bytes: usize) {
+        let places = self.record.merge_down_to(bytes);
+        self.frontier.edit(|cell| cell.parent = cell.parent.and_then(|id| places[id as usize]));
+        self.merged_bytes = self.record.bytes();
+    }
+
+    pub(super) fn is_out_of_memory(&self) -> bool {
+        self.frontier_bytes() > self.memory_cap
+    }
+
+    /// Roughly the bytes that the boxes and the record take.
+    pub fn memory(&self) -> usize {
+        self.frontier_bytes() + self.record.bytes()
+    }
+}

@@ -1,0 +1,167 @@
+//! Branch and bound, as a value that advances by a budget.
+//!
+//! One invariant holds between any two steps: every point of the region lies in a remaining
+//! box ([`frontier`]), or a claim in the [`record`] shows that it is no global minimizer.
+//! [`run`] has the loop, [`worker`] the work on one box, and [`branch`] the bookkeeping.
+
+mod best;
+pub(crate) mod boxes;
+mod branch;
+mod clusters;
+mod ending;
+mod frontier;
+mod history;
+mod inspect;
+mod log;
+mod outcome;
+mod parts;
+pub(crate) mod recipe;
+mod record;
+mod region;
+mod report;
+mod rows;
+mod run;
+mod scout;
+mod settings;
+mod snapshot;
+mod whatif;
+mod worker;
+
+pub(crate) use frontier::Cell;
+pub use outcome::{Change, ChangeKind, End, Fate, Minimizer, Piece, Progress, Report, Stats, Status, Step, Stop, Test};
+pub use parts::Part;
+pub(crate) use parts::Ticket;
+pub(crate) use record::{Claim, Node, NodeId, Record};
+pub use settings::{Budget, Scheme, Settings};
+pub(crate) use snapshot::Snapshot;
+
+use crate::model::Model;
+use best::Best;
+use boxes::Sides;
+use ending::Ending;
+use frontier::Frontier;
+use history::History;
+use region::Region;
+use rows::Rows;
+
+/// A search for the global minimizers of a model. It can be advanced, looked at, cloned and
+/// aimed at a changed model, and what it reports is proved at every moment.
+///
+/// ```
+/// use verimax_core::{Budget, Model, Search, Settings, Status};
+///
+/// let model = Model::parse("var x in [-3, 3]\nresidual x^2 - 4\nresidual x + 1")?;
+/// let mut search = Search::new(model.clone(), Settings::default());
+/// assert_eq!(search.advance(&Budget::default()), Status::Solved);
+/// assert!(search.report().minimizers[0].sides[0].hi() < 0.0);
+///
+/// // What if x may not be negative?
+/// search.retarget(model.with_region("x in [0, 3]")?);
+/// search.advance(&Budget::default());
+/// assert!(search.report().lower > 2.0);
+/// # Ok::<(), verimax_core::ModelError>(())
+/// ```
+#[derive(Clone)]
+pub struct Search {
+    model: Model,
+    settings: Settings,
+    region: Region,
+    rows: Rows,
+    best: Best,
+    frontier: Frontier,
+    record: Record,
+    /// Earlier and present regions: the frontier and the record account for all their points.
+    covered: Vec<Sides>,
+    ending: Ending,
+    stats: Stats,
+    history: History,
+    stop: Stop,
+    /// Whether the local solver has yet to run from the model's first guess.
+    unexplored: bool,
+    /// Whether this is a [`Part`], which leaves the end game to the whole.
+    is_part: bool,
+    memory_cap: usize,
+    /// The size of the record after it was last merged.
+    merged_bytes: usize,
+}
+
+impl Search {
+    /// A search that has done nothing yet.
+    pub fn new(model: Model, settings: Settings) -> Self {
+        let started = std::time::Instant::now();
+        let region = Region::of(&model);
+        let mut search = Self {
+            rows: Rows::new(&model, settings.scheme == Scheme::Auto),
+            best: Best::default(),
+            frontier: Frontier::default(),
+            record: Record::new(region.outer.len()),
+            covered: vec![region.outer.clone()],
+            ending: Ending::default(),
+            stats: Stats::default(),
+            history: History::default(),
+            stop: Stop::Waiting,
+            unexplored: true,
+            is_part: false,
+            memory_cap: Budget::default().memory,
+            merged_bytes: 0,
+            model,
+            settings,
+            region,
+        };
+        search.file(Cell::root(search.region.outer.clone()));
+        search.stats.seconds = started.elapsed().as_secs_f64();
+        search
+    }
+
+    /// The model that is searched.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Changes the settings. The search goes on from where it stands, under any scheme.
+    pub fn set_settings(&mut self, settings: Settings) {
+        let old = std::mem::replace(&mut self.settings, settings);
+        if old.scheme != self.settings.scheme {
+            self.rows = self.fresh_rows();
+        }
+        if (Settings { threads: self.settings.threads, ..old }) != self.settings {
+            self.refile();
+            self.stop = Stop::Waiting;
+        }
+    }
+
+    /// The bounds and the effort at up to some hundred moments of the search.
+    pub fn history(&self) -> &[Progress] {
+        self.history.samples()
+    }
+
+    fn fresh_rows(&self) -> Rows {
+        Rows::new(&self.model, self.settings.scheme == Scheme::Auto)
+    }
+}
+
+impl std::fmt::Debug for Search {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Search").field("progress", &self.progress()).finish_non_exhaustive()
+    }
+}
+
+/// Solves a model with the default settings, however long that takes.
+///
+/// ```
+/// let model = verimax_core::Model::parse("var x in [0, 1]\nterm 1 - x^3 + x^4")?;
+/// let report = verimax_core::solve(&model);
+/// assert!(report.lower <= 229.0 / 256.0 && 229.0 / 256.0 <= report.upper);
+/// assert!(report.minimizers[0].sides[0].contains(0.75));
+/// # Ok::<(), verimax_core::ModelError>(())
+/// ```
+pub fn solve(model: &Model) -> Report {
+    let mut search = Search::new(model.clone(), Settings::default());
+    search.advance(&Budget::default());
+    search.report()
+}

@@ -1,0 +1,81 @@
+//! The working set: the few rows of a large fit that boxes are bounded with.
+//!
+//! The max over some rows is at most the max over all, so a bound or a discard made with a
+//! working set holds for the model. Upper bounds always use every row.
+
+use std::sync::Arc;
+
+use crate::model::{Model, Role};
+use crate::tape::Packed;
+
+/// With more rows than this, scheme `auto` uses a working set.
+const FEW: usize = 48;
+
+/// The working set takes the highest and the lowest row from this many stretches of the data.
+const STRETCHES: usize = 12;
+
+/// The rows of a model, packed for evaluation.
+#[derive(Clone)]
+pub(super) struct Rows {
+    pub all: Arc<Packed>,
+    pub working: Arc<Packed>,
+    /// The working set, sorted; empty if it is all rows.
+    chosen: Vec<u32>,
+}
+
+impl Rows {
+    pub fn new(model: &Model, allow_subset: bool) -> Self {
+        let all = Arc::new(Packed::new(model.program(), None));
+        let mut rows = Self { working: all.clone(), all, chosen: Vec::new() };
+        let count = model.rows();
+        if allow_subset && count > FEW {
+            let last = 2 * STRETCHES - 1;
+            rows.choose(model, (0..=last).map(|k| (k * (count - 1) / last) as u32).collect());
+        }
+        rows
+    }
+
+    pub fn is_subset(&self) -> bool {
+        !self.chosen.is_empty()
+    }
+
+    /// Adds rows, and says whether any was new.
+    pub fn add(&mut self, model: &Model, rows: &[u32]) -> bool {
+        let new = self.is_subset() && rows.iter().any(|row| self.chosen.binary_search(row).is_err());
+        if new {
+            self.choose(model, [&self.chosen, rows].concat());
+        }
+        new
+    }
+
+    pub fn choose(&mut self, model: &Model, mut rows: Vec<u32>) {
+        rows.sort_unstable();
+        rows.dedup();
+        self.working = Arc::new(Packed::new(model.program(), Some(&rows)));
+        self.chosen = rows;
+    }
+}
+
+/// The rows that hem in a good fit, given the values of all rows there.
+pub(super) fn extremes(values: &[f64]) -> Vec<u32> {
+    let bound = |k: usize| k * values.len() / STRETCHES;
+    let order = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
+    let stretches = (0..STRETCHES).map(|k| bound(k)..bound(k + 1));
+    let found = stretches.flat_map(|rows| [rows.clone().min_by(order), rows.max_by(order)]);
+    found.flatten().map(|row| row as u32).collect()
+}
+
+/// The row that most exceeds `level` (or zero, for a constraint), if any does.
+pub(super) fn worst_violator(model: &Model, values: &[f64], level: f64) -> Option<u32> {
+    let excess = |(row, &value): (usize, &f64)| {
+        let excess = match model.role(row) {
+            _ if value.is_nan() => f64::INFINITY,
+            Role::Residual => value.abs() - level,
+            Role::Term => value - level,
+            Role::Constraint => value,
+        };
+        (excess > 0.0).then_some((row as u32, excess))
+    };
+    let violators = values.iter().enumerate().filter_map(excess);
+    violators.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
+}

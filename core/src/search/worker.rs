@@ -1,0 +1,194 @@
+//! The work on one box, which needs no lock: look for points, run the recipe, choose a cut.
+
+use std::sync::Arc;
+
+use super::boxes::{self, Sides};
+use super::frontier::Cell;
+use super::log::Log;
+use super::recipe::{Discard, Recipe, Visit};
+use super::region::Region;
+use super::rows::Rows;
+use super::scout::Scout;
+use super::settings::{Scheme, Settings};
+use super::Search;
+use crate::local::Solution;
+use crate::model::Model;
+use crate::tape::Packed;
+
+/// The share of the tolerance by which boxes are cut above the upper bound while the gap is
+/// open. It lets the record survive when a change of region swaps the best point for a twin
+/// whose value differs by rounding.
+const MARGIN: f64 = 1e-3;
+
+/// A box, with what a worker must know of the search.
+pub(super) struct Task {
+    pub cell: Cell,
+    pub step: u64,
+    pub upper: f64,
+    pub incumbents: Arc<Vec<Solution>>,
+    pub rows: Rows,
+    /// Whether the aim is only to narrow the box to `xtol`.
+    pub narrowing: bool,
+}
+
+/// What is to become of a box.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Verdict {
+    Discard(Discard),
+    Split { unknown: usize, at: f64 },
+    Requeue,
+    Keep,
+}
+
+/// A processed box. The narrowings are in the worker's log.
+pub(super) struct Done {
+    pub sides: Sides,
+    pub lower: f64,
+    pub hint: f64,
+    /// The level at which it was narrowed.
+    pub level: f64,
+    /// Whether the recipe's suggestion lowered the upper bound.
+    pub suggestion_helped: bool,
+    pub verdict: Verdict,
+}
+
+/// One thread's recipe and scratch space. It carries nothing over from box to box that could
+/// change a result, so a search does not depend on how its budget is sliced.
+pub(super) struct Worker {
+    model: Model,
+    settings: Settings,
+    region: Region,
+    recipe: Option<(Arc<Packed>, Box<dyn Recipe>)>,
+    scores: Vec<f64>,
+    suggestion: Vec<f64>,
+    pub scout: Scout,
+    pub log: Log,
+}
+
+impl Worker {
+    pub fn new(search: &Search) -> Self {
+        Self {
+            model: search.model.clone(),
+            settings: search.settings.clone(),
+            region: search.region.clone(),
+            recipe: None,
+            scores: vec![0.0; search.region.outer.len()],
+            suggestion: Vec::new(),
+            scout: Scout::new(&search.model, &search.region),
+            log: Log::default(),
+        }
+    }
+
+    pub fn process(&mut self, task: &Task, stop: &dyn Fn() -> bool) -> Done {
+        self.scout.upper = task.upper;
+        let upper = task.upper;
+        let margin = if task.narrowing { 0.0 } else { MARGIN * self.settings.tolerance(upper) };
+        let mut done = Done {
+            sides: task.cell.sides.clone(),
+            lower: task.cell.lower,
+            hint: task.cell.hint,
+            level: upper + margin,
+            suggestion_helped: false,
+            verdict: Verdict::Requeue,
+        };
+        if let Err(discard) = self.run_recipe(task, &mut done, stop) {
+            done.verdict = Verdict::Discard(discard);
+            return done;
+        }
+        // The recipe's bound holds at points up to the level, and the others are above it.
+        done.lower = done.lower.min(done.level);
+        self.look_for_points(task, &mut done, stop);
+        done.verdict = self.decide(task, &done);
+        done
+    }
+
+    fn run_recipe(&mut self, task: &Task, done: &mut Done, stop: &dyn Fn() -> bool) -> Result<(), Discard> {
+        let rows = &task.rows.working;
+        self.recipe.take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
+        let (_, recipe) = self.recipe.get_or_insert_with(|| {
+            let recipe: Box<dyn Recipe> = match self.settings.scheme {
+                Scheme::Auto => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
+                _ => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
+            };
+            (rows.clone(), recipe)
+        });
+        self.log.clear();
+        self.scores.fill(0.0);
+        self.suggestion.clear();
+        let mut visit = Visit {
+            sides: &mut done.sides,
+            lower: done.lower,
+            level: done.level,
+            tolerance: self.settings.tolerance(task.upper),
+            xtol: self.settings.xtol,
+            region: &self.region.outer,
+            interior: &self.region.interior,
+            scores: &mut self.scores,
+            suggestion: &mut self.suggestion,
+            incumbents: &task.incumbents,
+            stop,
+            log: &mut self.log,
+        };
+        recipe.process(&mut visit)?;
+        done.lower = done.lower.max(visit.lower);
+        Ok(())
+    }
+
+    /// Tries the recipe's suggestion, and now and then runs the local solver on spec.
+    fn look_for_points(&mut self, task: &Task, done: &mut Done, stop: &dyn Fn() -> bool) {
+        let Self { scout, suggestion: point, .. } = self;
+        let suggested = !point.is_empty();
+        point.resize(done.sides.len(), f64::NAN);
+        for (x, side) in point.iter_mut().zip(&done.sides) {
+            *x = if x.is_nan() { side.mid() } else { x.clamp(side.lo, side.hi) };
+        }
+        let tolerance = self.settings.tolerance(task.upper);
+        let (rows, mut value) = (&task.rows, scout.objective(&task.rows.working, point));
+        done.hint = value;
+        if rows.is_subset() && value <= task.upper + tolerance {
+            scout.check_working_set(&rows.all, point, value.max(task.upper));
+            value = scout.objective(&rows.all, point);
+        }
+        if value < task.upper {
+            scout.peg(&rows.all, point);
+            done.suggestion_helped = suggested && scout.upper < task.upper;
+        }
+        if scout.upper < task.upper - tolerance {
+            scout.explore(rows, point, stop);
+        } else if is_time_to_explore(task.step) && !task.narrowing {
+            if task.step.is_multiple_of(2) {
+                scout.explore(rows, point, stop);
+            } else {
+                scout.explore(rows, &Scout::random_point(&done.sides, task.step), stop);
+            }
+        }
+    }
+
+    fn decide(&mut self, task: &Task, done: &Done) -> Verdict {
+        let upper = self.scout.upper;
+        let settled = self.settings.closes(done.lower, upper);
+        let finest = if settled || task.narrowing { self.settings.xtol } else { 0.0 };
+        match self.region.choose_cut(&done.sides, &self.scores, finest) {
+            // Without the margin, the recipe may well narrow it further.
+            Some(_) if settled && !task.narrowing => Verdict::Requeue,
+            Some((unknown, at)) => Verdict::Split { unknown, at },
+            None => {
+                let centre = boxes::midpoint(&done.sides);
+                if task.rows.is_subset() {
+                    self.scout.check_working_set(&task.rows.all, &centre, upper);
+                }
+                if !settled {
+                    self.scout.peg(&task.rows.all, &centre);
+                    self.scout.peg_fractions(&done.sides);
+                }
+                Verdict::Keep
+            }
+        }
+    }
+}
+
+/// Local solves on spec are dense at first, when a better upper bound saves the most, and then
+/// thin out to a few percent of the work.
+fn is_time_to_explore(step: u64) -> bool {
+    step.isqrt().pow(2) == step || step.is_multiple_of(127)
+}
