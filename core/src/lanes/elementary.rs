@@ -7,28 +7,34 @@ use std::f64::consts::LOG10_E;
 
 use super::floats::TINY;
 use super::kernels::{Angle, LARGEST_ANGLE, ROUNDER};
-use super::{Intervals, Lanes, Mask, WIDTH};
+use super::{Intervals, Lanes, Mask, WIDTH, dispatch};
 use crate::interval::{Function, Interval};
 
 const ZERO: Lanes = Lanes::ZERO;
 
 impl Intervals {
-    #[inline(always)]
     pub fn exp(self) -> Self {
-        Self {
-            lo: self.lo.exp().min(Lanes::MAX) * (1.0 - 2.0 * f64::EPSILON),
-            hi: self.hi.exp() * (1.0 + 2.0 * f64::EPSILON) + TINY,
-        }
+        dispatch(
+            #[inline(always)]
+            move || Self {
+                lo: self.lo.exp().min(Lanes::MAX) * (1.0 - 2.0 * f64::EPSILON),
+                hi: self.hi.exp() * (1.0 + 2.0 * f64::EPSILON) + TINY,
+            },
+        )
     }
 
-    #[inline(always)]
     pub fn ln(self) -> Self {
-        let lo = self.lo.ln_of_positive().lowered(4.0);
-        let range = Self {
-            lo: self.lo.gt(ZERO).select(lo, -Lanes::INFINITY),
-            hi: self.hi.ln_of_positive().raised(4.0),
-        };
-        range.emptied(self.hi.le(ZERO))
+        dispatch(
+            #[inline(always)]
+            move || {
+                let lo = self.lo.ln_of_positive().lowered(4.0);
+                let range = Self {
+                    lo: self.lo.gt(ZERO).select(lo, -Lanes::INFINITY),
+                    hi: self.hi.ln_of_positive().raised(4.0),
+                };
+                range.emptied(self.hi.le(ZERO))
+            },
+        )
     }
 
     #[inline(always)]
@@ -60,26 +66,30 @@ impl Intervals {
         self.sin_cos().1
     }
 
-    #[inline(always)]
     pub fn sin_cos(self) -> (Self, Self) {
-        if self.mag().gt(Lanes::splat(LARGEST_ANGLE)).any() {
-            return (self.by_lane(Function::Sin), self.by_lane(Function::Cos));
-        }
-        let (start, end) = (self.lo.angle(), self.hi.angle());
-        let (first, last) = (quadrant(&start), quadrant(&end));
-        (
-            wave(
-                start.sin,
-                end.sin,
-                passes(first, last, 1.0),
-                passes(first, last, 3.0),
-            ),
-            wave(
-                start.cos,
-                end.cos,
-                passes(first, last, 0.0),
-                passes(first, last, 2.0),
-            ),
+        dispatch(
+            #[inline(always)]
+            move || {
+                if self.mag().gt(Lanes::splat(LARGEST_ANGLE)).any() {
+                    return (self.by_lane(Function::Sin), self.by_lane(Function::Cos));
+                }
+                let (start, end) = (self.lo.angle(), self.hi.angle());
+                let (first, last) = (quadrant(&start), quadrant(&end));
+                (
+                    wave(
+                        start.sin,
+                        end.sin,
+                        passes(first, last, 1.0),
+                        passes(first, last, 3.0),
+                    ),
+                    wave(
+                        start.cos,
+                        end.cos,
+                        passes(first, last, 0.0),
+                        passes(first, last, 2.0),
+                    ),
+                )
+            },
         )
     }
 

@@ -19,25 +19,15 @@ macro_rules! each {
 }
 
 mod backward;
+mod dispatch;
 mod elementary;
 mod floats;
 mod intervals;
 mod kernels;
 
+pub(crate) use dispatch::dispatch;
 pub(crate) use floats::{Lanes, Mask};
 pub(crate) use intervals::Intervals;
 
 /// The number of lanes.
 pub(crate) const WIDTH: usize = 8;
-
-/// Runs `work` compiled for the best vector instructions this processor has.
-///
-/// Mark the closure, and every function between it and the lanes, `#[inline(always)]`. What is
-/// not inlined is compiled for the baseline: still right, but several times slower.
-#[multiversion::multiversion(targets(
-    "x86_64+avx512f+avx512dq+avx512vl+avx512bw+avx2+fma",
-    "x86_64+avx2+fma"
-))]
-pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
