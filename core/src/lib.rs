@@ -16,9 +16,12 @@ mod search;
 mod table;
 mod tape;
 
+#[doc(hidden)]
+pub use bound::TALLY;
 pub use interval::Interval;
 pub use lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};
-pub use search::{Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Piece, Progress, Report, Scheme, Search, Settings, Stats, Status, Step, Stop, Test, solve};
-#[doc(hidden)]
-pub use bound::TALLY;
+pub use search::{
+    Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Piece, Progress, Report, Scheme,
+    Search, Settings, Stats, Status, Step, Stop, Test, solve,
+};

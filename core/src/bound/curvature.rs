@@ -24,7 +24,12 @@ pub(super) struct Lagrangian {
 
 impl Lagrangian {
     pub fn new(model: &Model) -> Self {
-        Self { model: model.clone(), scalar: Scalar::new(model), weights: Vec::new(), centre: Vec::new() }
+        Self {
+            model: model.clone(),
+            scalar: Scalar::new(model),
+            weights: Vec::new(),
+            centre: Vec::new(),
+        }
     }
 
     /// Narrows `sides` to where the objective can be at most `level`, and returns a lower bound
@@ -33,11 +38,22 @@ impl Lagrangian {
     /// At a candidate, L = Σ w_i f_i <= W F, where W sums the sizes of the weights of residuals
     /// and terms, if those of terms and constraints are not negative. And where L is smooth,
     /// L(c + d) = L(c) + ∇L(c) d + dᵀHd/2 for the Hessian H at some point of the box.
-    pub fn narrow(&mut self, solution: &Solution, level: f64, sides: &mut [Interval], q: &mut Quadratic) -> Option<f64> {
+    pub fn narrow(
+        &mut self,
+        solution: &Solution,
+        level: f64,
+        sides: &mut [Interval],
+        q: &mut Quadratic,
+    ) -> Option<f64> {
         let total = self.take_weights(solution);
         let n = sides.len();
         self.centre.clear();
-        self.centre.extend(sides.iter().zip(&solution.point).map(|(side, x)| Interval::point(x.max(side.lo).min(side.hi))));
+        self.centre.extend(
+            sides
+                .iter()
+                .zip(&solution.point)
+                .map(|(side, x)| Interval::point(x.max(side.lo).min(side.hi))),
+        );
         q.reset(n);
         for ((d, &side), &centre) in q.sides.iter_mut().zip(&*sides).zip(&self.centre) {
             *d = Some(side - centre).filter(|d| d.is_bounded())?;
@@ -65,7 +81,9 @@ impl Lagrangian {
         for ((side, &d), &centre) in sides.iter_mut().zip(&q.sides).zip(&self.centre) {
             *side = side.intersect(d + centre);
         }
-        least.is_finite().then(|| (Interval::point(least) / total + level).lo)
+        least
+            .is_finite()
+            .then(|| (Interval::point(least) / total + level).lo)
     }
 
     fn take_weights(&mut self, solution: &Solution) -> Interval {
@@ -113,14 +131,27 @@ pub(super) fn narrow_by_rows(
     stiffness: f64,
     q: &mut Quadratic,
 ) -> f64 {
-    let linear = columns.iter().filter(|monomial| monomial.len() == 1).count();
-    let place = |k: usize| columns[1..=linear].iter().position(|&other| other == Monomial::power(k, 1));
+    let linear = columns
+        .iter()
+        .filter(|monomial| monomial.len() == 1)
+        .count();
+    let place = |k: usize| {
+        columns[1..=linear]
+            .iter()
+            .position(|&other| other == Monomial::power(k, 1))
+    };
     q.reset(linear);
     q.sides.fill(Interval::new(-1.0, 1.0));
     q.constant = Interval::point(sum.constant);
-    for (column, (&monomial, &coefficient)) in columns.iter().zip(&sum.coefficients).enumerate().skip(1) {
+    for (column, (&monomial, &coefficient)) in
+        columns.iter().zip(&sum.coefficients).enumerate().skip(1)
+    {
         let mut places = monomial.factors().map(place);
-        match (places.next().flatten(), places.next().flatten(), places.next()) {
+        match (
+            places.next().flatten(),
+            places.next().flatten(),
+            places.next(),
+        ) {
             _ if column <= linear => q.linear[column - 1] = Interval::point(coefficient),
             (Some(i), Some(j), None) if i == j => {
                 *q.entry(i, i) = Interval::point(coefficient) * 2.0;
@@ -130,7 +161,10 @@ pub(super) fn narrow_by_rows(
             _ => q.constant = q.constant - coefficient.abs(),
         }
     }
-    for &(index, weight) in weights.iter().filter(|(_, weight)| *weight > 0.0 && stiffness > 0.0) {
+    for &(index, weight) in weights
+        .iter()
+        .filter(|(_, weight)| *weight > 0.0 && stiffness > 0.0)
+    {
         let (row, coefficients) = (&rows.rows()[index], rows.coefficients(index));
         let most_slack = (Interval::point(row.spread) - row.constant).hi;
         let factor = div_down(weight, most_slack).min(stiffness * weight / row.spread);
@@ -148,7 +182,11 @@ fn add_square(q: &mut Quadratic, factor: f64, constant: f64, coefficients: &[f64
     let remainder: Interval = rest.iter().map(|c| Interval::point(c.abs())).sum();
     let (half, constant) = (Interval::point(factor) * 0.5, Interval::point(constant));
     q.constant += half * constant.sqr() - remainder.sqr() * factor;
-    for (i, &slope) in slopes.iter().enumerate().filter(|(_, slope)| **slope != 0.0) {
+    for (i, &slope) in slopes
+        .iter()
+        .enumerate()
+        .filter(|(_, slope)| **slope != 0.0)
+    {
         let scaled = half * slope;
         q.linear[i] += scaled * constant * 2.0;
         for (j, &other) in slopes.iter().enumerate().take(i + 1) {

@@ -12,7 +12,10 @@ enum Family {
     Corners { a: u32, b: u32, product: u32 },
     /// (ξ - s)² >= 0, with the columns of 1, ξ and T2(ξ); and the same times 1 ± a, with the
     /// columns of a times those.
-    Tangents { plain: [u32; 3], times: Option<[u32; 3]> },
+    Tangents {
+        plain: [u32; 3],
+        times: Option<[u32; 3]>,
+    },
 }
 
 /// `constant + Σ coefficient * y <= 0`.
@@ -28,17 +31,26 @@ pub(super) struct Cuts(Vec<(usize, Family)>);
 impl Cuts {
     pub fn among(columns: &[Monomial]) -> Self {
         let find = |wanted: Monomial| {
-            let found = columns.binary_search_by_key(&(wanted.len(), wanted), |&other| (other.len(), other));
+            let found = columns
+                .binary_search_by_key(&(wanted.len(), wanted), |&other| (other.len(), other));
             found.ok().map(|column| column as u32)
         };
         let mut families = Vec::new();
         for (column, &monomial) in columns.iter().enumerate() {
             for (place, (k, degree)) in monomial.powers().enumerate() {
                 let rest = monomial.with(k, 0);
-                let multiples = |of: Monomial| Some([find(of)?, find(of.with(k, 1))?, find(of.with(k, 2))?]);
+                let multiples =
+                    |of: Monomial| Some([find(of)?, find(of.with(k, 1))?, find(of.with(k, 2))?]);
                 let tangents = || {
-                    let times = if rest == Monomial::ONE { None } else { Some(multiples(rest)?) };
-                    Some(Family::Tangents { plain: multiples(Monomial::ONE)?, times })
+                    let times = if rest == Monomial::ONE {
+                        None
+                    } else {
+                        Some(multiples(rest)?)
+                    };
+                    Some(Family::Tangents {
+                        plain: multiples(Monomial::ONE)?,
+                        times,
+                    })
                 };
                 if degree == 2 {
                     families.extend(tangents().map(|family| (column, family)));
@@ -46,7 +58,16 @@ impl Cuts {
                 // Of two factors, the second would give the same cuts again.
                 if rest != Monomial::ONE && (place == 0 || rest.powers().count() > 1) {
                     let factors = find(Monomial::power(k, degree)).zip(find(rest));
-                    families.extend(factors.map(|(a, b)| (column, Family::Corners { a, b, product: column as u32 })));
+                    families.extend(factors.map(|(a, b)| {
+                        (
+                            column,
+                            Family::Corners {
+                                a,
+                                b,
+                                product: column as u32,
+                            },
+                        )
+                    }));
                 }
             }
         }
@@ -55,7 +76,14 @@ impl Cuts {
 
     /// Hands over the cuts that the point `y` violates, if the violation times the weight of
     /// the column exceeds `least`. `y[0]` is 1.
-    pub fn separate(&self, y: &[f64], weights: &[f64], least: f64, cut: &mut Cut, mut add: impl FnMut(&Cut)) {
+    pub fn separate(
+        &self,
+        y: &[f64],
+        weights: &[f64],
+        least: f64,
+        cut: &mut Cut,
+        mut add: impl FnMut(&Cut),
+    ) {
         let at = |column: u32| y[column as usize];
         for &(column, family) in &self.0 {
             let enough = least / weights[column];
@@ -64,15 +92,22 @@ impl Cuts {
             }
             match family {
                 Family::Corners { a, b, product } => {
-                    let value = |(p, q): (f64, f64)| 1.0 + p * at(a) + q * at(b) + p * q * at(product);
+                    let value =
+                        |(p, q): (f64, f64)| 1.0 + p * at(a) + q * at(b) + p * q * at(product);
                     let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
-                    if let Some((p, q)) = corners.into_iter().find(|&corner| -value(corner) > enough) {
+                    if let Some((p, q)) =
+                        corners.into_iter().find(|&corner| -value(corner) > enough)
+                    {
                         cut.set([(0, 1.0), (a, p), (b, q), (product, p * q)].into_iter());
                         add(cut);
                     }
                 }
                 Family::Tangents { plain, times } => {
-                    for &sign in if times.is_some() { &[1.0, -1.0][..] } else { &[0.0] } {
+                    for &sign in if times.is_some() {
+                        &[1.0, -1.0][..]
+                    } else {
+                        &[0.0]
+                    } {
                         let times = times.unwrap_or(plain);
                         let [one, xi, t2] = [0, 1, 2].map(|k| at(plain[k]) + sign * at(times[k]));
                         let s = ((xi / one.max(1e-9)).clamp(-1.0, 1.0) * 64.0).round() / 64.0;
@@ -80,7 +115,12 @@ impl Cuts {
                         let factors = [2.0 * s * s + 1.0, -4.0 * s, 1.0];
                         if -(factors[0] * one + factors[1] * xi + t2) > enough {
                             let signed = times.into_iter().zip(factors.map(|factor| sign * factor));
-                            cut.set(plain.into_iter().zip(factors).chain(signed.filter(|_| sign != 0.0)));
+                            cut.set(
+                                plain
+                                    .into_iter()
+                                    .zip(factors)
+                                    .chain(signed.filter(|_| sign != 0.0)),
+                            );
                             add(cut);
                         }
                     }

@@ -47,7 +47,10 @@ impl Formula<'_> {
     fn plain(&mut self, output: &Output) -> Vec<Inequality> {
         let f = self.of(output.node);
         if output.role == Role::Constraint {
-            return vec![Inequality { value: f, slope: None }];
+            return vec![Inequality {
+                value: f,
+                slope: None,
+            }];
         }
         let (level, one) = (self.push(Step::Level), self.number(1.0));
         let mut both = self.on_both_sides(f, level, one);
@@ -57,7 +60,12 @@ impl Formula<'_> {
 
     fn on_both_sides(&mut self, value: Id, bound: Id, slope: Id) -> Vec<Inequality> {
         let signed = [value, self.push(Step::Neg(value))];
-        signed.map(|value| Inequality { value: self.push(Step::Sub(value, bound)), slope: Some(slope) }).into()
+        signed
+            .map(|value| Inequality {
+                value: self.push(Step::Sub(value, bound)),
+                slope: Some(slope),
+            })
+            .into()
     }
 
     /// From |p/q| <= F follows ±p - U|q| <= |q| (F - U). From sqrt(p/q) <= F follows
@@ -71,7 +79,11 @@ impl Formula<'_> {
         };
         let (p, q) = self.fraction(node, 0)?;
         let (level, size) = (self.push(Step::Level), self.abs(q));
-        let slope = if squared { self.push(Step::Mul(level, size)) } else { size };
+        let slope = if squared {
+            self.push(Step::Mul(level, size))
+        } else {
+            size
+        };
         let bound = self.push(Step::Mul(level, slope));
         Some(self.on_both_sides(p, bound, slope))
     }
@@ -82,9 +94,16 @@ impl Formula<'_> {
         let (a, b) = match op {
             _ if depth > DEEPEST / 3 => return None,
             Op::Div(a, b) if self.block.varies[b as usize] && !self.is_constant(b) => {
-                return self.fraction(a, depth + 1).is_none().then(|| (self.of(a), self.of(b)));
+                return self
+                    .fraction(a, depth + 1)
+                    .is_none()
+                    .then(|| (self.of(a), self.of(b)));
             }
-            Op::Neg(a) => return self.fraction(a, depth + 1).map(|(p, q)| (self.push(Step::Neg(p)), q)),
+            Op::Neg(a) => {
+                return self
+                    .fraction(a, depth + 1)
+                    .map(|(p, q)| (self.push(Step::Neg(p)), q));
+            }
             Op::Div(a, b) => {
                 let (p, q) = self.fraction(a, depth + 1)?;
                 let factor = self.curve(Curve::Reciprocal, self.of(b));
@@ -95,12 +114,18 @@ impl Formula<'_> {
         };
         let is_product = matches!(op, Op::Mul(..));
         let mut over = |whole: Node, q: Id, this: &mut Self| {
-            if is_product { this.of(whole) } else { this.push(Step::Mul(this.of(whole), q)) }
+            if is_product {
+                this.of(whole)
+            } else {
+                this.push(Step::Mul(this.of(whole), q))
+            }
         };
         let (left, right, q) = match (self.fraction(a, depth + 1), self.fraction(b, depth + 1)) {
             (Some((p, q)), None) => (p, over(b, q, self), q),
             (None, Some((p, q))) => (over(a, q, self), p, q),
-            (Some((left, q)), Some((right, other))) if q == other && !is_product => (left, right, q),
+            (Some((left, q)), Some((right, other))) if q == other && !is_product => {
+                (left, right, q)
+            }
             _ => return None,
         };
         let p = match op {
@@ -121,16 +146,27 @@ impl Formula<'_> {
     /// Where the argument of a logarithm may be zero or less, its model has an infinite error
     /// and the inequality is dropped.
     fn logarithmic(&mut self, output: &Output) -> Option<Vec<Inequality>> {
-        let (Op::Add(a, b) | Op::Sub(a, b)) = self.block.ops[output.node as usize] else { return None };
+        let (Op::Add(a, b) | Op::Sub(a, b)) = self.block.ops[output.node as usize] else {
+            return None;
+        };
         let (h, y) = if self.is_constant(b) { (a, b) } else { (b, a) };
-        if output.role != Role::Residual || !self.is_constant(y) || self.gain_from_logarithm(h, 0)? == 0 {
+        if output.role != Role::Residual
+            || !self.is_constant(y)
+            || self.gain_from_logarithm(h, 0)? == 0
+        {
             return None;
         }
         let (logarithm, level) = (self.log_of_size(h), self.push(Step::Level));
         let datum = self.abs(self.of(y));
-        let (most, least) = (self.push(Step::Add(datum, level)), self.push(Step::Sub(datum, level)));
+        let (most, least) = (
+            self.push(Step::Add(datum, level)),
+            self.push(Step::Sub(datum, level)),
+        );
         let (ceiling, floor) = (self.log(most), self.log(least));
-        let sides = [(Step::Sub(logarithm, ceiling), most), (Step::Sub(floor, logarithm), datum)];
+        let sides = [
+            (Step::Sub(logarithm, ceiling), most),
+            (Step::Sub(floor, logarithm), datum),
+        ];
         let inequality = |(value, run)| Inequality {
             value: self.push(value),
             slope: Some(self.curve(Curve::Reciprocal, run)),
@@ -160,7 +196,9 @@ impl Formula<'_> {
             Op::Call(Function::Exp, a) => return self.of(a),
             Op::Mul(a, b) => Step::Add(self.log_of_size(a), self.log_of_size(b)),
             Op::Div(a, b) => Step::Sub(self.log_of_size(a), self.log_of_size(b)),
-            Op::Powi(a, exponent) => Step::Mul(self.number(f64::from(exponent)), self.log_of_size(a)),
+            Op::Powi(a, exponent) => {
+                Step::Mul(self.number(f64::from(exponent)), self.log_of_size(a))
+            }
             Op::Pow(a, b) => Step::Mul(self.of(b), self.log_of_size(a)),
             Op::Call(Function::Sqrt, a) => Step::Mul(self.number(0.5), self.log_of_size(a)),
             _ => {

@@ -32,7 +32,11 @@ pub(super) enum Step {
 impl Step {
     pub fn operands(self) -> Option<[Id; 2]> {
         match self {
-            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Max(a, b) | Self::Curve(_, a, b) => Some([a, b]),
+            Self::Add(a, b)
+            | Self::Sub(a, b)
+            | Self::Mul(a, b)
+            | Self::Max(a, b)
+            | Self::Curve(_, a, b) => Some([a, b]),
             Self::Neg(a) => Some([a, a]),
             Self::Constant(_) | Self::Number(_) | Self::Level | Self::Coordinate(_) => None,
         }
@@ -89,7 +93,11 @@ impl<'a> Formula<'a> {
         for (node, &op) in block.ops.iter().enumerate() {
             let mut id = formula.lower(node as Node, op);
             formula.entries[id].source.get_or_insert(node as Node);
-            if block.height == 1 && nonlinear_uses[node] > 0 && is_sum(op) && super::knob("LIFT1", 1.0) > 0.0 {
+            if block.height == 1
+                && nonlinear_uses[node] > 0
+                && is_sum(op)
+                && super::knob("LIFT1", 1.0) > 0.0
+            {
                 id = formula.lifted(id);
             }
             formula.lowered.push(id);
@@ -116,7 +124,10 @@ impl<'a> Formula<'a> {
             Op::Neg(a) => self.push(Step::Neg(self.of(a))),
             Op::Max(a, b) => self.push(Step::Max(self.of(a), self.of(b))),
             Op::Min(a, b) => {
-                let (a, b) = (self.push(Step::Neg(self.of(a))), self.push(Step::Neg(self.of(b))));
+                let (a, b) = (
+                    self.push(Step::Neg(self.of(a))),
+                    self.push(Step::Neg(self.of(b))),
+                );
                 let larger = self.push(Step::Max(a, b));
                 self.push(Step::Neg(larger))
             }
@@ -125,10 +136,16 @@ impl<'a> Formula<'a> {
                 self.push(Step::Mul(self.of(a), reciprocal))
             }
             Op::Powi(a, exponent) => {
-                let base = if exponent < 0 { self.curve(Curve::Reciprocal, self.of(a)) } else { self.of(a) };
+                let base = if exponent < 0 {
+                    self.curve(Curve::Reciprocal, self.of(a))
+                } else {
+                    self.of(a)
+                };
                 self.power(base, exponent.unsigned_abs())
             }
-            Op::Pow(a, b) if self.is_constant(b) => self.push(Step::Curve(Curve::Power, self.of(a), self.of(b))),
+            Op::Pow(a, b) if self.is_constant(b) => {
+                self.push(Step::Curve(Curve::Power, self.of(a), self.of(b)))
+            }
             Op::Pow(a, b) => {
                 let logarithm = self.log(self.of(a));
                 let exponent = self.push(Step::Mul(self.of(b), logarithm));
@@ -146,7 +163,11 @@ impl<'a> Formula<'a> {
             _ => {
                 let root = self.power(base, exponent / 2);
                 let square = self.push(Step::Mul(root, root));
-                if exponent.is_multiple_of(2) { square } else { self.push(Step::Mul(square, base)) }
+                if exponent.is_multiple_of(2) {
+                    square
+                } else {
+                    self.push(Step::Mul(square, base))
+                }
             }
         }
     }
@@ -173,9 +194,17 @@ impl<'a> Formula<'a> {
     pub fn push(&mut self, step: Step) -> Id {
         let varies = match step {
             Step::Constant(node) => self.block.varies[node as usize],
-            _ => step.operands().is_some_and(|operands| operands.iter().any(|&id| self.entries[id].varies)),
+            _ => step
+                .operands()
+                .is_some_and(|operands| operands.iter().any(|&id| self.entries[id].varies)),
         };
-        let mut lift = |id: Id| if varies && !self.entries[id].varies && super::knob("LIFT", 1.0) > 0.0 { self.lifted(id) } else { id };
+        let mut lift = |id: Id| {
+            if varies && !self.entries[id].varies && super::knob("LIFT", 1.0) > 0.0 {
+                self.lifted(id)
+            } else {
+                id
+            }
+        };
         let step = match step {
             Step::Add(a, b) => Step::Add(lift(a), lift(b)),
             Step::Sub(a, b) => Step::Sub(lift(a), lift(b)),
@@ -192,7 +221,12 @@ impl<'a> Formula<'a> {
             Step::Max(a, b) | Step::Curve(_, a, b) => 2 * degree(a).max(degree(b)).min(1),
         };
         *self.known.entry(step).or_insert_with(|| {
-            self.entries.push(Entry { step, source: None, varies, degree });
+            self.entries.push(Entry {
+                step,
+                source: None,
+                varies,
+                degree,
+            });
             self.entries.len() - 1
         })
     }
@@ -207,7 +241,11 @@ impl<'a> Formula<'a> {
         let coordinate = self.coordinates;
         self.coordinates += 1;
         let alias = self.push(Step::Coordinate(coordinate));
-        self.lifts.push(Lift { coordinate, alias, definition });
+        self.lifts.push(Lift {
+            coordinate,
+            alias,
+            definition,
+        });
         alias
     }
 }

@@ -7,7 +7,7 @@ use super::polynomial::{Model, SAFETY, Series, Store};
 use super::rows::{RowSet, Slope};
 use crate::interval::round::{sub_down, sub_up};
 use crate::interval::{Function, Interval};
-use crate::lanes::{self, Intervals, Lanes, WIDTH};
+use crate::lanes::{Intervals, Lanes, WIDTH, dispatch};
 use crate::tape::{Packed, Propagator};
 
 /// A coordinate over one box: its value is `centre + radius * ξ` for some ξ in [-1, 1].
@@ -20,15 +20,25 @@ pub(super) struct Axis {
 impl Axis {
     fn over(range: Interval) -> Self {
         if !range.is_bounded() {
-            return Self { centre: 0.0, radius: f64::INFINITY };
+            return Self {
+                centre: 0.0,
+                radius: f64::INFINITY,
+            };
         }
         let centre = range.mid();
-        Self { centre, radius: sub_up(range.hi, centre).max(sub_up(centre, range.lo)) }
+        Self {
+            centre,
+            radius: sub_up(range.hi, centre).max(sub_up(centre, range.lo)),
+        }
     }
 
     /// The values for ξ in a range.
     pub fn at(self, xi: Interval) -> Interval {
-        if self.radius.is_finite() { xi * self.radius + self.centre } else { Interval::ENTIRE }
+        if self.radius.is_finite() {
+            xi * self.radius + self.centre
+        } else {
+            Interval::ENTIRE
+        }
     }
 }
 
@@ -58,11 +68,20 @@ pub(super) struct Models {
 
 impl Models {
     pub fn new(plan: Plan) -> Self {
-        let room = plan.blocks.iter().map(|block| block.monomials.len()).max().unwrap_or(0);
+        let room = plan
+            .blocks
+            .iter()
+            .map(|block| block.monomials.len())
+            .max()
+            .unwrap_or(0);
         Self {
             axes: vec![Axis::default(); plan.coordinates],
             coefficients: vec![Lanes::ZERO; room],
-            models: plan.blocks.iter().map(|block| vec![Model::BLANK; block.entries.len()]).collect(),
+            models: plan
+                .blocks
+                .iter()
+                .map(|block| vec![Model::BLANK; block.entries.len()])
+                .collect(),
             lost: (0, 0),
             plan,
         }
@@ -76,12 +95,22 @@ impl Models {
             *axis = Axis::over(side);
         }
         for (index, block) in self.plan.blocks.iter().enumerate() {
-            let store = Store { coefficients: &mut self.coefficients, degrees: &block.degrees, degree: self.plan.degree };
-            let mut pass = Pass { block, setting, store, models: &mut self.models[index], axes: &mut self.axes };
+            let store = Store {
+                coefficients: &mut self.coefficients,
+                degrees: &block.degrees,
+                degree: self.plan.degree,
+            };
+            let mut pass = Pass {
+                block,
+                setting,
+                store,
+                models: &mut self.models[index],
+                axes: &mut self.axes,
+            };
             let height = setting.packed.blocks[index].height;
             for chunk in 0..setting.packed.blocks[index].chunks {
                 let lanes = (height - chunk * WIDTH).min(WIDTH);
-                lanes::dispatch(
+                dispatch(
                     #[inline(always)]
                     || pass.evaluate(setting.propagator.range(index, chunk), chunk == 0),
                 )?;
@@ -101,7 +130,11 @@ impl Models {
     /// of its definition. An unknown's side becomes empty if there is no such place.
     pub fn narrow_lifted(&self, coordinate: usize, range: Interval, sides: &mut [Interval]) {
         for (block, models) in self.plan.blocks.iter().zip(&self.models) {
-            if let Some(lift) = block.lifts.iter().find(|lift| lift.coordinate == coordinate) {
+            if let Some(lift) = block
+                .lifts
+                .iter()
+                .find(|lift| lift.coordinate == coordinate)
+            {
                 undo(block, models, lift.definition, range, sides, 0);
             }
         }
@@ -109,10 +142,21 @@ impl Models {
 }
 
 /// Narrows the operands of a step whose value lies in `range`, down to the unknowns.
-fn undo(block: &BlockPlan, models: &[Model], id: usize, range: Interval, sides: &mut [Interval], depth: usize) {
+fn undo(
+    block: &BlockPlan,
+    models: &[Model],
+    id: usize,
+    range: Interval,
+    sides: &mut [Interval],
+    depth: usize,
+) {
     const DEEPEST: usize = 8;
     let of = |id: usize| models[id].range.get(0);
-    if depth > DEEPEST || block.entries[id].degree == 0 || range.is_empty() || of(id).is_subset(range) {
+    if depth > DEEPEST
+        || block.entries[id].degree == 0
+        || range.is_empty()
+        || of(id).is_subset(range)
+    {
         return;
     }
     if let Step::Coordinate(j) = block.entries[id].step
@@ -139,7 +183,9 @@ fn undo(block: &BlockPlan, models: &[Model], id: usize, range: Interval, sides: 
         Step::Max(a, b) if of(a).lo >= of(b).hi => narrow(a, range),
         Step::Max(a, b) if of(b).lo >= of(a).hi => narrow(b, range),
         Step::Curve(Curve::Reciprocal, a, _) => narrow(a, range.recip()),
-        Step::Curve(Curve::Function(Function::Log), a, _) if of(a).lo > 0.0 => narrow(a, range.exp()),
+        Step::Curve(Curve::Function(Function::Log), a, _) if of(a).lo > 0.0 => {
+            narrow(a, range.exp())
+        }
         _ => {}
     }
 }
@@ -175,34 +221,43 @@ impl Pass<'_> {
     }
 
     /// The range of a step that the block itself does not have.
-    #[inline(always)]
     fn range(&mut self, id: usize, step: Step) -> Intervals {
-        let of = |id: usize| self.models[id].range;
-        match step {
-            Step::Number(bits) => Intervals::point(Lanes::splat(f64::from_bits(bits))),
-            Step::Level if self.setting.level.is_finite() => Intervals::point(Lanes::splat(self.setting.level)),
-            Step::Level | Step::Constant(_) => Intervals::ENTIRE,
-            Step::Coordinate(k) => {
-                let lift = self.block.lifts.iter().find(|lift| lift.alias == id);
-                let range = lift.map_or(Intervals::ENTIRE, |lift| of(lift.definition));
-                self.axes[k] = Axis::over(range.get(0));
-                range
-            }
-            Step::Add(a, b) => of(a) + of(b),
-            Step::Sub(a, b) => of(a) - of(b),
-            Step::Neg(a) => -of(a),
-            Step::Mul(a, b) if a == b => of(a).sqr(),
-            Step::Mul(a, b) => of(a) * of(b),
-            Step::Max(a, b) if self.block.entries[b].step == Step::Neg(a) => of(a).abs(),
-            Step::Max(a, b) => of(a).max(of(b)),
-            // The model never takes these, so unlike its own they may be undefined at points
-            // that matter. There they have no value to enclose, and nothing is claimed.
-            Step::Curve(Curve::Reciprocal, a, _) => of(a).holds_zero().select_intervals(Intervals::ENTIRE, of(a).recip()),
-            Step::Curve(Curve::Function(Function::Log), a, _) => {
-                of(a).lo.gt(Lanes::ZERO).select_intervals(of(a).ln(), Intervals::ENTIRE)
-            }
-            Step::Curve(..) => Intervals::ENTIRE,
-        }
+        dispatch(
+            #[inline(always)]
+            move || {
+                let of = |id: usize| self.models[id].range;
+                match step {
+                    Step::Number(bits) => Intervals::point(Lanes::splat(f64::from_bits(bits))),
+                    Step::Level if self.setting.level.is_finite() => {
+                        Intervals::point(Lanes::splat(self.setting.level))
+                    }
+                    Step::Level | Step::Constant(_) => Intervals::ENTIRE,
+                    Step::Coordinate(k) => {
+                        let lift = self.block.lifts.iter().find(|lift| lift.alias == id);
+                        let range = lift.map_or(Intervals::ENTIRE, |lift| of(lift.definition));
+                        self.axes[k] = Axis::over(range.get(0));
+                        range
+                    }
+                    Step::Add(a, b) => of(a) + of(b),
+                    Step::Sub(a, b) => of(a) - of(b),
+                    Step::Neg(a) => -of(a),
+                    Step::Mul(a, b) if a == b => of(a).sqr(),
+                    Step::Mul(a, b) => of(a) * of(b),
+                    Step::Max(a, b) if self.block.entries[b].step == Step::Neg(a) => of(a).abs(),
+                    Step::Max(a, b) => of(a).max(of(b)),
+                    // The model never takes these, so unlike its own they may be undefined at points
+                    // that matter. There they have no value to enclose, and nothing is claimed.
+                    Step::Curve(Curve::Reciprocal, a, _) => of(a)
+                        .holds_zero()
+                        .select_intervals(Intervals::ENTIRE, of(a).recip()),
+                    Step::Curve(Curve::Function(Function::Log), a, _) => of(a)
+                        .lo
+                        .gt(Lanes::ZERO)
+                        .select_intervals(of(a).ln(), Intervals::ENTIRE),
+                    Step::Curve(..) => Intervals::ENTIRE,
+                }
+            },
+        )
     }
 
     #[inline(always)]
@@ -211,8 +266,13 @@ impl Pass<'_> {
         let [a, b] = step.operands().unwrap_or_default();
         let operands = [&self.models[a], &self.models[b]];
         match (&instruction.rule, step) {
-            _ if slot.len == 0 => Model { range, ..Model::BLANK },
-            (Rule::Leaf, Step::Coordinate(k)) => store.coordinate(slot, [self.axes[k].centre, self.axes[k].radius], range),
+            _ if slot.len == 0 => Model {
+                range,
+                ..Model::BLANK
+            },
+            (Rule::Leaf, Step::Coordinate(k)) => {
+                store.coordinate(slot, [self.axes[k].centre, self.axes[k].radius], range)
+            }
             (Rule::Linear(places), Step::Max(..)) => store.larger(slot, operands, places, range),
             (Rule::Linear(places), _) => {
                 let signs = match step {
@@ -223,8 +283,21 @@ impl Pass<'_> {
                 store.sum(slot, signs, operands, places, range)
             }
             (Rule::Product(product), _) => store.product(slot, operands, product, range),
-            (Rule::Series { argument, into_result, higher }, Step::Curve(curve, ..)) => {
-                let series = Series { curve, exponent: operands[1].range, argument: *argument, into_result, higher };
+            (
+                Rule::Series {
+                    argument,
+                    into_result,
+                    higher,
+                },
+                Step::Curve(curve, ..),
+            ) => {
+                let series = Series {
+                    curve,
+                    exponent: operands[1].range,
+                    argument: *argument,
+                    into_result,
+                    higher,
+                };
                 store.series(slot, series, operands[0], range)
             }
             _ => store.constant(slot, range),
@@ -233,26 +306,46 @@ impl Pass<'_> {
 
     /// How many lanes of a step hold rows that have not been given out yet.
     fn fresh_lanes(&self, row: &RowPlan, lanes: usize, chunk: usize) -> usize {
-        if self.block.entries[row.inequality.value].varies { lanes } else { usize::from(chunk == 0) }
+        if self.block.entries[row.inequality.value].varies {
+            lanes
+        } else {
+            usize::from(chunk == 0)
+        }
     }
 
     /// Adds an inequality's rows. Returns how many have no finite model, and how many there are.
     fn emit(&self, row: &RowPlan, lanes: usize, chunk: usize, rows: &mut RowSet) -> (usize, usize) {
         let model = &self.models[row.inequality.value];
         let coefficients = self.store.of(model.slot);
-        let slopes = row.inequality.slope.map_or(Intervals::ZERO, |id| self.models[id].range);
+        let slopes = row
+            .inequality
+            .slope
+            .map_or(Intervals::ZERO, |id| self.models[id].range);
         let (mut lost, lanes) = (0, self.fresh_lanes(row, lanes, chunk));
         let depth = self.setting.lower - self.setting.level;
         for lane in 0..lanes {
             let (error, spread) = (model.error.0[lane], model.spread.0[lane]);
             let constant = sub_down(coefficients[0].0[lane], error);
-            let slope = Slope { least: slopes.lo.0[lane].max(0.0), most: slopes.hi.0[lane] };
-            let floor = if slope.least > 0.0 { slope.least * depth } else { 0.0 };
+            let slope = Slope {
+                least: slopes.lo.0[lane].max(0.0),
+                most: slopes.hi.0[lane],
+            };
+            let floor = if slope.least > 0.0 {
+                slope.least * depth
+            } else {
+                0.0
+            };
             if !constant.is_finite() {
                 lost += 1;
             } else if constant + spread >= floor {
                 let terms = coefficients.iter().zip(&row.columns).skip(1);
-                rows.push(constant, terms.map(|(c, &column)| (column, c.0[lane])), spread * SAFETY, error, slope);
+                rows.push(
+                    constant,
+                    terms.map(|(c, &column)| (column, c.0[lane])),
+                    spread * SAFETY,
+                    error,
+                    slope,
+                );
             }
         }
         (lost, lanes)
@@ -263,13 +356,23 @@ impl Pass<'_> {
         let model = &self.models[row.inequality.value];
         let coefficients = self.store.of(model.slot);
         for lane in 0..self.fresh_lanes(row, lanes, chunk) {
-            let (error, spread, range) = (model.error.0[lane], model.spread.0[lane], model.range.get(lane));
+            let (error, spread, range) = (
+                model.error.0[lane],
+                model.spread.0[lane],
+                model.range.get(lane),
+            );
             for (sign, end) in [(1.0, range.hi), (-1.0, -range.lo)] {
                 let centre = sign * coefficients[0].0[lane];
                 if centre - error - end + 0.75 * spread > 0.0 {
                     let terms = coefficients.iter().zip(&row.columns).skip(1);
                     let terms = terms.map(|(c, &column)| (column, sign * c.0[lane]));
-                    rows.push(sub_down(sub_down(centre, end), error), terms, spread * SAFETY, error, Slope::ZERO);
+                    rows.push(
+                        sub_down(sub_down(centre, end), error),
+                        terms,
+                        spread * SAFETY,
+                        error,
+                        Slope::ZERO,
+                    );
                 }
             }
         }

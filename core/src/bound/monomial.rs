@@ -21,7 +21,10 @@ impl Monomial {
     }
 
     pub fn factors(self) -> impl Iterator<Item = usize> {
-        self.0.into_iter().take_while(|&k| k != VACANT).map(usize::from)
+        self.0
+            .into_iter()
+            .take_while(|&k| k != VACANT)
+            .map(usize::from)
     }
 
     pub fn len(self) -> usize {
@@ -34,8 +37,12 @@ impl Monomial {
 
     /// The coordinates that occur, each with its degree.
     pub fn powers(self) -> impl Iterator<Item = (usize, usize)> {
-        let is_first = move |&(place, _): &(usize, usize)| place == 0 || self.0[place - 1] != self.0[place];
-        self.factors().enumerate().filter(is_first).map(move |(_, k)| (k, self.degree_in(k)))
+        let is_first =
+            move |&(place, _): &(usize, usize)| place == 0 || self.0[place - 1] != self.0[place];
+        self.factors()
+            .enumerate()
+            .filter(is_first)
+            .map(move |(_, k)| (k, self.degree_in(k)))
     }
 
     /// The same with another degree in one coordinate.
@@ -43,7 +50,11 @@ impl Monomial {
         let before = self.factors().filter(|&k| k < coordinate);
         let after = self.factors().filter(|&k| k > coordinate);
         let mut result = Self::ONE;
-        for (place, k) in before.chain(std::iter::repeat_n(coordinate, degree)).chain(after).enumerate() {
+        for (place, k) in before
+            .chain(std::iter::repeat_n(coordinate, degree))
+            .chain(after)
+            .enumerate()
+        {
             result.0[place] = k as u16;
         }
         result
@@ -72,7 +83,11 @@ impl Monomial {
     pub fn at(self, point: &[f64]) -> f64 {
         let chebyshev = |(k, degree): (usize, usize)| {
             let x = point[k];
-            (1..degree).fold((1.0, x), |(before, last), _| (last, 2.0 * x * last - before)).1
+            (1..degree)
+                .fold((1.0, x), |(before, last), _| {
+                    (last, 2.0 * x * last - before)
+                })
+                .1
         };
         self.powers().map(chebyshev).product()
     }

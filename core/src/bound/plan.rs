@@ -53,7 +53,11 @@ pub(super) enum Rule {
     Leaf,
     Linear([Embedding; 2]),
     Product(Product),
-    Series { argument: Slot, into_result: Embedding, higher: Vec<Recurrence> },
+    Series {
+        argument: Slot,
+        into_result: Embedding,
+        higher: Vec<Recurrence>,
+    },
 }
 
 /// A step that some inequality needs.
@@ -117,7 +121,13 @@ impl Plan {
         if !applies {
             return None;
         }
-        let mut plan = Self { blocks: Vec::new(), columns: Vec::new(), coordinates, degree, work: 0 };
+        let mut plan = Self {
+            blocks: Vec::new(),
+            columns: Vec::new(),
+            coordinates,
+            degree,
+            work: 0,
+        };
         for (formula, inequalities) in blocks {
             let chunks = formula.block.chunks;
             let (block, work) = Layout::of(formula, &inequalities, degree, most_columns)?;
@@ -133,8 +143,16 @@ impl Plan {
             let slot = block.slots[row.inequality.value];
             block.monomials[slot.start..][..slot.len].to_vec()
         };
-        let rows = self.blocks.iter().flat_map(|block| block.rows.iter().chain(&block.watched).map(move |row| (block, row)));
-        let mut columns: Vec<Monomial> = rows.flat_map(|(block, row)| monomials(block, row)).collect();
+        let rows = self.blocks.iter().flat_map(|block| {
+            block
+                .rows
+                .iter()
+                .chain(&block.watched)
+                .map(move |row| (block, row))
+        });
+        let mut columns: Vec<Monomial> = rows
+            .flat_map(|(block, row)| monomials(block, row))
+            .collect();
         columns.push(Monomial::ONE);
         columns.sort_unstable_by_key(|monomial| (monomial.len(), *monomial));
         columns.dedup();
@@ -142,7 +160,10 @@ impl Plan {
         for block in &mut self.blocks {
             for row in block.rows.iter_mut().chain(&mut block.watched) {
                 let slot = block.slots[row.inequality.value];
-                row.columns = block.monomials[slot.start..][..slot.len].iter().map(|monomial| places[monomial]).collect();
+                row.columns = block.monomials[slot.start..][..slot.len]
+                    .iter()
+                    .map(|monomial| places[monomial])
+                    .collect();
             }
         }
         self.columns = columns;
@@ -156,9 +177,18 @@ fn needed(formula: &Formula, roots: impl Iterator<Item = Id>, through_lifts: boo
     roots.for_each(|id| needed[id] = true);
     for id in (0..needed.len()).rev() {
         if needed[id] {
-            let lift = formula.lifts.iter().find(|lift| through_lifts && lift.alias == id);
-            let operands = formula.entries[id].step.operands().or(lift.map(|lift| [lift.definition; 2]));
-            operands.into_iter().flatten().for_each(|operand| needed[operand] = true);
+            let lift = formula
+                .lifts
+                .iter()
+                .find(|lift| through_lifts && lift.alias == id);
+            let operands = formula.entries[id]
+                .step
+                .operands()
+                .or(lift.map(|lift| [lift.definition; 2]));
+            operands
+                .into_iter()
+                .flatten()
+                .for_each(|operand| needed[operand] = true);
         }
     }
     needed
@@ -169,18 +199,36 @@ fn needed(formula: &Formula, roots: impl Iterator<Item = Id>, through_lifts: boo
 fn links(formula: &mut Formula, inequalities: &[Inequality]) -> Vec<Inequality> {
     let values = || inequalities.iter().map(|inequality| inequality.value);
     let reached = needed(formula, values(), true);
-    let lifts: Vec<Lift> = formula.lifts.iter().copied().filter(|lift| reached[lift.alias]).collect();
+    let lifts: Vec<Lift> = formula
+        .lifts
+        .iter()
+        .copied()
+        .filter(|lift| reached[lift.alias])
+        .collect();
     let mut tied = Vec::new();
     for lift in &lifts {
-        let others = lifts.iter().filter(|other| other.alias != lift.alias).map(|other| other.definition);
+        let others = lifts
+            .iter()
+            .filter(|other| other.alias != lift.alias)
+            .map(|other| other.definition);
         let elsewhere = needed(formula, values().chain(others), false);
         let inside = needed(formula, [lift.definition].into_iter(), false);
-        let shared = |id: usize| inside[id] && elsewhere[id] && matches!(formula.entries[id].step, Step::Coordinate(_));
+        let shared = |id: usize| {
+            inside[id] && elsewhere[id] && matches!(formula.entries[id].step, Step::Coordinate(_))
+        };
         if (0..inside.len()).any(shared) {
-            tied.extend([Step::Sub(lift.alias, lift.definition), Step::Sub(lift.definition, lift.alias)]);
+            tied.extend([
+                Step::Sub(lift.alias, lift.definition),
+                Step::Sub(lift.definition, lift.alias),
+            ]);
         }
     }
-    tied.into_iter().map(|step| Inequality { value: formula.push(step), slope: None }).collect()
+    tied.into_iter()
+        .map(|step| Inequality {
+            value: formula.push(step),
+            slope: None,
+        })
+        .collect()
 }
 
 /// Coordinates in which every step is jointly affine, such as the amplitudes of a sum of
@@ -188,19 +236,31 @@ fn links(formula: &mut Formula, inequalities: &[Inequality]) -> Vec<Inequality> 
 fn amplitudes(formula: &Formula, needed: &[bool]) -> Vec<bool> {
     let mut chosen = vec![false; formula.coordinates];
     let mut depends = vec![false; needed.len()];
-    let steps = || formula.entries.iter().map(|entry| entry.step).enumerate().filter(|&(id, _)| needed[id]);
+    let steps = || {
+        formula
+            .entries
+            .iter()
+            .map(|entry| entry.step)
+            .enumerate()
+            .filter(|&(id, _)| needed[id])
+    };
     for (_, candidate) in steps() {
-        let Step::Coordinate(candidate) = candidate else { continue };
+        let Step::Coordinate(candidate) = candidate else {
+            continue;
+        };
         chosen[candidate] = true;
-        chosen[candidate] = super::knob("AMP", 1.0) > 0.0 && steps().all(|(id, step)| {
-            let [a, b] = step.operands().map_or([false; 2], |operands| operands.map(|id| depends[id]));
-            depends[id] = a || b || matches!(step, Step::Coordinate(k) if chosen[k]);
-            match step {
-                Step::Mul(..) => !(a && b),
-                Step::Curve(..) => !a,
-                _ => true,
-            }
-        });
+        chosen[candidate] = super::knob("AMP", 1.0) > 0.0
+            && steps().all(|(id, step)| {
+                let [a, b] = step
+                    .operands()
+                    .map_or([false; 2], |operands| operands.map(|id| depends[id]));
+                depends[id] = a || b || matches!(step, Step::Coordinate(k) if chosen[k]);
+                match step {
+                    Step::Mul(..) => !(a && b),
+                    Step::Curve(..) => !a,
+                    _ => true,
+                }
+            });
     }
     chosen
 }
@@ -214,13 +274,40 @@ struct Layout {
 }
 
 impl Layout {
-    fn of(formula: Formula, inequalities: &[Inequality], degree: usize, most: usize) -> Option<(BlockPlan, usize)> {
-        let roots = || inequalities.iter().flat_map(|row| [Some(row.value), row.slope]).flatten();
-        let (modelled, ranged) = (needed(&formula, roots(), false), needed(&formula, roots(), true));
-        let mut layout = Self { plan: BlockPlan::default(), amplitudes: amplitudes(&formula, &modelled), degree, work: 0 };
+    fn of(
+        formula: Formula,
+        inequalities: &[Inequality],
+        degree: usize,
+        most: usize,
+    ) -> Option<(BlockPlan, usize)> {
+        let roots = || {
+            inequalities
+                .iter()
+                .flat_map(|row| [Some(row.value), row.slope])
+                .flatten()
+        };
+        let (modelled, ranged) = (
+            needed(&formula, roots(), false),
+            needed(&formula, roots(), true),
+        );
+        let mut layout = Self {
+            plan: BlockPlan::default(),
+            amplitudes: amplitudes(&formula, &modelled),
+            degree,
+            work: 0,
+        };
         layout.plan.slots = vec![Slot::default(); modelled.len()];
-        for (id, entry) in formula.entries.iter().enumerate().filter(|&(id, _)| ranged[id]) {
-            let (slot, rule) = if modelled[id] { layout.step(entry) } else { (Slot::default(), Rule::Leaf) };
+        for (id, entry) in formula
+            .entries
+            .iter()
+            .enumerate()
+            .filter(|&(id, _)| ranged[id])
+        {
+            let (slot, rule) = if modelled[id] {
+                layout.step(entry)
+            } else {
+                (Slot::default(), Rule::Leaf)
+            };
             if slot.len > most {
                 return None;
             }
@@ -228,7 +315,10 @@ impl Layout {
             layout.plan.slots[id] = slot;
             layout.plan.instructions.push(Instruction { id, rule });
         }
-        let row = |inequality: Inequality| RowPlan { inequality, columns: Embedding::default() };
+        let row = |inequality: Inequality| RowPlan {
+            inequality,
+            columns: Embedding::default(),
+        };
         let mut plan = layout.plan;
         plan.rows = inequalities.iter().copied().map(row).collect();
         for (id, entry) in formula.entries.iter().enumerate() {
@@ -241,13 +331,19 @@ impl Layout {
                 plan.watched.push(row(Inequality { value, slope: None }));
             }
         }
-        plan.lifts = formula.lifts.into_iter().filter(|lift| ranged[lift.alias]).collect();
+        plan.lifts = formula
+            .lifts
+            .into_iter()
+            .filter(|lift| ranged[lift.alias])
+            .collect();
         plan.entries = formula.entries;
         Some((plan, layout.work))
     }
 
     fn step(&mut self, entry: &Entry) -> (Slot, Rule) {
-        let [a, b] = entry.step.operands().map_or([Slot::default(); 2], |ids| ids.map(|id| self.plan.slots[id]));
+        let [a, b] = entry.step.operands().map_or([Slot::default(); 2], |ids| {
+            ids.map(|id| self.plan.slots[id])
+        });
         match entry.step {
             _ if entry.degree == 0 => (self.allocate(Vec::new()), Rule::Leaf),
             Step::Coordinate(k) => (self.allocate(vec![Monomial::power(k, 1)]), Rule::Leaf),
@@ -258,7 +354,10 @@ impl Layout {
             Step::Curve(..) => self.series(a),
             _ => {
                 let slot = self.allocate([self.monomials(a), self.monomials(b)].concat());
-                (slot, Rule::Linear([self.embed(a, slot), self.embed(b, slot)]))
+                (
+                    slot,
+                    Rule::Linear([self.embed(a, slot), self.embed(b, slot)]),
+                )
             }
         }
     }
@@ -269,7 +368,12 @@ impl Layout {
         let (mut higher, mut all) = (Vec::new(), self.monomials(argument).to_vec());
         for _ in 2..=self.degree {
             let (slot, product) = self.product(argument, last, before);
-            higher.push(Recurrence { slot, product, earlier: self.embed(before, slot), into_result: Embedding::default() });
+            higher.push(Recurrence {
+                slot,
+                product,
+                earlier: self.embed(before, slot),
+                into_result: Embedding::default(),
+            });
             all.extend(self.monomials(slot));
             (before, last) = (last, slot);
         }
@@ -278,33 +382,67 @@ impl Layout {
             recurrence.into_result = self.embed(recurrence.slot, result);
         }
         self.work += 60;
-        (result, Rule::Series { argument, into_result: self.embed(argument, result), higher })
+        (
+            result,
+            Rule::Series {
+                argument,
+                into_result: self.embed(argument, result),
+                higher,
+            },
+        )
     }
 
     /// A slot for the product of `a` and `b`, with room for the monomials of `also`.
     fn product(&mut self, a: Slot, b: Slot, also: Slot) -> (Slot, Product) {
         let (mut terms, mut expansion, mut truncates) = (Vec::new(), Vec::new(), false);
         for (left, &x) in self.monomials(a).iter().enumerate() {
-            for (right, &y) in self.monomials(b).iter().enumerate().skip(usize::from(left == 0)) {
-                if usize::from(self.plan.degrees[a.start + left] + self.plan.degrees[b.start + right]) > self.degree {
+            for (right, &y) in self
+                .monomials(b)
+                .iter()
+                .enumerate()
+                .skip(usize::from(left == 0))
+            {
+                if usize::from(
+                    self.plan.degrees[a.start + left] + self.plan.degrees[b.start + right],
+                ) > self.degree
+                {
                     truncates = true;
                     break;
                 }
                 x.times(y, &mut expansion);
-                terms.extend(expansion.iter().map(|&(monomial, weight)| (left, right, monomial, weight)));
+                terms.extend(
+                    expansion
+                        .iter()
+                        .map(|&(monomial, weight)| (left, right, monomial, weight)),
+                );
             }
         }
-        let monomials = terms.iter().map(|term| term.2).chain(self.monomials(also).iter().copied());
+        let monomials = terms
+            .iter()
+            .map(|term| term.2)
+            .chain(self.monomials(also).iter().copied());
         let slot = self.allocate(monomials.collect());
         let mut meeting = vec![0u32; slot.len];
         let term = |(left, right, monomial, weight): (usize, usize, Monomial, f64)| {
             let to = self.place(monomial, slot);
             meeting[to as usize] += 1;
-            Term { left: left as u32, right: right as u32, to, weight: weight as f32 }
+            Term {
+                left: left as u32,
+                right: right as u32,
+                to,
+                weight: weight as f32,
+            }
         };
         let terms: Vec<Term> = terms.into_iter().map(term).collect();
         self.work += terms.len();
-        (slot, Product { terms, depth: f64::from(meeting.into_iter().max().unwrap_or(0)), truncates })
+        (
+            slot,
+            Product {
+                terms,
+                depth: f64::from(meeting.into_iter().max().unwrap_or(0)),
+                truncates,
+            },
+        )
     }
 
     fn degree_of(&self, monomial: Monomial) -> u8 {
@@ -313,14 +451,21 @@ impl Layout {
 
     /// The constant comes first, and then the order is by degree.
     fn rank(&self, monomial: Monomial) -> (u8, bool, Monomial) {
-        (self.degree_of(monomial), monomial != Monomial::ONE, monomial)
+        (
+            self.degree_of(monomial),
+            monomial != Monomial::ONE,
+            monomial,
+        )
     }
 
     fn allocate(&mut self, mut monomials: Vec<Monomial>) -> Slot {
         monomials.push(Monomial::ONE);
         monomials.sort_by_cached_key(|&monomial| self.rank(monomial));
         monomials.dedup();
-        let slot = Slot { start: self.plan.monomials.len(), len: monomials.len() };
+        let slot = Slot {
+            start: self.plan.monomials.len(),
+            len: monomials.len(),
+        };
         for monomial in monomials {
             self.plan.degrees.push(self.degree_of(monomial));
             self.plan.monomials.push(monomial);
@@ -333,14 +478,21 @@ impl Layout {
     }
 
     fn place(&self, monomial: Monomial, slot: Slot) -> u32 {
-        let found = self.monomials(slot).iter().position(|&other| other == monomial);
+        let found = self
+            .monomials(slot)
+            .iter()
+            .position(|&other| other == monomial);
         found.expect("a slot has every monomial that is put into it") as u32
     }
 
     /// Both slots are in the same order, so one pass finds every place.
     fn embed(&self, small: Slot, large: Slot) -> Embedding {
         let mut places = self.monomials(large).iter().zip(0..);
-        let place = |monomial| places.find(|&(other, _)| other == monomial).map(|(_, place)| place);
+        let place = |monomial| {
+            places
+                .find(|&(other, _)| other == monomial)
+                .map(|(_, place)| place)
+        };
         let embedding: Option<Embedding> = self.monomials(small).iter().map(place).collect();
         embedding.expect("a slot has every monomial that is put into it")
     }

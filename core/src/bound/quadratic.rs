@@ -18,13 +18,25 @@ pub(super) struct Quadratic {
 impl Quadratic {
     pub fn new() -> Self {
         let none = Vec::new;
-        Self { size: 0, constant: Interval::ZERO, linear: none(), matrix: none(), sides: none(), centre: none(), scratch: none() }
+        Self {
+            size: 0,
+            constant: Interval::ZERO,
+            linear: none(),
+            matrix: none(),
+            sides: none(),
+            centre: none(),
+            scratch: none(),
+        }
     }
 
     pub fn reset(&mut self, size: usize) {
         self.size = size;
         self.constant = Interval::ZERO;
-        for (vector, len) in [(&mut self.linear, size), (&mut self.sides, size), (&mut self.matrix, size * size)] {
+        for (vector, len) in [
+            (&mut self.linear, size),
+            (&mut self.sides, size),
+            (&mut self.matrix, size * size),
+        ] {
             vector.clear();
             vector.resize(len, Interval::ZERO);
         }
@@ -76,11 +88,20 @@ impl Quadratic {
     fn convexifier(&self, k: usize, pivot: Interval, b: Interval) -> f64 {
         let side = self.sides[k];
         let radius = side.rad().max(1e-100);
-        let coupled = (k + 1..self.size).map(|i| self.matrix[i * self.size + k].mag() * self.sides[i].rad());
+        let coupled =
+            (k + 1..self.size).map(|i| self.matrix[i * self.size + k].mag() * self.sides[i].rad());
         let slope = (b.mid() + pivot.lo * side.mid()).abs();
-        let wanted = if pivot.lo > 0.0 { slope } else { slope + coupled.sum::<f64>() } / radius;
+        let wanted = if pivot.lo > 0.0 {
+            slope
+        } else {
+            slope + coupled.sum::<f64>()
+        } / radius;
         let alpha = wanted.max(1e-150) - pivot.lo;
-        if alpha > 0.0 { alpha + 1e-9 * pivot.lo.abs() } else { 0.0 }
+        if alpha > 0.0 {
+            alpha + 1e-9 * pivot.lo.abs()
+        } else {
+            0.0
+        }
     }
 
     fn eliminate(&mut self, k: usize, pivot: Interval, b: Interval) {

@@ -46,7 +46,11 @@ impl Relaxation {
         Self {
             cuts: Cuts::among(&plan.columns),
             unknowns: dependencies(&plan, unknowns),
-            linear: plan.columns.iter().filter(|monomial| monomial.len() == 1).count(),
+            linear: plan
+                .columns
+                .iter()
+                .filter(|monomial| monomial.len() == 1)
+                .count(),
             models: Models::new(plan),
             rows: RowSet::default(),
             own_rows: 0,
@@ -68,7 +72,8 @@ impl Relaxation {
         self.models.build(setting, &mut self.rows)?;
         self.own_rows = self.rows.rows().len();
         self.proved.clear();
-        self.proved.resize(self.linear + 1, Interval::new(-1.0, 1.0));
+        self.proved
+            .resize(self.linear + 1, Interval::new(-1.0, 1.0));
         self.seen.clear();
         self.seen.resize(self.linear + 1, [1.0, -1.0]);
         self.shares.clear();
@@ -93,7 +98,8 @@ impl Relaxation {
             finish = self.simplex.restore();
         }
         let least = self.certify(0)?;
-        Ok((finish == Finish::Optimal).then(|| curvature::objective_bound(least, self.sum.slope, level)))
+        Ok((finish == Finish::Optimal)
+            .then(|| curvature::objective_bound(least, self.sum.slope, level)))
     }
 
     /// Sums the rows with the multipliers of the last solve. The sum is at most zero at every
@@ -104,9 +110,18 @@ impl Relaxation {
         if column == 0 && least > 0.0 {
             return Err(Contradiction);
         }
-        let own = || self.simplex.multipliers.iter().filter(|(row, _)| *row < self.own_rows);
+        let own = || {
+            self.simplex
+                .multipliers
+                .iter()
+                .filter(|(row, _)| *row < self.own_rows)
+        };
         let weight = if column == 0 { knob("MAINW", 1.0) } else { 1.0 };
-        let total: f64 = own().map(|&(row, weight)| weight * (self.rows.rows()[row].spread + self.rows.rows()[row].error)).sum();
+        let total: f64 = own()
+            .map(|&(row, weight)| {
+                weight * (self.rows.rows()[row].spread + self.rows.rows()[row].error)
+            })
+            .sum();
         if total > 0.0 {
             own().for_each(|&(row, multiplier)| self.shares[row] += weight * multiplier / total);
         }
@@ -115,7 +130,13 @@ impl Relaxation {
 
     /// Adds the cuts that the last solution violates, and says whether there were any.
     fn add_cuts(&mut self) -> bool {
-        let Self { simplex, rows, point, column_weights, .. } = self;
+        let Self {
+            simplex,
+            rows,
+            point,
+            column_weights,
+            ..
+        } = self;
         point.clear();
         point.push(1.0);
         point.extend((1..rows.columns()).map(|column| simplex.value(column)));
@@ -123,7 +144,11 @@ impl Relaxation {
         column_weights.clear();
         column_weights.resize(rows.columns(), 0.0);
         let mut total = 0.0;
-        for &(row, weight) in simplex.multipliers.iter().filter(|(row, _)| *row < self.own_rows) {
+        for &(row, weight) in simplex
+            .multipliers
+            .iter()
+            .filter(|(row, _)| *row < self.own_rows)
+        {
             total += weight * rows.rows()[row].error;
             for (sum, coefficient) in column_weights.iter_mut().zip(rows.coefficients(row)) {
                 *sum += weight * coefficient.abs();
@@ -131,13 +156,25 @@ impl Relaxation {
         }
         total += column_weights[self.linear + 1..].iter().sum::<f64>();
         let before = rows.rows().len();
-        self.cuts.separate(point, column_weights, knob("CUTMIN", 0.05) * total + f64::MIN_POSITIVE, &mut self.cut, |cut| {
-            if simplex.has_room() {
-                let spread = cut.terms.iter().map(|term| term.1.abs()).sum();
-                rows.push(cut.constant, cut.terms.iter().copied(), spread, 0.0, Slope::ZERO);
-                simplex.add_row(cut.constant, &cut.terms);
-            }
-        });
+        self.cuts.separate(
+            point,
+            column_weights,
+            knob("CUTMIN", 0.05) * total + f64::MIN_POSITIVE,
+            &mut self.cut,
+            |cut| {
+                if simplex.has_room() {
+                    let spread = cut.terms.iter().map(|term| term.1.abs()).sum();
+                    rows.push(
+                        cut.constant,
+                        cut.terms.iter().copied(),
+                        spread,
+                        0.0,
+                        Slope::ZERO,
+                    );
+                    simplex.add_row(cut.constant, &cut.terms);
+                }
+            },
+        );
         rows.rows().len() > before
     }
 
@@ -155,7 +192,10 @@ impl Relaxation {
     }
 
     fn coordinate(&self, column: usize) -> usize {
-        self.models.plan.columns[column].factors().next().unwrap_or_default()
+        self.models.plan.columns[column]
+            .factors()
+            .next()
+            .unwrap_or_default()
     }
 
     /// Minimizes and maximizes each coordinate over the relaxation.
@@ -164,10 +204,16 @@ impl Relaxation {
         self.observe();
         for _ in 0..2 * self.linear {
             // The objective that is nearest to its optimum takes the fewest pivots.
-            let objectives = (1..=self.linear).flat_map(|column| [(column, 0, 1.0), (column, 1, -1.0)]);
-            let open = objectives.filter(|&(column, end, sign)| sign * self.seen[column][end] > futile);
-            let distance = |&(column, _, sign): &(usize, usize, f64)| sign * self.simplex.value(column);
-            let Some((column, end, sign)) = open.min_by(|a, b| distance(a).total_cmp(&distance(b))) else { break };
+            let objectives =
+                (1..=self.linear).flat_map(|column| [(column, 0, 1.0), (column, 1, -1.0)]);
+            let open =
+                objectives.filter(|&(column, end, sign)| sign * self.seen[column][end] > futile);
+            let distance =
+                |&(column, _, sign): &(usize, usize, f64)| sign * self.simplex.value(column);
+            let Some((column, end, sign)) = open.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            else {
+                break;
+            };
             super::tally(2);
             let mut finish = self.simplex.minimize(column, sign, futile);
             if finish == Finish::Optimal && knob("OCUTS", 0.0) > 0.0 && self.add_cuts() {
@@ -184,7 +230,11 @@ impl Relaxation {
                 let c = self.sum.coefficients[column];
                 if c != 0.0 && rest.is_finite() {
                     let end = div_up(-rest, c.abs()).clamp(-2.0, 2.0);
-                    let side = if c > 0.0 { Interval::new(-2.0, end) } else { Interval::new(-end, 2.0) };
+                    let side = if c > 0.0 {
+                        Interval::new(-2.0, end)
+                    } else {
+                        Interval::new(-end, 2.0)
+                    };
                     self.proved[column] = self.proved[column].intersect(side);
                 }
             }
@@ -201,24 +251,41 @@ impl Relaxation {
 
     /// Whether so few rows bind that the objective is smooth along some valley.
     pub fn is_in_valley(&self) -> bool {
-        self.models.plan.degree > 1 && !self.weights.is_empty() && self.models.plan.columns.len() > self.linear + 1
+        self.models.plan.degree > 1
+            && !self.weights.is_empty()
+            && self.models.plan.columns.len() > self.linear + 1
     }
 
     /// Uses the curvature of the weighted sum of the rows. Returns a bound of the objective.
-    pub fn bound_by_curvature(&mut self, level: f64, q: &mut Quadratic) -> Result<f64, Contradiction> {
+    pub fn bound_by_curvature(
+        &mut self,
+        level: f64,
+        q: &mut Quadratic,
+    ) -> Result<f64, Contradiction> {
         self.rows.combine(&self.weights, &mut self.sum);
         if !self.sum.constant.is_finite() {
             return Ok(f64::NEG_INFINITY);
         }
         let stiffness = knob("STIFF", 0.0);
-        let least = curvature::narrow_by_rows(&self.rows, &self.weights, &self.sum, &self.models.plan.columns, stiffness, q);
+        let least = curvature::narrow_by_rows(
+            &self.rows,
+            &self.weights,
+            &self.sum,
+            &self.models.plan.columns,
+            stiffness,
+            q,
+        );
         if least > 0.0 {
             return Err(Contradiction);
         }
         for (proved, &side) in self.proved[1..].iter_mut().zip(&q.sides) {
             *proved = proved.intersect(side);
         }
-        Ok(if stiffness > 0.0 { f64::NEG_INFINITY } else { curvature::objective_bound(least, self.sum.slope, level) })
+        Ok(if stiffness > 0.0 {
+            f64::NEG_INFINITY
+        } else {
+            curvature::objective_bound(least, self.sum.slope, level)
+        })
     }
 
     /// Narrows the box to what is proved of the coordinates.
@@ -236,7 +303,11 @@ impl Relaxation {
                 }
             }
         }
-        if sides.iter().any(|side| side.is_empty()) { Err(Contradiction) } else { Ok(()) }
+        if sides.iter().any(|side| side.is_empty()) {
+            Err(Contradiction)
+        } else {
+            Ok(())
+        }
     }
 
     /// Scores each unknown by its part in what the relaxation gives away: the terms that are
@@ -247,7 +318,15 @@ impl Relaxation {
         weights.clear();
         weights.resize(columns.len(), 0.0);
         let mut error = 0.0;
-        let even = knob("EVEN", 0.1) * self.shares.iter().zip(self.rows.rows()).map(|(s, r)| s * (r.spread + r.error)).sum::<f64>().max(1.0) / self.own_rows as f64;
+        let even = knob("EVEN", 0.1)
+            * self
+                .shares
+                .iter()
+                .zip(self.rows.rows())
+                .map(|(s, r)| s * (r.spread + r.error))
+                .sum::<f64>()
+                .max(1.0)
+            / self.own_rows as f64;
         for (index, (row, share)) in self.rows.rows().iter().zip(&self.shares).enumerate() {
             let share = share + even / (row.spread + row.error + f64::MIN_POSITIVE);
             error += share * row.error;
@@ -257,15 +336,29 @@ impl Relaxation {
         }
         scores.fill(0.0);
         for (monomial, &weight) in columns.iter().zip(weights.iter()).skip(1) {
-            let weight = weight * if monomial.len() == 1 { knob("LINW", 0.01) } else { knob("HIGHW", 1.0).powi(monomial.len() as i32 - 2) };
+            let weight = weight
+                * if monomial.len() == 1 {
+                    knob("LINW", 0.01)
+                } else {
+                    knob("HIGHW", 1.0).powi(monomial.len() as i32 - 2)
+                };
             for k in monomial.factors() {
                 let unknowns = &self.unknowns[k];
                 let total: f64 = unknowns.iter().map(|&j| shares_of_region[j]).sum();
-                let weight = weight * self.proved[1..].iter().zip(&columns[1..]).find(|(_, m)| m.degree_in(k) > 0).map_or(1.0, |(p, _)| p.rad().min(1.0));
-                unknowns.iter().for_each(|&j| scores[j] += weight * shares_of_region[j] / (total + f64::MIN_POSITIVE));
+                let weight = weight
+                    * self.proved[1..]
+                        .iter()
+                        .zip(&columns[1..])
+                        .find(|(_, m)| m.degree_in(k) > 0)
+                        .map_or(1.0, |(p, _)| p.rad().min(1.0));
+                unknowns.iter().for_each(|&j| {
+                    scores[j] += weight * shares_of_region[j] / (total + f64::MIN_POSITIVE)
+                });
             }
         }
-        let widest = shares_of_region.iter().fold(f64::MIN_POSITIVE, |a, &b| b.max(a));
+        let widest = shares_of_region
+            .iter()
+            .fold(f64::MIN_POSITIVE, |a, &b| b.max(a));
         for (score, share) in scores.iter_mut().zip(shares_of_region) {
             *score += knob("ERRW", 0.3) * error * share / widest;
         }
@@ -274,7 +367,9 @@ impl Relaxation {
 
 /// For each coordinate, the unknowns that it depends on.
 fn dependencies(plan: &Plan, unknowns: usize) -> Vec<Vec<usize>> {
-    let mut all: Vec<Vec<usize>> = (0..plan.coordinates).map(|k| if k < unknowns { vec![k] } else { Vec::new() }).collect();
+    let mut all: Vec<Vec<usize>> = (0..plan.coordinates)
+        .map(|k| if k < unknowns { vec![k] } else { Vec::new() })
+        .collect();
     for block in &plan.blocks {
         for lift in &block.lifts {
             let mut reached = vec![false; lift.definition + 1];
@@ -284,7 +379,11 @@ fn dependencies(plan: &Plan, unknowns: usize) -> Vec<Vec<usize>> {
                 match block.entries[id].step {
                     _ if !reached[id] => {}
                     Step::Coordinate(k) => found.extend_from_slice(&all[k]),
-                    step => step.operands().into_iter().flatten().for_each(|id| reached[id] = true),
+                    step => step
+                        .operands()
+                        .into_iter()
+                        .flatten()
+                        .for_each(|id| reached[id] = true),
                 }
             }
             found.sort_unstable();

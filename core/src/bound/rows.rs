@@ -14,7 +14,10 @@ pub(super) struct Slope {
 }
 
 impl Slope {
-    pub const ZERO: Self = Self { least: 0.0, most: 0.0 };
+    pub const ZERO: Self = Self {
+        least: 0.0,
+        most: 0.0,
+    };
 }
 
 /// At every point that matters, with y its monomials, F its objective and U the level,
@@ -67,12 +70,24 @@ impl RowSet {
     }
 
     /// Adds a row, in which each column occurs at most once.
-    pub fn push(&mut self, constant: f64, terms: impl Iterator<Item = (u32, f64)>, spread: f64, error: f64, slope: Slope) {
+    pub fn push(
+        &mut self,
+        constant: f64,
+        terms: impl Iterator<Item = (u32, f64)>,
+        spread: f64,
+        error: f64,
+        slope: Slope,
+    ) {
         let start = self.coefficients.len();
         self.coefficients.resize(start + self.columns, 0.0);
         let row = &mut self.coefficients[start..];
         terms.for_each(|(column, coefficient)| row[column as usize] = coefficient);
-        self.rows.push(Row { constant, spread, error, slope });
+        self.rows.push(Row {
+            constant,
+            spread,
+            error,
+            slope,
+        });
     }
 
     /// Sums the rows with the positive ones among these weights.
@@ -92,8 +107,13 @@ impl RowSet {
         // Each product is rounded once, and then once with each addition. Every |y_k| <= 1.
         let rounding = (weights.len() + 1) as f64 * ROUNDING * size * SAFETY + UNDERFLOW;
         let sound = size < 1e300 && slope < 1e300;
-        sum.constant = if sound { sub_down(constant, rounding) } else { f64::NEG_INFINITY };
-        sum.slope = (slope * (1.0 - (weights.len() + 4) as f64 * f64::EPSILON) - UNDERFLOW).max(0.0);
+        sum.constant = if sound {
+            sub_down(constant, rounding)
+        } else {
+            f64::NEG_INFINITY
+        };
+        sum.slope =
+            (slope * (1.0 - (weights.len() + 4) as f64 * f64::EPSILON) - UNDERFLOW).max(0.0);
     }
 }
 
@@ -103,6 +123,10 @@ impl Combination {
         let size = |coefficients: &[f64]| coefficients.iter().map(|c| c.abs()).sum::<f64>();
         let spread = size(&self.coefficients[..column]) + size(&self.coefficients[column + 1..]);
         let spread = spread * (1.0 + (self.coefficients.len() + 2) as f64 * f64::EPSILON);
-        if spread.is_finite() && self.constant.is_finite() { sub_down(self.constant, spread) } else { f64::NEG_INFINITY }
+        if spread.is_finite() && self.constant.is_finite() {
+            sub_down(self.constant, spread)
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 }

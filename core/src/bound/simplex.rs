@@ -89,14 +89,26 @@ impl Simplex {
         self.scales.clear();
 
         // t is scaled to [-1, 0]: at -1, some row fails all over the box.
-        let weight = |row: &super::rows::Row| (0.5 * row.slope.least + 0.5 * row.slope.most).min(4.0 * row.slope.least);
+        let weight = |row: &super::rows::Row| {
+            (0.5 * row.slope.least + 0.5 * row.slope.most).min(4.0 * row.slope.least)
+        };
         let weighted = rows.rows().iter().filter(|row| weight(row) > 0.0);
-        let reach = weighted.map(|row| 1.01 * (row.spread - row.constant) / weight(row)).fold(f64::INFINITY, f64::min);
-        let reach = if reach.is_finite() { reach.max(0.0) } else { 0.0 };
+        let reach = weighted
+            .map(|row| 1.01 * (row.spread - row.constant) / weight(row))
+            .fold(f64::INFINITY, f64::min);
+        let reach = if reach.is_finite() {
+            reach.max(0.0)
+        } else {
+            0.0
+        };
         for (i, row) in rows.rows().iter().enumerate() {
             let pull = weight(row) * reach;
             let scale = 1.0 / (row.spread + pull + row.constant.abs() + f64::MIN_POSITIVE);
-            for (column, coefficient) in self.tableau.chunks_exact_mut(self.stride).zip(rows.coefficients(i)) {
+            for (column, coefficient) in self
+                .tableau
+                .chunks_exact_mut(self.stride)
+                .zip(rows.coefficients(i))
+            {
                 *at_mut(column, i) = coefficient * scale;
             }
             *at_mut(&mut self.tableau, i) = -pull * scale;
@@ -105,8 +117,20 @@ impl Simplex {
             self.scales.push(scale);
         }
         self.free.clear();
-        self.free.push(Free { name: 0, value: -1.0, lo: -1.0, hi: 0.0, cost: 1.0 });
-        self.free.extend((1..self.columns).map(|name| Free { name, value: 0.0, lo: -1.0, hi: 1.0, cost: 0.0 }));
+        self.free.push(Free {
+            name: 0,
+            value: -1.0,
+            lo: -1.0,
+            hi: 0.0,
+            cost: 1.0,
+        });
+        self.free.extend((1..self.columns).map(|name| Free {
+            name,
+            value: 0.0,
+            lo: -1.0,
+            hi: 1.0,
+            cost: 0.0,
+        }));
     }
 
     pub fn has_room(&self) -> bool {
@@ -148,7 +172,9 @@ impl Simplex {
             #[inline(always)]
             || {
                 for _ in 0..self.patience() {
-                    let Some((r, excess)) = self.most_violated() else { return self.conclude(Finish::Optimal) };
+                    let Some((r, excess)) = self.most_violated() else {
+                        return self.conclude(Finish::Optimal);
+                    };
                     if !self.dual_step(r, excess) {
                         self.read_ray(r, excess.signum());
                         return Finish::Infeasible;
@@ -176,7 +202,9 @@ impl Simplex {
                     if sign * self.value(name) <= futile {
                         break;
                     }
-                    let Some(q) = self.most_promising() else { return self.conclude(Finish::Optimal) };
+                    let Some(q) = self.most_promising() else {
+                        return self.conclude(Finish::Optimal);
+                    };
                     self.primal_step(q);
                 }
                 Finish::GaveUp
@@ -200,7 +228,10 @@ impl Simplex {
         for k in 0..self.vectors() {
             let violation = (self.values[k] - self.hi[k]).max(self.lo[k] - self.values[k]);
             let worse = violation.gt(worst);
-            (worst, place) = (worse.select(violation, worst).anchored(), worse.select(Lanes::splat(k as f64), place).anchored());
+            (worst, place) = (
+                worse.select(violation, worst).anchored(),
+                worse.select(Lanes::splat(k as f64), place).anchored(),
+            );
         }
         let r = position_of_largest(worst, place)?;
         let value = at(&self.values, r);
@@ -214,9 +245,17 @@ impl Simplex {
         self.breakpoints.clear();
         for (q, free) in self.free.iter().enumerate() {
             let effect = at(&self.tableau[q * self.stride..], r) * excess.signum();
-            let room = if effect > 0.0 { free.value - free.lo } else { free.hi - free.value };
+            let room = if effect > 0.0 {
+                free.value - free.lo
+            } else {
+                free.hi - free.value
+            };
             if room > 0.0 && effect.abs() > SMALLEST_PIVOT {
-                self.breakpoints.push(((free.cost.abs() + 1e-15) / effect.abs(), effect.abs() * room, q));
+                self.breakpoints.push((
+                    (free.cost.abs() + 1e-15) / effect.abs(),
+                    effect.abs() * room,
+                    q,
+                ));
             }
         }
         let mut left = excess.abs();
@@ -244,7 +283,11 @@ impl Simplex {
     fn most_promising(&self) -> Option<usize> {
         let (mut best, mut choice) = (1e-11, None);
         for (q, free) in self.free.iter().enumerate() {
-            let room = if free.cost > 0.0 { free.value - free.lo } else { free.hi - free.value };
+            let room = if free.cost > 0.0 {
+                free.value - free.lo
+            } else {
+                free.hi - free.value
+            };
             let gain = free.cost.abs() * room.min(1.0);
             if gain > best {
                 (best, choice) = (gain, Some(q));
@@ -257,23 +300,40 @@ impl Simplex {
     #[inline(always)]
     fn primal_step(&mut self, q: usize) {
         let free = self.free[q];
-        let (direction, room) = if free.cost > 0.0 { (-1.0, free.value - free.lo) } else { (1.0, free.hi - free.value) };
+        let (direction, room) = if free.cost > 0.0 {
+            (-1.0, free.value - free.lo)
+        } else {
+            (1.0, free.hi - free.value)
+        };
         let column = &self.tableau[q * self.stride..][..self.vectors()];
         // The row that blocks first has the greatest speed over distance. A little slack in the
         // distance favours large pivots among ties.
         let (mut worst, mut place) = (Lanes::splat(1.0 / room), Lanes::splat(-1.0));
         for (k, &entry) in column.iter().enumerate() {
             let speed = entry * direction;
-            let distance = speed.gt(Lanes::ZERO).select(self.hi[k] - self.values[k], self.values[k] - self.lo[k]);
-            let urgency = (speed.abs() / (distance.max(Lanes::ZERO) + Lanes::splat(FEASIBLE))).anchored();
+            let distance = speed
+                .gt(Lanes::ZERO)
+                .select(self.hi[k] - self.values[k], self.values[k] - self.lo[k]);
+            let urgency =
+                (speed.abs() / (distance.max(Lanes::ZERO) + Lanes::splat(FEASIBLE))).anchored();
             let worse = urgency.gt(worst) & speed.abs().gt(Lanes::splat(SMALLEST_PIVOT));
-            (worst, place) = (worse.select(urgency, worst).anchored(), worse.select(Lanes::splat(k as f64), place).anchored());
+            (worst, place) = (
+                worse.select(urgency, worst).anchored(),
+                worse.select(Lanes::splat(k as f64), place).anchored(),
+            );
         }
         match position_of_largest(worst, place) {
             Some(r) => {
                 let speed = at(column, r) * direction;
-                let bound = if speed > 0.0 { at(&self.hi, r) } else { at(&self.lo, r) };
-                self.shift(q, direction * ((bound - at(&self.values, r)) / speed).max(0.0));
+                let bound = if speed > 0.0 {
+                    at(&self.hi, r)
+                } else {
+                    at(&self.lo, r)
+                };
+                self.shift(
+                    q,
+                    direction * ((bound - at(&self.values, r)) / speed).max(0.0),
+                );
                 self.pivot(r, q, speed > 0.0);
             }
             None if room.is_finite() => self.flip(q, direction > 0.0),
@@ -314,7 +374,11 @@ impl Simplex {
         *at_mut(pivot_column, r) += 1.0;
         *at_mut(own, r) = -1.0;
         self.free[q].cost = 0.0;
-        for (column, free) in self.tableau.chunks_exact_mut(self.stride).zip(&mut self.free) {
+        for (column, free) in self
+            .tableau
+            .chunks_exact_mut(self.stride)
+            .zip(&mut self.free)
+        {
             let factor = -at(column, r) * inverse;
             if factor != 0.0 {
                 for (entry, saved) in column.iter_mut().zip(pivot_column.iter()) {
@@ -325,7 +389,13 @@ impl Simplex {
             }
         }
         let (name, lo, hi) = (self.names[r], at(&self.lo, r), at(&self.hi, r));
-        self.free[q] = Free { name, value: if at_upper { hi } else { lo }, lo, hi, cost: self.free[q].cost };
+        self.free[q] = Free {
+            name,
+            value: if at_upper { hi } else { lo },
+            lo,
+            hi,
+            cost: self.free[q].cost,
+        };
         self.names[r] = entering.name;
         *at_mut(&mut self.values, r) = entering.value;
         *at_mut(&mut self.lo, r) = entering.lo;
@@ -350,7 +420,10 @@ impl Simplex {
         self.multipliers.clear();
         self.note_multiplier(self.names[r], sign);
         for q in 0..self.free.len() {
-            self.note_multiplier(self.free[q].name, -sign * at(&self.tableau[q * self.stride..], r));
+            self.note_multiplier(
+                self.free[q].name,
+                -sign * at(&self.tableau[q * self.stride..], r),
+            );
         }
     }
 

@@ -24,7 +24,9 @@ pub(super) struct Best {
 
 impl Best {
     pub fn upper(&self) -> f64 {
-        self.witness.as_ref().map_or(f64::INFINITY, |witness| witness.upper)
+        self.witness
+            .as_ref()
+            .map_or(f64::INFINITY, |witness| witness.upper)
     }
 
     /// Takes the witness if it is better, and says whether it was.

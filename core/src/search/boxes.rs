@@ -19,7 +19,8 @@ pub(super) fn meet(a: &[Interval], b: &[Interval]) -> bool {
 
 /// Whether `hole` takes more from `sides` than a part of its boundary.
 pub(super) fn bites(hole: &[Interval], sides: &[Interval]) -> bool {
-    let overlaps = |(h, s): (&Interval, &Interval)| s.is_subset(*h) || h.lo.max(s.lo) < h.hi.min(s.hi);
+    let overlaps =
+        |(h, s): (&Interval, &Interval)| s.is_subset(*h) || h.lo.max(s.lo) < h.hi.min(s.hi);
     hole.iter().zip(sides).all(overlaps)
 }
 

@@ -1,12 +1,12 @@
 //! Branch and bound's bookkeeping: which box is next, and what its result changes.
 
+use super::Search;
 use super::boxes;
 use super::frontier::Cell;
 use super::outcome::{End, Step, Test};
 use super::record::{Claim, Node, NodeId};
 use super::scout::Scout;
 use super::worker::{Done, Task, Verdict, Worker};
-use super::Search;
 use crate::interval::Interval;
 
 impl Search {
@@ -48,7 +48,9 @@ impl Search {
                 None if self.is_part => return None,
                 None => self.frontier.wide.pop()?,
             };
-            let Some(cell) = self.unless_overtaken(cell).and_then(|cell| self.unless_expanded(cell))
+            let Some(cell) = self
+                .unless_overtaken(cell)
+                .and_then(|cell| self.unless_expanded(cell))
             else {
                 continue;
             };
@@ -81,7 +83,9 @@ impl Search {
 
     /// Puts a box in the queue where it belongs.
     pub(super) fn file(&mut self, cell: Cell) {
-        let Some(cell) = self.unless_overtaken(cell) else { return };
+        let Some(cell) = self.unless_overtaken(cell) else {
+            return;
+        };
         if self.is_settled(&cell) {
             let diameter = self.region.diameter(&cell.sides);
             self.frontier.wide.push(cell, diameter);
@@ -99,7 +103,13 @@ impl Search {
             return Some(cell);
         }
         let claim = Claim::Above(cell.lower.next_down());
-        self.note(cell.parent, claim, Test::Bound, self.stats.boxes, &cell.sides);
+        self.note(
+            cell.parent,
+            claim,
+            Test::Bound,
+            self.stats.boxes,
+            &cell.sides,
+        );
         None
     }
 
@@ -111,11 +121,25 @@ impl Search {
         step: u64,
         sides: &[Interval],
     ) -> Option<NodeId> {
-        Some(self.record.push(Node { parent, claim, test, step }, sides))
+        Some(self.record.push(
+            Node {
+                parent,
+                claim,
+                test,
+                step,
+            },
+            sides,
+        ))
     }
 
     /// Enters a processed box in the record, and files what is left of it.
-    pub(super) fn commit(&mut self, task: Task, done: Done, worker: &mut Worker, narrate: bool) -> Option<Step> {
+    pub(super) fn commit(
+        &mut self,
+        task: Task,
+        done: Done,
+        worker: &mut Worker,
+        narrate: bool,
+    ) -> Option<Step> {
         let rows_added = self.take_finds(&mut worker.scout);
         self.stats.lp += u64::from(done.suggestion_helped);
         let verdict = match done.verdict {
@@ -133,14 +157,30 @@ impl Search {
         debug_assert!(matches!(verdict, Verdict::Discard(_)) || *sides == *done.sides);
         if let Verdict::Discard(discard) = verdict {
             self.stats.count(discard.test);
-            let level = if discard.test == Test::Newton { done.level } else { discard.level };
-            self.note(parent, Claim::of(discard.test, level), discard.test, task.step, sides);
+            let level = if discard.test == Test::Newton {
+                done.level
+            } else {
+                discard.level
+            };
+            self.note(
+                parent,
+                Claim::of(discard.test, level),
+                discard.test,
+                task.step,
+                sides,
+            );
         } else if parent == task.cell.parent {
             parent = self.note(parent, Claim::NOTHING, Test::Bound, task.step, sides);
         }
 
         let story = narrate.then(|| self.story(&task, &done, verdict, worker));
-        let cell = Cell { sides: done.sides, lower: done.lower, hint: done.hint, parent, ..task.cell };
+        let cell = Cell {
+            sides: done.sides,
+            lower: done.lower,
+            hint: done.hint,
+            parent,
+            ..task.cell
+        };
         match verdict {
             Verdict::Discard(_) => {}
             Verdict::Requeue => self.file(cell),
@@ -170,7 +210,10 @@ impl Search {
         for solution in finds.solutions {
             self.best.remember(solution);
         }
-        if finds.witness.is_some_and(|witness| self.best.improve(witness)) {
+        if finds
+            .witness
+            .is_some_and(|witness| self.best.improve(witness))
+        {
             if let Some(rows) = finds.working_set {
                 self.rows.choose(&self.model, rows);
             }
@@ -183,7 +226,11 @@ impl Search {
         let (end, lower) = match verdict {
             Verdict::Discard(discard) => {
                 let (test, level) = (discard.test, discard.level);
-                let lower = if test == Test::Newton { done.lower } else { level };
+                let lower = if test == Test::Newton {
+                    done.lower
+                } else {
+                    level
+                };
                 (End::Discarded { test, level }, lower)
             }
             Verdict::Split { unknown, at } => (End::Split { unknown, at }, done.lower),
@@ -195,7 +242,11 @@ impl Search {
             sides: task.cell.sides.to_vec(),
             lower,
             upper: [task.upper, self.best.upper()],
-            narrowed: worker.log.entries().map(|(test, sides)| (test, sides.to_vec())).collect(),
+            narrowed: worker
+                .log
+                .entries()
+                .map(|(test, sides)| (test, sides.to_vec()))
+                .collect(),
             end,
         }
     }
@@ -206,7 +257,11 @@ impl Search {
             let cell = self.unless_overtaken(cell);
             self.frontier.kept.extend(cell);
         }
-        if self.frontier.waiting().all(|cell| cell.lower > self.best.upper()) {
+        if self
+            .frontier
+            .waiting()
+            .all(|cell| cell.lower > self.best.upper())
+        {
             while self.next_task().is_some() {}
         }
     }
@@ -233,7 +288,8 @@ impl Search {
 
     pub(super) fn merge_record(&mut self, bytes: usize) {
         let places = self.record.merge_down_to(bytes);
-        self.frontier.edit(|cell| cell.parent = cell.parent.and_then(|id| places[id as usize]));
+        self.frontier
+            .edit(|cell| cell.parent = cell.parent.and_then(|id| places[id as usize]));
         self.merged_bytes = self.record.bytes();
     }
 

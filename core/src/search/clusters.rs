@@ -21,8 +21,16 @@ pub(super) fn find(cells: &[&Cell], region: &Region, mut near: f64, most: usize)
         if let Some(mut clusters) = gather(cells, region, near, most) {
             clusters.sort_by(|a, b| {
                 // Sides that overlap count as level, so the order does not hang on rounding.
-                let key = |cluster: &Cluster| cluster.hull.iter().map(|side| side.mid() as f32).collect::<Vec<_>>();
-                key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
+                let key = |cluster: &Cluster| {
+                    cluster
+                        .hull
+                        .iter()
+                        .map(|side| side.mid() as f32)
+                        .collect::<Vec<_>>()
+                };
+                key(a)
+                    .partial_cmp(&key(b))
+                    .unwrap_or(std::cmp::Ordering::Equal)
             });
             return clusters;
         }
@@ -35,8 +43,15 @@ fn gather(cells: &[&Cell], region: &Region, near: f64, most: usize) -> Option<Ve
     let mut reach: Sides = region.outer.clone();
     for (index, cell) in cells.iter().enumerate() {
         pad(&cell.sides, region, near, &mut reach);
-        let Some(home) = clusters.iter().position(|cluster| boxes::meet(&cluster.reach, &reach)) else {
-            clusters.push(Cluster { hull: cell.sides.clone(), members: vec![index], reach: reach.clone() });
+        let Some(home) = clusters
+            .iter()
+            .position(|cluster| boxes::meet(&cluster.reach, &reach))
+        else {
+            clusters.push(Cluster {
+                hull: cell.sides.clone(),
+                members: vec![index],
+                reach: reach.clone(),
+            });
             // Scattered boxes may yet be joined by later ones.
             if clusters.len() > 4 * most {
                 return None;
@@ -58,7 +73,11 @@ fn gather(cells: &[&Cell], region: &Region, near: f64, most: usize) -> Option<Ve
 fn pad(sides: &[Interval], region: &Region, near: f64, reach: &mut [Interval]) {
     const SMALL: f64 = 1e-3;
     let diameter = region.diameter(sides);
-    let near = if diameter < SMALL { near.max(diameter) } else { near };
+    let near = if diameter < SMALL {
+        near.max(diameter)
+    } else {
+        near
+    };
     for (j, side) in sides.iter().enumerate() {
         let padding = near * region.scale(j, side.mid());
         reach[j] = Interval::new(side.lo - padding, side.hi + padding);
@@ -67,7 +86,10 @@ fn pad(sides: &[Interval], region: &Region, near: f64, reach: &mut [Interval]) {
 
 fn swallow_neighbours(clusters: &mut Vec<Cluster>, grown: usize) {
     let mut grown = clusters.swap_remove(grown);
-    while let Some(k) = clusters.iter().position(|other| boxes::meet(&other.reach, &grown.reach)) {
+    while let Some(k) = clusters
+        .iter()
+        .position(|other| boxes::meet(&other.reach, &grown.reach))
+    {
         let mut other = clusters.swap_remove(k);
         boxes::absorb(&mut grown.hull, &other.hull);
         boxes::absorb(&mut grown.reach, &other.reach);

@@ -3,6 +3,7 @@
 //! Nothing here discards a box or moves a bound. It only decides where effort goes, so floats
 //! may have a say.
 
+use super::Search;
 use super::boxes::{self, Sides};
 use super::clusters;
 use super::frontier::Cell;
@@ -10,7 +11,6 @@ use super::outcome::Test;
 use super::record::Claim;
 use super::scout::Scout;
 use super::settings::Scheme;
-use super::Search;
 use crate::interval::Interval;
 
 /// A cluster of this many boxes is looked at, to see whether it is a continuum.
@@ -45,7 +45,10 @@ impl Search {
     /// Keeps a box that is not to be cut again.
     pub(super) fn keep(&mut self, cell: Cell) {
         if !self.settings.closes(cell.lower, self.best.upper()) {
-            let least = self.ending.obstacle.map_or(cell.lower, |lower| lower.min(cell.lower));
+            let least = self
+                .ending
+                .obstacle
+                .map_or(cell.lower, |lower| lower.min(cell.lower));
             self.ending.obstacle = Some(least);
         } else if !cell.expanded {
             self.expand_about(&boxes::midpoint(&cell.sides));
@@ -57,14 +60,19 @@ impl Search {
     /// Takes up the gap again if the upper bound has come down to the obstacle.
     pub(super) fn reconsider_obstacle(&mut self) {
         let upper = self.best.upper();
-        if self.ending.obstacle.is_some_and(|lower| self.settings.closes(lower, upper)) {
+        if self
+            .ending
+            .obstacle
+            .is_some_and(|lower| self.settings.closes(lower, upper))
+        {
             self.refile();
         }
     }
 
     pub(super) fn wants_review(&self) -> bool {
         let frontier = &self.frontier;
-        let narrowing = frontier.gap.is_empty() && frontier.dive.is_empty() && !frontier.wide.is_empty();
+        let narrowing =
+            frontier.gap.is_empty() && frontier.dive.is_empty() && !frontier.wide.is_empty();
         let crowded = frontier.wide.len() >= CROWD.max(2 * self.ending.reviewed);
         narrowing && !self.is_part && (crowded || self.is_narrowing_spent())
     }
@@ -74,7 +82,11 @@ impl Search {
     /// which is smaller where boxes cost more.
     fn is_narrowing_spent(&self) -> bool {
         let unknowns = self.region.used().len().max(1) as u64;
-        let dearer = if self.settings.scheme == Scheme::Auto { 1 } else { 8 };
+        let dearer = if self.settings.scheme == Scheme::Auto {
+            1
+        } else {
+            8
+        };
         let fixed = (1_000_000 / unknowns.pow(2)).clamp(1000, 30_000) / dearer;
         self.ending.narrowed > fixed + 4 * (self.stats.boxes - self.ending.narrowed)
     }
@@ -94,38 +106,66 @@ impl Search {
             }
         }
         for (cell, finished) in cells.into_iter().zip(finished) {
-            if finished { self.frontier.kept.push(cell) } else { self.file(cell) }
+            if finished {
+                self.frontier.kept.push(cell)
+            } else {
+                self.file(cell)
+            }
         }
         self.ending.reviewed = self.frontier.wide.len();
         self.take_finds(scout);
     }
 
     /// Whether most boxes of a cluster hold minimizers, to the tolerance, that are not isolated.
-    fn covers_continuum(&self, cells: &[&Cell], scout: &mut Scout, stop: &dyn Fn() -> bool) -> bool {
+    fn covers_continuum(
+        &self,
+        cells: &[&Cell],
+        scout: &mut Scout,
+        stop: &dyn Fn() -> bool,
+    ) -> bool {
         const SAMPLES: usize = 6;
         scout.upper = self.best.upper();
         let samples = (0..SAMPLES).map(|k| cells[(2 * k + 1) * cells.len() / (2 * SAMPLES)]);
-        let needed = if cells.len() >= THRONG { 1 } else { SAMPLES / 2 };
+        let needed = if cells.len() >= THRONG {
+            1
+        } else {
+            SAMPLES / 2
+        };
         let flat = samples.filter(|cell| self.holds_flat_spot(&cell.sides, scout, stop));
         flat.take(needed).count() == needed
     }
 
     /// Finds a minimizer in the box, steps aside, and sees whether the local solver comes back.
-    fn holds_flat_spot(&self, sides: &[Interval], scout: &mut Scout, stop: &dyn Fn() -> bool) -> bool {
+    fn holds_flat_spot(
+        &self,
+        sides: &[Interval],
+        scout: &mut Scout,
+        stop: &dyn Fn() -> bool,
+    ) -> bool {
         let upper = self.best.upper();
         let good_enough = upper + self.settings.tolerance(upper);
         let mut minimizer_from = |start: &[f64]| {
             let found = scout.descend(&self.rows.all, Some(sides), start, f64::INFINITY, stop)?;
             (found.value <= good_enough).then_some(found.point)
         };
-        let Some(first) = minimizer_from(&boxes::midpoint(sides)) else { return false };
+        let Some(first) = minimizer_from(&boxes::midpoint(sides)) else {
+            return false;
+        };
         let mut random = fastrand::Rng::with_seed(self.stats.boxes);
-        let stride: Vec<f64> = sides.iter().map(|side| side.rad() * (random.f64() - 0.5) / 64.0).collect();
+        let stride: Vec<f64> = sides
+            .iter()
+            .map(|side| side.rad() * (random.f64() - 0.5) / 64.0)
+            .collect();
         [1.0, -1.0].into_iter().any(|sign| {
-            let aside: Vec<f64> = first.iter().zip(&stride).map(|(x, step)| x + sign * step).collect();
+            let aside: Vec<f64> = first
+                .iter()
+                .zip(&stride)
+                .map(|(x, step)| x + sign * step)
+                .collect();
             minimizer_from(&aside).is_some_and(|second| {
                 let moved = |&j: &usize| (first[j] - second[j]).abs() > sides[j].rad() / 4096.0;
-                let long = |j: &&usize| self.region.scaled_width(**j, sides[**j]) > self.settings.xtol;
+                let long =
+                    |j: &&usize| self.region.scaled_width(**j, sides[**j]) > self.settings.xtol;
                 self.region.used().iter().filter(long).any(moved)
             })
         })
@@ -160,18 +200,26 @@ impl Search {
         };
         let zone: Sides = point.iter().enumerate().map(side).collect();
         self.ending.zones.push(zone.clone());
-        self.file(Cell { expanded: true, ..Cell::root(zone) });
+        self.file(Cell {
+            expanded: true,
+            ..Cell::root(zone)
+        });
     }
 
     /// The paper's complementation: files the parts of a box that lie outside an expanded one.
     pub(super) fn unless_expanded(&mut self, cell: Cell) -> Option<Cell> {
         let mut zones = self.ending.zones.iter().filter(|_| !cell.expanded);
-        let Some(zone) = zones.find(|zone| boxes::bites(zone, &cell.sides)) else { return Some(cell) };
+        let Some(zone) = zones.find(|zone| boxes::bites(zone, &cell.sides)) else {
+            return Some(cell);
+        };
         let pieces = boxes::complement(&cell.sides, zone);
         let step = self.record.birth(cell.parent);
         let parent = self.note(cell.parent, Claim::Moved, Test::Bound, step, &cell.sides);
         for sides in pieces {
-            self.file(Cell { parent, ..cell.part(sides) });
+            self.file(Cell {
+                parent,
+                ..cell.part(sides)
+            });
         }
         None
     }

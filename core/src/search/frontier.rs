@@ -39,7 +39,10 @@ impl Cell {
 
     /// The lowest bound comes first, and among equal bounds the most promising box.
     pub fn urgency(&self, other: &Self) -> Ordering {
-        other.lower.total_cmp(&self.lower).then(other.hint.total_cmp(&self.hint))
+        other
+            .lower
+            .total_cmp(&self.lower)
+            .then(other.hint.total_cmp(&self.hint))
     }
 }
 
@@ -52,7 +55,9 @@ struct Ranked {
 
 impl Ord for Ranked {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.size.total_cmp(&other.size).then(self.cell.urgency(&other.cell))
+        self.size
+            .total_cmp(&other.size)
+            .then(self.cell.urgency(&other.cell))
     }
 }
 
@@ -92,7 +97,9 @@ impl Queue {
     }
 
     pub fn take(&mut self) -> impl Iterator<Item = Cell> + use<> {
-        std::mem::take(&mut self.0).into_iter().map(|ranked| ranked.cell)
+        std::mem::take(&mut self.0)
+            .into_iter()
+            .map(|ranked| ranked.cell)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Cell> {
@@ -101,7 +108,9 @@ impl Queue {
 
     fn edit(&mut self, change: impl FnMut(&mut Cell)) {
         let mut all = std::mem::take(&mut self.0).into_vec();
-        all.iter_mut().map(|ranked| &mut ranked.cell).for_each(change);
+        all.iter_mut()
+            .map(|ranked| &mut ranked.cell)
+            .for_each(change);
         self.0 = all.into();
     }
 }
@@ -137,7 +146,11 @@ impl Frontier {
     }
 
     pub fn take_remaining(&mut self) -> Vec<Cell> {
-        let waiting = self.gap.take().chain(self.dive.drain(..)).chain(self.wide.take());
+        let waiting = self
+            .gap
+            .take()
+            .chain(self.dive.drain(..))
+            .chain(self.wide.take());
         waiting.chain(self.kept.drain(..)).collect()
     }
 
@@ -145,7 +158,10 @@ impl Frontier {
     pub fn lower(&self) -> f64 {
         let first = self.gap.0.peek().map(|ranked| &ranked.cell);
         let others = self.dive.iter().chain(self.wide.iter()).chain(&self.kept);
-        others.chain(first).map(|cell| cell.lower).fold(f64::INFINITY, f64::min)
+        others
+            .chain(first)
+            .map(|cell| cell.lower)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Changes every cell, in a way that leaves its rank alone.

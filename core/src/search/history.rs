@@ -29,7 +29,8 @@ impl History {
 
     /// Adds the last sample of a call, in place of an earlier one of the same step.
     pub fn finish(&mut self, sample: Progress) {
-        self.samples.pop_if(|last| last.stats.boxes == sample.stats.boxes);
+        self.samples
+            .pop_if(|last| last.stats.boxes == sample.stats.boxes);
         self.add(sample);
     }
 }

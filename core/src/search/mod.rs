@@ -28,7 +28,10 @@ mod whatif;
 mod worker;
 
 pub(crate) use frontier::Cell;
-pub use outcome::{Change, ChangeKind, End, Fate, Minimizer, Piece, Progress, Report, Stats, Status, Step, Stop, Test};
+pub use outcome::{
+    Change, ChangeKind, End, Fate, Minimizer, Piece, Progress, Report, Stats, Status, Step, Stop,
+    Test,
+};
 pub use parts::Part;
 pub(crate) use parts::Ticket;
 pub(crate) use record::{Claim, Node, NodeId, Record};
@@ -129,7 +132,11 @@ impl Search {
         if old.scheme != self.settings.scheme {
             self.rows = self.fresh_rows();
         }
-        if (Settings { threads: self.settings.threads, ..old }) != self.settings {
+        if (Settings {
+            threads: self.settings.threads,
+            ..old
+        }) != self.settings
+        {
             self.refile();
             self.stop = Stop::Waiting;
         }
@@ -147,7 +154,9 @@ impl Search {
 
 impl std::fmt::Debug for Search {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Search").field("progress", &self.progress()).finish_non_exhaustive()
+        f.debug_struct("Search")
+            .field("progress", &self.progress())
+            .finish_non_exhaustive()
     }
 }
 

@@ -5,12 +5,12 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::Search;
 use super::frontier::Cell;
 use super::outcome::{Status, Test};
 use super::record::{Claim, Node, NodeId, Record};
 use super::settings::Budget;
 use super::snapshot::Snapshot;
-use super::Search;
 
 /// A part gets at most this many boxes. The least urgent ones stay behind.
 const MOST_BOXES: usize = 4096;
@@ -55,9 +55,14 @@ impl Search {
         let hands = self.deal(count);
         let fingerprint = self.fingerprint(&hands);
         let part = |(index, hand): (usize, &Vec<&Cell>)| {
-            let ticket = Ticket { fingerprint, index: index as u32, count: hands.len() as u32 };
-            let mut search = Self::from_snapshot(self.model.clone(), self.settings.clone(), self.share(hand))
-                .expect("a search's own boxes are well formed");
+            let ticket = Ticket {
+                fingerprint,
+                index: index as u32,
+                count: hands.len() as u32,
+            };
+            let mut search =
+                Self::from_snapshot(self.model.clone(), self.settings.clone(), self.share(hand))
+                    .expect("a search's own boxes are well formed");
             search.best = self.best.clone();
             Part::new(ticket, search)
         };
@@ -71,15 +76,29 @@ impl Search {
     /// unchanged.
     pub fn merge(&mut self, mut parts: Vec<Part>, seconds: f64) -> Result<Status, String> {
         parts.sort_by_key(|part| part.ticket.index);
-        let count = parts.first().ok_or("there are no parts to merge")?.ticket.count as usize;
+        let count = parts
+            .first()
+            .ok_or("there are no parts to merge")?
+            .ticket
+            .count as usize;
         let hands = self.deal(count);
         self.check_parts(&parts, &hands)?;
-        let parents: Vec<Vec<Option<NodeId>>> =
-            hands.iter().map(|hand| hand.iter().map(|cell| cell.parent).collect()).collect();
-        let dealt: rustc_hash::FxHashSet<*const _> =
-            hands.iter().flatten().map(|cell| cell.sides.as_ptr()).collect();
+        let parents: Vec<Vec<Option<NodeId>>> = hands
+            .iter()
+            .map(|hand| hand.iter().map(|cell| cell.parent).collect())
+            .collect();
+        let dealt: rustc_hash::FxHashSet<*const _> = hands
+            .iter()
+            .flatten()
+            .map(|cell| cell.sides.as_ptr())
+            .collect();
 
-        let mut cells: Vec<Cell> = self.frontier.gap.take().chain(self.frontier.dive.drain(..)).collect();
+        let mut cells: Vec<Cell> = self
+            .frontier
+            .gap
+            .take()
+            .chain(self.frontier.dive.drain(..))
+            .collect();
         cells.retain(|cell| !dealt.contains(&cell.sides.as_ptr()));
         for (part, parents) in parts.into_iter().zip(parents) {
             cells.extend(self.graft(part.search, &parents));
@@ -99,7 +118,12 @@ impl Search {
             return Vec::new();
         }
         let upper = self.best.upper();
-        let mut cells: Vec<&Cell> = self.frontier.gap.iter().chain(&self.frontier.dive).collect();
+        let mut cells: Vec<&Cell> = self
+            .frontier
+            .gap
+            .iter()
+            .chain(&self.frontier.dive)
+            .collect();
         cells.retain(|cell| !self.settings.closes(cell.lower, upper));
         let order = |a: &&Cell, b: &&Cell| b.urgency(a).then_with(|| bits(a).cmp(bits(b)));
         let count = count.min(cells.len());
@@ -108,23 +132,41 @@ impl Search {
             cells.truncate(count * MOST_BOXES);
         }
         cells.sort_unstable_by(order);
-        (0..count).map(|index| cells.iter().skip(index).step_by(count).copied().collect()).collect()
+        (0..count)
+            .map(|index| cells.iter().skip(index).step_by(count).copied().collect())
+            .collect()
     }
 
     fn fingerprint(&self, hands: &[Vec<&Cell>]) -> u64 {
         let mut hasher = std::hash::DefaultHasher::new();
         (self.model.source(), self.stats.boxes).hash(&mut hasher);
-        hands.iter().flatten().flat_map(|cell| bits(cell)).for_each(|bits| bits.hash(&mut hasher));
+        hands
+            .iter()
+            .flatten()
+            .flat_map(|cell| bits(cell))
+            .for_each(|bits| bits.hash(&mut hasher));
         hasher.finish()
     }
 
     fn share(&self, hand: &[&Cell]) -> Snapshot {
         let mut record = Record::new(self.region.outer.len());
-        let root = Node { parent: None, claim: Claim::NOTHING, test: Test::Bound, step: 0 };
-        let waiting = hand.iter().map(|&cell| Cell { parent: Some(record.push(root, &cell.sides)), ..cell.clone() });
+        let root = Node {
+            parent: None,
+            claim: Claim::NOTHING,
+            test: Test::Bound,
+            step: 0,
+        };
+        let waiting = hand.iter().map(|&cell| Cell {
+            parent: Some(record.push(root, &cell.sides)),
+            ..cell.clone()
+        });
         Snapshot {
             upper: self.best.upper(),
-            best_point: self.best.witness.as_ref().map(|best| (best.point.clone(), best.exact)),
+            best_point: self
+                .best
+                .witness
+                .as_ref()
+                .map(|best| (best.point.clone(), best.exact)),
             waiting: waiting.collect(),
             kept: Vec::new(),
             parked: Vec::new(),
@@ -138,18 +180,31 @@ impl Search {
         let (fingerprint, source) = (self.fingerprint(hands), self.model.source());
         let foreign = |part: &Part| {
             let Ticket { count, .. } = part.ticket;
-            part.ticket.fingerprint != fingerprint || count as usize != hands.len() || part.search.model.source() != source
+            part.ticket.fingerprint != fingerprint
+                || count as usize != hands.len()
+                || part.search.model.source() != source
         };
         if parts.iter().any(foreign) {
             return Err("a part belongs to another model, search or split".to_owned());
         }
-        if let Some(pair) = parts.windows(2).find(|pair| pair[0].ticket.index == pair[1].ticket.index) {
+        if let Some(pair) = parts
+            .windows(2)
+            .find(|pair| pair[0].ticket.index == pair[1].ticket.index)
+        {
             return Err(format!("part {} came back twice", pair[0].ticket.index + 1));
         }
         for (index, hand) in hands.iter().enumerate() {
-            let part = parts.get(index).filter(|part| part.ticket.index as usize == index);
-            let part = part.ok_or_else(|| format!("part {} of {} is missing", index + 1, hands.len()))?;
-            let roots = part.search.record.iter().map(|(_, sides)| sides).take(hand.len());
+            let part = parts
+                .get(index)
+                .filter(|part| part.ticket.index as usize == index);
+            let part =
+                part.ok_or_else(|| format!("part {} of {} is missing", index + 1, hands.len()))?;
+            let roots = part
+                .search
+                .record
+                .iter()
+                .map(|(_, sides)| sides)
+                .take(hand.len());
             if !roots.eq(hand.iter().map(|cell| &*cell.sides)) {
                 return Err(format!("part {} does not account for its boxes", index + 1));
             }
@@ -168,7 +223,14 @@ impl Search {
                 Some(&parent) => (parent, self.record.birth(parent)),
                 None => (node.parent.map(|id| id + offset), node.step + steps),
             };
-            self.record.push(Node { parent, step, ..*node }, sides);
+            self.record.push(
+                Node {
+                    parent,
+                    step,
+                    ..*node
+                },
+                sides,
+            );
         }
         self.stats.boxes += part.stats.boxes;
         self.stats.newton += part.stats.newton;
@@ -183,11 +245,14 @@ impl Search {
         let stuck = stuck.filter(|&lower| !self.settings.closes(lower, upper));
         self.ending.obstacle = stuck.chain(self.ending.obstacle).reduce(f64::min);
         self.reconsider_obstacle();
-        part.frontier.edit(|cell| cell.parent = cell.parent.map(|id| id + offset));
+        part.frontier
+            .edit(|cell| cell.parent = cell.parent.map(|id| id + offset));
         part.frontier.take_remaining()
     }
 }
 
 fn bits(cell: &Cell) -> impl Iterator<Item = u64> {
-    cell.sides.iter().flat_map(|side| [side.lo.to_bits(), side.hi.to_bits()])
+    cell.sides
+        .iter()
+        .flat_map(|side| [side.lo.to_bits(), side.hi.to_bits()])
 }

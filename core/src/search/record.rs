@@ -68,7 +68,11 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn new(unknowns: usize) -> Self {
-        Self { unknowns, nodes: Vec::new(), boxes: Vec::new() }
+        Self {
+            unknowns,
+            nodes: Vec::new(),
+            boxes: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, node: Node, sides: &[Interval]) -> NodeId {
@@ -86,7 +90,10 @@ impl Record {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Node, &[Interval])> {
-        self.nodes.iter().enumerate().map(|(index, node)| (node, self.sides(index)))
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(index, node)| (node, self.sides(index)))
     }
 
     /// The step that made a box with this parent.
@@ -136,7 +143,8 @@ impl Record {
             let parent = node.parent.and_then(|id| places[id as usize]);
             if stays(index, &node) {
                 self.nodes[count] = Node { parent, ..node };
-                self.boxes.copy_within(index * n..(index + 1) * n, count * n);
+                self.boxes
+                    .copy_within(index * n..(index + 1) * n, count * n);
                 places.push(Some(count as NodeId));
                 count += 1;
             } else {

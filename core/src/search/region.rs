@@ -19,7 +19,11 @@ impl Region {
     pub fn of(model: &Model) -> Self {
         let inward = |[lo, hi]: &[crate::constant::Constant; 2]| {
             let (lo, hi) = (lo.enclosure().hi, hi.enclosure().lo);
-            if lo <= hi { Interval::new(lo, hi) } else { Interval::EMPTY }
+            if lo <= hi {
+                Interval::new(lo, hi)
+            } else {
+                Interval::EMPTY
+            }
         };
         let ops = model.program().blocks.iter().flat_map(|block| &block.ops);
         let mut used: Vec<usize> = ops
@@ -44,7 +48,11 @@ impl Region {
     /// Where the local solver may look.
     pub fn for_floats(&self) -> Sides {
         let choose = |(inner, outer): (&Interval, &Interval)| {
-            if inner.is_empty() { Interval::point(outer.mid()) } else { *inner }
+            if inner.is_empty() {
+                Interval::point(outer.mid())
+            } else {
+                *inner
+            }
         };
         self.interior.iter().zip(&self.outer).map(choose).collect()
     }
@@ -61,7 +69,9 @@ impl Region {
     /// The length against which a side about `x` is measured: the paper's max(1, |x|), but
     /// less for an unknown whose whole range is shorter than 1.
     pub fn scale(&self, j: usize, x: f64) -> f64 {
-        x.abs().max(self.outer[j].width().min(1.0)).max(f64::MIN_POSITIVE)
+        x.abs()
+            .max(self.outer[j].width().min(1.0))
+            .max(f64::MIN_POSITIVE)
     }
 
     pub fn scaled_width(&self, j: usize, side: Interval) -> f64 {
@@ -78,7 +88,12 @@ impl Region {
     ///
     /// The scores decide, but no side is left far wider than the others, so that every chain
     /// of splits ends in a box that cannot be cut.
-    pub fn choose_cut(&self, sides: &[Interval], scores: &[f64], finest: f64) -> Option<(usize, f64)> {
+    pub fn choose_cut(
+        &self,
+        sides: &[Interval],
+        scores: &[f64],
+        finest: f64,
+    ) -> Option<(usize, f64)> {
         const MOST_OBLONG: f64 = 1e6;
         let cuttable = self.used.iter().filter_map(|&j| {
             let width = self.scaled_width(j, sides[j]);

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::Search;
 use super::boxes;
 use super::clusters::{self, Cluster};
 use super::frontier::Cell;
 use super::outcome::{Minimizer, Progress, Report, Status, Stop};
-use super::Search;
 use crate::interval::{Interval, Regularity};
 use crate::model::Role;
 use crate::tape::Scalar;
@@ -14,7 +14,9 @@ use crate::tape::Scalar;
 impl Search {
     /// Where the search stands.
     pub fn status(&self) -> Status {
-        let Progress { lower, upper, open, .. } = self.progress();
+        let Progress {
+            lower, upper, open, ..
+        } = self.progress();
         if open > 0 {
             Status::Stopped(self.stop)
         } else if self.frontier.kept.is_empty() && upper == f64::INFINITY {
@@ -46,12 +48,26 @@ impl Search {
     /// What is proved so far.
     pub fn report(&self) -> Report {
         let started = std::time::Instant::now();
-        let (status, Progress { lower, upper, mut stats, .. }) = (self.status(), self.progress());
-        let cells: Vec<&Cell> = self.frontier.remaining().filter(|cell| cell.lower <= upper).collect();
+        let (
+            status,
+            Progress {
+                lower,
+                upper,
+                mut stats,
+                ..
+            },
+        ) = (self.status(), self.progress());
+        let cells: Vec<&Cell> = self
+            .frontier
+            .remaining()
+            .filter(|cell| cell.lower <= upper)
+            .collect();
         let most = if status == Status::Solved { 4096 } else { 64 };
         let clusters = clusters::find(&cells, &self.region, self.settings.xtol.min(1e-6), most);
-        let minimizers: Vec<Minimizer> =
-            clusters.iter().map(|cluster| self.minimizer(cluster, &cells)).collect();
+        let minimizers: Vec<Minimizer> = clusters
+            .iter()
+            .map(|cluster| self.minimizer(cluster, &cells))
+            .collect();
         let witness = self.best.witness.as_ref();
         let active = witness.map_or_else(Vec::new, |best| self.active_rows(&best.point));
         stats.seconds += started.elapsed().as_secs_f64();
@@ -61,7 +77,9 @@ impl Search {
             variables: self.model.variables().to_vec(),
             lower,
             upper,
-            best_point: witness.filter(|best| best.exact).map(|best| best.point.clone()),
+            best_point: witness
+                .filter(|best| best.exact)
+                .map(|best| best.point.clone()),
             nearby_point: witness.map(|best| best.point.clone()),
             active,
             minimizers,
@@ -85,7 +103,11 @@ impl Search {
             sides: hull.to_vec(),
             unique: None,
             boxes: cluster.members.len(),
-            lower: cluster.members.iter().map(|&k| cells[k].lower).fold(f64::INFINITY, f64::min),
+            lower: cluster
+                .members
+                .iter()
+                .map(|&k| cells[k].lower)
+                .fold(f64::INFINITY, f64::min),
             on_boundary: (0..hull.len()).filter(touches).collect(),
         }
     }
@@ -98,21 +120,34 @@ impl Search {
             Role::Term => value >= upper - slack,
             Role::Constraint => value >= -1e-9,
         };
-        self.model.values(point).into_iter().enumerate().filter(is_active).collect()
+        self.model
+            .values(point)
+            .into_iter()
+            .enumerate()
+            .filter(is_active)
+            .collect()
     }
 
     fn reason(&self, status: Status, minimizers: &[Minimizer]) -> Option<String> {
         let reason = match status {
-            Status::Stopped(Stop::Waiting) => "the search has not run since it was set up or changed",
+            Status::Stopped(Stop::Waiting) => {
+                "the search has not run since it was set up or changed"
+            }
             Status::Stopped(Stop::Seconds) => "the time budget is spent",
             Status::Stopped(Stop::Boxes) => "the budget of boxes is spent",
             Status::Stopped(Stop::Memory) => "the remaining boxes fill the memory cap",
             Status::Stopped(Stop::Interrupt) => "it was interrupted",
             Status::Unresolved => return self.describe_obstacle(),
-            Status::Empty => "every point of the region breaks a constraint or leaves an expression undefined",
+            Status::Empty => {
+                "every point of the region breaks a constraint or leaves an expression undefined"
+            }
             Status::Solved => {
                 let is_wide = |found: &Minimizer| {
-                    let mut widths = found.sides.iter().enumerate().map(|(j, &side)| self.region.scaled_width(j, side));
+                    let mut widths = found
+                        .sides
+                        .iter()
+                        .enumerate()
+                        .map(|(j, &side)| self.region.scaled_width(j, side));
                     found.unique.is_none() && widths.any(|width| width > 100.0 * self.settings.xtol)
                 };
                 minimizers.iter().any(is_wide).then_some(
@@ -127,15 +162,23 @@ impl Search {
     /// Why the gap stays open, judged at the smallest of the boxes with the lowest bound.
     fn describe_obstacle(&self) -> Option<String> {
         let size = |cell: &Cell| self.region.diameter(&cell.sides);
-        let order = |a: &&Cell, b: &&Cell| a.lower.total_cmp(&b.lower).then(size(a).total_cmp(&size(b)));
+        let order = |a: &&Cell, b: &&Cell| {
+            a.lower
+                .total_cmp(&b.lower)
+                .then(size(a).total_cmp(&size(b)))
+        };
         let sides = &self.frontier.kept.iter().min_by(order)?.sides;
         let mut scalar = Scalar::new(&self.model);
-        let rows: Vec<(Interval, Regularity)> =
-            (0..self.model.rows()).map(|row| scalar.value(row as u32, sides)).collect();
+        let rows: Vec<(Interval, Regularity)> = (0..self.model.rows())
+            .map(|row| scalar.value(row as u32, sides))
+            .collect();
         let undecided = |(row, (value, _)): (usize, &(Interval, Regularity))| {
             self.model.role(row) == Role::Constraint && value.hi > 0.0
         };
-        let cause = if rows.iter().any(|&(_, regularity)| regularity == Regularity::Partial) {
+        let cause = if rows
+            .iter()
+            .any(|&(_, regularity)| regularity == Regularity::Partial)
+        {
             "an expression has a pole or the edge of its domain"
         } else if rows.iter().any(|(value, _)| !value.is_bounded()) {
             "the values overflow the range of doubles"
@@ -145,7 +188,9 @@ impl Search {
             "rounding errors exceed the tolerance"
         };
         let coordinates = self.model.variables().iter().zip(sides).take(8);
-        let place: Vec<String> = coordinates.map(|(name, side)| format!("{name} = {}", brief(side.mid()))).collect();
+        let place: Vec<String> = coordinates
+            .map(|(name, side)| format!("{name} = {}", brief(side.mid())))
+            .collect();
         Some(format!("near {}, {cause}", place.join(", ")))
     }
 }

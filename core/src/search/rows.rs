@@ -26,11 +26,20 @@ pub(super) struct Rows {
 impl Rows {
     pub fn new(model: &Model, allow_subset: bool) -> Self {
         let all = Arc::new(Packed::new(model.program(), None));
-        let mut rows = Self { working: all.clone(), all, chosen: Vec::new() };
+        let mut rows = Self {
+            working: all.clone(),
+            all,
+            chosen: Vec::new(),
+        };
         let count = model.rows();
         if allow_subset && count > FEW {
             let last = 2 * STRETCHES - 1;
-            rows.choose(model, (0..=last).map(|k| (k * (count - 1) / last) as u32).collect());
+            rows.choose(
+                model,
+                (0..=last)
+                    .map(|k| (k * (count - 1) / last) as u32)
+                    .collect(),
+            );
         }
         rows
     }
@@ -41,7 +50,10 @@ impl Rows {
 
     /// Adds rows, and says whether any was new.
     pub fn add(&mut self, model: &Model, rows: &[u32]) -> bool {
-        let new = self.is_subset() && rows.iter().any(|row| self.chosen.binary_search(row).is_err());
+        let new = self.is_subset()
+            && rows
+                .iter()
+                .any(|row| self.chosen.binary_search(row).is_err());
         if new {
             self.choose(model, [&self.chosen, rows].concat());
         }
@@ -77,5 +89,7 @@ pub(super) fn worst_violator(model: &Model, values: &[f64], level: f64) -> Optio
         (excess > 0.0).then_some((row as u32, excess))
     };
     let violators = values.iter().enumerate().filter_map(excess);
-    violators.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
+    violators
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(row, _)| row)
 }

@@ -5,10 +5,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Instant;
 
+use super::Search;
 use super::outcome::{Status, Step, Stop};
 use super::settings::Budget;
 use super::worker::Worker;
-use super::Search;
 
 /// A search shorter than this is over before more threads would pay.
 const SOLO_SECONDS: f64 = 0.002;
@@ -43,11 +43,18 @@ impl Search {
             budget,
             started,
             seconds_before: seconds,
-            last_step: budget.boxes.map(|boxes| self.stats.boxes.saturating_add(boxes)),
+            last_step: budget
+                .boxes
+                .map(|boxes| self.stats.boxes.saturating_add(boxes)),
             narrate,
             failed: AtomicBool::new(false),
             changed: Condvar::new(),
-            shared: Mutex::new(Shared { search: self, busy: 0, idle: 0, story: None }),
+            shared: Mutex::new(Shared {
+                search: self,
+                busy: 0,
+                idle: 0,
+                story: None,
+            }),
         };
         thread::scope(|scope| {
             let mut helpers = threads - 1;
@@ -55,7 +62,8 @@ impl Search {
                 if helpers > 0 && seconds + started.elapsed().as_secs_f64() > SOLO_SECONDS {
                     for _ in 0..std::mem::take(&mut helpers) {
                         // If the system has no thread to spare, the others do the work.
-                        let _ = thread::Builder::new().spawn_scoped(scope, || team.work(&mut || ()));
+                        let _ =
+                            thread::Builder::new().spawn_scoped(scope, || team.work(&mut || ()));
                     }
                 }
             });
@@ -109,13 +117,20 @@ impl<'a> Team<'a> {
                 self.changed.notify_all();
                 continue;
             }
-            let task = if wants_chores { None } else { shared.search.next_task() };
+            let task = if wants_chores {
+                None
+            } else {
+                shared.search.next_task()
+            };
             let Some(task) = task else {
                 if shared.busy == 0 {
                     break;
                 }
                 shared.idle += 1;
-                shared = self.changed.wait(shared).unwrap_or_else(PoisonError::into_inner);
+                shared = self
+                    .changed
+                    .wait(shared)
+                    .unwrap_or_else(PoisonError::into_inner);
                 shared.idle -= 1;
                 continue;
             };
@@ -141,7 +156,10 @@ impl<'a> Team<'a> {
     fn spent(&self, search: &Search) -> Option<Stop> {
         if self.interrupted() {
             Some(Stop::Interrupt)
-        } else if self.last_step.is_some_and(|last| search.stats.boxes >= last) {
+        } else if self
+            .last_step
+            .is_some_and(|last| search.stats.boxes >= last)
+        {
             Some(Stop::Boxes)
         } else if self.overdue(0.0) {
             Some(Stop::Seconds)

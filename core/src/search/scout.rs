@@ -70,7 +70,11 @@ impl Scout {
         let sides = sides.unwrap_or(&self.bounds);
         let inside = |(side, x): (&Interval, &f64)| x.max(side.lo).min(side.hi);
         let start: Vec<f64> = sides.iter().zip(start).map(inside).collect();
-        let effort = Effort { iterations: 200, abandon_above, stop };
+        let effort = Effort {
+            iterations: 200,
+            abandon_above,
+            stop,
+        };
         self.solver.minimize(rows, sides, &start, &effort)
     }
 
@@ -103,7 +107,9 @@ impl Scout {
     /// Notes the row, if any, that shows `point` to be above `level`.
     pub fn check_working_set(&mut self, all: &Packed, point: &[f64], level: f64) {
         self.evaluate(all, point);
-        self.finds.violators.extend(rows::worst_violator(&self.model, &self.values, level));
+        self.finds
+            .violators
+            .extend(rows::worst_violator(&self.model, &self.values, level));
     }
 
     fn evaluate(&mut self, all: &Packed, point: &[f64]) {
@@ -117,7 +123,11 @@ impl Scout {
         // The anchor holds a point of the region, and all its points are candidates.
         if let Some(upper) = tape::peg(&self.model, all, &anchor) {
             let exact = anchor.iter().all(|side| side.is_point());
-            self.offer(Witness { upper, point: boxes::midpoint(&anchor), exact });
+            self.offer(Witness {
+                upper,
+                point: boxes::midpoint(&anchor),
+                exact,
+            });
         }
     }
 
@@ -140,14 +150,20 @@ impl Scout {
         if self.model.rows() <= MOST_ROWS
             && let Some(upper) = self.objective_at_fractions(sides)
         {
-            self.offer(Witness { upper, point: boxes::midpoint(sides), exact: false });
+            self.offer(Witness {
+                upper,
+                point: boxes::midpoint(sides),
+                exact: false,
+            });
         }
     }
 
     fn objective_at_fractions(&self, sides: &[Interval]) -> Option<f64> {
         let simplest = |(side, [lo, hi]): (&Interval, &[Constant; 2])| {
             let ends = [side.lo.next_down(), side.hi.next_up()].map(RBig::try_from);
-            let [Ok(below), Ok(above)] = ends else { return None };
+            let [Ok(below), Ok(above)] = ends else {
+                return None;
+            };
             let x = RBig::simplest_in(below, above);
             (lo.exact()? <= &x && &x <= hi.exact()?).then_some(x)
         };
@@ -177,7 +193,9 @@ impl Scout {
     /// The model's own first guess, completed by the centre of the region.
     pub fn first_guess(&self) -> Vec<f64> {
         let pairs = self.model.start().iter().zip(&self.bounds);
-        pairs.map(|(start, side)| start.unwrap_or(side.mid())).collect()
+        pairs
+            .map(|(start, side)| start.unwrap_or(side.mid()))
+            .collect()
     }
 
     /// A random point of a box. Half the coordinates are uniform in their logarithm, since a

@@ -100,7 +100,9 @@ impl Settings {
         ];
         for (name, value) in numbers {
             if !(value.is_finite() && value >= 0.0) {
-                return Err(format!("{name} must be a finite number, zero or more, not {value}"));
+                return Err(format!(
+                    "{name} must be a finite number, zero or more, not {value}"
+                ));
             }
         }
         Ok(())
@@ -108,7 +110,11 @@ impl Settings {
 
     /// The gap that counts as closed at this upper bound.
     pub(crate) fn tolerance(&self, upper: f64) -> f64 {
-        if upper.is_finite() { self.atol.max(self.rtol * upper.abs()) } else { self.atol }
+        if upper.is_finite() {
+            self.atol.max(self.rtol * upper.abs())
+        } else {
+            self.atol
+        }
     }
 
     /// Whether these bounds are close enough.
@@ -145,11 +151,17 @@ impl Default for Budget {
 impl Budget {
     /// A budget of wall time.
     pub fn seconds(seconds: f64) -> Self {
-        Self { seconds: Some(seconds), ..Self::default() }
+        Self {
+            seconds: Some(seconds),
+            ..Self::default()
+        }
     }
 
     /// A budget of boxes.
     pub fn boxes(boxes: u64) -> Self {
-        Self { boxes: Some(boxes), ..Self::default() }
+        Self {
+            boxes: Some(boxes),
+            ..Self::default()
+        }
     }
 }

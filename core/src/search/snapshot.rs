@@ -1,12 +1,12 @@
 //! A search as plain boxes and bounds, for saving and for sending.
 
+use super::Search;
 use super::best::Witness;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
 use super::outcome::Stats;
 use super::record::Record;
 use super::settings::Settings;
-use super::Search;
 use crate::model::Model;
 
 /// All that a search has proved. With the model and the settings, it is the search.
@@ -32,7 +32,11 @@ impl Search {
     pub(crate) fn snapshot(&self) -> Snapshot {
         Snapshot {
             upper: self.best.upper(),
-            best_point: self.best.witness.as_ref().map(|best| (best.point.clone(), best.exact)),
+            best_point: self
+                .best
+                .witness
+                .as_ref()
+                .map(|best| (best.point.clone(), best.exact)),
             waiting: self.frontier.waiting().cloned().collect(),
             kept: self.frontier.kept.clone(),
             parked: self.frontier.parked.clone(),
@@ -43,11 +47,19 @@ impl Search {
     }
 
     /// Takes the snapshot's claims on trust, but checks that it is well formed.
-    pub(crate) fn from_snapshot(model: Model, settings: Settings, snapshot: Snapshot) -> Result<Self, String> {
+    pub(crate) fn from_snapshot(
+        model: Model,
+        settings: Settings,
+        snapshot: Snapshot,
+    ) -> Result<Self, String> {
         let mut search = Self::new(model, settings);
         snapshot.check(&search)?;
         let upper = snapshot.upper;
-        search.best.witness = snapshot.best_point.map(|(point, exact)| Witness { upper, point, exact });
+        search.best.witness = snapshot.best_point.map(|(point, exact)| Witness {
+            upper,
+            point,
+            exact,
+        });
         search.record = snapshot.record;
         search.covered = snapshot.covered;
         search.stats = snapshot.stats;
@@ -65,16 +77,24 @@ impl Snapshot {
     fn check(&self, fresh: &Search) -> Result<(), String> {
         let region = &fresh.region.outer;
         let is_box = |sides: &[crate::interval::Interval]| {
-            sides.len() == region.len() && sides.iter().all(|side| side.lo <= side.hi && side.is_bounded())
+            sides.len() == region.len()
+                && sides
+                    .iter()
+                    .all(|side| side.lo <= side.hi && side.is_bounded())
         };
         let count = self.record.nodes().len();
         let is_cell = |cell: &Cell| {
-            is_box(&cell.sides) && !cell.lower.is_nan() && cell.parent.is_none_or(|id| (id as usize) < count)
+            is_box(&cell.sides)
+                && !cell.lower.is_nan()
+                && cell.parent.is_none_or(|id| (id as usize) < count)
         };
         let mut nodes = self.record.iter().enumerate();
         let checks = [
             (
-                self.waiting.iter().chain(&self.kept).all(|cell| is_cell(cell) && boxes::is_within(&cell.sides, region)),
+                self.waiting
+                    .iter()
+                    .chain(&self.kept)
+                    .all(|cell| is_cell(cell) && boxes::is_within(&cell.sides, region)),
                 "a remaining box is malformed or lies outside the region",
             ),
             (
@@ -96,6 +116,9 @@ impl Snapshot {
                 "the best point does not go with the upper bound and the region",
             ),
         ];
-        checks.iter().find(|(passed, _)| !passed).map_or(Ok(()), |(_, fault)| Err((*fault).to_owned()))
+        checks
+            .iter()
+            .find(|(passed, _)| !passed)
+            .map_or(Ok(()), |(_, fault)| Err((*fault).to_owned()))
     }
 }

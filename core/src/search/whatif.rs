@@ -5,6 +5,7 @@
 //! as the level is at least the upper bound. A claim "no local minimizer" also needs the same
 //! rows, and no new face of the region through its box.
 
+use super::Search;
 use super::best::Best;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
@@ -12,7 +13,6 @@ use super::outcome::{Change, ChangeKind, Stop};
 use super::record::Claim;
 use super::region::Region;
 use super::scout::Scout;
-use super::Search;
 use crate::interval::Interval;
 use crate::model::{Model, Relation};
 
@@ -29,11 +29,22 @@ impl Search {
             Relation::Different => ChangeKind::Afresh,
         };
         let before = self.recorded_steps();
-        let mut change = Change { kind, kept: 0, reopened: before, added: 0, best_point_kept: false };
+        let mut change = Change {
+            kind,
+            kept: 0,
+            reopened: before,
+            added: 0,
+            best_point_kept: false,
+        };
         let old_model = std::mem::replace(&mut self.model, model);
         if kind == ChangeKind::Same {
             self.rows = self.fresh_rows();
-            return Change { kept: before, reopened: 0, best_point_kept: true, ..change };
+            return Change {
+                kept: before,
+                reopened: 0,
+                best_point_kept: true,
+                ..change
+            };
         }
         if kind == ChangeKind::Afresh || self.stats.boxes == 0 {
             *self = Self::new(self.model.clone(), self.settings.clone());
@@ -45,7 +56,11 @@ impl Search {
 
         let mut cells = self.frontier.take_remaining();
         cells.append(&mut self.frontier.parked);
-        self.reopen(&mut cells, &moved_faces(&old_model, &self.model), kind == ChangeKind::MoreRows);
+        self.reopen(
+            &mut cells,
+            &moved_faces(&old_model, &self.model),
+            kind == ChangeKind::MoreRows,
+        );
         change.kept = self.recorded_steps();
         change.reopened = before.saturating_sub(change.kept);
         let uncovered = self.cover_region();
@@ -63,7 +78,10 @@ impl Search {
 
     fn recorded_steps(&self) -> u64 {
         let nodes = self.record.nodes().iter();
-        let mut steps: Vec<u64> = nodes.map(|node| node.step).filter(|&step| step > 0).collect();
+        let mut steps: Vec<u64> = nodes
+            .map(|node| node.step)
+            .filter(|&step| step > 0)
+            .collect();
         steps.sort_unstable();
         steps.dedup();
         steps.len() as u64
@@ -80,11 +98,20 @@ impl Search {
             scout.peg(&self.rows.all, point);
         }
         let held = scout.upper <= old.upper() && scout.upper.is_finite();
-        let Best { witness, incumbents } = old;
+        let Best {
+            witness,
+            incumbents,
+        } = old;
         let known = witness.map(|best| best.point).into_iter();
         let known = known.chain(incumbents.iter().map(|solution| solution.point.clone()));
-        let kept = self.frontier.kept.iter().filter_map(|cell| boxes::intersection(&cell.sides, &self.region.outer));
-        let starts: Vec<Vec<f64>> = known.chain(kept.take(KEPT_STARTS).map(|sides| boxes::midpoint(&sides))).collect();
+        let kept = self
+            .frontier
+            .kept
+            .iter()
+            .filter_map(|cell| boxes::intersection(&cell.sides, &self.region.outer));
+        let starts: Vec<Vec<f64>> = known
+            .chain(kept.take(KEPT_STARTS).map(|sides| boxes::midpoint(&sides)))
+            .collect();
         for start in starts.iter().chain([&scout.first_guess()]) {
             scout.explore(&self.rows, start, &|| false);
             self.take_finds(&mut scout);
@@ -99,7 +126,11 @@ impl Search {
         let mut dropped: Vec<bool> = Vec::with_capacity(self.record.nodes().len());
         let mut reopened = Vec::new();
         for (node, sides) in self.record.iter() {
-            let on_new_face = || faces.iter().any(|&(j, face)| !sides[j].intersect(face).is_empty());
+            let on_new_face = || {
+                faces
+                    .iter()
+                    .any(|&(j, face)| !sides[j].intersect(face).is_empty())
+            };
             let void = match node.claim {
                 Claim::Above(level) => level < upper && boxes::meet(sides, &self.region.outer),
                 Claim::AboveOrNotCritical(level) => level < upper || more_rows || on_new_face(),
@@ -107,7 +138,10 @@ impl Search {
             };
             let below_dropped = node.parent.is_some_and(|id| dropped[id as usize]);
             if void && !below_dropped {
-                reopened.push(Cell { parent: node.parent, ..Cell::root(sides.into()) });
+                reopened.push(Cell {
+                    parent: node.parent,
+                    ..Cell::root(sides.into())
+                });
             }
             dropped.push(void || below_dropped);
         }
@@ -124,12 +158,17 @@ impl Search {
         let mut uncovered = vec![self.region.outer.clone()];
         for earlier in &self.covered {
             let outside = |sides: Sides| {
-                if boxes::bites(earlier, &sides) { boxes::complement(&sides, earlier) } else { vec![sides] }
+                if boxes::bites(earlier, &sides) {
+                    boxes::complement(&sides, earlier)
+                } else {
+                    vec![sides]
+                }
             };
             uncovered = uncovered.into_iter().flat_map(outside).collect();
         }
         if !uncovered.is_empty() {
-            self.covered.retain(|earlier| !boxes::is_within(earlier, &self.region.outer));
+            self.covered
+                .retain(|earlier| !boxes::is_within(earlier, &self.region.outer));
             self.covered.push(self.region.outer.clone());
         }
         uncovered
@@ -140,7 +179,9 @@ impl Search {
             return self.frontier.parked.push(cell);
         };
         let outside = boxes::complement(&cell.sides, &self.region.outer);
-        self.frontier.parked.extend(outside.into_iter().map(|sides| cell.part(sides)));
+        self.frontier
+            .parked
+            .extend(outside.into_iter().map(|sides| cell.part(sides)));
         self.file(cell.part(inside));
     }
 }
@@ -152,6 +193,9 @@ fn same_region(a: &Model, b: &Model) -> bool {
 /// Each face of the new region that is not surely a face of the old one, with its enclosure.
 fn moved_faces(old: &Model, new: &Model) -> Vec<(usize, Interval)> {
     let sides = old.bounds().iter().zip(new.bounds()).enumerate();
-    let ends = sides.flat_map(|(j, (old, new))| old.iter().zip(new).map(move |(old, new)| (j, old, new)));
-    ends.filter(|(_, old, new)| old != new).map(|(j, _, new)| (j, new.enclosure())).collect()
+    let ends =
+        sides.flat_map(|(j, (old, new))| old.iter().zip(new).map(move |(old, new)| (j, old, new)));
+    ends.filter(|(_, old, new)| old != new)
+        .map(|(j, _, new)| (j, new.enclosure()))
+        .collect()
 }

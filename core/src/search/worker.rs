@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Search;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
 use super::log::Log;
@@ -10,7 +11,6 @@ use super::region::Region;
 use super::rows::Rows;
 use super::scout::Scout;
 use super::settings::{Scheme, Settings};
-use super::Search;
 use crate::local::Solution;
 use crate::model::Model;
 use crate::tape::Packed;
@@ -82,7 +82,11 @@ impl Worker {
     pub fn process(&mut self, task: &Task, stop: &dyn Fn() -> bool) -> Done {
         self.scout.upper = task.upper;
         let upper = task.upper;
-        let margin = if task.narrowing { 0.0 } else { MARGIN * self.settings.tolerance(upper) };
+        let margin = if task.narrowing {
+            0.0
+        } else {
+            MARGIN * self.settings.tolerance(upper)
+        };
         let mut done = Done {
             sides: task.cell.sides.clone(),
             lower: task.cell.lower,
@@ -102,9 +106,15 @@ impl Worker {
         done
     }
 
-    fn run_recipe(&mut self, task: &Task, done: &mut Done, stop: &dyn Fn() -> bool) -> Result<(), Discard> {
+    fn run_recipe(
+        &mut self,
+        task: &Task,
+        done: &mut Done,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<(), Discard> {
         let rows = &task.rows.working;
-        self.recipe.take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
+        self.recipe
+            .take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
         let (_, recipe) = self.recipe.get_or_insert_with(|| {
             let recipe: Box<dyn Recipe> = match self.settings.scheme {
                 Scheme::Auto => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
@@ -136,11 +146,19 @@ impl Worker {
 
     /// Tries the recipe's suggestion, and now and then runs the local solver on spec.
     fn look_for_points(&mut self, task: &Task, done: &mut Done, stop: &dyn Fn() -> bool) {
-        let Self { scout, suggestion: point, .. } = self;
+        let Self {
+            scout,
+            suggestion: point,
+            ..
+        } = self;
         let suggested = !point.is_empty();
         point.resize(done.sides.len(), f64::NAN);
         for (x, side) in point.iter_mut().zip(&done.sides) {
-            *x = if x.is_nan() { side.mid() } else { x.clamp(side.lo, side.hi) };
+            *x = if x.is_nan() {
+                side.mid()
+            } else {
+                x.clamp(side.lo, side.hi)
+            };
         }
         let tolerance = self.settings.tolerance(task.upper);
         let (rows, mut value) = (&task.rows, scout.objective(&task.rows.working, point));
@@ -167,7 +185,11 @@ impl Worker {
     fn decide(&mut self, task: &Task, done: &Done) -> Verdict {
         let upper = self.scout.upper;
         let settled = self.settings.closes(done.lower, upper);
-        let finest = if settled || task.narrowing { self.settings.xtol } else { 0.0 };
+        let finest = if settled || task.narrowing {
+            self.settings.xtol
+        } else {
+            0.0
+        };
         match self.region.choose_cut(&done.sides, &self.scores, finest) {
             // Without the margin, the recipe may well narrow it further.
             Some(_) if settled && !task.narrowing => Verdict::Requeue,
