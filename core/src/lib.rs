@@ -15,6 +15,7 @@ mod oracle;
 mod search;
 mod table;
 mod tape;
+mod verify;
 
 #[doc(hidden)]
 pub use bound::TALLY;
