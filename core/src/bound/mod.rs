@@ -4,6 +4,7 @@
 //! Every test here keeps all points that matter, and none depends on the region, so its work
 //! survives a change of region.
 
+mod blame;
 mod curvature;
 mod curve;
 mod cuts;
@@ -63,10 +64,11 @@ pub(crate) struct Auto {
     quadratic: Quadratic,
     /// The best form first. They are planned when first needed, which on a convex problem is never.
     relaxations: Option<Vec<Relaxation>>,
+    /// The one that was last used on this box.
+    used: Option<usize>,
     /// The box before the last test, and before the last round of tests.
     before: Vec<Interval>,
     round_start: Vec<Interval>,
-    shares: Vec<f64>,
 }
 
 impl Auto {
@@ -76,9 +78,9 @@ impl Auto {
             lagrangian: Lagrangian::new(model),
             quadratic: Quadratic::new(),
             relaxations: None,
+            used: None,
             before: Vec::new(),
             round_start: Vec::new(),
-            shares: Vec::new(),
             packed,
         }
     }
@@ -162,10 +164,13 @@ impl Auto {
         };
         let (by_rows, by_curvature) = (by(Test::Relaxation), by(Test::Curvature));
         let packed = &self.packed;
-        for relaxation in self
+        for (index, relaxation) in self
             .relaxations
             .get_or_insert_with(|| plan_relaxations(packed))
+            .iter_mut()
+            .enumerate()
         {
+            self.used = Some(index);
             let setting = Setting {
                 packed,
                 propagator: &self.propagator,
@@ -195,13 +200,6 @@ impl Auto {
                     log_if_narrowed(visit, &self.before, Test::Curvature);
                 }
             }
-            self.shares.clear();
-            let share = |(side, whole): (&Interval, &Interval)| {
-                side.rad() / (whole.rad() + f64::MIN_POSITIVE)
-            };
-            self.shares
-                .extend(visit.sides.iter().zip(visit.region).map(share));
-            relaxation.score(&self.shares, visit.scores);
             if knob("BOTH", 0.0) == 0.0 {
                 break;
             }
@@ -212,6 +210,7 @@ impl Auto {
 
 impl Recipe for Auto {
     fn process(&mut self, visit: &mut Visit) -> Result<(), Discard> {
+        self.used = None;
         for _ in 0..knob("MAXR", 20.0) as usize {
             let upper = self.propagate(visit)?;
             remember(&mut self.round_start, visit.sides);
@@ -227,6 +226,9 @@ impl Recipe for Auto {
             {
                 break;
             }
+        }
+        if let (Some(relaxations), Some(used)) = (&mut self.relaxations, self.used) {
+            relaxations[used].score(visit.scores);
         }
         Ok(())
     }
@@ -276,7 +278,7 @@ fn plan_relaxations(packed: &Packed) -> Vec<Relaxation> {
                 )
             }
         })
-        .map(|plan| Relaxation::new(plan, packed.unknowns))
+        .map(|plan| Relaxation::new(plan, packed))
         .collect()
 }
 

@@ -1,14 +1,16 @@
 //! Running a plan over a box: polynomial models of every inequality, as rows of a relaxation.
 
+use super::blame::{self, Account};
 use super::curve::Curve;
+use super::forms::Inequality;
 use super::formula::Step;
 use super::plan::{BlockPlan, Instruction, Plan, RowPlan, Rule};
 use super::polynomial::{Model, SAFETY, Series, Store};
-use super::rows::{RowSet, Slope};
+use super::rows::{Row, RowSet, Slope};
 use crate::interval::round::{sub_down, sub_up};
 use crate::interval::{Function, Interval};
 use crate::lanes::{Intervals, Lanes, WIDTH, dispatch};
-use crate::tape::{Packed, Propagator};
+use crate::tape::{Packed, PackedBlock, Propagator};
 
 /// A coordinate over one box: its value is `centre + radius * ξ` for some ξ in [-1, 1].
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,18 +64,30 @@ pub(super) struct Models {
     pub axes: Vec<Axis>,
     coefficients: Vec<Lanes>,
     models: Vec<Vec<Model>>,
-    /// Inequalities of the last box that had no finite model, and all of them.
-    pub lost: (usize, usize),
+    accounts: Vec<Vec<Account>>,
+    origins: Origins,
+}
+
+/// For each inequality of the last box: its block, its account there, and its lane.
+#[derive(Default)]
+struct Origins {
+    /// Of the rows given out, in their order.
+    rows: Vec<[usize; 3]>,
+    /// Of those that had no finite model.
+    lost: Vec<[usize; 3]>,
 }
 
 impl Models {
-    pub fn new(plan: Plan) -> Self {
+    pub fn new(plan: Plan, packed: &Packed) -> Self {
         let room = plan
             .blocks
             .iter()
             .map(|block| block.monomials.len())
             .max()
             .unwrap_or(0);
+        let accounts = |(block, rows): (&BlockPlan, &PackedBlock)| {
+            vec![Account::default(); block.entries.len() * rows.chunks]
+        };
         Self {
             axes: vec![Axis::default(); plan.coordinates],
             coefficients: vec![Lanes::ZERO; room],
@@ -82,7 +96,13 @@ impl Models {
                 .iter()
                 .map(|block| vec![Model::BLANK; block.entries.len()])
                 .collect(),
-            lost: (0, 0),
+            accounts: plan
+                .blocks
+                .iter()
+                .zip(&packed.blocks)
+                .map(accounts)
+                .collect(),
+            origins: Origins::default(),
             plan,
         }
     }
@@ -90,40 +110,50 @@ impl Models {
     /// Replaces `rows` with the inequalities over this box.
     pub fn build(&mut self, setting: &Setting, rows: &mut RowSet) -> Result<(), Contradiction> {
         rows.clear(self.plan.columns.len());
-        self.lost = (0, 0);
+        self.origins.rows.clear();
+        self.origins.lost.clear();
         for (axis, &side) in self.axes.iter_mut().zip(setting.sides) {
             *axis = Axis::over(side);
         }
         for (index, block) in self.plan.blocks.iter().enumerate() {
-            let store = Store {
-                coefficients: &mut self.coefficients,
-                degrees: &block.degrees,
-                degree: self.plan.degree,
-            };
             let mut pass = Pass {
+                index,
                 block,
                 setting,
-                store,
+                store: Store {
+                    coefficients: &mut self.coefficients,
+                    degrees: &block.degrees,
+                    degree: self.plan.degree,
+                },
                 models: &mut self.models[index],
+                accounts: &mut self.accounts[index],
                 axes: &mut self.axes,
             };
-            let height = setting.packed.blocks[index].height;
             for chunk in 0..setting.packed.blocks[index].chunks {
-                let lanes = (height - chunk * WIDTH).min(WIDTH);
-                dispatch(
-                    #[inline(always)]
-                    || pass.evaluate(setting.propagator.range(index, chunk), chunk == 0),
-                )?;
+                pass.evaluate(chunk)?;
                 for row in &block.rows {
-                    let (lost, all) = pass.emit(row, lanes, chunk, rows);
-                    self.lost = (self.lost.0 + lost, self.lost.1 + all);
-                }
-                for row in &block.watched {
-                    pass.emit_range(row, lanes, chunk, rows);
+                    pass.emit(row, chunk, rows, &mut self.origins);
                 }
             }
         }
         Ok(())
+    }
+
+    /// How many inequalities had no finite model over the last box.
+    pub fn lost(&self) -> usize {
+        self.origins.lost.len()
+    }
+
+    /// Adds to each coordinate's score its share of the blame for the errors of the rows, and
+    /// for the lost ones.
+    pub fn blame(&mut self, rows: &[f64], each_lost: f64, scores: &mut [f64]) {
+        let lost = self.origins.lost.iter().zip(std::iter::repeat(&each_lost));
+        for (&[block, account, lane], blame) in self.origins.rows.iter().zip(rows).chain(lost) {
+            self.accounts[block][account].for_error.0[lane] += blame;
+        }
+        for (block, accounts) in self.plan.blocks.iter().zip(&mut self.accounts) {
+            blame::trace(block, accounts, scores);
+        }
     }
 
     /// Narrows the unknowns to where a lifted coordinate lies in `range`, by undoing the steps
@@ -192,6 +222,8 @@ fn undo(
 
 /// The work on one block.
 struct Pass<'a> {
+    index: usize,
+    accounts: &'a mut [Account],
     block: &'a BlockPlan,
     setting: &'a Setting<'a>,
     store: Store<'a>,
@@ -201,23 +233,29 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     /// Steps that are the same in every row are done only for the first chunk.
-    #[inline(always)]
-    fn evaluate(&mut self, narrowed: &[Intervals], first: bool) -> Result<(), Contradiction> {
-        for instruction in &self.block.instructions {
-            let entry = &self.block.entries[instruction.id];
-            if first || entry.varies {
-                let range = match entry.source {
-                    Some(node) => narrowed[node as usize],
-                    None => self.range(instruction.id, entry.step),
-                };
-                let model = self.model(instruction, entry.step, range);
-                if model.range.is_empty().any() {
-                    return Err(Contradiction);
+    fn evaluate(&mut self, chunk: usize) -> Result<(), Contradiction> {
+        let narrowed = self.setting.propagator.range(self.index, chunk);
+        dispatch(
+            #[inline(always)]
+            move || {
+                for instruction in &self.block.instructions {
+                    let (id, entry) = (instruction.id, &self.block.entries[instruction.id]);
+                    if chunk == 0 || entry.varies {
+                        let range = match entry.source {
+                            Some(node) => narrowed[node as usize],
+                            None => self.range(id, entry.step),
+                        };
+                        let model = self.model(instruction, entry.step, range);
+                        if model.range.is_empty().any() {
+                            return Err(Contradiction);
+                        }
+                        self.accounts[blame::place(self.block, chunk, id)] = Account::open(&model);
+                        self.models[id] = model;
+                    }
                 }
-                self.models[instruction.id] = model;
-            }
-        }
-        Ok(())
+                Ok(())
+            },
+        )
     }
 
     /// The range of a step that the block itself does not have.
@@ -304,27 +342,20 @@ impl Pass<'_> {
         }
     }
 
-    /// How many lanes of a step hold rows that have not been given out yet.
-    fn fresh_lanes(&self, row: &RowPlan, lanes: usize, chunk: usize) -> usize {
-        if self.block.entries[row.inequality.value].varies {
-            lanes
+    /// Gives out an inequality's rows.
+    fn emit(&self, row: &RowPlan, chunk: usize, rows: &mut RowSet, origins: &mut Origins) {
+        let Inequality { value, slope } = row.inequality;
+        let model = &self.models[value];
+        let coefficients = self.store.of(model.slot);
+        let slopes = slope.map_or(Intervals::ZERO, |id| self.models[id].range);
+        let lanes = if self.block.entries[value].varies {
+            (self.setting.packed.blocks[self.index].height - chunk * WIDTH).min(WIDTH)
         } else {
             usize::from(chunk == 0)
-        }
-    }
-
-    /// Adds an inequality's rows. Returns how many have no finite model, and how many there are.
-    fn emit(&self, row: &RowPlan, lanes: usize, chunk: usize, rows: &mut RowSet) -> (usize, usize) {
-        let model = &self.models[row.inequality.value];
-        let coefficients = self.store.of(model.slot);
-        let slopes = row
-            .inequality
-            .slope
-            .map_or(Intervals::ZERO, |id| self.models[id].range);
-        let (mut lost, lanes) = (0, self.fresh_lanes(row, lanes, chunk));
+        };
         let depth = self.setting.lower - self.setting.level;
         for lane in 0..lanes {
-            let (error, spread) = (model.error.0[lane], model.spread.0[lane]);
+            let (error, spread) = (model.error.0[lane], model.spread.0[lane] * SAFETY);
             let constant = sub_down(coefficients[0].0[lane], error);
             let slope = Slope {
                 least: slopes.lo.0[lane].max(0.0),
@@ -335,44 +366,25 @@ impl Pass<'_> {
             } else {
                 0.0
             };
+            let origin = [self.index, blame::place(self.block, chunk, value), lane];
             if !constant.is_finite() {
-                lost += 1;
-            } else if constant + spread >= floor {
+                origins.lost.push(origin);
+            } else if coefficients[0].0[lane] + error + spread >= floor {
                 let terms = coefficients.iter().zip(&row.columns).skip(1);
-                rows.push(
-                    constant,
-                    terms.map(|(c, &column)| (column, c.0[lane])),
-                    spread * SAFETY,
-                    error,
-                    slope,
-                );
-            }
-        }
-        (lost, lanes)
-    }
-
-    /// Adds rows that keep a step within its range, where propagation narrowed that.
-    fn emit_range(&self, row: &RowPlan, lanes: usize, chunk: usize, rows: &mut RowSet) {
-        let model = &self.models[row.inequality.value];
-        let coefficients = self.store.of(model.slot);
-        for lane in 0..self.fresh_lanes(row, lanes, chunk) {
-            let (error, spread, range) = (
-                model.error.0[lane],
-                model.spread.0[lane],
-                model.range.get(lane),
-            );
-            for (sign, end) in [(1.0, range.hi), (-1.0, -range.lo)] {
-                let centre = sign * coefficients[0].0[lane];
-                if centre - error - end + 0.75 * spread > 0.0 {
-                    let terms = coefficients.iter().zip(&row.columns).skip(1);
-                    let terms = terms.map(|(c, &column)| (column, sign * c.0[lane]));
+                let terms = terms.map(|(c, &column)| (column, c.0[lane]));
+                if constant + spread >= floor {
                     rows.push(
-                        sub_down(sub_down(centre, end), error),
+                        Row {
+                            constant,
+                            spread,
+                            error,
+                            slope,
+                        },
                         terms,
-                        spread * SAFETY,
-                        error,
-                        Slope::ZERO,
                     );
+                    origins.rows.push(origin);
+                } else if error > spread {
+                    origins.lost.push(origin);
                 }
             }
         }

@@ -86,8 +86,6 @@ pub(super) struct BlockPlan {
     pub monomials: Vec<Monomial>,
     pub degrees: Vec<u8>,
     pub rows: Vec<RowPlan>,
-    /// Steps whose narrowed range is worth a pair of rows.
-    pub watched: Vec<RowPlan>,
 }
 
 /// The plans of all blocks, with the monomials that their inequalities share.
@@ -143,13 +141,10 @@ impl Plan {
             let slot = block.slots[row.inequality.value];
             block.monomials[slot.start..][..slot.len].to_vec()
         };
-        let rows = self.blocks.iter().flat_map(|block| {
-            block
-                .rows
-                .iter()
-                .chain(&block.watched)
-                .map(move |row| (block, row))
-        });
+        let rows = self
+            .blocks
+            .iter()
+            .flat_map(|block| block.rows.iter().map(move |row| (block, row)));
         let mut columns: Vec<Monomial> = rows
             .flat_map(|(block, row)| monomials(block, row))
             .collect();
@@ -158,7 +153,7 @@ impl Plan {
         columns.dedup();
         let places: FxHashMap<Monomial, u32> = columns.iter().copied().zip(0..).collect();
         for block in &mut self.blocks {
-            for row in block.rows.iter_mut().chain(&mut block.watched) {
+            for row in &mut block.rows {
                 let slot = block.slots[row.inequality.value];
                 row.columns = block.monomials[slot.start..][..slot.len]
                     .iter()
@@ -321,16 +316,6 @@ impl Layout {
         };
         let mut plan = layout.plan;
         plan.rows = inequalities.iter().copied().map(row).collect();
-        for (id, entry) in formula.entries.iter().enumerate() {
-            if let Step::Curve(_, value, _) = entry.step
-                && modelled[id]
-                && super::knob("WATCH", 1.0) > 0.0
-                && plan.slots[value].len > 2
-                && !plan.watched.iter().any(|row| row.inequality.value == value)
-            {
-                plan.watched.push(row(Inequality { value, slope: None }));
-            }
-        }
         plan.lifts = formula
             .lifts
             .into_iter()

@@ -6,22 +6,20 @@
 
 use super::curvature;
 use super::cuts::{Cut, Cuts};
-use super::formula::Step;
 use super::knob;
 use super::models::{Contradiction, Models, Setting};
 use super::plan::Plan;
 use super::quadratic::Quadratic;
-use super::rows::{Combination, RowSet, Slope};
+use super::rows::{Combination, Row, RowSet, Slope};
 use super::simplex::{Finish, Simplex};
 use crate::interval::Interval;
 use crate::interval::round::div_up;
+use crate::tape::Packed;
 
 /// One form of the rows, with the scratch space to relax it.
 pub(super) struct Relaxation {
     models: Models,
     cuts: Cuts,
-    /// For each coordinate, the unknowns that it depends on.
-    unknowns: Vec<Vec<usize>>,
     /// The number of linear columns. They follow column 0.
     linear: usize,
     rows: RowSet,
@@ -42,16 +40,15 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn new(plan: Plan, unknowns: usize) -> Self {
+    pub fn new(plan: Plan, packed: &Packed) -> Self {
         Self {
             cuts: Cuts::among(&plan.columns),
-            unknowns: dependencies(&plan, unknowns),
             linear: plan
                 .columns
                 .iter()
                 .filter(|monomial| monomial.len() == 1)
                 .count(),
-            models: Models::new(plan),
+            models: Models::new(plan, packed),
             rows: RowSet::default(),
             own_rows: 0,
             simplex: Simplex::default(),
@@ -79,8 +76,7 @@ impl Relaxation {
         self.shares.clear();
         self.shares.resize(self.own_rows, 0.0);
         self.weights.clear();
-        let (lost, all) = self.models.lost;
-        Ok(4 * lost <= 3 * all)
+        Ok(self.models.lost() <= 3 * self.own_rows)
     }
 
     /// A lower bound of the objective; `None` if the linear program gave nothing to go on with.
@@ -165,11 +161,13 @@ impl Relaxation {
                 if simplex.has_room() {
                     let spread = cut.terms.iter().map(|term| term.1.abs()).sum();
                     rows.push(
-                        cut.constant,
+                        Row {
+                            constant: cut.constant,
+                            spread,
+                            error: 0.0,
+                            slope: Slope::ZERO,
+                        },
                         cut.terms.iter().copied(),
-                        spread,
-                        0.0,
-                        Slope::ZERO,
                     );
                     simplex.add_row(cut.constant, &cut.terms);
                 }
@@ -310,86 +308,45 @@ impl Relaxation {
         }
     }
 
-    /// Scores each unknown by its part in what the relaxation gives away: the terms that are
-    /// not linear, and the errors of the models.
-    pub fn score(&mut self, shares_of_region: &[f64], scores: &mut [f64]) {
-        let columns = &self.models.plan.columns;
+    /// Scores each unknown by its part in what the relaxation gives away: the errors of the
+    /// models, and the terms that are not linear. Rows count as far as the bounds leaned on them.
+    pub fn score(&mut self, scores: &mut [f64]) {
         let weights = &mut self.column_weights;
         weights.clear();
-        weights.resize(columns.len(), 0.0);
-        let mut error = 0.0;
-        let even = knob("EVEN", 0.1)
-            * self
-                .shares
-                .iter()
-                .zip(self.rows.rows())
-                .map(|(s, r)| s * (r.spread + r.error))
-                .sum::<f64>()
-                .max(1.0)
-            / self.own_rows as f64;
-        for (index, (row, share)) in self.rows.rows().iter().zip(&self.shares).enumerate() {
-            let share = share + even / (row.spread + row.error + f64::MIN_POSITIVE);
-            error += share * row.error;
+        weights.resize(self.rows.columns(), 0.0);
+        let own = &self.rows.rows()[..self.own_rows];
+        let size = |row: &Row| row.spread + row.error + f64::MIN_POSITIVE;
+        let leaning: f64 = self
+            .shares
+            .iter()
+            .zip(own)
+            .map(|(share, row)| share * size(row))
+            .sum();
+        let even = knob("EVEN", 0.1) * leaning.max(1.0) / (own.len() + self.models.lost()) as f64;
+        let mean = own.iter().map(size).sum::<f64>() / own.len() as f64;
+        let (absolute, errw) = (knob("ABS", 0.0), knob("ERRW", 1.0));
+        for (index, (row, share)) in own.iter().zip(&mut self.shares).enumerate() {
+            *share += even * ((1.0 - absolute) / size(row) + absolute / mean);
             for (sum, coefficient) in weights.iter_mut().zip(self.rows.coefficients(index)) {
-                *sum += share * coefficient.abs();
+                *sum += *share * coefficient.abs();
             }
+            *share *= row.error * errw;
         }
-        scores.fill(0.0);
+        let columns = &self.models.plan.columns;
+        let all = &mut self.point;
+        all.clear();
+        all.resize(self.models.plan.coordinates, 0.0);
+        let (linw, highw) = (knob("LINW", 0.01), knob("HIGHW", 0.3));
         for (monomial, &weight) in columns.iter().zip(weights.iter()).skip(1) {
             let weight = weight
                 * if monomial.len() == 1 {
-                    knob("LINW", 0.01)
+                    linw
                 } else {
-                    knob("HIGHW", 1.0).powi(monomial.len() as i32 - 2)
+                    highw / monomial.len() as f64
                 };
-            for k in monomial.factors() {
-                let unknowns = &self.unknowns[k];
-                let total: f64 = unknowns.iter().map(|&j| shares_of_region[j]).sum();
-                let weight = weight
-                    * self.proved[1..]
-                        .iter()
-                        .zip(&columns[1..])
-                        .find(|(_, m)| m.degree_in(k) > 0)
-                        .map_or(1.0, |(p, _)| p.rad().min(1.0));
-                unknowns.iter().for_each(|&j| {
-                    scores[j] += weight * shares_of_region[j] / (total + f64::MIN_POSITIVE)
-                });
-            }
+            monomial.factors().for_each(|k| all[k] += weight);
         }
-        let widest = shares_of_region
-            .iter()
-            .fold(f64::MIN_POSITIVE, |a, &b| b.max(a));
-        for (score, share) in scores.iter_mut().zip(shares_of_region) {
-            *score += knob("ERRW", 0.3) * error * share / widest;
-        }
+        self.models.blame(&self.shares, even * errw, all);
+        scores.copy_from_slice(&all[..scores.len()]);
     }
-}
-
-/// For each coordinate, the unknowns that it depends on.
-fn dependencies(plan: &Plan, unknowns: usize) -> Vec<Vec<usize>> {
-    let mut all: Vec<Vec<usize>> = (0..plan.coordinates)
-        .map(|k| if k < unknowns { vec![k] } else { Vec::new() })
-        .collect();
-    for block in &plan.blocks {
-        for lift in &block.lifts {
-            let mut reached = vec![false; lift.definition + 1];
-            reached[lift.definition] = true;
-            let mut found = Vec::new();
-            for id in (0..reached.len()).rev() {
-                match block.entries[id].step {
-                    _ if !reached[id] => {}
-                    Step::Coordinate(k) => found.extend_from_slice(&all[k]),
-                    step => step
-                        .operands()
-                        .into_iter()
-                        .flatten()
-                        .for_each(|id| reached[id] = true),
-                }
-            }
-            found.sort_unstable();
-            found.dedup();
-            all[lift.coordinate] = found;
-        }
-    }
-    all
 }

@@ -70,24 +70,12 @@ impl RowSet {
     }
 
     /// Adds a row, in which each column occurs at most once.
-    pub fn push(
-        &mut self,
-        constant: f64,
-        terms: impl Iterator<Item = (u32, f64)>,
-        spread: f64,
-        error: f64,
-        slope: Slope,
-    ) {
+    pub fn push(&mut self, row: Row, terms: impl Iterator<Item = (u32, f64)>) {
         let start = self.coefficients.len();
         self.coefficients.resize(start + self.columns, 0.0);
-        let row = &mut self.coefficients[start..];
-        terms.for_each(|(column, coefficient)| row[column as usize] = coefficient);
-        self.rows.push(Row {
-            constant,
-            spread,
-            error,
-            slope,
-        });
+        let coefficients = &mut self.coefficients[start..];
+        terms.for_each(|(column, coefficient)| coefficients[column as usize] = coefficient);
+        self.rows.push(row);
     }
 
     /// Sums the rows with the positive ones among these weights.
