@@ -14,6 +14,7 @@ mod model;
 mod oracle;
 mod search;
 mod table;
+mod symbolic;
 mod tape;
 mod verify;
 

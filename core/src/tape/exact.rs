@@ -10,7 +10,7 @@ use crate::model::program::{Block, Op};
 const MOST_BITS: usize = 1 << 16;
 
 /// The value of `op` in block row `index`; `None` if it is undefined or not known to be rational.
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     op: Op,
     block: &Block,
     index: usize,

@@ -3,7 +3,7 @@
 //! A program is shared and never changes. Each evaluator owns its scratch space, belongs to one
 //! thread, and allocates nothing once it is warm.
 
-mod exact;
+pub(crate) mod exact;
 mod inverse;
 mod packed;
 mod partials;

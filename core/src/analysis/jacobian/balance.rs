@@ -1,0 +1,284 @@
+//! Finds the conditions that are active at a point, and multipliers that balance their gradients.
+//!
+//! This is done once, for the form with g = ±f - v. The other systems rescale the result.
+
+use dashu_ratio::RBig;
+use nalgebra::{DMatrix, DVector};
+
+use super::layout::{Condition, Kind, row_conditions};
+use super::number::Number;
+use super::point::{Point, finite};
+use super::{dense, rational};
+
+/// How far from binding a condition may be and count as active, relative to its sensitivity.
+/// The first of these that lets the gradients balance is taken.
+const SLACKS: [f64; 6] = [0.0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-4];
+/// Up to this slack, and this relative miss of stationarity, an error is put down to rounding.
+const ROUNDING: [f64; 2] = [1e-11, 1e-8];
+
+#[derive(Clone, Debug)]
+pub(super) struct Balance {
+    /// In the order of the system.
+    pub active: Vec<Condition>,
+    /// The multiplier of each active condition. Those of the objective's rows sum to one, unless
+    /// the balance is `abnormal`.
+    pub weights: Vec<Number>,
+    /// Whether only the constraints and bounds balance, with `u0 = 0`.
+    pub abnormal: bool,
+    pub closeness: Closeness,
+    /// The constraints and bounds that the point breaks.
+    pub violated: Vec<Condition>,
+}
+
+/// How nearly the gradients balance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Closeness {
+    Exact,
+    Rounding,
+    Near,
+    Far,
+}
+
+impl Balance {
+    pub fn at(point: &Point) -> Self {
+        let slacks = slacks(point);
+        let within = |limit: f64| -> Vec<Condition> {
+            slacks
+                .iter()
+                .filter(|(_, slack)| *slack <= limit)
+                .map(|(c, _)| *c)
+                .collect()
+        };
+        // In floats, a slack of exactly zero is luck.
+        let limits = &SLACKS[usize::from(point.level.exact().is_none())..];
+        let mut attempts = limits
+            .iter()
+            .map(|&limit| Self::among(point, within(limit), limit));
+        let tightest = attempts
+            .next()
+            .unwrap_or_else(|| Self::among(point, within(0.0), 0.0));
+        let mut best = tightest;
+        while best.closeness > Closeness::Rounding {
+            let Some(next) = attempts.next() else { break };
+            if next.closeness < best.closeness {
+                best = next;
+            }
+        }
+        best.violated = within(-ROUNDING[0]);
+        best
+    }
+
+    /// Balances the conditions `active`, which bind to within `slack`.
+    fn among(point: &Point, active: Vec<Condition>, slack: f64) -> Self {
+        let (gradients, _) = scaled_gradients(point, &active);
+        let solve = |abnormal: bool| {
+            let counted: Vec<bool> = active
+                .iter()
+                .map(|c| c.is_objective() != abnormal)
+                .collect();
+            let (weights, miss) = weigh(&gradients, &counted, abnormal);
+            let exact = (slack == 0.0 && miss <= ROUNDING[1])
+                .then(|| weigh_exactly(point, &active, &weights, &counted))
+                .flatten();
+            let closeness = match miss {
+                _ if exact.is_some() => Closeness::Exact,
+                _ if slack <= ROUNDING[0] && miss <= ROUNDING[1] => Closeness::Rounding,
+                ..=1e-3 => Closeness::Near,
+                _ => Closeness::Far,
+            };
+            let weights = exact.unwrap_or_else(|| numbers(&weights));
+            Self {
+                active: active.clone(),
+                weights,
+                abnormal,
+                closeness,
+                violated: Vec::new(),
+            }
+        };
+        let normal = solve(false);
+        let constrained = active.iter().any(|condition| !condition.is_objective());
+        let abnormal = (constrained && normal.closeness > Closeness::Rounding).then(|| solve(true));
+        abnormal
+            .filter(|other| other.closeness <= Closeness::Rounding)
+            .unwrap_or(normal)
+    }
+
+    /// The active conditions with a multiplier above zero.
+    pub fn support(&self) -> impl Iterator<Item = (Condition, &Number)> {
+        self.active
+            .iter()
+            .copied()
+            .zip(&self.weights)
+            .filter(|(_, weight)| !weight.is_zero())
+    }
+
+    /// Whether the point is feasible and balanced, but for rounding.
+    pub fn holds(&self) -> bool {
+        self.closeness <= Closeness::Rounding && self.violated.is_empty()
+    }
+
+    /// Whether a residual is active with both its signs, so that the objective is zero.
+    pub fn is_perfect(&self) -> bool {
+        let twin = |c: &Condition| Condition {
+            kind: Kind::Plus,
+            ..*c
+        };
+        let mut negative = self.active.iter().filter(|c| c.kind == Kind::Minus);
+        negative.any(|condition| self.active.binary_search(&twin(condition)).is_ok())
+    }
+}
+
+/// Every condition, with how far it is from binding; below zero if it is broken.
+fn slacks(point: &Point) -> Vec<(Condition, f64)> {
+    let mut conditions = row_conditions(&point.model, false);
+    for kind in [Kind::Lower, Kind::Upper] {
+        conditions.extend(point.free.iter().map(|&index| Condition { kind, index }));
+    }
+    let sizes = (0..point.values.len())
+        .filter_map(|row| Some((row, point.part_in_objective(row)?.enclosure().hi())));
+    let top = sizes
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(0.0, |(row, _)| point.sensitivity(row));
+    let slack = |condition: Condition| {
+        let scale = match condition.kind {
+            Kind::Lower | Kind::Upper => point.unit(condition.index),
+            Kind::Constraint => point.sensitivity(condition.index),
+            // The level is only as accurate as the row that sets it.
+            _ => point.sensitivity(condition.index) + top,
+        };
+        let excess = point.excess(condition, &point.level).cleaned().enclosure();
+        if excess.contains(0.0) {
+            0.0
+        } else {
+            -excess.mid() / scale
+        }
+    };
+    conditions
+        .into_iter()
+        .map(|condition| (condition, slack(condition)))
+        .collect()
+}
+
+/// The gradients of `conditions` as columns, and the size by which each component was divided.
+///
+/// That size counts curvature too: at a smooth minimum the gradient is nothing but error.
+pub(super) fn scaled_gradients(
+    point: &Point,
+    conditions: &[Condition],
+) -> (DMatrix<f64>, Vec<f64>) {
+    let n = point.free.len();
+    let slope = |j, k: usize| finite(point.slope(conditions[k], j).value());
+    let mut gradients = DMatrix::from_fn(n, conditions.len(), slope);
+    let mut scales = vec![0.0f64; n];
+    for (k, condition) in conditions
+        .iter()
+        .enumerate()
+        .filter(|(_, c)| c.is_objective())
+    {
+        (0..n).for_each(|j| scales[j] = scales[j].max(gradients[(j, k)].abs()));
+        if k < 8 {
+            let hessian = point.curvature(&[(condition.index, Number::float(1.0))]);
+            for (scale, row) in scales.iter_mut().zip(hessian.chunks(n.max(1))) {
+                let change = row
+                    .iter()
+                    .zip(&point.free)
+                    .map(|(h, &j)| h.value().abs() * point.unit(j));
+                *scale = scale.max(finite(change.sum()));
+            }
+        }
+    }
+    for (j, scale) in scales.iter_mut().enumerate() {
+        *scale = [*scale, gradients.row(j).amax()]
+            .into_iter()
+            .find(|x| x.is_normal())
+            .unwrap_or(1.0);
+        gradients.row_mut(j).unscale_mut(*scale);
+    }
+    (gradients, scales)
+}
+
+/// Weights that bring the sum of the columns nearest to zero, with those that are `counted` summing
+/// to one, and the size of that sum. If `only` is set, the other columns get no weight.
+fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f64) {
+    let n = gradients.nrows();
+    let mut a = gradients.clone().insert_row(n, 0.0);
+    for (k, &counted) in counted.iter().enumerate() {
+        a[(n, k)] = f64::from(counted);
+        if only && !counted {
+            a.column_mut(k).fill(0.0);
+        }
+    }
+    let b = DVector::from_fn(n + 1, |j, _| f64::from(j == n));
+    let finish = |x: DVector<f64>| {
+        let parts: Vec<f64> = a
+            .column_iter()
+            .zip(&x)
+            .map(|(column, x)| column.amax() * x)
+            .collect();
+        let noise = 1e-13 * parts.iter().copied().fold(0.0, f64::max);
+        let x = DVector::from_fn(x.len(), |k, _| if parts[k] > noise { x[k] } else { 0.0 });
+        let x = &x / a.row(n).tr_dot(&x).max(f64::MIN_POSITIVE);
+        let miss = (&a * &x - &b).amax();
+        (x.iter().copied().collect::<Vec<f64>>(), miss)
+    };
+    // A constraint may be written at any scale, which must not decide whether it is used.
+    let lengths: Vec<f64> = a
+        .column_iter()
+        .map(|column| column.norm().max(1e-300))
+        .collect();
+    let unit = DMatrix::from_fn(n + 1, a.ncols(), |j, k| a[(j, k)] / lengths[k]);
+    let basic = dense::nonnegative_least_squares(&unit, &b).component_div(&DVector::from(lengths));
+    let (weights, miss) = finish(basic);
+    // Where the multipliers are not unique, the most even ones are the natural choice.
+    let choice = miss <= ROUNDING[1] && weights.contains(&0.0);
+    let spread = choice
+        .then(|| dense::spread_solution(&a, &b))
+        .flatten()
+        .map(finish);
+    spread
+        .filter(|(_, other)| *other <= miss.max(1e-13))
+        .unwrap_or((weights, miss))
+}
+
+/// Exact multipliers on the conditions that have `approximate` ones, if there are any.
+fn weigh_exactly(
+    point: &Point,
+    active: &[Condition],
+    approximate: &[f64],
+    counted: &[bool],
+) -> Option<Vec<Number>> {
+    let n = point.free.len();
+    let used: Vec<usize> = (0..active.len())
+        .filter(|&k| approximate[k] > 0.0)
+        .collect();
+    let column = |&k: &usize| -> Option<Vec<RBig>> {
+        point
+            .excess(active[k], &point.level)
+            .exact()
+            .filter(|excess| excess.is_zero())?;
+        let slopes = (0..n).map(|j| point.slope(active[k], j).exact().cloned());
+        slopes.chain([Some(u8::from(counted[k]).into())]).collect()
+    };
+    let columns: Vec<_> = used.iter().map(column).collect::<Option<_>>()?;
+    let target: Vec<RBig> = (0..=n).map(|j| u8::from(j == n).into()).collect();
+    let mut weights = vec![Number::integer(0); active.len()];
+    for (k, weight) in used
+        .into_iter()
+        .zip(rational::shortest_solution(&columns, &target)?)
+    {
+        weights[k] = (weight >= RBig::ZERO).then_some(weight)?.into();
+    }
+    Some(weights)
+}
+
+/// Floats as numbers with room for their rounding errors. A lone weight of one is exact.
+fn numbers(weights: &[f64]) -> Vec<Number> {
+    let zero = Number::integer(0);
+    let alone = weights.iter().filter(|&&weight| weight > 0.0).count() == 1;
+    let number = |&weight: &f64| match weight {
+        0.0 => zero.clone(),
+        _ if alone => Number::integer(1),
+        _ => Number::float(weight).widened(weight * 1e-14),
+    };
+    weights.iter().map(number).collect()
+}

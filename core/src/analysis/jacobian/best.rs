@@ -1,0 +1,112 @@
+//! Turns a search's best point into the solution that it stands for, in fractions if it can.
+
+use dashu_ratio::RBig;
+
+use super::balance::{Balance, Closeness};
+use super::layout::Layout;
+use super::number::Number;
+use super::point::Point;
+use crate::local::{Effort, Solver};
+use crate::model::Model;
+use crate::search::{Budget, Search, Settings};
+use crate::tape::Packed;
+
+/// How far the simplest nearby fractions are looked for, relative to the size of each unknown.
+/// Only a flat minimum leaves a search as far off as the first of these.
+const REACHES: [f64; 4] = [1e-4, 1e-7, 1e-10, 1e-13];
+/// A kink this near to the best point, relative to each unknown's unit, is taken to be at it.
+const ERROR: f64 = 1e-9;
+
+/// The best point of a short search, for a user who has not run one.
+pub(super) fn search(model: &Model) -> Result<Vec<f64>, String> {
+    let mut search = Search::new(
+        model.clone(),
+        Settings {
+            threads: 1,
+            ..Settings::default()
+        },
+    );
+    search.advance(&Budget {
+        boxes: Some(20_000),
+        ..Budget::seconds(1.0)
+    });
+    let missing = "a short search found no candidate; solve the model, or give every unknown";
+    search.report().nearby_point.ok_or(missing.into())
+}
+
+/// The solution next to `guess`, with its multipliers.
+pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance), String> {
+    let polished = descend(&layout.model, guess).map(|(point, _)| point);
+    let near = |x: &Vec<f64>| {
+        x.iter()
+            .zip(guess)
+            .all(|(a, b)| (a - b).abs() <= 1e-3 * size(*b))
+    };
+    let guess = polished.filter(near).unwrap_or_else(|| guess.to_vec());
+    let coordinate = |j: usize| match layout.free.contains(&j) {
+        true => Number::float(guess[j]),
+        false => Number::from(&layout.model.bounds()[j][0]),
+    };
+    let point = Point::new(layout, (0..guess.len()).map(coordinate).collect(), ERROR)?;
+    let mut candidates = REACHES.map(|reach| simplest_near(&point, reach)).to_vec();
+    candidates.dedup_by(|a, b| a.iter().map(Number::exact).eq(b.iter().map(Number::exact)));
+    let recovered = candidates
+        .into_iter()
+        .find_map(|x| confirm(layout, x, &point));
+    Ok(recovered.unwrap_or_else(|| {
+        let balance = Balance::at(&point);
+        (point, balance)
+    }))
+}
+
+/// Where the local solver gets to from `start`, and the objective there.
+pub(super) fn descend(model: &Model, start: &[f64]) -> Option<(Vec<f64>, f64)> {
+    let effort = Effort {
+        iterations: 60,
+        abandon_above: f64::INFINITY,
+        stop: &|| false,
+    };
+    let packed = Packed::new(model.program(), None);
+    let solution =
+        Solver::new(model.program()).minimize(&packed, model.region(), start, &effort)?;
+    Some((solution.point, solution.value))
+}
+
+fn size(x: f64) -> f64 {
+    x.abs().max(1.0)
+}
+
+fn simplest_near(point: &Point, reach: f64) -> Vec<Number> {
+    let simplest = |x: &Number| {
+        let around = x.widened(reach * size(x.value())).enclosure();
+        let [lo, hi] = [around.lo(), around.hi()].map(|end| RBig::try_from(end).ok());
+        Some(RBig::simplest_in(lo?, hi?).into()).filter(|_| x.exact().is_none())
+    };
+    point
+        .x
+        .iter()
+        .map(|x| simplest(x).unwrap_or_else(|| x.clone()))
+        .collect()
+}
+
+/// The point `x`, if it is exactly a Fritz John point and no worse than `approximate`. At a kink,
+/// where there is no such test, it is enough that it is feasible and provably no worse.
+fn confirm(layout: &Layout, x: Vec<Number>, approximate: &Point) -> Option<(Point, Balance)> {
+    if !approximate.suits_fractions() {
+        return None;
+    }
+    let point = Point::new(layout, x, 0.0).ok()?;
+    let [level, known] = [&point, approximate].map(|point| point.level.enclosure());
+    let rows = 0..layout.model.rows();
+    let noise = 1e-12
+        * rows
+            .map(|row| approximate.sensitivity(row))
+            .fold(0.0, f64::max);
+    if point.level.exact().is_none() || level.lo() > known.hi() + noise {
+        return None;
+    }
+    let balance = Balance::at(&point);
+    let at_kink = !point.rough.is_empty() && level.hi() <= known.hi();
+    let solves = balance.closeness == Closeness::Exact || at_kink;
+    (solves && balance.violated.is_empty()).then_some((point, balance))
+}

@@ -1,0 +1,287 @@
+//! Says in words why a Jacobian is singular, or nearly so.
+
+use nalgebra::DMatrix;
+
+use super::balance::{Balance, scaled_gradients};
+use super::layout::{Condition, Kind};
+use super::verdict::{Finding, active_rows, finding, several, short};
+use super::{Jacobian, dense, flat};
+
+/// A condition number above this calls for an explanation.
+const ILL_CONDITIONED: f64 = 1e3;
+/// A ratio above this is taken to be infinite but for rounding.
+const DEGENERATE: f64 = 1e11;
+
+/// A cause of a large condition number, and roughly the factor that it contributes.
+type Cause = (f64, Finding);
+
+/// The reasons, weightiest first. `solves` is whether the system holds at the point.
+pub(super) fn reasons(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Finding> {
+    let Some(spectrum) = jacobian
+        .spectrum()
+        .filter(|x| x.condition > ILL_CONDITIONED)
+    else {
+        return Vec::new();
+    };
+    let mut reasons = Vec::new();
+    if spectrum.condition > DEGENERATE {
+        reasons = degeneracies(jacobian, balance, solves);
+    }
+    if reasons.is_empty() {
+        let causes = [
+            good_fit,
+            nearly_active,
+            nearly_dependent,
+            small_multiplier,
+            scaling,
+        ];
+        let mut causes: Vec<Cause> = causes
+            .iter()
+            .filter_map(|cause| cause(jacobian, balance))
+            .collect();
+        causes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let least = causes
+            .first()
+            .map_or(0.0, |(factor, _)| factor.sqrt().max(100.0).min(*factor));
+        let weighty = causes
+            .into_iter()
+            .filter(|(factor, _)| *factor >= least.max(10.0));
+        reasons = weighty.map(|(_, finding)| finding).collect();
+    }
+    reasons
+}
+
+/// The reasons that make the Jacobian exactly singular.
+fn degeneracies(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Finding> {
+    let system = &jacobian.system;
+    let mut reasons = Vec::new();
+    if balance.holds() {
+        reasons.extend(flat::flatness(&system.point, balance));
+    }
+    if balance.is_perfect() && system.at.v.value().abs() <= system.point.level.value().abs() {
+        reasons.extend(perfect_fit(jacobian));
+    } else {
+        let dependent = || {
+            nearly_dependent(jacobian, balance)
+                .filter(|x| x.0 > DEGENERATE)
+                .map(|x| x.1)
+        };
+        reasons.extend(too_many(jacobian, balance).or_else(dependent));
+    }
+    if reasons.is_empty() || !balance.is_perfect() {
+        reasons.extend(idle(jacobian));
+    }
+    if reasons.is_empty()
+        && !solves
+        && jacobian
+            .spectrum()
+            .is_some_and(|x| x.condition.is_infinite())
+    {
+        let text = format!(
+            "The active inequalities are too few to fix {} unknowns, and curvature does not make up \
+             for them. That is common away from a solution.",
+            system.layout.free.len()
+        );
+        let few = system.used().count() <= system.layout.free.len();
+        reasons.extend(few.then(|| finding("too-few-active", text)));
+    }
+    reasons
+}
+
+fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
+    let layout = jacobian.layout();
+    let residuals = layout
+        .conditions
+        .iter()
+        .filter(|c| matches!(c.kind, Kind::Plus | Kind::Square));
+    let (m, n) = (residuals.count(), layout.free.len());
+    let effect = if layout.squared {
+        "each squared inequality has a zero gradient, and its row of the Jacobian is zero"
+    } else {
+        "both inequalities of each residual are active, and their multipliers are not determined"
+    };
+    let text = if m > n {
+        format!(
+            "This is a perfect fit: all {m} residuals are zero. So {effect}. By Theorem 1 of the \
+             paper the Jacobian is singular, however well the data fix the minimizer."
+        )
+    } else {
+        format!("Every residual is zero here, so {effect}.")
+    };
+    (layout.squared || m > 1).then(|| {
+        finding(
+            if m > n {
+                "perfect-fit"
+            } else {
+                "zero-residuals"
+            },
+            text,
+        )
+    })
+}
+
+/// The columns of the active inequalities, with that of u0, have only n + 2 rows that are not zero.
+fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
+    let (count, most) = (balance.active.len(), jacobian.layout().free.len() + 1);
+    let text = format!(
+        "More than n + 1 = {most} inequalities are active: {}. Their {count} gradients cannot be \
+         independent, so neither can their columns of the Jacobian.",
+        active_rows(jacobian, balance)
+    );
+    (count > most).then(|| finding("too-many-active", text))
+}
+
+/// An inequality with g = 0 and u = 0 has a row of zeros.
+fn idle(jacobian: &Jacobian) -> Option<Finding> {
+    let system = &jacobian.system;
+    let noise = jacobian.spectrum()?.singular_values[0] / DEGENERATE;
+    let idle = |c: &usize| system.excess[*c].value().abs() <= noise && system.at.u[*c].is_zero();
+    let idle: Vec<usize> = (0..system.excess.len()).filter(idle).collect();
+    let text = format!(
+        "Strict complementarity fails for {}: where an inequality is active and its multiplier is \
+         zero, its row of the Jacobian is zero.",
+        several(
+            idle.iter()
+                .map(|&c| system.point.describe(system.layout.conditions[c]))
+        )
+    );
+    (!idle.is_empty()).then(|| finding("zero-multiplier", text))
+}
+
+/// The row of an inactive residual holds only its g, which is at most 2v in size, or v^2.
+fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
+    let (layout, v) = (jacobian.layout(), jacobian.system.at.v.value().abs());
+    layout
+        .conditions
+        .iter()
+        .find(|c| matches!(c.kind, Kind::Plus | Kind::Square))?;
+    let (most, name) = if layout.squared {
+        (v * v, "²")
+    } else {
+        (2.0 * v, "")
+    };
+    let text = format!(
+        "The fit is good, with {level} = {}, and a perfect fit would be singular by Theorem 1 of the \
+         paper. The row of an inactive residual holds only its g, of size at most {}{level}{name}, so \
+         the condition number grows like 1/{level}{name}.",
+        short(v),
+        if layout.squared { "" } else { "2" },
+        level = layout.letters.v,
+    );
+    let inactive = jacobian.system.used().count() < layout.conditions.len();
+    (inactive && v > 0.0).then(|| (most.recip(), finding("good-fit", text)))
+}
+
+/// The inactive inequality that is nearest to binding, compared with the level.
+fn nearly_active(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
+    let system = &jacobian.system;
+    let inactive = (0..system.excess.len()).filter(|&c| system.at.u[c].is_zero());
+    let gaps = inactive.map(|c| (system.layout.conditions[c], system.excess[c].value().abs()));
+    let (condition, gap) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let v = system
+        .at
+        .v
+        .value()
+        .abs()
+        .powi(if system.layout.squared { 2 } else { 1 });
+    let beside = |c: &&Condition| !c.is_bound() && c.index.abs_diff(condition.index) == 1;
+    let neighbour = balance
+        .active
+        .iter()
+        .find(beside)
+        .filter(|_| system.point.values.len() > 8);
+    let (name, size) = (system.point.describe(condition), short(gap));
+    let found = match neighbour {
+        Some(&active) => finding(
+            "dependent-rows",
+            format!(
+                "Neighbouring rows are nearly dependent, as they are when data are dense: {name} \
+                 lies beside the active {}, and misses being active by only {size}.",
+                system.point.describe(active)
+            ),
+        ),
+        None => finding(
+            "nearly-active",
+            format!("The row of {name} is nearly zero: it misses being active by only {size}."),
+        ),
+    };
+    Some((
+        if condition.is_objective() {
+            v.min(1.0)
+        } else {
+            1.0
+        } / gap,
+        found,
+    ))
+}
+
+/// The condition number of the active gradients in (x, v), whatever the units of the unknowns.
+fn nearly_dependent(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
+    let n = jacobian.layout().free.len();
+    (2..=n + 1).contains(&balance.active.len()).then_some(())?;
+    let mut gradients = scaled_gradients(&jacobian.system.point, &balance.active)
+        .0
+        .insert_row(n, 0.0);
+    for (mut column, condition) in gradients.column_iter_mut().zip(&balance.active) {
+        column[n] = -f64::from(condition.is_objective());
+        column /= column.norm().max(f64::MIN_POSITIVE);
+    }
+    let ratio = spread(&gradients)?;
+    let how = if ratio > DEGENERATE {
+        "dependent, so their multipliers are not determined".to_owned()
+    } else {
+        format!(
+            "nearly dependent: on their own they have the condition number {}",
+            short(ratio)
+        )
+    };
+    let text = format!(
+        "The gradients of the active {} are {how}.",
+        active_rows(jacobian, balance)
+    );
+    Some((
+        ratio,
+        finding("dependent-rows", text.replace("active the ", "active ")),
+    ))
+}
+
+fn spread(matrix: &DMatrix<f64>) -> Option<f64> {
+    let values = dense::singular_values(matrix)?;
+    Some(values.first()? / values.last()?.max(f64::MIN_POSITIVE))
+}
+
+fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
+    let system = &jacobian.system;
+    let sizes = || system.used().map(|(c, u)| (c, u.value().abs()));
+    let (c, least) = sizes().min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let text = format!(
+        "The multiplier of {} is only {}, and it scales the whole of its row of the Jacobian.",
+        system.point.describe(system.layout.conditions[c]),
+        short(least)
+    );
+    Some((
+        sizes().map(|(_, u)| u).fold(0.0, f64::max) / least,
+        finding("small-multiplier", text),
+    ))
+}
+
+/// How far the derivatives by one unknown are from those by another, or by the level.
+fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
+    let layout = jacobian.layout();
+    let mut scales = scaled_gradients(&jacobian.system.point, &balance.active).1;
+    scales.push(1.0);
+    let by_scale = |a: &usize, b: &usize| scales[*a].total_cmp(&scales[*b]);
+    let (least, most) = (
+        (0..scales.len()).min_by(by_scale)?,
+        (0..scales.len()).max_by(by_scale)?,
+    );
+    let ratio = scales[most] / scales[least];
+    let text = format!(
+        "The unknowns are unevenly scaled: the inequalities respond about {} times as strongly to \
+         {} as to {}. Other units would remove that part of the condition number.",
+        short(ratio),
+        layout.column(most).text,
+        layout.column(least).text
+    );
+    Some((ratio, finding("scaling", text)))
+}

@@ -1,0 +1,411 @@
+//! The system and its Jacobian as formulas, entry by entry.
+
+use super::layout::{Condition, Kind, Layout, Slot, formula, named, scripted};
+use super::{JacobianOptions, best, outline};
+use crate::lang::Formula;
+use crate::lang::tree::Fold;
+use crate::model::Model;
+use crate::model::program::Role;
+use crate::symbolic::{Algebra, Expr, Head, Statement, Variable, derivative_name};
+
+/// A sum over at most this many rows of one statement is written term by term.
+const SPELLED_OUT: usize = 4;
+/// No sum is formed over more statements than this.
+const MOST_STATEMENTS: usize = 500;
+
+/// An optimality system and its Jacobian as formulas, in the model's own names.
+///
+/// The formulas hold where the model is smooth. A method gives `None` for a formula that is too
+/// long to read.
+///
+/// ```
+/// use verimax_core::Model;
+/// use verimax_core::analysis::{JacobianFormulas, JacobianOptions};
+///
+/// let model = Model::parse("var x in [-1, 1]\nterm x^2\nterm exp(-x)").unwrap();
+/// let mut formulas = JacobianFormulas::new(&model, &JacobianOptions::default()).unwrap();
+/// assert_eq!(formulas.entry(0, 0, false).unwrap().text, "2*u1 + u2*exp(-x)");
+/// ```
+#[derive(Debug)]
+pub struct JacobianFormulas {
+    layout: Layout,
+    algebra: Algebra,
+    statements: Vec<Statement>,
+    /// The named derivatives of `let`s in the formulas so far, and how many have been defined.
+    mentioned: Vec<(usize, Vec<Variable>)>,
+    defined: usize,
+}
+
+/// A row of the model, or every row of a statement.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    statement: &'a Statement,
+    number: Option<usize>,
+    /// Whether its value goes by its name.
+    brief: bool,
+}
+
+impl JacobianFormulas {
+    /// The system that `options` choose. It has the bounds of the region that are active at
+    /// `options.best_point`, and none if there is no such point.
+    ///
+    /// # Errors
+    /// If the scheme does not apply to the model.
+    pub fn new(model: &Model, options: &JacobianOptions) -> Result<Self, String> {
+        let mut layout = options.layout(model)?;
+        if let Some(Ok((_, balance))) = options
+            .best_point
+            .as_ref()
+            .map(|x| best::settle(&layout, x))
+        {
+            layout.include_bounds(&balance.active);
+        }
+        let algebra = Algebra::new(model);
+        let statements = algebra.statements();
+        Ok(Self {
+            layout,
+            algebra,
+            statements,
+            mentioned: Vec::new(),
+            defined: 0,
+        })
+    }
+
+    /// The rows and columns.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The smooth problem and its Lagrangian, line by line, each as a heading and a formula.
+    pub fn problem(&self) -> Vec<[Formula; 2]> {
+        outline::problem(&self.layout)
+    }
+
+    /// The general form of the equations of G in the block of rows that holds `row`.
+    pub fn block_equation(&self, row: usize) -> Formula {
+        outline::equation(&self.layout, row)
+    }
+
+    /// The general form of the Jacobian's block that holds this entry.
+    pub fn block(&self, row: usize, column: usize) -> Formula {
+        outline::block(&self.layout, row, column)
+    }
+
+    /// One component of G.
+    pub fn equation(&mut self, row: usize) -> Option<Formula> {
+        let expr = match self.layout.row_slot(row) {
+            Slot::Multiplier(c) => self.multiplier(c) * self.excess(c, None, false)?,
+            Slot::Objective => {
+                let rows = self.over_rows(false, |row, role| Some(self.weights(row, role, 1)))?;
+                Expr::sum([
+                    self.objective_multiplier(),
+                    rows,
+                    self.over_bounds(None)?,
+                    Expr::number(-1),
+                ])
+            }
+            Slot::Level => self.level_weight()? * self.rise(),
+            Slot::Unknown(j) => {
+                let rows = self.over_rows(false, |row, role| {
+                    Some(self.weights(row, role, -1) * self.slope(row, role, j)?)
+                });
+                rows? + self.over_bounds(Some(j))?
+            }
+        };
+        self.write(&expr)
+    }
+
+    /// One entry of the Jacobian. If `brief`, the values f and g go by their names.
+    pub fn entry(&mut self, row: usize, column: usize, brief: bool) -> Option<Formula> {
+        use Slot::*;
+        let expr = match (self.layout.row_slot(row), self.layout.column_slot(column)) {
+            (Unknown(i), Unknown(j)) => self.over_rows(brief, |row, role| {
+                Some(self.weights(row, role, -1) * self.curvature(row, role, [i, j])?)
+            })?,
+            (Level, Level) if self.layout.squared => self.level_weight()? * Expr::number(2),
+            (Level, Objective) => self.rise(),
+            (by @ (Unknown(_) | Level), Multiplier(c)) => self.excess(c, Some(by), brief)?,
+            (Multiplier(c), by @ (Unknown(_) | Level)) => {
+                self.multiplier(c) * self.excess(c, Some(by), brief)?
+            }
+            (Multiplier(c), Multiplier(other)) if c == other && brief => coined(
+                &self
+                    .layout
+                    .indexed(&self.layout.letters.g, self.layout.conditions[c]),
+            ),
+            (Multiplier(c), Multiplier(other)) if c == other => self.excess(c, None, false)?,
+            (Objective, Objective | Multiplier(_)) => Expr::number(1),
+            _ => Expr::number(0),
+        };
+        self.write(&expr)
+    }
+
+    /// The number of the model's statements that make rows.
+    pub fn statements(&self) -> usize {
+        self.statements.len()
+    }
+
+    /// The name and the formula of a statement's row i, differentiated by the unknowns of up to
+    /// two columns. Undifferentiated, the formula ends with the range of i.
+    pub fn derivative(&mut self, statement: usize, columns: &[usize]) -> Option<[Formula; 2]> {
+        let statement = &self.statements[statement].clone();
+        let number = (statement.rows.len() == 1).then_some(statement.rows.start);
+        let row = Row {
+            statement,
+            number,
+            brief: false,
+        };
+        let by: Vec<Formula> = columns
+            .iter()
+            .map(|&column| self.layout.column(column))
+            .collect();
+        let name = derivative_name(&self.scripted(&self.layout.letters.f, row, ""), &by);
+        let mut value = self.write(&self.derived(row, columns)?)?;
+        for (index, ends) in statement
+            .clauses
+            .iter()
+            .filter(|_| number.is_none() && by.is_empty())
+        {
+            let (index, first, last) = (named(index), self.write(&ends[0])?, self.write(&ends[1])?);
+            value.text += &format!(" for {} in {}..{}", index.text, first.text, last.text);
+            value.latex += &format!(
+                r", \quad {} = {}, \dots, {}",
+                index.latex, first.latex, last.latex
+            );
+        }
+        Some([name, value])
+    }
+
+    /// The next name, with its formula, that the formulas so far have used for the derivative of
+    /// a `let` because it is long. A definition may use further such names.
+    pub fn next_definition(&mut self) -> Option<[Formula; 2]> {
+        let (symbol, by) = self.mentioned.get(self.defined)?.clone();
+        self.defined += 1;
+        let name = self
+            .algebra
+            .formula(&self.algebra.partial_at_parameters(symbol, &by))?;
+        let value = self
+            .algebra
+            .partial(symbol, &by)
+            .and_then(|body| self.write(&body));
+        Some([name, value.unwrap_or_else(|| formula("...", r"\dots"))])
+    }
+
+    fn write(&mut self, expr: &Expr) -> Option<Formula> {
+        let formula = self.algebra.formula(expr)?;
+        let mut waiting = vec![expr];
+        while let Some(expr) = waiting.pop() {
+            if let Head::Partial(symbol, by) = expr.head() {
+                let name = (*symbol, by.clone());
+                self.mentioned
+                    .extend((!self.mentioned.contains(&name)).then_some(name));
+            }
+            waiting.extend(expr.operands().iter().rev());
+        }
+        Some(formula)
+    }
+
+    /// The sum of `summand` over the rows of the model.
+    fn over_rows(&self, brief: bool, summand: impl Fn(Row, Role) -> Option<Expr>) -> Option<Expr> {
+        let mut terms = Vec::new();
+        for statement in (self.statements.len() <= MOST_STATEMENTS).then_some(&self.statements)? {
+            let role = self.layout.model.role(statement.rows.start);
+            let at = |number| {
+                summand(
+                    Row {
+                        statement,
+                        number,
+                        brief,
+                    },
+                    role,
+                )
+            };
+            if statement.rows.len() <= SPELLED_OUT {
+                terms.extend(
+                    statement
+                        .rows
+                        .clone()
+                        .map(|row| at(Some(row)))
+                        .collect::<Option<Vec<_>>>()?,
+                );
+                continue;
+            }
+            // A multiplier's index is part of its name, which simplifying would not see.
+            let (factor, summand) = at(None)?.split_coefficient();
+            let sum = statement
+                .clauses
+                .iter()
+                .rfold(summand, |body, (index, [first, last])| {
+                    Expr::raw(
+                        Head::Fold(Fold::Sum, index.clone()),
+                        vec![first.clone(), last.clone(), body],
+                    )
+                });
+            terms.push(Expr::number(factor) * sum);
+        }
+        Some(Expr::sum(terms))
+    }
+
+    /// The sum of the bounds' multipliers, each times the derivative by unknown `by` if given.
+    fn over_bounds(&self, by: Option<usize>) -> Option<Expr> {
+        let conditions = &self.layout.conditions;
+        let term = |c: usize| match by {
+            Some(j) => Some(self.multiplier(c) * self.excess(c, Some(Slot::Unknown(j)), false)?),
+            None => Some(self.multiplier(c)),
+        };
+        let first = conditions.partition_point(|condition| !condition.is_bound());
+        Some(Expr::sum(
+            (first..conditions.len())
+                .map(term)
+                .collect::<Option<Vec<_>>>()?,
+        ))
+    }
+
+    /// A row's multiplier, or u+ and `sign` times u- together.
+    fn weights(&self, row: Row, role: Role, sign: i64) -> Expr {
+        let u = |sign| coined(&self.scripted(&self.layout.letters.u, row, sign));
+        match role {
+            Role::Residual if !self.layout.squared => u("+") + Expr::number(sign) * u("-"),
+            _ => u(""),
+        }
+    }
+
+    /// u0 less the multipliers of the objective's rows.
+    fn level_weight(&self) -> Option<Expr> {
+        let rows = self.over_rows(false, |row, role| match role {
+            Role::Constraint => Some(Expr::number(0)),
+            _ => Some(self.weights(row, role, 1)),
+        });
+        Some(self.objective_multiplier() - rows?)
+    }
+
+    /// A condition's g, or its derivative `by` an unknown or the level.
+    fn excess(&self, c: usize, by: Option<Slot>, brief: bool) -> Option<Expr> {
+        let condition @ Condition { kind, index } = self.layout.conditions[c];
+        let sign = Expr::number(if condition.is_negated() { -1 } else { 1 });
+        let power = if kind == Kind::Square { 2 } else { 1 };
+        let lowered = Expr::number(i64::from(condition.is_objective()));
+        Some(match by {
+            Some(Slot::Unknown(j)) if condition.is_bound() => {
+                sign * Expr::number(i64::from(self.layout.free[j] == index))
+            }
+            Some(Slot::Unknown(j)) => {
+                sign * self.slope(self.row(index, brief), self.layout.model.role(index), j)?
+            }
+            Some(_) => -(lowered * self.rise()),
+            None if condition.is_bound() => {
+                let end = &self.layout.model.bounds()[index][usize::from(kind == Kind::Upper)];
+                let rounded = || coined(&named(&end.nearest().to_string()));
+                let end = end.exact().cloned().map_or_else(rounded, Expr::number);
+                sign * (Expr::from(&self.algebra.variable(index)) - end)
+            }
+            None => {
+                let value = self.derived(self.row(index, false), &[])?;
+                sign * value.powi(power) - lowered * self.level().powi(power)
+            }
+        })
+    }
+
+    /// The derivative of f, or of f^2 for a squared residual.
+    fn slope(&self, row: Row, role: Role, j: usize) -> Option<Expr> {
+        let slope = self.derived(row, &[j])?;
+        if !(self.layout.squared && role == Role::Residual) {
+            return Some(slope);
+        }
+        Some(Expr::number(2) * self.derived(row, &[])? * slope)
+    }
+
+    /// The second derivative of f, or of f^2 for a squared residual.
+    fn curvature(&self, row: Row, role: Role, [i, j]: [usize; 2]) -> Option<Expr> {
+        let part = |by: &[usize]| self.derived(row, by);
+        let second = part(&[i.min(j), i.max(j)])?;
+        if !(self.layout.squared && role == Role::Residual) {
+            return Some(second);
+        }
+        Some(Expr::number(2) * (part(&[i])? * part(&[j])? + part(&[])? * second))
+    }
+
+    fn derived(&self, row: Row, columns: &[usize]) -> Option<Expr> {
+        if row.brief && columns.is_empty() {
+            return Some(coined(&self.scripted(&self.layout.letters.f, row, "")));
+        }
+        let mut expr = row.statement.body.clone();
+        for &column in columns {
+            expr = self
+                .algebra
+                .derivative(&expr, &self.algebra.variable(self.layout.free[column]))?;
+        }
+        Some(match row.number {
+            Some(number) => self.algebra.at_row(&expr, row.statement, number),
+            None => expr,
+        })
+    }
+
+    fn row(&self, number: usize, brief: bool) -> Row<'_> {
+        let statement = self
+            .statements
+            .partition_point(|statement| statement.rows.end <= number);
+        Row {
+            statement: &self.statements[statement],
+            number: Some(number),
+            brief,
+        }
+    }
+
+    /// `letter` with the row's number, in terms of the index if it is a statement's only one.
+    fn scripted(&self, letter: &str, row: Row, sign: &str) -> Formula {
+        let Statement { rows, clauses, .. } = row.statement;
+        let indices = match (row.number, &clauses[..]) {
+            (Some(number), _) => vec![Expr::number(number + 1)],
+            (None, [(index, _)]) => {
+                let first = Expr::number(self.layout.model.row_indices(rows.start)[0]);
+                vec![Expr::local(index) + Expr::number(rows.start + 1) - first]
+            }
+            (None, _) => clauses
+                .iter()
+                .map(|(index, _)| Expr::local(index))
+                .collect(),
+        };
+        let written = indices
+            .iter()
+            .filter_map(|index| self.algebra.formula(index));
+        let (text, latex): (Vec<_>, Vec<_>) = written.map(|x| (x.text, x.latex)).unzip();
+        let text = if row.number.is_some() {
+            text.concat()
+        } else {
+            format!("[{}]", text.join(", "))
+        };
+        scripted(letter, &formula(text, latex.join(",")), sign)
+    }
+
+    fn multiplier(&self, c: usize) -> Expr {
+        coined(&self.layout.column(self.layout.head() + c))
+    }
+
+    fn objective_multiplier(&self) -> Expr {
+        let u0 = || coined(&self.layout.column(self.layout.free.len() + 1));
+        if self.layout.kkt {
+            Expr::number(1)
+        } else {
+            u0()
+        }
+    }
+
+    fn level(&self) -> Expr {
+        coined(&named(&self.layout.letters.v))
+    }
+
+    /// The derivative of the smooth objective, v or v^2.
+    fn rise(&self) -> Expr {
+        if self.layout.squared {
+            Expr::number(2) * self.level()
+        } else {
+            Expr::number(1)
+        }
+    }
+}
+
+/// A name for use among operators, where the sign that ends `u1+` has to be raised.
+fn coined(name: &Formula) -> Expr {
+    Expr::coined(&outline::raised(&name.text), &name.latex)
+}

@@ -1,0 +1,219 @@
+//! Says in words what a point or a box is to the system.
+
+use super::balance::{Balance, Closeness};
+use super::spectrum::{DENSE, is_regular};
+use super::{Jacobian, diagnosis};
+
+/// Something that a Jacobian reveals.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// A fixed name for programs, such as `perfect-fit`. The manual's page on Jacobians lists them.
+    pub kind: &'static str,
+    /// A few sentences for people.
+    pub text: String,
+}
+
+pub(super) fn finding(kind: &'static str, text: impl Into<String>) -> Finding {
+    Finding {
+        kind,
+        text: text.into(),
+    }
+}
+
+/// `given` is whether the user chose the level or the multipliers.
+pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> Vec<Finding> {
+    if let Some(rough) = roughness(jacobian) {
+        return vec![rough];
+    }
+    if jacobian.over_box {
+        return vec![regularity(jacobian)];
+    }
+    let verdict = if given && balance.holds() {
+        of_given(jacobian)
+    } else {
+        of_point(jacobian, balance)
+    };
+    let solves = verdict.kind == "solution";
+    [vec![verdict], diagnosis::reasons(jacobian, balance, solves)].concat()
+}
+
+fn roughness(jacobian: &Jacobian) -> Option<Finding> {
+    let point = &jacobian.system.point;
+    let rows = several(point.rough.iter().map(|&row| point.model.label(row)));
+    let place = if jacobian.over_box {
+        "throughout this box"
+    } else {
+        "here"
+    };
+    let text = format!(
+        "The model is not smooth {place}: there is a kink, a pole or the edge of a domain in \
+         {rows}. The {} system needs two derivatives, so it does not apply.",
+        jacobian.layout().authors()
+    );
+    (!point.rough.is_empty()).then(|| finding("not-smooth", text))
+}
+
+fn regularity(jacobian: &Jacobian) -> Finding {
+    if jacobian.layout().size() > DENSE {
+        let text = format!("Above {DENSE} rows, the matrices are not tested for singularity.");
+        finding("untested", text)
+    } else if is_regular(jacobian) {
+        finding(
+            "regular",
+            "Proved: every matrix within these intervals is non-singular, so the system has at most \
+             one solution in the box.",
+        )
+    } else {
+        finding(
+            "maybe-singular",
+            "These intervals may hold a singular matrix, so interval Newton cannot verify a solution \
+             in this box. A smaller box helps only if the Jacobian at the solution is non-singular.",
+        )
+    }
+}
+
+fn of_point(jacobian: &Jacobian, balance: &Balance) -> Finding {
+    let (point, name) = (&jacobian.system.point, jacobian.layout().authors());
+    let miss = largest_equation(jacobian).1;
+    let no = |why: String| finding("no-solution", format!("This is no {name} point: {why}."));
+    if !balance.violated.is_empty() {
+        return no(format!(
+            "it breaks {}",
+            several(balance.violated.iter().map(|&c| point.describe(c)))
+        ));
+    }
+    match balance.closeness {
+        _ if balance.abnormal && jacobian.layout().kkt => no(
+            "the gradients of the active constraints are dependent, and the Fritz John system \
+             holds only with no weight on the objective"
+                .into(),
+        ),
+        Closeness::Exact | Closeness::Rounding => {
+            let mut found = solution(jacobian, balance.closeness == Closeness::Exact);
+            if balance.abnormal {
+                found.text += " The objective has no weight in it: the gradients of the active \
+                               constraints are dependent, and there are no Kuhn–Tucker multipliers.";
+            }
+            found
+        }
+        Closeness::Near => finding(
+            "near-solution",
+            format!(
+                "This is near a {name} point, but is none: G reaches {} in size.",
+                short(miss)
+            ),
+        ),
+        Closeness::Far => no(format!(
+            "no multipliers balance the gradients of what is active, which is {}. With the best \
+             ones, G reaches {} in size",
+            active_rows(jacobian, balance),
+            short(miss)
+        )),
+    }
+}
+
+/// The verdict on a level and multipliers that were given, at a point where some would do.
+fn of_given(jacobian: &Jacobian) -> Finding {
+    let (layout, system) = (jacobian.layout(), &jacobian.system);
+    let (row, miss) = largest_equation(jacobian);
+    let scale = (0..layout.size())
+        .map(|j| (jacobian.entry(row, j).value() * jacobian.value(j).value()).abs());
+    let exact = (0..layout.size()).all(|row| jacobian.equation(row).exact().is_some());
+    let noise = if exact {
+        0.0
+    } else {
+        1e-9 * scale.sum::<f64>()
+    };
+    let negative =
+        (layout.free.len() + 1..layout.size()).find(|&j| jacobian.value(j).value() < 0.0);
+    let broken = system
+        .excess
+        .iter()
+        .position(|g| g.value() > noise + 1e-12 * system.at.v.value().abs());
+    let why = match (negative, broken) {
+        (Some(column), _) => format!("{} is negative", layout.column(column).text),
+        (_, Some(c)) => format!(
+            "{} exceeds the level",
+            system.point.describe(layout.conditions[c])
+        ),
+        _ if miss > noise => {
+            format!(
+                "{} is {}, not 0",
+                layout.row(row).text,
+                short(jacobian.equation(row).value())
+            )
+        }
+        _ => return solution(jacobian, exact),
+    };
+    let text = format!(
+        "With the values given, this is no {} point: {why}. Leave them out to have them computed.",
+        layout.authors()
+    );
+    finding("no-solution", text)
+}
+
+fn solution(jacobian: &Jacobian, exact: bool) -> Finding {
+    let how = if exact {
+        "G = 0 exactly"
+    } else {
+        "G = 0 to within rounding"
+    };
+    finding(
+        "solution",
+        format!("This is a {} point: {how}.", jacobian.layout().authors()),
+    )
+}
+
+/// The row of the component of G that is largest in size, and that size.
+fn largest_equation(jacobian: &Jacobian) -> (usize, f64) {
+    let sizes =
+        (0..jacobian.layout().size()).map(|row| (row, jacobian.equation(row).value().abs()));
+    sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+}
+
+pub(super) fn active_rows(jacobian: &Jacobian, balance: &Balance) -> String {
+    let mut active = balance.active.clone();
+    active.sort_by_key(|condition| (condition.is_bound(), condition.index));
+    active.dedup_by_key(|condition| (condition.is_bound(), condition.index));
+    several(
+        active
+            .into_iter()
+            .map(|condition| jacobian.system.point.describe(condition)),
+    )
+}
+
+/// Such as `residuals 1, 2 and 4`, `term 1 and the upper bound of a`, or `a, b, c, d and 5 more`.
+pub(super) fn several(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 8;
+    let count = items.len();
+    let mut items: Vec<String> = items.take(SHOWN).collect();
+    let noun = items
+        .first()
+        .and_then(|first| first.split_once(' '))
+        .map(|(noun, _)| format!("{noun} "));
+    let shared = noun
+        .filter(|noun| count > 1 && noun != "the " && items.iter().all(|x| x.starts_with(noun)));
+    if let Some(noun) = shared {
+        items
+            .iter_mut()
+            .for_each(|item| item.replace_range(..noun.len(), ""));
+        items[0].insert_str(0, &noun.replace(' ', "s "));
+    }
+    items.extend((count > SHOWN).then(|| format!("{} more", count - SHOWN)));
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// A figure to three digits.
+pub(super) fn short(x: f64) -> String {
+    let rounded: f64 = format!("{x:.2e}").parse().unwrap_or(x);
+    let plain = rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs());
+    if plain {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -1,0 +1,105 @@
+//! Chooses among equal forms of an expression the one that is shortest to write.
+
+use dashu_ratio::RBig;
+
+use super::expr::{Expr, Head};
+
+/// Larger expressions are left as they are: nobody reads them for their elegance.
+const LARGEST: usize = 400;
+/// A product is multiplied out only if that gives at most this many terms.
+const TERMS: usize = 16;
+
+impl Expr {
+    /// Multiplies out or takes out common factors, wherever that shortens the expression.
+    pub fn tidy(&self) -> Self {
+        if self.size() > LARGEST {
+            return self.clone();
+        }
+        let plain = self.map(Self::tidy);
+        if !matches!(plain.head(), Head::Sum | Head::Product) {
+            return plain;
+        }
+        let expanded = Self::sum(plain.terms().iter().map(expand));
+        let factored = [&plain, &expanded].map(factor);
+        // The first of equals wins, so the user's own form stays unless another is shorter.
+        let forms = [plain, expanded]
+            .into_iter()
+            .chain(factored.into_iter().flatten());
+        forms.min_by_key(ink).unwrap_or_else(|| self.clone())
+    }
+}
+
+/// Roughly the number of symbols on the page.
+fn ink(expr: &Expr) -> usize {
+    let own = match expr.head() {
+        Head::Number(value) if *value == RBig::NEG_ONE => 0,
+        Head::Product | Head::Power => 0,
+        _ => 1,
+    };
+    own + expr.operands().iter().map(ink).sum::<usize>()
+}
+
+/// Multiplies out the sums among the factors of `term`.
+fn expand(term: &Expr) -> Expr {
+    let count = term
+        .factors()
+        .iter()
+        .fold(1, |n: usize, x| n.saturating_mul(x.terms().len()));
+    if count == 1 || count > TERMS {
+        return term.clone();
+    }
+    let mut terms = vec![Expr::number(1)];
+    for factor in term.factors() {
+        let times = |term: &Expr| -> Vec<Expr> {
+            factor
+                .terms()
+                .iter()
+                .map(|x| term.clone() * x.clone())
+                .collect()
+        };
+        terms = terms.iter().flat_map(times).collect();
+    }
+    Expr::sum(terms)
+}
+
+/// Takes out of a sum the lowest power of each factor that all its terms have.
+fn factor(sum: &Expr) -> Option<Expr> {
+    let [first, _, ..] = sum.terms() else {
+        return None;
+    };
+    let (coefficient, first) = first.split_coefficient();
+    let lowest = first.factors().iter().filter_map(|factor| {
+        let (base, _) = factor.split_exponent();
+        let mut exponents = sum.terms().iter().map(|term| exponent_of(&base, term));
+        let start = exponents.next()??;
+        let least = exponents.try_fold(start, |least, next| {
+            let next = next?;
+            let lower = *(next.clone() - least.clone()).as_number()? < RBig::ZERO;
+            Some(if lower { next } else { least })
+        })?;
+        Some(base.power(&least))
+    });
+    let mut common = Expr::product(lowest.collect::<Vec<_>>());
+    let divides = |term: &Expr| (term.split_coefficient().0 / &coefficient).is_int();
+    if sum.terms().iter().all(divides) && coefficient != RBig::NEG_ONE {
+        common = common.scaled(coefficient);
+    }
+    let rest = Expr::sum(sum.terms().iter().map(|term| term.clone() / common.clone()));
+    let opened = Expr::sum(rest.terms().iter().map(expand));
+    Some(
+        common
+            * if ink(&opened) < ink(&rest) {
+                opened
+            } else {
+                rest
+            },
+    )
+}
+
+/// The power in which `term` has the factor `base`.
+fn exponent_of(base: &Expr, term: &Expr) -> Option<Expr> {
+    let mut powers = term.factors().iter().map(Expr::split_exponent);
+    powers
+        .find(|(other, _)| other == base)
+        .map(|(_, exponent)| exponent)
+}
