@@ -40,12 +40,13 @@ pub(super) fn reasons(jacobian: &Jacobian, balance: &Balance, solves: bool) -> V
             .filter_map(|cause| cause(jacobian, balance))
             .collect();
         causes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Named are the weightiest cause and those near it, if they account for a fair share.
         let least = causes
             .first()
             .map_or(0.0, |(factor, _)| factor.sqrt().max(100.0).min(*factor));
         let weighty = causes
             .into_iter()
-            .filter(|(factor, _)| *factor >= least.max(10.0));
+            .filter(|(factor, _)| *factor >= least.max(spectrum.condition.min(1e16).powf(0.25)));
         reasons = weighty.map(|(_, finding)| finding).collect();
     }
     reasons
