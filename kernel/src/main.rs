@@ -4,6 +4,7 @@ mod cli;
 mod files;
 mod jupyter;
 mod magics;
+mod options;
 mod output;
 mod plot;
 mod render;

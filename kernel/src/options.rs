@@ -68,14 +68,19 @@ pub fn scheme_parser() -> impl TypedValueParser<Value = Scheme> {
 }
 
 fn non_negative(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse::<f64>().ok().filter(|x| x.is_finite() && *x >= 0.0);
+    let number = text
+        .parse::<f64>()
+        .ok()
+        .filter(|x| x.is_finite() && *x >= 0.0);
     number.ok_or("expected a number, zero or more")
 }
 
 /// A whole number, which may be written as `1e6`.
 pub fn count(text: &str) -> Result<u64, &'static str> {
     let number = non_negative(text).ok().filter(|x| x.fract() == 0.0);
-    number.map(|x| x as u64).ok_or("expected a whole number, zero or more")
+    number
+        .map(|x| x as u64)
+        .ok_or("expected a whole number, zero or more")
 }
 
 fn bytes(text: &str) -> Result<usize, &'static str> {
@@ -88,7 +93,10 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
         "g" | "gb" | "gib" => 30,
         _ => return Err(EXPECTED),
     };
-    let number = non_negative(number.trim()).ok().filter(|x| *x > 0.0).ok_or(EXPECTED)?;
+    let number = non_negative(number.trim())
+        .ok()
+        .filter(|x| *x > 0.0)
+        .ok_or(EXPECTED)?;
     Ok((number * f64::from(1 << shift)) as usize)
 }
 

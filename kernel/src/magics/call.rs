@@ -18,7 +18,7 @@ pub struct Call<'a> {
 }
 
 impl Call<'_> {
-    /// Parses the arguments. The value of `--at` runs up to the next option, spaces and all.
+    /// Parses the arguments. The value of `--at` or `--range` runs up to the next option, spaces and all.
     pub fn options<A: Args>(&self) -> Result<A, CellError> {
         let parsed = options_of::<A>().try_get_matches_from(words(self.arguments));
         parsed
@@ -85,7 +85,9 @@ fn words(arguments: &str) -> Vec<String> {
     for piece in pieces.filter(|piece| !piece.is_empty()) {
         let piece = piece.replace(['"', '\''], "");
         match words.as_mut_slice() {
-            [.., option, point] if option == "--at" && !piece.starts_with("--") => {
+            [.., option, point]
+                if matches!(option.as_str(), "--at" | "--range") && !piece.starts_with("--") =>
+            {
                 *point += &format!(" {piece}");
             }
             _ => words.push(piece),

@@ -1,9 +1,11 @@
 //! `%help`, and the reference page that is made from the same table.
 
+use verimax_core::Model;
+
 use super::{Call, Context, Magic, Offer, TABLE, find};
 use crate::output::{CellError, Display};
-use crate::render::{Document, Table, Text};
-use crate::session::words;
+use crate::render::{Document, Table, Text, listed};
+use crate::session::describe;
 
 pub const MAGIC: Magic = Magic {
     name: "%help",
@@ -22,13 +24,49 @@ const CELLS: &str = "A cell may hold several magics, one a line. Any other line 
     statement, which extends the model, or an expression such as `exp(1)` or `x1*x2`, which is \
     enclosed over the region. A cell that fails changes nothing.";
 
+const STATEMENTS: &[(&str, &str)] = &[
+    (
+        "var a, x[1..3] in [-10, 10]",
+        "Declares unknowns and the interval to search.",
+    ),
+    ("const m = 21", "Names a constant."),
+    (
+        "data y = [1, 2.5, 1/3]",
+        "Names a list of numbers, indexed from 1.",
+    ),
+    (
+        "data t, y from \"decay.csv\"",
+        "Reads columns from a CSV, text or xlsx file.",
+    ),
+    (
+        "let f(t) = a*exp(-k*t)",
+        "Names an expression or a function.",
+    ),
+    (
+        "residual f(t[i]) - y[i] for i in 1..len(t)",
+        "Puts absolute values into the max.",
+    ),
+    (
+        "term sum(x[j]^2 for j in 1..3)",
+        "Puts an expression, with its sign, into the max.",
+    ),
+    (
+        "constraint a <= b",
+        "Restricts the region, with `<=` or `>=`.",
+    ),
+    (
+        "start a = 1, k = 0.5",
+        "Gives a first guess. It never changes the answer.",
+    ),
+];
+
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let page = match call.arguments {
         "" => overview(),
-        "language" => words::overview(),
-        topic => match words::explain(topic) {
-            Some(page) => page,
-            None => explain(find(topic)?),
+        "language" => language(),
+        topic => match find(topic) {
+            Ok(magic) => explain(magic),
+            Err(unknown) => describe(cx.state, topic).ok_or(unknown)?,
         },
     };
     cx.show(page);
@@ -49,6 +87,26 @@ fn overview() -> Display {
         .paragraph(Text::marked(CELLS))
         .paragraph(Text::marked(
             "`%help solve` explains one magic, and `%help language` how to write a model.",
+        ))
+        .finish()
+}
+
+fn language() -> Display {
+    let mut table = Table::default();
+    for (example, meaning) in STATEMENTS {
+        table.row([Text::new().code(example), Text::marked(meaning)]);
+    }
+    let names = Model::empty().names().into_iter();
+    let functions = names
+        .filter(|found| found.kind == "function")
+        .map(|found| found.name);
+    Document::new()
+        .paragraph("A model asks for the least value, over the region, of the largest of its absolute residuals and terms.")
+        .table(&table)
+        .paragraph(Text::marked(&format!("Expressions use `+ - * / ^`, `pi` and the functions {}.", listed(functions))))
+        .paragraph(Text::marked(
+            "`#` starts a comment, and a statement goes on while a bracket is open. Numbers are \
+             exact: `0.1` is one tenth. A point where an expression is undefined is no candidate.",
         ))
         .finish()
 }

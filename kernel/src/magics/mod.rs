@@ -1,7 +1,14 @@
 //! The table of magics. Parsing, help, completion and docs/magics.md all read it.
 
+mod boxes;
 mod call;
+pub mod define;
+pub mod export;
 pub mod help;
+pub mod live;
+mod plot;
+pub mod solve;
+mod what_if;
 
 use clap::Command;
 
@@ -11,7 +18,21 @@ use crate::output::CellError;
 pub use crate::session::Context;
 
 /// Every magic, in the order in which help lists them.
-pub static TABLE: &[Magic] = &[help::MAGIC];
+pub static TABLE: &[Magic] = &[
+    define::RESIDUALS,
+    define::LOAD,
+    define::EXAMPLE,
+    solve::SOLVE,
+    solve::STEP,
+    what_if::REGION,
+    what_if::UNDO,
+    what_if::RESET,
+    boxes::BOXES,
+    plot::MAGIC,
+    boxes::WHY,
+    export::MAGIC,
+    help::MAGIC,
+];
 
 /// A row of the table. Fields that do not apply come from `..Magic::BLANK`.
 pub struct Magic {

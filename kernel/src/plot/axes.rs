@@ -162,21 +162,8 @@ impl<'a> Axes<'a> {
 
     /// The part of a box that is in view, if any.
     pub fn rectangle(&self, x: [f64; 2], y: [f64; 2]) -> Option<Frame> {
-        let (from, to) = (self.pixel([x[0], y[1]]), self.pixel([x[1], y[0]]));
-        let Frame {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.frame;
-        let in_view = from[0] <= right && from[1] <= bottom && to[0] >= left && to[1] >= top;
-        let ([left, top], [right, bottom]) = (self.clamp(from), self.clamp(to));
-        in_view.then_some(Frame {
-            left,
-            top,
-            right,
-            bottom,
-        })
+        self.frame
+            .part(x.map(|x| self.x.place(x)), y.map(|y| self.y.place(y)))
     }
 
     fn shows(&self, pixel: Point) -> bool {

@@ -15,6 +15,7 @@ enum Scale {
     Linear,
     Whole,
     Log,
+    Bare,
 }
 
 /// The label of an axis, and each tick's place from 0 to 1 with its text.
@@ -38,6 +39,14 @@ impl Axis {
         Self {
             scale: Scale::Whole,
             ..Self::linear(label, range)
+        }
+    }
+
+    /// An axis from 0 to 1 with no ticks.
+    pub fn bare() -> Self {
+        Self {
+            scale: Scale::Bare,
+            ..Self::linear("", [0.0, 1.0])
         }
     }
 
@@ -93,7 +102,7 @@ impl Axis {
             rough.max(1.0)
         });
         let size = step.times(1);
-        let mut counts = (lo / size).ceil() as i64..=(hi / size).floor() as i64;
+        let counts = (lo / size).ceil() as i64..=(hi / size).floor() as i64;
         let mut label = self.label.clone();
         let mut origin = 0;
         if counts.start().abs() * step.digit > 200_000 && self.scale == Scale::Linear {
@@ -109,13 +118,15 @@ impl Axis {
                 .abs()
                 .max((counts.end() - origin).abs()),
         );
-        let marks = counts.by_ref().take(50).map(|count| {
-            let text = match self.scale {
-                Scale::Log => power_of_ten(count * size as i64),
-                _ => step.text(count - origin, largest),
-            };
-            (self.fraction(step.times(count)), text)
-        });
+        let marks = counts
+            .take(if self.scale == Scale::Bare { 0 } else { 50 })
+            .map(|count| {
+                let text = match self.scale {
+                    Scale::Log => power_of_ten(count * size as i64),
+                    _ => step.text(count - origin, largest),
+                };
+                (self.fraction(step.times(count)), text)
+            });
         Ticks {
             label,
             marks: marks.collect(),

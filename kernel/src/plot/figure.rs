@@ -53,6 +53,20 @@ impl Frame {
         ]
     }
 
+    /// The part that lies between these fractions of the width and of the height, counted from
+    /// the bottom left, unless they miss the frame.
+    pub(super) fn part(self, across: [f64; 2], up: [f64; 2]) -> Option<Self> {
+        let in_view = across[0] <= 1.0 && across[1] >= 0.0 && up[0] <= 1.0 && up[1] >= 0.0;
+        let [left, right] = across.map(|t| self.left + t.clamp(0.0, 1.0) * self.width());
+        let [bottom, top] = up.map(|t| self.bottom - t.clamp(0.0, 1.0) * self.height());
+        in_view.then_some(Self {
+            left,
+            top,
+            right,
+            bottom,
+        })
+    }
+
     /// The way round the edge, back to the start.
     pub fn outline(self) -> [Point; 5] {
         let Self {
@@ -109,6 +123,8 @@ pub struct Figure {
     /// Where the next entry of the legend goes; its height counts the rows.
     legend: Option<Point>,
     pub(super) shapes: Vec<Shape>,
+    /// The frames that play before this one, in an animation.
+    pub(super) frames: Vec<Figure>,
 }
 
 impl Figure {
@@ -126,6 +142,7 @@ impl Figure {
             height,
             legend: None,
             shapes: Vec::new(),
+            frames: Vec::new(),
         };
         for (text, y, size, colour) in [
             (title, 21.0, 16.0, style::INK),
@@ -183,6 +200,25 @@ impl Figure {
         }
         self.label([x + 26.0, y], &text, SMALL, style::INK, Anchor::Start);
         self.legend = Some([(x + width + 16.0).round(), y]);
+    }
+
+    /// Starts a new row of the legend with these words.
+    pub fn legend_heading(&mut self, text: &str) {
+        let y = self
+            .legend
+            .map_or(self.height + LEGEND_ROW / 2.0, |[_, y]| y + LEGEND_ROW);
+        self.label([MARGIN, y], text, SMALL, style::GREY, Anchor::Start);
+        self.legend = Some([(MARGIN + font::width(text, SMALL) + 10.0).round(), y]);
+    }
+
+    /// Makes this the last frame of an animation.
+    pub fn after(self, frames: Vec<Figure>) -> Self {
+        let caption = self.caption.replacen("picture", "animation", 1);
+        Self {
+            frames,
+            caption,
+            ..self
+        }
     }
 
     /// The width and the height in CSS pixels.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont};
 
-pub const BYTES: &[u8] = include_bytes!("../../assets/DejaVuSans-subset.ttf");
+const BYTES: &[u8] = include_bytes!("../../assets/DejaVuSans-subset.ttf");
 
 static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::try_from_slice(BYTES).expect("the embedded font is valid"));

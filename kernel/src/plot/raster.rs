@@ -5,8 +5,8 @@ use std::error::Error;
 use plotters::prelude::{BitMapBackend, Color, DrawingBackend};
 
 use super::figure::{Anchor, Figure, Label, Point, Shape};
-use super::font;
 use super::style::Colour;
+use super::{animation, font};
 use crate::output::{CellError, Png};
 
 const SCALE: f64 = 2.0;
@@ -14,8 +14,10 @@ const SCALE: f64 = 2.0;
 impl Figure {
     pub fn to_png(&self) -> Result<Png, CellError> {
         let [width, height] = self.size();
-        let pixels = self.paint()?;
-        let bytes = encode(self.pixel_size(), &pixels).map_err(plot_error)?;
+        let bytes = match &self.frames[..] {
+            [] => encode(self.pixel_size(), &self.paint(self.pixel_size())?).map_err(plot_error)?,
+            frames => animation::encode(frames, self).map_err(plot_error)?,
+        };
         Ok(Png {
             bytes,
             width,
@@ -28,8 +30,7 @@ impl Figure {
     }
 
     /// The picture as rows of red, green and blue bytes.
-    pub(super) fn paint(&self) -> Result<Vec<u8>, CellError> {
-        let [width, height] = self.pixel_size();
+    pub(super) fn paint(&self, [width, height]: [u32; 2]) -> Result<Vec<u8>, CellError> {
         let mut pixels = vec![255; (width * height * 3) as usize];
         let mut canvas = Canvas(BitMapBackend::with_buffer(&mut pixels, (width, height)));
         for shape in &self.shapes {

@@ -60,6 +60,20 @@ pub fn about(x: f64, digits: usize) -> String {
     exact(rounded.filter(|x: &f64| x.is_finite()).unwrap_or(x))
 }
 
+/// The same with its trailing zeros, so that all `digits` digits show.
+pub fn padded(x: f64, digits: usize) -> String {
+    let scientific = format!("{x:.*e}", digits.max(1) - 1);
+    match scientific
+        .split_once('e')
+        .and_then(|(_, exponent)| exponent.parse::<i32>().ok())
+    {
+        Some(exponent) if (-4..digits as i32).contains(&exponent) => {
+            format!("{x:.*}", (digits as i32 - 1 - exponent) as usize)
+        }
+        _ => scientific,
+    }
+}
+
 /// The shortest decimal that reads back as `x`.
 pub fn exact(x: f64) -> String {
     if x.is_nan() {

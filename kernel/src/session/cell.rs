@@ -1,6 +1,7 @@
 //! Splits a cell into magics, model statements and expressions.
 
-use super::words;
+use verimax_core::Input;
+
 use crate::magics::{self, Call, Magic, in_quotes};
 use crate::output::CellError;
 
@@ -58,11 +59,6 @@ fn has_open_bracket(mut rest: &str) -> bool {
         rest = &rest[end..];
     }
     open
-}
-
-/// Puts `text` on the line where the user typed it, so that errors give that line's number.
-pub fn at_line(text: &str, line: usize) -> String {
-    "\n".repeat(line - 1) + text
 }
 
 fn magic<'a>(reader: &mut Reader<'a>) -> Result<Item<'a>, CellError> {
@@ -160,15 +156,9 @@ fn is_magic(text: &str) -> bool {
 }
 
 fn is_blank(text: &str) -> bool {
-    matches!(
-        first_line(text).trim_start().chars().next(),
-        None | Some('#')
-    )
+    Input::of(first_line(text)) == Input::Blank
 }
 
 fn is_statement(text: &str) -> bool {
-    let mut words = first_line(text)
-        .trim_start()
-        .split(|c| !words::is_name_part(c));
-    words.next().is_some_and(words::begins_statement)
+    !is_magic(text) && Input::of(first_line(text)) == Input::Statement
 }

@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
-use super::{State, words};
+use verimax_core::{Definition, examples};
+
+use super::State;
 use crate::magics::{self, Magic, Offer, TABLE};
 use crate::output::Display;
+use crate::render::{Document, Text};
 
 /// What could replace the bytes `start..end` of the code.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -85,7 +88,7 @@ fn argument<'a>(state: &State, magic: &Magic, arguments: &'a str) -> (&'a str, V
         .next()
         .is_some_and(|last| last.starts_with("at "))
     {
-        return (typed, state.unknowns());
+        return (typed, unknowns(state));
     } else if let Some((_, option)) = options().find(takes_value) {
         return (
             typed,
@@ -101,8 +104,8 @@ fn argument<'a>(state: &State, magic: &Magic, arguments: &'a str) -> (&'a str, V
     for offer in magic.offers {
         choices.extend(match offer {
             Offer::Words(words) => owned(words.iter().copied()),
-            Offer::Unknowns => state.unknowns(),
-            Offer::Examples => state.examples(),
+            Offer::Unknowns => unknowns(state),
+            Offer::Examples => owned(examples::names()),
             Offer::Magics => owned(TABLE.iter().map(|magic| {
                 if typed.starts_with('%') {
                     magic.name
@@ -122,11 +125,15 @@ fn name<'a>(state: &State, code: &str, typed: &'a str) -> (&'a str, Vec<String>)
         .lines()
         .filter(|line| !line.trim_start().starts_with('%'));
     let statements = statements.filter_map(|line| line.split(['#', '"']).next());
-    let used = statements.flat_map(|line| line.split(|c| !words::is_name_part(c)));
+    let used = statements.flat_map(|line| line.split(|c| !is_name_part(c)));
     let used = used.filter(|word| *word != typed && word.starts_with(char::is_alphabetic));
     (
         typed,
-        [owned(words::all()), owned(used), state.names()].concat(),
+        [
+            owned(used),
+            names(state).into_iter().map(|found| found.name).collect(),
+        ]
+        .concat(),
     )
 }
 
@@ -162,7 +169,7 @@ pub fn inspect(state: &State, code: &str, cursor: usize) -> Option<Display> {
         .lines()
         .next()?;
     let after = code[cursor..]
-        .split(|c| !words::is_name_part(c))
+        .split(|c| !is_name_part(c))
         .next()
         .unwrap_or_default();
     let word = match (last_word(&code[..cursor]), after) {
@@ -177,11 +184,33 @@ pub fn inspect(state: &State, code: &str, cursor: usize) -> Option<Display> {
         Some(name) if name.trim_start_matches('%') == word => {
             magics::find(name).ok().map(magics::help::explain)
         }
-        Some(name) => state
-            .describe(&word)
-            .or_else(|| magics::find(name).ok().map(magics::help::explain)),
-        None => state.describe(&word).or_else(|| words::explain(&word)),
+        Some(name) => {
+            describe(state, &word).or_else(|| magics::find(name).ok().map(magics::help::explain))
+        }
+        None => describe(state, &word),
     }
+}
+
+/// Explains a name of the model, or a word of the language.
+pub fn describe(state: &State, word: &str) -> Option<Display> {
+    let found = names(state).into_iter().find(|found| found.name == word)?;
+    let name = Text::new().code(word).faint(format!(" ({})", found.kind));
+    Some(Document::new().paragraph(name).code(&found.text).finish())
+}
+
+fn names(state: &State) -> Vec<Definition> {
+    state.model().cloned().unwrap_or_default().names()
+}
+
+fn is_name_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
+}
+
+fn unknowns(state: &State) -> Vec<String> {
+    state
+        .model()
+        .map(|model| model.variables().to_vec())
+        .unwrap_or_default()
 }
 
 /// Whether the cursor is in the body of a Rust cell, where our words mean nothing.
@@ -193,9 +222,7 @@ fn is_rust(code: &str, cursor: usize) -> bool {
 }
 
 fn last_word(text: &str) -> &str {
-    text.rsplit(|c| !words::is_name_part(c))
-        .next()
-        .unwrap_or_default()
+    text.rsplit(|c| !is_name_part(c)).next().unwrap_or_default()
 }
 
 /// The nearest start of a character at or before `cursor`.

@@ -2,16 +2,18 @@
 
 mod cell;
 mod complete;
+mod history;
 mod state;
-pub mod words;
+#[cfg(test)]
+mod tests;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use complete::Completions;
-pub use state::State;
+pub use complete::{Completions, describe};
+pub use state::{Before, Outcome, State};
 
 use crate::magics;
 use crate::output::{CellError, Display, Frontend};
@@ -110,9 +112,8 @@ impl Context<'_> {
             match item {
                 Item::Magic(call) => (call.magic.run)(self, &call)?,
                 Item::Help(magic) => self.show(magics::help::explain(magic)),
-                Item::Statements(text, line) | Item::Expression(text, line) => {
-                    return Err(CellError::usage(format!("line {line} is no magic: {text}")));
-                }
+                Item::Statements(text, line) => magics::define::statements(self, text, line)?,
+                Item::Expression(text, line) => magics::define::calculate(self, text, line)?,
             }
         }
         Ok(())

@@ -1,0 +1,136 @@
+//! Where a model comes from: `%%residuals`, `%load`, `%example`, and statements in a cell.
+
+use verimax_core::{Model, ModelError, Sources, examples};
+
+use super::{Call, Context, Magic, Offer, closest};
+use crate::output::CellError;
+use crate::render::{self, Document, Table, Text};
+
+pub const RESIDUALS: Magic = Magic {
+    name: "%%residuals",
+    summary: "Replaces the model with the rest of the cell.",
+    details: "If only the bounds have changed it acts as `%region`. If residuals, terms or \
+        constraints were added, the lower bounds are kept. Any other change starts the search \
+        afresh. The model ends at the next magic, so `%solve` may follow in the same cell. \
+        `%help language` sums up the statements.",
+    examples: &[
+        "%%residuals",
+        "var a, c in [-10, 10]",
+        "var k in [0, 5]",
+        "data t = [0, 0.5, 1, 2, 4]",
+        "data y = [3.02, 2.21, 1.76, 1.25, 1.05]",
+        "residual a*exp(-k*t[i]) + c - y[i] for i in 1..5",
+    ],
+    check: |call| call.no_arguments(),
+    run: residuals,
+    ..Magic::BLANK
+};
+
+pub const LOAD: Magic = Magic {
+    name: "%load",
+    usage: "FILE.mmx",
+    summary: "Takes the model from a file.",
+    details: "The names of data files in it count from the model's own folder.",
+    examples: &["%load decay.mmx"],
+    offers: &[Offer::Files],
+    check: |call| call.path().map(drop),
+    run: |cx, call| adopt(cx, Model::load(call.path()?)?),
+    ..Magic::BLANK
+};
+
+pub const EXAMPLE: Magic = Magic {
+    name: "%example",
+    usage: "[NAME]",
+    summary: "Takes the model from the built-in problems, or lists them.",
+    examples: &["%example jaulin"],
+    offers: &[Offer::Examples],
+    run: example,
+    ..Magic::BLANK
+};
+
+impl From<ModelError> for CellError {
+    fn from(error: ModelError) -> Self {
+        Self {
+            message: error.message().to_owned(),
+            ..Self::new("ModelError", &error)
+        }
+    }
+}
+
+fn residuals(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    if call.body.trim().is_empty() {
+        return Err(call.misuse("the model goes on the lines under %%residuals"));
+    }
+    adopt(
+        cx,
+        Model::parse_with(&at_line(call.body, call.line + 1), &Sources::new())?,
+    )
+}
+
+fn example(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    if call.arguments.is_empty() {
+        let mut table = Table::default();
+        for name in examples::names() {
+            table.row([
+                Text::new().code(name),
+                examples::summary(name).unwrap_or_default().into(),
+            ]);
+        }
+        cx.show(
+            Document::new()
+                .table(&table)
+                .note(Text::marked("`%example NAME` takes one."))
+                .finish(),
+        );
+        return Ok(());
+    }
+    let name = call.arguments.to_lowercase();
+    let source = examples::source(&name).ok_or_else(|| {
+        let hint = closest(&name, examples::names());
+        CellError::usage(format!(
+            "there is no example `{name}`{hint}\n`%example` lists them all."
+        ))
+    })?;
+    cx.show(
+        Document::new()
+            .paragraph(examples::summary(&name).unwrap_or_default())
+            .finish(),
+    );
+    adopt(cx, Model::parse(source)?)
+}
+
+/// Extends the model with statements that begin on this line of the cell.
+pub fn statements(cx: &mut Context, text: &str, line: usize) -> Result<(), CellError> {
+    let model = model_or_empty(cx).extend(&at_line(text, line), &Sources::new())?;
+    adopt(cx, model)
+}
+
+/// Encloses an expression over the region.
+pub fn calculate(cx: &mut Context, expression: &str, line: usize) -> Result<(), CellError> {
+    let range = model_or_empty(cx).enclose(&at_line(expression, line))?;
+    cx.show(render::model::enclosure(expression, range));
+    Ok(())
+}
+
+/// Makes this the model, shows it, and says what became of the search.
+pub fn adopt(cx: &mut Context, model: Model) -> Result<(), CellError> {
+    let outcome = cx.state.set_model(model.clone());
+    render::model::formulas(&model)
+        .into_iter()
+        .for_each(|part| cx.show(part));
+    let mut summary = render::model::summary(&model);
+    if let Some(outcome) = outcome {
+        render::model::outcome(&mut summary, outcome);
+    }
+    cx.show(summary.finish());
+    Ok(())
+}
+
+fn model_or_empty(cx: &Context) -> Model {
+    cx.state.model().cloned().unwrap_or_else(|_| Model::empty())
+}
+
+/// Puts `text` on the line where the user typed it, so that errors give that line's number.
+fn at_line(text: &str, line: usize) -> String {
+    "\n".repeat(line - 1) + text
+}

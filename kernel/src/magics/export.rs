@@ -1,0 +1,179 @@
+//! `%export`: the result, the last picture or the model, written to a file.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use verimax_core::{Model, Report};
+
+use super::{Call, Context, Magic, Offer};
+use crate::output::CellError;
+use crate::render::{Document, Text};
+
+pub const MAGIC: Magic = Magic {
+    name: "%export",
+    usage: "FILE",
+    summary: "Writes the result as `.json` or `.csv`, the last picture as `.svg` or `.png`, or the model as `.mmx`.",
+    details: "Numbers read back to the exact double. The CSV file has a row for the optimum, and \
+        one for each unknown of the best point and of each minimizer. A model is written with its \
+        data and its present region. If writing fails, a file of that name stays as it was.",
+    examples: &["%export result.json", "%export boxes.svg"],
+    offers: &[Offer::Files],
+    check: |call| format(call).map(drop),
+    run,
+    ..Magic::BLANK
+};
+
+#[derive(Clone, Copy)]
+enum Format {
+    Json,
+    Csv,
+    Svg,
+    Png,
+    Model,
+}
+
+fn format(call: &Call) -> Result<Format, CellError> {
+    let extension = call
+        .path()?
+        .extension()
+        .unwrap_or_default()
+        .to_ascii_lowercase();
+    match extension.to_str() {
+        Some("json") => Ok(Format::Json),
+        Some("csv") => Ok(Format::Csv),
+        Some("svg") => Ok(Format::Svg),
+        Some("png") => Ok(Format::Png),
+        Some("mmx") => Ok(Format::Model),
+        _ => Err(call.misuse("the file's name must end in .json, .csv, .svg, .png or .mmx")),
+    }
+}
+
+fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let path = call.path()?;
+    let failure = |error: io::Error| {
+        CellError::new(
+            "FileError",
+            format!("cannot write {}: {error}", path.display()),
+        )
+    };
+    let picture = || {
+        cx.state
+            .picture
+            .as_ref()
+            .ok_or_else(|| CellError::usage("there is no picture yet; `%plot` draws one"))
+    };
+    let search = || {
+        cx.state
+            .search()
+            .ok_or_else(|| CellError::usage("there is no result yet; `%solve` finds one"))
+    };
+    let (what, bytes) = match format(call)? {
+        Format::Json => ("result", (search()?.report().to_json() + "\n").into_bytes()),
+        Format::Csv => (
+            "result",
+            csv(search()?.model(), &search()?.report()).map_err(failure)?,
+        ),
+        Format::Svg => ("picture", picture()?.to_svg()?.into_bytes()),
+        Format::Png => ("picture", picture()?.to_png()?.bytes),
+        Format::Model => ("model", cx.state.model()?.source().into_bytes()),
+    };
+    write_atomically(&path, &bytes).map_err(failure)?;
+    let words = Text::from(format!("Wrote the {what} to "))
+        .code(path.display().to_string())
+        .plain(".");
+    cx.show(Document::new().paragraph(words).finish());
+    Ok(())
+}
+
+fn csv(model: &Model, report: &Report) -> io::Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(["item", "name", "lower", "upper", "note"])?;
+    let mut row = |item: &str, name: &str, lower: f64, upper: f64, note: &str| {
+        writer.write_record([
+            item,
+            &inert(name),
+            &format!("{lower:?}"),
+            &format!("{upper:?}"),
+            note,
+        ])
+    };
+    row(
+        "optimum",
+        "",
+        report.lower,
+        report.upper,
+        report.status.name(),
+    )?;
+    for (name, &x) in model
+        .variables()
+        .iter()
+        .zip(report.best_point.iter().flatten())
+    {
+        row("best point", name, x, x, "")?;
+    }
+    for (index, minimizer) in report.minimizers.iter().enumerate() {
+        let note = if minimizer.unique.is_some() {
+            "unique"
+        } else {
+            ""
+        };
+        for (name, side) in model.variables().iter().zip(&minimizer.sides) {
+            row(
+                &format!("minimizer {}", index + 1),
+                name,
+                side.lo(),
+                side.hi(),
+                note,
+            )?;
+        }
+    }
+    writer.into_inner().map_err(|error| error.into_error())
+}
+
+/// Text that a spreadsheet will not take for a formula.
+fn inert(text: &str) -> String {
+    let risky =
+        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if risky {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
+/// Writes a file beside `path` and then renames it, so that `path` is always whole.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // Write through a link, and keep the permissions of the file that is replaced.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let old = path.metadata().ok();
+    if old
+        .as_ref()
+        .is_some_and(|old| !old.is_file() || old.permissions().readonly())
+    {
+        return Err(io::Error::other("it is not a file that may be written"));
+    }
+    let folder = path.parent().filter(|folder| folder.is_dir());
+    let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
+    let create = |name: &Path| std::fs::File::create_new(name);
+    let mut file = tempfile::Builder::new().make_in(folder, create)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::inert;
+
+    #[test]
+    fn text_never_starts_a_formula() {
+        assert_eq!(
+            ["=1+1", " @x", "-a", "a-b"].map(inert),
+            ["'=1+1", "' @x", "'-a", "a-b"]
+        );
+    }
+}

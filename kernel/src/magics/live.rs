@@ -1,0 +1,120 @@
+//! Shows a running search: a line of bounds and a box plot, both updated in place.
+
+use std::time::{Duration, Instant};
+
+use verimax_core::{Budget, Progress, Search, Status, Stop};
+
+use crate::output::{Display, Frontend, LiveId};
+use crate::plot::{self, Figure};
+use crate::render;
+
+/// A search that ends within this time shows nothing but its result, so nothing flickers.
+const QUIET: Duration = Duration::from_millis(300);
+const PERIOD: Duration = Duration::from_millis(240);
+/// After drawing, the search runs this many times as long as the drawing took.
+const WORK_PER_DRAWING: u32 = 14;
+/// An interrupt waits no longer than this for a last picture.
+const PATIENCE: Duration = Duration::from_millis(40);
+const SLICE_SECONDS: f64 = 0.125;
+
+pub struct Live {
+    line: Option<LiveId>,
+    picture: Option<LiveId>,
+    next_line: Instant,
+    next_picture: Instant,
+    drawing_time: Duration,
+    /// The picture on show.
+    figure: Option<Figure>,
+}
+
+impl Live {
+    pub fn new() -> Self {
+        let first = Instant::now() + QUIET;
+        Self {
+            line: None,
+            picture: None,
+            next_line: first,
+            next_picture: first,
+            drawing_time: Duration::ZERO,
+            figure: None,
+        }
+    }
+
+    /// Updates what is due. Call it often, with the search if it is at hand.
+    pub fn refresh(
+        &mut self,
+        out: &mut dyn Frontend,
+        progress: &Progress,
+        search: Option<&Search>,
+    ) {
+        if Instant::now() >= self.next_line {
+            put(out, &mut self.line, render::progress(progress, "Searching"));
+            self.next_line = Instant::now() + PERIOD;
+        }
+        if let Some(search) =
+            search.filter(|_| out.shows_live_pictures() && Instant::now() >= self.next_picture)
+        {
+            self.draw(out, || plot::boxes::sketch(search));
+            self.next_picture = Instant::now() + PERIOD.max(self.drawing_time * WORK_PER_DRAWING);
+        }
+    }
+
+    /// Brings what is on show to its final state, and returns the picture if there is one.
+    pub fn finish(
+        mut self,
+        out: &mut dyn Frontend,
+        search: &Search,
+        figure: impl FnOnce() -> Figure,
+    ) -> Option<Figure> {
+        let interrupted = search.status() == Status::Stopped(Stop::Interrupt);
+        if let Some(line) = self.line {
+            out.update(line, render::progress(&search.progress(), "Searched"));
+        }
+        match self.picture {
+            Some(_) if !interrupted => self.draw(out, figure),
+            Some(_) if self.drawing_time < PATIENCE => {
+                self.draw(out, || plot::boxes::sketch(search))
+            }
+            _ => {}
+        }
+        self.figure
+    }
+
+    /// A picture that fails is left out: it must not cost the search.
+    fn draw(&mut self, out: &mut dyn Frontend, figure: impl FnOnce() -> Figure) {
+        let start = Instant::now();
+        let figure = figure();
+        if let Ok(display) = figure.display() {
+            put(out, &mut self.picture, display);
+            self.figure = Some(figure);
+        }
+        self.drawing_time = start.elapsed();
+    }
+}
+
+fn put(out: &mut dyn Frontend, place: &mut Option<LiveId>, display: Display) {
+    match *place {
+        Some(id) => out.update(id, display),
+        None => *place = Some(out.live(display)),
+    }
+}
+
+/// Spends the budget in slices, and shows the progress between them.
+pub fn run(search: &mut Search, budget: &Budget, out: &mut dyn Frontend) -> Live {
+    let mut live = Live::new();
+    let (start, boxes_before) = (Instant::now(), search.progress().stats.boxes);
+    loop {
+        let seconds_left = budget.seconds.map_or(f64::INFINITY, |seconds| {
+            seconds - start.elapsed().as_secs_f64()
+        });
+        let boxes_done = search.progress().stats.boxes - boxes_before;
+        let mut slice = budget.clone();
+        slice.seconds = Some(seconds_left.clamp(0.0, SLICE_SECONDS));
+        slice.boxes = budget.boxes.map(|boxes| boxes.saturating_sub(boxes_done));
+        if search.advance(&slice) != Status::Stopped(Stop::Seconds) || seconds_left <= SLICE_SECONDS
+        {
+            return live;
+        }
+        live.refresh(out, &search.progress(), Some(search));
+    }
+}

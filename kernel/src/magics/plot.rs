@@ -1,0 +1,153 @@
+//! `%plot`: chooses a picture, and what part of the search it shows.
+
+use clap::Args;
+use verimax_core::{Model, Report};
+
+use super::{Call, Context, Magic, Offer, closest, options_of};
+use crate::output::CellError;
+use crate::plot::{View, boxes, fit, progress, replay};
+use crate::render::{counted, listed, shortened};
+
+pub const MAGIC: Magic = Magic {
+    name: "%plot",
+    usage: "[boxes [X Y ...] | fit | residuals | progress | replay [X Y]] [OPTIONS]",
+    summary: "Draws the boxes, the fit, the residuals, the progress, or a replay of the search.",
+    details: "`boxes`, the default, shows the remaining boxes over the discarded ones, which are \
+        coloured by the test that discarded them. Two unknowns make a plane, more a grid of pairs, \
+        and one the graph of the objective. Name up to six unknowns to choose among them. With more \
+        than two, each box is drawn as its shadow on the plane, the smaller over the larger.\n\n\
+        `fit` shows the data, the curve at the best point, the band of ±v about it and the active \
+        points. It needs residuals of the form `curve - data`. `residuals` shows every residual \
+        at the best point, and so their equioscillation.\n\n\
+        `progress` shows both bounds, their gap and the open boxes against the effort. `replay` \
+        plays the search again, as an animated PNG.",
+    examples: &[
+        "%plot",
+        "%plot boxes k1 k2",
+        "%plot boxes a1 k1 --zoom 2",
+        "%plot boxes --range a1 in [0, 30], k1 in [-1, -0.5]",
+        "%plot fit",
+    ],
+    options: Some(options_of::<Options>),
+    offers: &[Offer::Words(KINDS), Offer::Unknowns],
+    check: |call| call.options::<Options>().map(drop),
+    run,
+};
+
+const KINDS: &[&str] = &["boxes", "fit", "residuals", "progress", "replay"];
+const MOST_UNKNOWNS: usize = 6;
+
+#[derive(Args)]
+struct Options {
+    words: Vec<String>,
+    /// Close in on the remaining boxes, or on minimizer N alone
+    #[arg(long, value_name = "[N]", num_args = 0..=1)]
+    zoom: Option<Option<usize>>,
+    /// Show these ranges, written as for `%region`
+    #[arg(long, value_name = "RANGES")]
+    range: Option<String>,
+}
+
+fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let options: Options = call.options()?;
+    let search = cx.state.current_search()?;
+    let (model, report) = (search.model(), search.report());
+    let mut words: Vec<&str> = options
+        .words
+        .iter()
+        .flat_map(|word| word.split(','))
+        .filter(|word| !word.is_empty())
+        .collect();
+    let kind = match words.first() {
+        Some(word) if KINDS.contains(word) => words.remove(0),
+        _ => "boxes",
+    };
+    let aimed = !words.is_empty() || options.zoom.is_some() || options.range.is_some();
+    let view = || {
+        let mut view = View::whole(model, cx.state.before());
+        if !words.is_empty() {
+            view.unknowns = unknowns(model, &words).map_err(|cause| call.misuse(cause))?;
+        }
+        aim(view, model, &report, &options)
+    };
+    let figure = match kind {
+        "boxes" => boxes::figure(&search, &report, &view()?),
+        "replay" => replay::figure(&search, &report, &view()?),
+        _ if aimed => {
+            return Err(call.misuse(format!("`%plot {kind}` takes no unknowns or ranges")));
+        }
+        "fit" => fit::fit(model, &report)?,
+        "residuals" => fit::residuals(model, &report)?,
+        _ => progress::figure(&search)?,
+    };
+    cx.show_figure(figure)
+}
+
+fn unknowns(model: &Model, words: &[&str]) -> Result<Vec<usize>, String> {
+    let names = model.variables();
+    let mut chosen = Vec::new();
+    for &word in words {
+        match names.iter().position(|name| name == word) {
+            Some(index) if chosen.contains(&index) => {
+                return Err(format!("`{word}` is named twice"));
+            }
+            Some(_) if chosen.len() == MOST_UNKNOWNS => {
+                return Err(format!("a picture has room for {MOST_UNKNOWNS} unknowns"));
+            }
+            Some(index) => chosen.push(index),
+            None if word == "in" => return Err("ranges go after `--range`".to_owned()),
+            None => {
+                let hint = closest(
+                    word,
+                    names
+                        .iter()
+                        .map(String::as_str)
+                        .chain(KINDS.iter().copied()),
+                );
+                let names = shortened(&listed(names), 80);
+                return Err(format!(
+                    "`{word}` is no picture and no unknown{hint}\nThe unknowns are {names}."
+                ));
+            }
+        }
+    }
+    Ok(chosen)
+}
+
+/// Applies `--zoom`, and then `--range`.
+fn aim(
+    mut view: View,
+    model: &Model,
+    report: &Report,
+    options: &Options,
+) -> Result<View, CellError> {
+    let clusters = &report.minimizers[..];
+    match options.zoom {
+        None => {}
+        Some(_) if clusters.is_empty() => {
+            return Err(CellError::usage("no box remains to zoom in on"));
+        }
+        Some(None) => view.close_in(clusters),
+        Some(Some(number)) if (1..=clusters.len()).contains(&number) => {
+            view.close_in(&clusters[number - 1..number])
+        }
+        Some(Some(number)) => {
+            let count = counted(clusters.len(), "minimizer", "minimizers");
+            return Err(CellError::usage(format!(
+                "there is no minimizer {number}: the result lists {count}"
+            )));
+        }
+    }
+    if let Some(ranges) = &options.range {
+        let asked = model.with_region(ranges)?;
+        let sides = asked
+            .region()
+            .iter()
+            .zip(model.region())
+            .zip(&mut view.window);
+        sides
+            .filter(|((asked, old), _)| asked != old)
+            .for_each(|((asked, _), shown)| *shown = *asked);
+    }
+    Ok(view)
+}

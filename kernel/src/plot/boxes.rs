@@ -1,0 +1,302 @@
+//! The picture of a search: its boxes in a plane, or in a grid of planes.
+
+use verimax_core::{Interval, Minimizer, Progress, Report, Search, Test};
+
+use super::mosaic::{Mosaic, REMAINING};
+use super::style::{self, Colour, tint};
+use super::view::{View, ends};
+use super::{Anchor, Axes, Figure, Frame, Key, Marker, Stroke, graph};
+use crate::render::{counted, number};
+
+pub(super) const BEST: Marker = Marker::Cross(style::INK, 3.5);
+pub(super) const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
+pub(super) const FOLLOWED: Stroke = Stroke::solid(style::BLUE, 2.2);
+const RING: Marker = Marker::Ring(REMAINING, 9.0);
+
+/// Discarded boxes are pale, so that the remaining ones stand out.
+const TESTS: [(Test, Colour, f64); 7] = [
+    (Test::Bound, style::GREY, 0.25),
+    (Test::Propagation, style::SKY, 0.42),
+    (Test::Relaxation, style::GREEN, 0.4),
+    (Test::Curvature, style::YELLOW, 0.6),
+    (Test::Newton, style::PURPLE, 0.55),
+    (Test::Infeasible, style::GREY, 0.6),
+    (Test::Merged, style::BLUE, 0.5),
+];
+
+pub(super) fn colour(test: Test) -> Colour {
+    let found = TESTS.iter().find(|known| known.0 == test);
+    found.map_or(style::GRID, |&(_, colour, strength)| tint(colour, strength))
+}
+
+/// What is drawn of a search.
+pub(super) struct Scene<'a> {
+    pub search: &'a Search,
+    pub view: &'a View,
+    pub progress: Progress,
+    pub best_point: Option<&'a [f64]>,
+    pub clusters: &'a [Minimizer],
+    /// How many discarded pieces are looked at. Finer ones lie within these.
+    pub detail: usize,
+}
+
+/// The full picture.
+pub fn figure(search: &Search, report: &Report, view: &View) -> Figure {
+    let best_point = report.nearby_point.as_deref();
+    Scene {
+        search,
+        view,
+        progress: search.progress(),
+        best_point,
+        clusters: &report.minimizers,
+        detail: usize::MAX,
+    }
+    .draw()
+}
+
+/// A quicker picture of a running search, which does not wait for its boxes to be clustered.
+pub fn sketch(search: &Search) -> Figure {
+    let view = &View::whole(search.model(), None);
+    Scene {
+        search,
+        view,
+        progress: search.progress(),
+        best_point: search.best_point(),
+        clusters: &[],
+        detail: 5000,
+    }
+    .draw()
+}
+
+/// What the legend must explain.
+#[derive(Default)]
+pub(super) struct Seen {
+    pub tests: Vec<Test>,
+    pub crowded: bool,
+    pub rings: bool,
+}
+
+impl Seen {
+    pub fn note(&mut self, test: Test) {
+        if !self.tests.contains(&test) {
+            self.tests.push(test);
+        }
+    }
+}
+
+impl Scene<'_> {
+    pub fn draw(&self) -> Figure {
+        let unknowns = &self.view.unknowns;
+        if let [unknown] = unknowns[..] {
+            return graph::figure(self, unknown);
+        }
+        let across = unknowns.len() - 1;
+        let mut figure = self.blank(if across == 1 { 470.0 } else { 590.0 });
+        let places = (0..across).flat_map(|row| (0..=row).map(move |column| [column, row]));
+        let whole = figure.frame();
+        let mut panels: Vec<Panel> = Vec::new();
+        for [column, row] in places {
+            let frame = whole.cell([column, row], [across; 2], 24.0);
+            let pair = [unknowns[column], unknowns[row + 1]];
+            panels.push(Panel {
+                pair,
+                frame,
+                labelled: [row + 1 == across, column == 0],
+                mosaic: Mosaic::new(frame),
+            });
+        }
+        let mut seen = self.gather(&mut panels);
+        for Panel {
+            pair,
+            frame,
+            labelled,
+            mosaic,
+        } in panels
+        {
+            let [x, y] = pair.map(|unknown| self.view.axis(self.search.model(), unknown));
+            let mut axes = figure.axes(frame, x, y);
+            seen.crowded |= mosaic.is_crowded();
+            mosaic.draw(&mut axes);
+            seen.rings |= self.annotate(&mut axes, pair);
+            axes.finish_in_grid(labelled[0], labelled[1]);
+        }
+        self.legend(&mut figure, &seen);
+        figure
+    }
+
+    /// A figure with the headings.
+    pub fn blank(&self, height: f64) -> Figure {
+        let Progress {
+            lower,
+            upper,
+            open,
+            stats,
+            ..
+        } = self.progress;
+        let boxes = counted(stats.boxes, "box", "boxes");
+        let title = match self.clusters.len() {
+            _ if lower == f64::INFINITY => "No point is a candidate".to_owned(),
+            _ if stats.boxes == 0 => "The region, before the search".to_owned(),
+            count if open > 0 || count == 0 => format!("The search after {boxes}"),
+            1 => format!("Where the minimizers can be: one cluster is left after {boxes}"),
+            count => {
+                format!("Where the minimizers can be: {count} clusters are left after {boxes}")
+            }
+        };
+        let mut subtitle = if lower == f64::INFINITY {
+            String::new()
+        } else {
+            format!("The optimum lies in {}.", number::bounds(lower, upper))
+        };
+        let (shown, all) = (
+            self.view.unknowns.len(),
+            self.search.model().variables().len(),
+        );
+        if shown > 2 && shown < all {
+            subtitle += &format!(" These are {shown} of {all} unknowns.");
+        } else if shown > 1 && all > 2 {
+            subtitle += " Boxes are drawn as their shadows.";
+        }
+        Figure::with_height(&title, subtitle.trim_start(), height)
+    }
+
+    /// Hands every box in view to every panel.
+    fn gather(&self, panels: &mut [Panel]) -> Seen {
+        const MOST_DISCARDS: usize = 150_000;
+        let (model, mut seen) = (self.search.model(), Seen::default());
+        let axes: Vec<_> = panels
+            .iter()
+            .map(|panel| panel.pair.map(|unknown| self.view.axis(model, unknown)))
+            .collect();
+        let most = MOST_DISCARDS / panels.len();
+        self.search.pieces(self.detail, |piece| {
+            let Some(test) = self.view.state_of(&piece) else {
+                return;
+            };
+            for (panel, [x, y]) in panels.iter_mut().zip(&axes) {
+                if test.is_some() && panel.mosaic.discards() >= most {
+                    continue;
+                }
+                let [across, up] = panel.pair.map(|unknown| ends(piece.sides[unknown]));
+                let Some(rectangle) = panel
+                    .frame
+                    .part(across.map(|v| x.place(v)), up.map(|v| y.place(v)))
+                else {
+                    continue;
+                };
+                match test {
+                    Some(test) => panel.mosaic.discard(rectangle, colour(test)),
+                    None => panel.mosaic.keep(rectangle),
+                }
+            }
+            test.into_iter().for_each(|test| seen.note(test));
+        });
+        seen
+    }
+
+    /// Draws outlines, rings and the best point. Tells whether any cluster needed a ring.
+    fn annotate(&self, axes: &mut Axes, [x, y]: [usize; 2]) -> bool {
+        let mut outline =
+            |sides: &[Interval], stroke| axes.outline(ends(sides[x]), ends(sides[y]), stroke);
+        self.view
+            .earlier
+            .iter()
+            .for_each(|region| outline(region, EARLIER));
+        self.view
+            .followed
+            .iter()
+            .for_each(|(_, sides)| outline(sides, FOLLOWED));
+        let mut rings: Vec<[f64; 2]> = Vec::new();
+        for (index, cluster) in self
+            .clusters
+            .iter()
+            .enumerate()
+            .filter(|(_, cluster)| self.view.shows(&cluster.sides))
+            .take(200)
+        {
+            let shadow = axes.rectangle(ends(cluster.sides[x]), ends(cluster.sides[y]));
+            let Some([across, down]) = shadow
+                .filter(|shadow| shadow.width().max(shadow.height()) < 12.0)
+                .map(Frame::centre)
+            else {
+                continue;
+            };
+            let sharing = rings
+                .iter()
+                .filter(|ring| (ring[0] - across).hypot(ring[1] - down) < 8.0)
+                .count();
+            axes.figure.marker([across, down], RING);
+            if (2..=9).contains(&self.clusters.len()) {
+                let side = if across > axes.frame.right - 30.0 {
+                    -1.0
+                } else {
+                    1.0
+                };
+                let at = [
+                    across + side * (16.0 + 11.0 * sharing as f64),
+                    (down - 9.0).max(axes.frame.top + 9.0),
+                ];
+                axes.figure.label(
+                    at,
+                    &(index + 1).to_string(),
+                    13.0,
+                    style::INK,
+                    Anchor::Middle,
+                );
+            }
+            rings.push([across, down]);
+        }
+        if let Some(point) = self.best_point {
+            axes.marker([point[x], point[y]], BEST);
+        }
+        !rings.is_empty()
+    }
+
+    pub fn legend(&self, figure: &mut Figure, seen: &Seen) {
+        figure.legend(
+            Key::Fill(tint(REMAINING, 0.75)),
+            if seen.crowded {
+                "remaining (darker: more boxes)"
+            } else {
+                "remaining"
+            },
+        );
+        if seen.rings {
+            figure.legend(
+                Key::Marker(Marker::Ring(REMAINING, 6.0)),
+                "remaining, too small to see",
+            );
+        }
+        if self.best_point.is_some() {
+            figure.legend(Key::Marker(BEST), "best point");
+        }
+        if self.view.earlier.is_some() {
+            figure.legend(Key::Line(EARLIER), "earlier region");
+        }
+        if let Some((step, _)) = self.view.followed {
+            figure.legend(
+                Key::Line(FOLLOWED),
+                &format!("box {}", number::grouped(step)),
+            );
+        }
+        figure.legend_heading(if seen.tests.is_empty() {
+            ""
+        } else {
+            "Discarded by"
+        });
+        for (test, ..) in TESTS
+            .into_iter()
+            .filter(|(test, ..)| seen.tests.contains(test))
+        {
+            figure.legend(Key::Fill(colour(test)), test.name());
+        }
+    }
+}
+
+struct Panel {
+    pair: [usize; 2],
+    frame: Frame,
+    /// Whether its horizontal and its vertical axis are labelled.
+    labelled: [bool; 2],
+    mosaic: Mosaic,
+}

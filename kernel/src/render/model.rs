@@ -1,0 +1,229 @@
+//! A model typeset and summed up, and what a change to it meant for the search.
+
+use verimax_core::{Change, ChangeKind, Formula, Interval, Model, Role};
+
+use super::{Document, Table, Text, Tone, counted, latex, listed, number, shortened};
+use crate::output::Display;
+use crate::session::Outcome;
+
+const MOST_FORMULAS: usize = 20;
+const MOST_NOTES: usize = 12;
+
+/// The parts of the problem as a book would set them, by the keywords of their statements.
+const SECTIONS: [(&str, &[&str]); 5] = [
+    ("minimize the largest of", &["residual", "term"]),
+    ("subject to", &["constraint"]),
+    ("over", &["var"]),
+    ("where", &["let", "const", "data"]),
+    ("first guess", &["start"]),
+];
+const NEXT_LINE: &str = " \\\\ ";
+
+/// The model typeset, in as few outputs as MathJax allows.
+pub fn formulas(model: &Model) -> Vec<Display> {
+    let all = model.formulas();
+    let lines = SECTIONS.iter().flat_map(|&(heading, keywords)| {
+        let belongs = |formula: &&Formula| {
+            keywords
+                .iter()
+                .any(|keyword| formula.text.starts_with(keyword))
+        };
+        let heading = if model.rows() == 0 { "" } else { heading };
+        section(heading, &all.iter().filter(belongs).collect::<Vec<_>>())
+    });
+    let mut parts: Vec<(String, String)> = Vec::new();
+    for (text, latex) in lines {
+        match parts.last_mut() {
+            Some(part) if latex::fits(&aligned(&format!("{}{NEXT_LINE}{latex}", part.1))) => {
+                *part = (
+                    format!("{}\n{text}", part.0),
+                    format!("{}{NEXT_LINE}{latex}", part.1),
+                );
+            }
+            _ => parts.push((text, latex)),
+        }
+    }
+    parts
+        .into_iter()
+        .map(|(text, latex)| Display::formula(text, &aligned(&latex)))
+        .collect()
+}
+
+/// The lines of a section, as text and in LaTeX.
+fn section(heading: &str, formulas: &[&Formula]) -> Vec<(String, String)> {
+    let mut lines = Vec::new();
+    for formula in formulas.iter().take(MOST_FORMULAS) {
+        let heading = if lines.is_empty() { heading } else { "" };
+        let line = |latex: &str| format!("\\text{{{heading}}} \\quad & {latex}");
+        let fits = latex::fits(&aligned(&line(&formula.latex)));
+        let latex = if fits {
+            &formula.latex
+        } else {
+            "\\text{(too long to typeset)}"
+        };
+        lines.push((shortened(&formula.text, 400), line(latex)));
+    }
+    if let rest @ 1.. = formulas.len() - lines.len() {
+        let rest = format!("and {}", counted(rest, "more statement", "more statements"));
+        lines.push((format!("# {rest}"), format!("& \\text{{{rest}}}")));
+    }
+    lines
+}
+
+fn aligned(lines: &str) -> String {
+    format!("\\begin{{aligned}} {lines} \\end{{aligned}}")
+}
+
+/// The size of the model, what it asks for or still lacks, and its notes.
+pub fn summary(model: &Model) -> Document {
+    let mut page = Document::new();
+    match model.check_complete() {
+        Ok(()) => page.paragraph(format!("The model has {}.", size(model))),
+        Err(lack) => page.note(Text::marked(&format!(
+            "Not ready to solve: {}.",
+            lack.message()
+        ))),
+    };
+    let notes = model.notes();
+    for note in notes.iter().take(MOST_NOTES) {
+        page.note(Text::marked(&super::result::sentence(note)));
+    }
+    if notes.len() > MOST_NOTES {
+        page.note(format!(
+            "{} left out.",
+            counted(notes.len() - MOST_NOTES, "more note is", "more notes are")
+        ));
+    }
+    page
+}
+
+/// `4 unknowns and 10 residuals`.
+pub fn size(model: &Model) -> String {
+    let kinds = [
+        (Role::Residual, "residual", "residuals"),
+        (Role::Term, "term", "terms"),
+        (Role::Constraint, "constraint", "constraints"),
+    ];
+    let rows = kinds.map(|(role, one, many)| (count(model, role), one, many));
+    let rows = rows
+        .into_iter()
+        .filter(|kind| kind.0 > 0)
+        .map(|(count, one, many)| counted(count, one, many));
+    listed(
+        [counted(model.variables().len(), "unknown", "unknowns")]
+            .into_iter()
+            .chain(rows),
+    )
+}
+
+pub fn region(model: &Model) -> Table {
+    let mut table = Table::new(["unknown", "searched in"]);
+    for (name, &side) in model.variables().iter().zip(model.region()) {
+        table.row([name.clone(), number::typed(side)]);
+    }
+    table
+}
+
+/// Says what became of the search when the model was replaced.
+pub fn outcome(page: &mut Document, outcome: Outcome) {
+    match outcome {
+        Outcome::Same => page.note("The problem is as it was, so the search stands."),
+        Outcome::Afresh => page.note(Text::marked(
+            "This is another problem, so the search starts afresh. `%undo` goes back.",
+        )),
+        Outcome::Kept(change) => page.verdict(Tone::Neutral, Text::marked(&kept(&change))),
+    };
+}
+
+fn kept(change: &Change) -> String {
+    let cause = match change.kind {
+        ChangeKind::MoreRows => "The model has gained rows, so its lower bounds still hold",
+        _ => "Only the region has changed",
+    };
+    let all = change.kept + change.reopened;
+    let work = match change.reopened {
+        _ if all == 0 => "There was no work to keep yet".to_owned(),
+        0 if all == 1 => "The work on the one box so far is kept, and none is reopened".to_owned(),
+        0 => format!(
+            "The work on all {} boxes is kept, and none is reopened",
+            number::grouped(all)
+        ),
+        reopened => format!(
+            "The work on {} of {} is kept, and {} reopened",
+            number::grouped(change.kept),
+            counted(all, "box", "boxes"),
+            counted(reopened, "is", "are")
+        ),
+    };
+    let added = match change.added {
+        0 => String::new(),
+        added => format!(
+            "; {} the new ground",
+            counted(added, "new box covers", "new boxes cover")
+        ),
+    };
+    let best = match change.best_point_kept {
+        _ if all == 0 => "",
+        true => " The best point still holds.",
+        false => " The earlier best point no longer holds.",
+    };
+    format!("{cause}. {work}{added}.{best} `%solve` goes on from here.")
+}
+
+/// The calculator's answer.
+pub fn enclosure(expression: &str, range: Interval) -> Display {
+    let expression = expression
+        .lines()
+        .filter_map(|line| line.split('#').next())
+        .flat_map(str::split_whitespace);
+    let expression = Text::new().code(shortened(&expression.collect::<Vec<_>>().join(" "), 60));
+    let digits = number::digits_for(range.lo(), range.hi()).max(7);
+    let answer = match (
+        number::below(range.lo(), digits),
+        number::above(range.hi(), digits),
+    ) {
+        _ if range.is_empty() => " is defined nowhere".to_owned(),
+        (lo, hi) if lo == hi => format!(" = {lo}"),
+        (lo, hi) => format!(" ∈ [{lo}, {hi}]"),
+    };
+    Document::new().paragraph(expression.plain(answer)).finish()
+}
+
+/// `a = 1.5, b = 2`, to about seven digits.
+pub fn point(model: &Model, point: &[f64]) -> String {
+    let coordinate = |(name, &x): (&String, &f64)| format!("{name} = {}", number::about(x, 7));
+    elided(model.variables().iter().zip(point).map(coordinate), 24)
+}
+
+/// The first `most` items, with commas.
+pub fn elided(items: impl Iterator<Item = String>, most: usize) -> String {
+    let mut items: Vec<String> = items.take(most + 1).collect();
+    if let Some(extra) = items.get_mut(most) {
+        *extra = "…".to_owned();
+    }
+    items.join(", ")
+}
+
+pub fn count(model: &Model, role: Role) -> usize {
+    (0..model.rows())
+        .filter(|&row| model.role(row) == role)
+        .count()
+}
+
+/// Whether a side of the region is a single number, rounded outward.
+pub fn is_pinned(side: Interval) -> bool {
+    side.hi() <= side.lo().next_up()
+}
+
+/// The row that sets the objective, given the value of each, and the objective.
+pub fn largest(model: &Model, values: &[f64]) -> (usize, f64) {
+    let share = |(row, &value): (usize, &f64)| match model.role(row) {
+        Role::Residual => Some((row, value.abs())),
+        Role::Term => Some((row, value)),
+        _ => None,
+    };
+    let shares = values.iter().enumerate().filter_map(share);
+    shares
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or((0, f64::NAN))
+}

@@ -1,0 +1,478 @@
+//! A result as a statement: what is proved, where the minimizers are, and what it cost.
+
+use verimax_core::{Interval, Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
+
+use super::model::is_pinned;
+use super::{Document, Text, Tone, boxes, counted, listed, number, shortened};
+use crate::output::{Display, RESULT_MIME};
+use crate::session::Before;
+
+const MOST_MINIMIZERS: usize = 8;
+const MOST_ACTIVE: usize = 12;
+
+/// The result, for someone who has no magics at hand.
+pub fn report(model: &Model, report: &Report) -> Display {
+    Statement {
+        model,
+        report,
+        advises: false,
+    }
+    .tell(None)
+}
+
+/// The result, with what to try next and how a what-if change moved it.
+pub fn report_with_advice(model: &Model, report: &Report, before: Option<&Before>) -> Display {
+    Statement {
+        model,
+        report,
+        advises: true,
+    }
+    .tell(before)
+}
+
+/// Where an unfinished search stands, in a line.
+pub fn standing(report: &Report, progress: &Progress) -> Display {
+    let (done, open) = (
+        counted(progress.stats.boxes, "box", "boxes"),
+        counted(progress.open, "box waits", "boxes wait"),
+    );
+    let words = Text::from(format!("After {done} the optimum is proved to lie in "))
+        .strong(number::bounds(report.lower, report.upper))
+        .plain(format!(", and {open}."));
+    with_result(
+        Document::new().verdict(Tone::Neutral, words).finish(),
+        report,
+    )
+}
+
+/// The line that is updated while a search runs.
+pub fn progress(progress: &Progress, verb: &str) -> Display {
+    let Progress {
+        lower,
+        upper,
+        open,
+        stats,
+        ..
+    } = *progress;
+    let bounds = match lower {
+        f64::INFINITY => "no candidate".to_owned(),
+        _ => format!("optimum in {}", number::bounds(lower, upper)),
+    };
+    let (boxes, open) = (
+        counted(stats.boxes, "box", "boxes"),
+        number::grouped(open as u64),
+    );
+    let line = format!(
+        "{verb} for {}: {bounds}; {boxes} done, {open} open",
+        number::duration(stats.seconds)
+    );
+    Display {
+        text: line.clone(),
+        ..Document::new().note(line).finish()
+    }
+}
+
+pub fn with_result(display: Display, report: &Report) -> Display {
+    let json = serde_json::from_str(&report.to_json()).expect("a report's JSON is valid");
+    display.with_json(RESULT_MIME, json)
+}
+
+struct Statement<'a> {
+    model: &'a Model,
+    report: &'a Report,
+    advises: bool,
+}
+
+impl Statement<'_> {
+    fn tell(&self, before: Option<&Before>) -> Display {
+        let mut page = Document::new();
+        let proved = matches!(self.report.status, Status::Solved | Status::Empty);
+        page.verdict(
+            if proved { Tone::Proved } else { Tone::Open },
+            self.verdict(),
+        );
+        if let Some(before) = before {
+            page.paragraph(comparison(&before.progress, self.report));
+        }
+        if self.report.status != Status::Empty {
+            self.minimizers(&mut page);
+            self.best_point(&mut page);
+        }
+        page.note(format!(
+            "{} {}",
+            self.scope(),
+            effort(&self.report.stats, before)
+        ));
+        with_result(page.finish(), self.report)
+    }
+
+    fn verdict(&self) -> Text {
+        let Report {
+            status,
+            lower,
+            upper,
+            ..
+        } = *self.report;
+        let reason = self.report.reason.as_deref().unwrap_or_default();
+        let head = match status {
+            Status::Empty => {
+                return Text::new()
+                    .strong("Empty: no point is a candidate.")
+                    .plain(format!("\nProved: {reason}."));
+            }
+            Status::Solved => match shared_digits(lower, upper) {
+                Some(value) if lower == upper && number::below(lower, 17) == value => {
+                    format!("Solved: the optimum is exactly {value}.")
+                }
+                Some(value) => format!("Solved: the optimum is {value}, to the digits shown."),
+                None if lower <= 0.0 && 0.0 <= upper => {
+                    "Solved: the optimum is 0, to within the tolerance.".to_owned()
+                }
+                None => "Solved, to the tolerance asked for.".to_owned(),
+            },
+            Status::Stopped(_) => format!("Stopped: {reason}."),
+            _ => format!("Unresolved: {reason}."),
+        };
+        let so_far = if matches!(status, Status::Stopped(_)) {
+            " so far"
+        } else {
+            ""
+        };
+        let text = Text::new()
+            .strong(head)
+            .plain(format!(
+                "\nProved{so_far}: over the whole region, the least possible {} lies in ",
+                objective(self.model)
+            ))
+            .strong(number::bounds(lower, upper))
+            .plain(".");
+        match status {
+            Status::Stopped(Stop::Memory) => {
+                text.append(self.advice("`%solve --memory MB` goes on with a larger cap."))
+            }
+            Status::Stopped(_) => text.append(self.advice("`%solve` goes on.")),
+            _ => text,
+        }
+    }
+
+    fn minimizers(&self, page: &mut Document) {
+        let clusters = &self.report.minimizers[..];
+        let Some(first) = clusters.first() else {
+            return;
+        };
+        if matches!(self.report.status, Status::Stopped(_)) && clusters.len() > 3 {
+            let total: usize = clusters.iter().map(|cluster| cluster.boxes).sum();
+            let words = format!(
+                "Every global minimizer lies in one of {} remaining boxes, and so in this hull of them.",
+                number::grouped(total as u64)
+            );
+            page.paragraph(Text::from(words).append(self.advice("`%boxes` lists them.")));
+            let hull = clusters.iter().fold(first.sides.clone(), |hull, cluster| {
+                hull.iter()
+                    .zip(&cluster.sides)
+                    .map(|(a, b)| a.hull(*b))
+                    .collect()
+            });
+            boxes::tables(page, self.model, "hull", &[(&hull, Vec::new())], &[]);
+            return;
+        }
+        page.paragraph(whereabouts(clusters));
+        let shown = &clusters[..clusters.len().min(MOST_MINIMIZERS)];
+        let mixed = clusters
+            .iter()
+            .any(|cluster| cluster.unique.is_some() != first.unique.is_some());
+        let rows: Vec<_> = shown
+            .iter()
+            .map(|cluster| (&cluster.sides[..], vec![boxes::uniqueness(cluster)]))
+            .collect();
+        let noun = if self.report.status == Status::Solved {
+            "minimizer"
+        } else {
+            "box"
+        };
+        boxes::tables(
+            page,
+            self.model,
+            noun,
+            &rows,
+            if mixed { &["unique"] } else { &[] },
+        );
+        if shown.len() < clusters.len() {
+            let words = format!(
+                "These are the first {} of {}.",
+                shown.len(),
+                number::grouped(clusters.len() as u64)
+            );
+            page.note(
+                Text::from(words).append(self.advice("`%boxes N` lists more, and `%export` all.")),
+            );
+        }
+        if self.report.status == Status::Solved {
+            if let Some(reason) = &self.report.reason {
+                page.paragraph(sentence(reason));
+            }
+            self.boundary(page);
+        }
+    }
+
+    /// Points out a face of the region that holds a minimizer back.
+    fn boundary(&self, page: &mut Document) {
+        let clusters = &self.report.minimizers;
+        let faces = |cluster: &Minimizer| -> Vec<Face> {
+            cluster
+                .on_boundary
+                .iter()
+                .filter_map(|&j| Face::touched(self.model, j, cluster.sides[j]))
+                .collect()
+        };
+        let touching: Vec<_> = clusters
+            .iter()
+            .map(faces)
+            .enumerate()
+            .filter(|(_, faces)| !faces.is_empty())
+            .collect();
+        let Some((_, first)) = touching.first() else {
+            return;
+        };
+        let describe = |(index, faces): &(usize, Vec<Face>)| {
+            let who = if clusters.len() == 1 {
+                "The minimizer".to_owned()
+            } else {
+                format!("Minimizer {}", index + 1)
+            };
+            let places = faces
+                .iter()
+                .take(4)
+                .map(|face| format!("{} = {}", face.name, number::about(face.at, 15)));
+            format!(
+                "{who} sits on the boundary of the region, at {}. ",
+                listed(places)
+            )
+        };
+        let words: String = touching.iter().take(3).map(describe).collect();
+        let advice = self.advice(&format!(
+            "To look there, try `%region {} in {}`.",
+            first[0].name, first[0].grown
+        ));
+        page.verdict(
+            Tone::Open,
+            Text::from(words + "A better point may lie beyond.").append(advice),
+        );
+    }
+
+    fn best_point(&self, page: &mut Document) {
+        let Some(point) = &self.report.nearby_point else {
+            page.paragraph(
+                "No point has been proved to be a candidate, so there is no upper bound.",
+            );
+            return;
+        };
+        let mut words = format!(
+            "The best point found is {}.",
+            super::model::point(self.model, point)
+        );
+        for role in [Role::Residual, Role::Term, Role::Constraint] {
+            let rows = self
+                .report
+                .active
+                .iter()
+                .filter(|(row, _)| self.model.role(*row) == role);
+            words.extend(self.active(role, &rows.copied().collect::<Vec<_>>()));
+        }
+        page.paragraph(words);
+    }
+
+    /// A sentence on the active rows of one role.
+    fn active(&self, role: Role, rows: &[(usize, f64)]) -> Option<String> {
+        let label = self.model.label(rows.first()?.0);
+        let noun = label.split(' ').next()?;
+        let shown = &rows[..rows.len().min(MOST_ACTIVE)];
+        let numeral =
+            |&(row, _): &(usize, f64)| shortened(self.model.label(row)[noun.len()..].trim(), 40);
+        let rest = (rows.len() > shown.len()).then(|| {
+            format!(
+                "{} more",
+                number::grouped((rows.len() - shown.len()) as u64)
+            )
+        });
+        let list = listed(shown.iter().map(numeral).chain(rest));
+        let signs: String = shown
+            .iter()
+            .map(|&(_, value)| if value < 0.0 { " −" } else { " +" })
+            .collect();
+        Some(match rows.len() {
+            1 => format!("\nActive there: {label}."),
+            ..=MOST_ACTIVE if role == Role::Residual && self.report.lower > 0.0 => {
+                format!("\nActive there: {noun}s {list}, with signs{signs}.")
+            }
+            _ => format!("\nActive there: {noun}s {list}."),
+        })
+    }
+
+    fn scope(&self) -> String {
+        let residuals = super::model::count(self.model, Role::Residual);
+        match residuals {
+            0..=2 => "The proof is about the model as given, in this region.".to_owned(),
+            _ => format!(
+                "The proof is about the {} given residuals in this region: it says nothing about values between the samples.",
+                number::grouped(residuals as u64)
+            ),
+        }
+    }
+
+    fn advice(&self, advice: &str) -> Text {
+        if self.advises {
+            Text::marked(&format!(" {advice}"))
+        } else {
+            Text::new()
+        }
+    }
+}
+
+/// A face of the region, and the unknown's interval grown beyond it.
+struct Face<'a> {
+    name: &'a str,
+    at: f64,
+    grown: String,
+}
+
+impl<'a> Face<'a> {
+    /// The face that `side` lies against, unless the unknown is pinned or the side is long.
+    fn touched(model: &'a Model, unknown: usize, side: Interval) -> Option<Self> {
+        let whole = model.region()[unknown];
+        if is_pinned(whole) || side.rad() > whole.rad() / 100.0 {
+            return None;
+        }
+        let beyond = |x: f64| number::about(x.clamp(-1e308, 1e308), 15);
+        let reach = number::about(whole.rad(), 1).parse().unwrap_or(0.0);
+        let (at, lo, hi) = match side.mid() < whole.mid() {
+            true => (whole.lo(), whole.lo() - reach, whole.hi()),
+            false => (whole.hi(), whole.lo(), whole.hi() + reach),
+        };
+        let tidy = |x: f64| {
+            if x == whole.lo() || x == whole.hi() {
+                x
+            } else {
+                (x / reach * 1e6).round() / 1e6 * reach
+            }
+        };
+        Some(Self {
+            name: &model.variables()[unknown],
+            at,
+            grown: format!("[{}, {}]", beyond(tidy(lo)), beyond(tidy(hi))),
+        })
+    }
+}
+
+/// What is minimized, in words.
+pub fn objective(model: &Model) -> &'static str {
+    match [Role::Residual, Role::Term].map(|role| super::model::count(model, role)) {
+        [1, 0] => "|residual|",
+        [0, 1] => "value of the term",
+        [_, 0] => "largest |residual|",
+        [0, _] => "largest term",
+        _ => "largest |residual| or term",
+    }
+}
+
+/// The longest decimal to which both bounds round, and so every number between them.
+fn shared_digits(lower: f64, upper: f64) -> Option<String> {
+    if lower == upper && number::below(lower, 17) == number::above(upper, 17) {
+        return Some(number::below(lower, 17));
+    }
+    let agree = |&digits: &usize| number::about(lower, digits) == number::about(upper, digits);
+    (2..=6)
+        .rev()
+        .find(agree)
+        .map(|digits| number::padded(upper, digits))
+}
+
+/// What is proved about where the minimizers lie. Two boxes that each hold one point may differ
+/// in value by less than the gap, so neither is called a global minimizer.
+fn whereabouts(clusters: &[Minimizer]) -> String {
+    let unique = clusters
+        .iter()
+        .filter(|cluster| cluster.unique.is_some())
+        .count();
+    let count = number::grouped(clusters.len() as u64);
+    match (clusters.len(), unique) {
+        (1, 1) => "The global minimizer is proved unique, and lies in this box.".to_owned(),
+        (1, _) => "Every global minimizer lies in this box.".to_owned(),
+        (all, unique) if all == unique => format!(
+            "Every global minimizer lies in one of these {count} boxes, and each is proved to hold a unique point that minimizes over it."
+        ),
+        _ => format!("Every global minimizer lies in one of these {count} boxes."),
+    }
+}
+
+fn comparison(before: &Progress, now: &Report) -> String {
+    if before.lower == f64::INFINITY {
+        return "Before the change there was no candidate.".to_owned();
+    }
+    let earlier = format!(
+        "Before the change the optimum lay in {}",
+        number::bounds(before.lower, before.upper)
+    );
+    let finished = now.status == Status::Solved && before.open == 0;
+    let by = |high: [f64; 2], low: [f64; 2]| {
+        let difference =
+            shared_digits(high[0] - low[1], high[1] - low[0]).and_then(|text| text.parse().ok());
+        difference
+            .map(|x| format!(" by about {}", number::about(x, 3)))
+            .unwrap_or_default()
+    };
+    let (old, new) = ([before.lower, before.upper], [now.lower, now.upper]);
+    if now.status == Status::Empty {
+        format!("{earlier}.")
+    } else if now.lower > before.upper {
+        format!("{earlier}, so it has risen{}.", by(new, old))
+    } else if now.upper < before.lower {
+        format!("{earlier}, so it has fallen{}.", by(old, new))
+    } else if finished {
+        format!("{earlier}: the same, to the tolerance.")
+    } else {
+        format!("{earlier}.")
+    }
+}
+
+fn effort(stats: &Stats, before: Option<&Before>) -> String {
+    let since = before.map(|before| stats.boxes.saturating_sub(before.progress.stats.boxes));
+    let since = since.map(|boxes| format!(", {} of them since the change", number::grouped(boxes)));
+    format!(
+        "It took {} and {}{}.",
+        number::duration(stats.seconds),
+        counted(stats.boxes, "box", "boxes"),
+        since.unwrap_or_default()
+    )
+}
+
+/// A clause as a sentence.
+pub fn sentence(clause: &str) -> String {
+    let mut letters = clause.trim_end_matches('.').chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .chain(['.'])
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shared_digits;
+
+    #[test]
+    fn only_digits_that_both_bounds_share_are_stated() {
+        assert_eq!(
+            shared_digits(0.065_658_551, 0.065_658_571).unwrap(),
+            "0.0656586"
+        );
+        assert_eq!(
+            shared_digits(0.065_658_51, 0.065_658_57).unwrap(),
+            "0.065659"
+        );
+        assert_eq!(shared_digits(0.999_999_9, 1.000_000_1).unwrap(), "1.00000");
+        assert_eq!(shared_digits(0.0, 1e-9), None);
+    }
+}

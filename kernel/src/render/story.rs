@@ -1,0 +1,187 @@
+//! What happened to one box, or to one point, told for a class.
+
+use verimax_core::{End, Fate, Interval, Model, Role, Search, Step, Test};
+
+use super::result::sentence;
+use super::{Document, Text, Tone, boxes, number};
+use crate::output::Display;
+
+/// Adds the story of a step to the page.
+pub fn step(page: &mut Document, model: &Model, step: &Step) {
+    let title = Text::new().strong(format!("Box {}", number::grouped(step.number)));
+    page.paragraph(title.plain(format!(": {}", boxes::inline(model, &step.sides))));
+    let mut events = Vec::new();
+    let [earlier, upper] = step.upper;
+    let digits = number::digits_for(step.lower, upper)
+        .max(number::digits_for(upper, earlier))
+        .clamp(6, 12);
+    if upper < earlier {
+        let to = number::above(upper, digits);
+        events.push(match earlier {
+            f64::INFINITY => format!("A first candidate is found, so the optimum is at most {to}."),
+            _ => format!(
+                "A better point is found: the upper bound falls from {} to {to}.",
+                number::above(earlier, digits)
+            ),
+        });
+    }
+    let mut sides = &step.sides;
+    for run in step.narrowed.chunk_by(|a, b| a.0 == b.0) {
+        let (test, left) = &run[run.len() - 1];
+        let narrows = format!(
+            "{} narrows it to {}{}",
+            subject(*test),
+            boxes::inline(model, left),
+            share(left, sides)
+        );
+        events.push(sentence(&narrows));
+        sides = left;
+    }
+    let bound = match step.lower {
+        f64::NEG_INFINITY => "No lower bound holds on it yet".to_owned(),
+        lower => format!("Its lower bound is {}", number::below(lower, digits)),
+    };
+    events.push(match step.end {
+        End::Discarded { test, level, .. } => {
+            format!("It is discarded: {}.", proof(test, level, upper))
+        }
+        End::Split { unknown, at, .. } => {
+            let digits = number::digits_for(sides[unknown].lo(), sides[unknown].hi());
+            let (name, at) = (&model.variables()[unknown], number::about(at, digits));
+            format!("{bound}, so it may hold a minimizer. It is split at {name} = {at}.")
+        }
+        End::Kept => format!("{bound}. It needs no more work, and stays in the answer."),
+        _ => format!("{bound}. It has shrunk enough to be taken again without a split."),
+    });
+    page.list(events);
+}
+
+/// What became of a point.
+pub fn fate(search: &Search, point: &[f64]) -> Display {
+    let (model, progress) = (search.model(), search.progress());
+    let place = super::model::point(model, point);
+    let mut page = Document::new();
+    let head = |words: String| Text::new().strong(words);
+    match search.fate(point) {
+        Fate::Candidate { sides, lower, .. } => {
+            let words = format!(
+                "\nIt lies in the remaining box {}, whose lower bound is {}.",
+                boxes::inline(model, &sides),
+                number::below(lower, 9)
+            );
+            page.verdict(
+                Tone::Neutral,
+                head(format!("{place} is still a candidate.")).plain(words),
+            )
+        }
+        Fate::Discarded {
+            sides,
+            test,
+            level,
+            step,
+            ..
+        } => {
+            let words = format!(
+                "\nIt was discarded at step {}, from the box {}: {}.",
+                number::grouped(step),
+                boxes::inline(model, &sides),
+                proof(test, level, progress.upper)
+            );
+            page.verdict(
+                Tone::Proved,
+                head(format!("{place} is no global minimizer.")).plain(words),
+            )
+        }
+        _ => {
+            let sides = model.variables().iter().zip(model.region()).zip(point);
+            let outside = sides.filter(|((_, side), x)| !side.contains(**x));
+            let outside = outside
+                .map(|((name, side), _)| format!("{name} is searched in {}", number::typed(*side)));
+            let words = format!(
+                "\nIt is no part of the question: {}.",
+                super::model::elided(outside, 4)
+            );
+            page.verdict(
+                Tone::Open,
+                head(format!("{place} lies outside the region.")).plain(words),
+            )
+        }
+    };
+    page.paragraph(value_at(model, point)).finish()
+}
+
+/// The objective at a point, in floats.
+fn value_at(model: &Model, point: &[f64]) -> String {
+    let values = model.values(point);
+    if let Some(row) = values.iter().position(|value| value.is_nan()) {
+        return format!("At the point, {} is undefined.", model.label(row));
+    }
+    let is_constraint = |&row: &usize| model.role(row) == Role::Constraint;
+    if let Some(row) = (0..values.len())
+        .filter(is_constraint)
+        .find(|&row| values[row] > 0.0)
+    {
+        return format!(
+            "At the point, {} fails by about {}.",
+            model.label(row),
+            number::about(values[row], 4)
+        );
+    }
+    let (row, value) = super::model::largest(model, &values);
+    format!(
+        "At the point the objective is about {}, set by {}.",
+        number::about(value, 9),
+        model.label(row)
+    )
+}
+
+/// Why a discarded piece holds no global minimizer.
+fn proof(test: Test, level: f64, upper: f64) -> String {
+    let subject = subject(test);
+    if test == Test::Newton {
+        return format!(
+            "{subject} shows that no point there is a local minimizer as good as the best point"
+        );
+    } else if level == f64::INFINITY {
+        return "a constraint fails there, or an expression is undefined".to_owned();
+    }
+    let digits = number::digits_for(upper, level).clamp(6, 12);
+    let (shown, bound) = (number::below(level, digits), number::above(upper, digits));
+    if level - upper > 1e-6 * upper.abs() + 1e-12 {
+        format!(
+            "{subject} shows that every candidate there is above {shown}, while the optimum is at most {bound}"
+        )
+    } else {
+        format!(
+            "{subject} shows that every candidate there is above the upper bound, about {}",
+            number::about(upper, 6)
+        )
+    }
+}
+
+fn subject(test: Test) -> String {
+    match test {
+        Test::Bound => "the interval bound".to_owned(),
+        Test::Infeasible => "the test of constraints and domains".to_owned(),
+        Test::Relaxation | Test::Curvature => format!("the {}", test.name()),
+        Test::Merged => "a merged record of several tests".to_owned(),
+        _ => test.name().to_owned(),
+    }
+}
+
+/// How much of a box's volume is left, to follow a clause.
+fn share(left: &[Interval], whole: &[Interval]) -> String {
+    let ratios = left
+        .iter()
+        .zip(whole)
+        .filter(|(_, whole)| whole.rad() > 0.0);
+    match 100.0
+        * ratios
+            .map(|(left, whole)| left.rad() / whole.rad())
+            .product::<f64>()
+    {
+        percent @ 0.01..99.5 => format!(", {}% of what it was", number::about(percent, 2)),
+        0.0..0.01 => ", less than 0.01% of what it was".to_owned(),
+        _ => String::new(),
+    }
+}

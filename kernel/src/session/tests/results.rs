@@ -1,0 +1,121 @@
+//! What `%solve`, `%step`, `%boxes` and `%why` say.
+
+use super::*;
+
+fn solve(model: &str) -> Transcript {
+    Session::after(&model.replace("; ", "\n")).run("%solve --threads 1")
+}
+
+#[test]
+fn the_jaulin_fit_reads_as_a_statement() {
+    let shown = solve("%example jaulin");
+    shown
+        .says("Solved: the optimum is 0.06565")
+        .says("one of these 2 boxes")
+        .says("unique");
+    shown
+        .says("Active there")
+        .says("10 given residuals")
+        .omits("boundary");
+    let [lower, upper] = shown.optimum();
+    assert!(0.065_658_4 < lower && upper < 0.065_658_7);
+}
+
+#[test]
+fn the_printed_bounds_hold_the_exact_ones() {
+    let shown = solve(WELLS);
+    let text = shown.text();
+    let printed = text
+        .split_once("lies in [")
+        .unwrap()
+        .1
+        .split_once(']')
+        .unwrap()
+        .0;
+    let printed: Vec<f64> = printed
+        .split(", ")
+        .map(|end| end.parse().unwrap())
+        .collect();
+    assert!(printed[0] <= shown.optimum()[0] && shown.optimum()[1] <= printed[1]);
+}
+
+#[test]
+fn every_status_is_put_into_words() {
+    solve("var x in [0, 1]; term x; constraint x >= 2").says("Empty: no point is a candidate");
+    solve("var x, y in [0, 1]; term log(x - y)")
+        .says("Unresolved")
+        .says("[-inf,");
+    solve("%example example3")
+        .says("not isolated")
+        .omits("unique");
+    let stopped = Session::after("%example oet5").run("%solve --boxes 3");
+    stopped
+        .says("Stopped")
+        .says("Proved so far")
+        .says("`%solve` goes on");
+    assert_eq!(stopped.boxes(), 3);
+}
+
+#[test]
+fn a_minimizer_on_the_boundary_suggests_a_larger_region() {
+    solve("var x in [1, 3]; var y in [2, 2]; term x + y")
+        .says("sits on the boundary of the region, at x = 1.")
+        .says("`%region x in [0, 3]`");
+}
+
+#[test]
+fn many_minimizers_make_a_short_table() {
+    let shown = solve("var x in [0.1, 40.1]; term cos(2*pi*x)");
+    shown
+        .says("one of these 40 boxes")
+        .says("the first 8 of 40");
+    assert_eq!(shown.result()["minimizers"].as_array().unwrap().len(), 40);
+}
+
+#[test]
+fn a_tighter_tolerance_goes_on_with_the_same_search() {
+    let mut session = Session::after("%example jaulin");
+    let loose = session.run("%solve --rtol 0.1 --xtol 0.1 --threads 1");
+    let tight = session.run("%solve --rtol 1e-9 --atol 0");
+    assert!(tight.boxes() >= loose.boxes() && tight.optimum()[1] - tight.optimum()[0] < 1e-10);
+}
+
+#[test]
+fn steps_tell_their_story() {
+    let mut session = Session::after("%example spiral");
+    let shown = session.run("%step 2");
+    shown
+        .says("Box 1: x1 ∈ [-1000, 1000], x2 ∈ [-1000, 1000]")
+        .says("Box 2:");
+    assert_eq!(shown.boxes(), 2);
+    session.run("%step 1e6").says("Solved").omits("Box 3");
+    session.run("%step").says("Solved");
+}
+
+#[test]
+fn boxes_lists_the_clusters() {
+    let shown = Session::after("%example bard\n%solve").run("%boxes 3");
+    shown
+        .says("lower bound")
+        .says("Remaining boxes")
+        .says("These are 3 of");
+    assert_eq!(shown.result()["status"], "solved");
+}
+
+#[test]
+fn why_tells_the_fate_of_a_point() {
+    let mut session = Session::after(WELLS);
+    session
+        .run("%why x = 2")
+        .says("still a candidate")
+        .says("objective is about 3");
+    session
+        .run("%solve\n%why x = 2")
+        .says("x = 2 is no global minimizer")
+        .says("discarded at step");
+    session
+        .run("%why x = 4")
+        .says("outside the region")
+        .says("[-3, 3]");
+    session.refuses("%why", "needs a point");
+}
