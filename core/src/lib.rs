@@ -12,6 +12,7 @@ mod local;
 mod model;
 #[cfg(test)]
 mod oracle;
+mod paper;
 mod search;
 mod table;
 mod symbolic;

@@ -1,7 +1,11 @@
 //! A closer look at a model than a search gives: optimality systems, relaxations and proofs.
 
 mod jacobian;
+mod published;
+mod relax;
 
 pub use jacobian::{
     Band, Finding, Jacobian, JacobianFormulas, JacobianOptions, Layout, Number, Spectrum,
 };
+pub use published::{Published, PublishedRun, published};
+pub use relax::{Relaxation, RelaxedVariable, relax};

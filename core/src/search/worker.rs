@@ -118,7 +118,7 @@ impl Worker {
         let (_, recipe) = self.recipe.get_or_insert_with(|| {
             let recipe: Box<dyn Recipe> = match self.settings.scheme {
                 Scheme::Auto => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
-                _ => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
+                scheme => crate::paper::recipe(scheme, &self.model, rows.clone()),
             };
             (rows.clone(), recipe)
         });

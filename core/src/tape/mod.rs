@@ -18,6 +18,7 @@ mod sweep;
 mod tests;
 
 pub(crate) use packed::{Packed, PackedBlock};
+pub(crate) use partials::{Application, regularity};
 pub(crate) use peg::{Screen, bound_constraints, peg};
 pub(crate) use points::Points;
 pub(crate) use propagator::{Contraction, Propagator};

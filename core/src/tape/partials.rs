@@ -9,7 +9,7 @@ const TWO: Interval = Interval::point(2.0);
 
 /// An operation on operands `a` and `b` with the result `z`. A missing operand is never read.
 #[derive(Clone, Copy)]
-pub(super) struct Application {
+pub(crate) struct Application {
     pub op: Op,
     pub a: Interval,
     pub b: Interval,
@@ -18,7 +18,7 @@ pub(super) struct Application {
 
 /// How well `op` behaves on its operands.
 #[inline]
-pub(super) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
+pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
     match op {
         Op::Div(..) if b.contains(0.0) => Regularity::Partial,
         Op::Powi(_, exponent) if exponent < 0 && a.contains(0.0) => Regularity::Partial,

@@ -1,0 +1,256 @@
+//! The linear relaxation of a model over its region, written out for a reader.
+
+use crate::interval::Interval;
+use crate::model::Model;
+use crate::paper::{self, Form, Origin, Rows};
+use crate::search::Scheme;
+use crate::tape::{Contraction, Packed, Points, Propagator};
+
+/// The relaxation of a model of one unknown is sampled on this many steps.
+const STEPS: u32 = 200;
+
+/// The operation-by-operation linear relaxation of section 3.1 of Kearfott et al.
+///
+/// Only `bound` and `interval_bound` are proved. The numbers in the texts are rounded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Relaxation {
+    /// A lower bound of the objective over the region, from the relaxation. It is infinite if the
+    /// relaxation proves that there is no candidate.
+    pub bound: f64,
+    /// The lower bound that plain interval arithmetic gives.
+    pub interval_bound: f64,
+    /// Where the relaxation is lowest.
+    pub point: Option<Vec<f64>>,
+    /// How many rows of the model it covers. Those that cannot be active are left out, and of very
+    /// many rows it takes a selection.
+    pub rows: usize,
+    /// The variables that it adds to the unknowns. The last is the one to be minimized.
+    pub variables: Vec<RelaxedVariable>,
+    /// Its inequalities, such as `w1 >= 2 x - 1`, without those that the ranges imply.
+    pub inequalities: Vec<String>,
+    /// For a model of one unknown, samples of `[x, objective, relaxation]` from left to right.
+    /// NaN stands where there is no value.
+    pub profile: Vec<[f64; 3]>,
+}
+
+/// A variable that stands for the result of a nonlinear operation, or for the objective.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RelaxedVariable {
+    /// A name that no unknown has.
+    pub name: String,
+    /// What it stands for, such as `exp(2 x)`.
+    pub meaning: String,
+    /// Its bounds.
+    pub range: Interval,
+}
+
+/// Relaxes `model` as `scheme` would, but over the whole region and with no upper bound known.
+/// Once `stop` returns true, the bound may be weaker and the profile incomplete.
+///
+/// ```
+/// use verimax_core::{Model, Scheme, analysis};
+///
+/// let model = Model::parse("var x in [0, 2]\nterm x^2 - 2*x").unwrap();
+/// let relaxation = analysis::relax(&model, Scheme::Epigraph, &|| false).unwrap();
+/// assert!(relaxation.interval_bound <= -4.0);
+/// assert!((-1.001..=-1.0).contains(&relaxation.bound));
+/// ```
+///
+/// # Errors
+/// If the scheme is `Auto` or does not apply, or interval arithmetic finds no candidate or no
+/// finite lower bound.
+pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<Relaxation, String> {
+    if scheme == Scheme::Auto {
+        return Err(
+            "the scheme `auto` bounds with polynomial models, not operation by operation; \
+            choose epigraph, squared or direct"
+                .into(),
+        );
+    }
+    model.check_complete().map_err(|error| error.to_string())?;
+    scheme.applies_to(model)?;
+    let (packed, region) = (Packed::new(model.program(), None), model.region());
+    let mut propagator = Propagator::new(&packed);
+    let Contraction::Kept { lower, upper } = propagator.forward(&packed, region, f64::INFINITY)
+    else {
+        return Err("the region holds no candidate, so there is nothing to relax".into());
+    };
+    // An objective that can be huge is cut off, and the points above the cut keep it as their bound.
+    let cut = lower + 1e9 * lower.abs().max(1.0);
+    let otherwise = if upper > cut { cut } else { f64::INFINITY };
+    let mut points = Points::new();
+    let mut rows = Rows::active(&packed, &propagator, lower);
+    rows.thin_out(region, std::iter::empty(), &mut points);
+    let objective = Interval::new(lower, upper.min(cut));
+    let mut relaxed = paper::Relaxation::transcribed(scheme, &rows, region, objective).ok_or(
+        "the objective has no finite bounds over the region, and a linear relaxation needs them; \
+         narrow the region to leave out poles and overflow",
+    )?;
+    let transcript = relaxed.transcript.take().unwrap_or_default();
+    let writer = Writer::new(model, scheme, &transcript.columns);
+    let sample = |step: u32| {
+        let share = f64::from(step) / f64::from(STEPS);
+        let x =
+            (region[0].lo * (1.0 - share) + region[0].hi * share).clamp(region[0].lo, region[0].hi);
+        let (value, violation) = points.objective(&packed, &[x]);
+        let value = if violation > 0.0 { f64::NAN } else { value };
+        [x, value, relaxed.height(x, stop).unwrap_or(f64::NAN)]
+    };
+    let has_profile = region.len() == 1 && region[0].is_bounded() && !region[0].is_point();
+    Ok(Relaxation {
+        bound: relaxed
+            .bound(&mut region.to_vec(), stop)
+            .map_or(otherwise, |bound| bound.max(lower).min(otherwise)),
+        interval_bound: lower,
+        point: relaxed.lowest_point(stop),
+        rows: rows.len(),
+        variables: (region.len()..transcript.columns.len())
+            .map(|column| writer.variable(column))
+            .collect(),
+        inequalities: transcript
+            .inequalities
+            .iter()
+            .map(|form| writer.inequality(form))
+            .collect(),
+        profile: (0..=STEPS).filter(|_| has_profile).map(sample).collect(),
+    })
+}
+
+/// Writes forms in the quantities that their columns stand for.
+struct Writer<'a> {
+    scheme: Scheme,
+    columns: &'a [(Origin, Interval)],
+    names: Vec<String>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(model: &Model, scheme: Scheme, columns: &'a [(Origin, Interval)]) -> Self {
+        let unknowns = model.variables();
+        let name = |(column, (origin, _)): (usize, &(Origin, Interval))| {
+            let mut name = match origin {
+                Origin::Unknown(j) => return unknowns[*j].clone(),
+                Origin::Objective if scheme == Scheme::Squared => "s".into(),
+                Origin::Objective => "v".into(),
+                _ => format!("w{}", column + 1 - unknowns.len()),
+            };
+            // No name in a model has a prime.
+            name.extend(unknowns.contains(&name).then_some('\''));
+            name
+        };
+        Self {
+            scheme,
+            columns,
+            names: columns.iter().enumerate().map(name).collect(),
+        }
+    }
+
+    fn variable(&self, column: usize) -> RelaxedVariable {
+        let (origin, range) = &self.columns[column];
+        let meaning = match origin {
+            Origin::Objective if self.scheme == Scheme::Squared => {
+                "the square of the objective".into()
+            }
+            Origin::Objective | Origin::Unknown(_) => "the objective".into(),
+            Origin::Call(function, a) => {
+                format!("{}({})", function.name(), self.sum(&self.unscaled(a)))
+            }
+            Origin::Power(a, exponent) => format!("{}^{}", self.factor(a), number(exponent.mid())),
+            Origin::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
+            Origin::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
+        };
+        RelaxedVariable {
+            name: self.names[column].clone(),
+            meaning,
+            range: *range,
+        }
+    }
+
+    /// `form <= 0`, solved for its latest column.
+    fn inequality(&self, form: &Form) -> String {
+        let mut linear = self.unscaled(form);
+        let Some((column, leading)) = linear.terms.pop() else {
+            return format!("{} <= 0", number(linear.constant));
+        };
+        linear.terms.iter_mut().for_each(|term| term.1 /= -leading);
+        linear.constant /= -leading;
+        let relation = if leading > 0.0 { "<=" } else { ">=" };
+        format!("{} {relation} {}", self.names[column], self.sum(&linear))
+    }
+
+    /// Undoes the scaling of the columns to [-1, 1], and drops what is only rounding.
+    fn unscaled(&self, form: &Form) -> Linear {
+        let mut linear = Linear {
+            terms: Vec::new(),
+            constant: form.constant.mid(),
+        };
+        let mut size = linear.constant.abs();
+        for &(column, coefficient) in form.terms.iter().filter(|term| !term.1.contains(0.0)) {
+            let range = self.columns[column].1;
+            let slope = coefficient.mid() / range.rad();
+            linear.terms.push((column, slope));
+            linear.constant -= slope * range.mid();
+            size += (slope * range.mag()).abs();
+        }
+        let is_noise = |value: f64| value.abs() < 1e-13 * size;
+        linear
+            .terms
+            .retain(|&(column, slope)| !is_noise(slope * self.columns[column].1.mag()));
+        linear.constant = if is_noise(linear.constant) {
+            0.0
+        } else {
+            linear.constant
+        };
+        linear
+    }
+
+    fn factor(&self, form: &Form) -> String {
+        let text = self.sum(&self.unscaled(form));
+        if text.contains([' ', '-']) {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    fn sum(&self, linear: &Linear) -> String {
+        let mut text = String::new();
+        let named = linear
+            .terms
+            .iter()
+            .map(|&(column, slope)| (slope, self.names[column].as_str()));
+        for (value, name) in named
+            .chain([(linear.constant, "")])
+            .filter(|term| term.0 != 0.0)
+        {
+            text += match (text.is_empty(), value < 0.0) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &match (number(value.abs()), name) {
+                (size, "") => size,
+                (size, name) if size == "1" => name.into(),
+                (size, name) => format!("{size} {name}"),
+            };
+        }
+        if text.is_empty() { "0".into() } else { text }
+    }
+}
+
+struct Linear {
+    terms: Vec<(usize, f64)>,
+    constant: f64,
+}
+
+/// `x` to six digits.
+fn number(x: f64) -> String {
+    let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
