@@ -28,6 +28,7 @@ pub(super) struct Account {
 impl Account {
     #[inline(always)]
     pub fn open(model: &Model) -> Self {
+        let size = model.range.mag().min(HUGE);
         let radius = (model.range.hi - model.range.lo) * 0.5;
         let variation = if model.slot.len == 0 {
             radius
@@ -35,9 +36,10 @@ impl Account {
             model.spread + model.error
         };
         Self {
-            error: model.error.min(HUGE),
+            // No split cures rounding.
+            error: (model.error.min(HUGE) - size * 1e-14).max(Lanes::ZERO),
             variation: variation.min(HUGE),
-            size: model.range.mag().min(HUGE),
+            size,
             for_error: Lanes::ZERO,
             for_variation: Lanes::ZERO,
         }

@@ -191,7 +191,15 @@ impl Formula<'_> {
     }
 
     fn log_of_size(&mut self, node: Node) -> Id {
-        let step = match self.block.ops[node as usize] {
+        let op = self.block.ops[node as usize];
+        // A constant factor may be there to keep the value near one. Its own logarithm could be
+        // large, and cancel.
+        let scaled = matches!(op, Op::Mul(a, b) | Op::Div(a, b) if self.is_constant(a) || self.is_constant(b));
+        let step = match op {
+            _ if scaled && self.gain_from_logarithm(node, 0) == Some(0) => {
+                let size = self.abs(self.of(node));
+                return self.log(size);
+            }
             Op::Neg(a) => return self.log_of_size(a),
             Op::Call(Function::Exp, a) => return self.of(a),
             Op::Mul(a, b) => Step::Add(self.log_of_size(a), self.log_of_size(b)),

@@ -200,7 +200,7 @@ impl Auto {
                     log_if_narrowed(visit, &self.before, Test::Curvature);
                 }
             }
-            if knob("BOTH", 0.0) == 0.0 {
+            if knob("BOTH", 0.0) == 0.0 && !is_stalled(visit) {
                 break;
             }
         }
@@ -232,6 +232,13 @@ impl Recipe for Auto {
         }
         Ok(())
     }
+}
+
+/// Whether the box is tiny and still holds the gap open, so that rounding may be to blame and
+/// another form of the rows is worth a try.
+fn is_stalled(visit: &Visit) -> bool {
+    let tiny = |(side, whole): (&Interval, &Interval)| side.width() <= 1e-5 * whole.width();
+    visit.level - visit.lower > visit.tolerance && visit.sides.iter().zip(visit.region).all(tiny)
 }
 
 /// Whether the box needs no more work.

@@ -322,7 +322,7 @@ impl Relaxation {
             .zip(own)
             .map(|(share, row)| share * size(row))
             .sum();
-        let even = knob("EVEN", 0.1) * leaning.max(1.0) / (own.len() + self.models.lost()) as f64;
+        let even = knob("EVEN", 1.0) * leaning.max(1.0) / (own.len() + self.models.lost()) as f64;
         let mean = own.iter().map(size).sum::<f64>() / own.len() as f64;
         let (absolute, errw) = (knob("ABS", 0.0), knob("ERRW", 1.0));
         for (index, (row, share)) in own.iter().zip(&mut self.shares).enumerate() {
@@ -336,7 +336,7 @@ impl Relaxation {
         let all = &mut self.point;
         all.clear();
         all.resize(self.models.plan.coordinates, 0.0);
-        let (linw, highw) = (knob("LINW", 0.01), knob("HIGHW", 0.3));
+        let (linw, highw) = (knob("LINW", 1e-7), knob("HIGHW", 0.3));
         for (monomial, &weight) in columns.iter().zip(weights.iter()).skip(1) {
             let weight = weight
                 * if monomial.len() == 1 {
