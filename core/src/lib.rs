@@ -14,8 +14,8 @@ mod model;
 mod oracle;
 mod paper;
 mod search;
-mod table;
 mod symbolic;
+mod table;
 mod tape;
 mod verify;
 

@@ -12,12 +12,15 @@
 /// right, but several times slower.
 #[inline(always)]
 pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
+    // A build that assumes AVX-512 anyway needs only one version.
     #[cfg(target_arch = "x86_64")]
-    match *x86::LEVEL {
-        // SAFETY: each level is chosen only if the processor has its features.
-        x86::Level::Avx512 => return unsafe { work.for_avx512() },
-        x86::Level::Avx2 => return unsafe { work.for_avx2() },
-        x86::Level::Baseline => {}
+    if !cfg!(target_feature = "avx512f") {
+        match *x86::LEVEL {
+            // SAFETY: each level is chosen only if the processor has its features.
+            x86::Level::Avx512 => return unsafe { work.for_avx512() },
+            x86::Level::Avx2 => return unsafe { work.for_avx2() },
+            x86::Level::Baseline => {}
+        }
     }
     work.for_baseline()
 }

@@ -75,13 +75,18 @@ fn directions(point: &Point, balance: &Balance) -> DMatrix<f64> {
         })
         .collect();
     let scaled = |entries: Vec<Number>| {
-        DMatrix::from_fn(n, n, |i, j| finite(entries[i * n + j].value()) / scales[i] / scales[j])
+        DMatrix::from_fn(n, n, |i, j| {
+            finite(entries[i * n + j].value()) / scales[i] / scales[j]
+        })
     };
     // In a perfect fit the two signs of each residual cancel.
     let curvature = point.curvature(if balance.is_perfect() { &[] } else { &weights });
     let hessian = scaled(curvature);
     // The rows' curvatures may cancel, so the error of their sum is measured against each.
-    let parts = weights.chunks(1).take(n + 1).map(|row| scaled(point.curvature(row)).abs());
+    let parts = weights
+        .chunks(1)
+        .take(n + 1)
+        .map(|row| scaled(point.curvature(row)).abs());
     let size = parts.fold(hessian.abs(), |sum, part| sum + part);
     let noise = 1e-9 * (tangents.abs().transpose() * size * tangents.abs()).amax();
     let mut flat = &tangents * dense::null_space(tangents.transpose() * hessian * &tangents, noise);
