@@ -14,26 +14,58 @@ pub(crate) enum BadNumeral {
     TooLong,
 }
 
-/// Reads a numeral such as `-12`, `.5` or `1.5e-3`.
-pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
+/// The digits of a numeral: before the point, after it, and in the exponent.
+struct Numeral<'a> {
+    negative: bool,
+    whole: &'a str,
+    fraction: &'a str,
+    shrinks: bool,
+    exponent: &'a str,
+}
+
+fn split(text: &str) -> Option<Numeral<'_>> {
     let (negative, text) = split_sign(text);
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let (shrinks, exponent) = split_sign(exponent);
+    let digits = [whole, fraction, exponent]
+        .iter()
+        .all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+    let complete = whole.len() + fraction.len() > 0 && !exponent.is_empty();
+    (digits && complete).then_some(Numeral {
+        negative,
+        whole,
+        fraction,
+        shrinks,
+        exponent,
+    })
+}
+
+pub(crate) fn is_numeral(text: &str) -> bool {
+    split(text).is_some()
+}
+
+/// Reads a numeral such as `-12`, `.5` or `1.5e-3`.
+pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
+    let Numeral {
+        negative,
+        whole,
+        fraction,
+        shrinks,
+        exponent,
+    } = split(text).ok_or(BadNumeral::Malformed)?;
     let count = whole.len() + fraction.len();
-    let digits = || whole.bytes().chain(fraction.bytes());
-    if count == 0
-        || exponent.is_empty()
-        || !digits().chain(exponent.bytes()).all(|b| b.is_ascii_digit())
-    {
-        return Err(BadNumeral::Malformed);
-    }
     let exponent = exponent.parse::<usize>().unwrap_or(usize::MAX);
     if count > MAX_DIGITS || exponent > MAX_DIGITS {
         return Err(BadNumeral::TooLong);
     }
     let significand = if count <= 19 {
-        UBig::from(digits().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0')))
+        UBig::from(
+            whole
+                .bytes()
+                .chain(fraction.bytes())
+                .fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0')),
+        )
     } else {
         UBig::from_str_radix(&[whole, fraction].concat(), 10).expect("only digits")
     };

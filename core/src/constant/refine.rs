@@ -18,26 +18,31 @@ const PRECISIONS: [usize; 3] = [120, 500, 2500];
 /// Larger recipes are replaced by their value, which bounds their memory and all recursion on them.
 const MAX_SIZE: u32 = 100;
 
-/// Why multiple precision is wanted. Each purpose stops at its own level of total effort, so that
+/// Why multiple precision is wanted. Each purpose has its own allowance of effort, so that
 /// a model with very many constants compiles in linear time and settles for wider enclosures.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Purpose {
     /// The enclosure is a few ulps wide.
-    Polish = 20_000,
+    #[default]
+    Polish,
     /// A long calculation is cut short.
-    Collapse = 200_000,
+    Collapse,
     /// Cancellation or overflow took a good part of the digits.
-    Rescue = 1_000_000,
+    Rescue,
     /// A sign decides whether an expression is defined.
-    Decide = 2_000_000,
+    Decide,
 }
+
+/// The effort that each `Purpose` may take, in units of about a microsecond.
+const ALLOWANCES: [usize; 4] = [20_000, 100_000, 500_000, 1_000_000];
 
 /// Does arithmetic on `Value`s, and keeps account of the effort.
 #[derive(Default)]
 pub(crate) struct Folder {
     cache: ConstCache,
-    /// Multiple-precision work so far, in units of about a microsecond.
-    effort: usize,
+    /// Multiple-precision work so far for each purpose, and the purpose of the work under way.
+    effort: [usize; 4],
+    purpose: Purpose,
     /// The results of that work, since the same formula tends to come again.
     refined: FxHashMap<Digest, Constant>,
     recipes: usize,
@@ -80,7 +85,7 @@ impl Folder {
             nearest,
             identity: Identity::Formula(digest),
         };
-        if self.effort > effort {
+        if self.effort != effort {
             self.refined.insert(digest, constant.clone());
         }
         constant
@@ -135,8 +140,10 @@ impl Folder {
         Value::Real(Arc::new(real))
     }
 
-    fn affords(&self, purpose: Purpose) -> bool {
-        self.effort < purpose as usize
+    /// Turns to `purpose`, and tells whether its allowance lasts.
+    fn affords(&mut self, purpose: Purpose) -> bool {
+        self.purpose = purpose;
+        self.effort[purpose as usize] < ALLOWANCES[purpose as usize]
     }
 
     fn ball(&mut self, value: &Value, bits: usize) -> Option<Ball> {
@@ -147,7 +154,7 @@ impl Folder {
         match value {
             Value::Rational(number) => precision.rational(number),
             Value::Pi(multiple) => {
-                self.effort += 2;
+                self.effort[self.purpose as usize] += 2;
                 let pi = precision.pi()?;
                 precision.mul(&pi, &precision.rational(multiple)?)
             }
@@ -183,7 +190,7 @@ impl Folder {
             Recipe::Call(_, a) => (a, &Value::ZERO, 20),
             Recipe::Lgamma(a) => (a, &Value::ZERO, 100),
         };
-        self.effort += cost * bits.div_ceil(128).pow(2);
+        self.effort[self.purpose as usize] += cost * bits.div_ceil(128).pow(2);
         let (a, b) = (self.ball(first, bits)?, self.ball(second, bits)?);
         let mut precision = Precision {
             bits,

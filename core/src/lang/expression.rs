@@ -194,14 +194,9 @@ impl Parser<'_> {
         while self.eat("for") {
             let index = self.name()?;
             self.expect("in")?;
-            let start = self.range.start;
-            let first = self
-                .expression()
-                .and_then(|first| self.expect("..").map(|()| first));
-            let first = first.map_err(|error| match self.range_hint(&index, start) {
-                Some(help) => error.with_help(help),
-                None => error,
-            })?;
+            self.check_range(&index)?;
+            let first = self.expression()?;
+            self.expect("..")?;
             clauses.push(Clause {
                 index,
                 first,

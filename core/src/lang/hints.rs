@@ -62,10 +62,12 @@ impl Parser<'_> {
                 } else {
                     clip(next)
                 };
-                return Some(format!(
-                    "a product needs a `*`: write `{}*{next}`",
-                    clip(last)
-                ));
+                let last = match last {
+                    ")" => "(...)".into(),
+                    "]" => "x[i]".into(),
+                    _ => clip(last),
+                };
+                return Some(format!("a product needs a `*`: write `{last}*{next}`"));
             }
             (Token::Symbol("["), _) if last == "=" => {
                 "a list is declared with `data`: `data y = [1, 2, 3]`"
@@ -108,24 +110,21 @@ impl Parser<'_> {
         Some(help.to_owned())
     }
 
-    /// Advice on a `for` clause whose range, from `start`, is not of the form `A..B`.
-    pub fn range_hint(&self, index: &Name, start: usize) -> Option<String> {
-        let index = clip(&index.text);
-        let typed = &self.source()[start..];
-        if typed.starts_with("range") {
-            Some(format!(
-                "write `for {index} in 1..n`: both ends are included, and lists are indexed from 1"
-            ))
-        } else if typed.starts_with('[')
-            || matches!(self.token, Token::Break | Token::End | Token::Symbol(")"))
-        {
-            Some(
-                "an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`"
-                    .into(),
+    /// Refuses Python's ways to write the range that comes next.
+    pub fn check_range(&self, index: &Name) -> Result<(), ModelError> {
+        let after = self.ahead().next();
+        let ends = matches!(after, Some(Token::Break | Token::End | Token::Symbol(")")));
+        let help = if self.at("range") && after == Some(Token::Symbol("(")) {
+            format!(
+                "write `for {} in 1..n`: both ends are included, and lists are indexed from 1",
+                clip(&index.text)
             )
+        } else if self.at("[") || (self.token == Token::Name && ends) {
+            "an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`".into()
         } else {
-            None
-        }
+            return Ok(());
+        };
+        Err(self.expected("a range such as `1..n`").with_help(help))
     }
 
     /// The error for a line that does not begin with a keyword.

@@ -3,6 +3,13 @@
 
 /// Bytes in a model or a data file.
 pub(crate) const FILE_BYTES: usize = 64 << 20;
+/// Bytes in a line of a data file.
+pub(crate) const LINE_BYTES: usize = 1 << 20;
+/// Bytes in the sheets of a workbook, unpacked.
+#[cfg(feature = "xlsx")]
+pub(crate) const SHEET_BYTES: usize = 200 << 20;
+/// Columns that one statement reads.
+pub(crate) const COLUMNS: usize = 200;
 /// Operands in the text of a model, apart from plain numbers in `data` lists.
 pub(crate) const OPERANDS: usize = 1_000_000;
 /// Statements in a model.
@@ -20,8 +27,8 @@ pub(crate) const DATA: usize = 2_000_000;
 pub(crate) const OPERATIONS: usize = 2_000_000;
 /// Constants that a compiled model keeps. A very long number counts as several.
 pub(crate) const CONSTANTS: usize = 2_500_000;
-/// Steps of expanding `let`, `sum` and `for`.
-pub(crate) const STEPS: usize = 30_000_000;
+/// Steps of expanding `let`, `sum` and `for`. A fuzzer would spend all its time reaching them.
+pub(crate) const STEPS: usize = if cfg!(fuzzing) { 30_000 } else { 30_000_000 };
 
 /// How many ordinary numbers `number` counts as.
 pub(crate) fn weight(number: &dashu_ratio::RBig) -> usize {

@@ -1,5 +1,6 @@
 //! The model language: from text to a resolved syntax tree, and back to text or LaTeX.
 
+mod columns;
 pub(crate) mod error;
 mod expression;
 pub(crate) mod hints;

@@ -7,8 +7,7 @@ use super::lexer::Token;
 use super::limits::{self, grouped};
 use super::parser::{Parser, RegionChange};
 use super::sources::Sources;
-use super::tree::{Expr, Form, Kind, List, Name, Rows, Statement, Unknowns};
-use crate::table::{self, Column, Mark, Request};
+use super::tree::{Expr, Form, Kind, List, Rows, Statement, Unknowns};
 
 /// The words that begin a statement, each with an example.
 pub(crate) const KEYWORDS: [(&str, &str); 8] = [
@@ -34,7 +33,7 @@ pub(crate) const KEYWORDS: [(&str, &str); 8] = [
     ),
 ];
 
-impl<'a> Parser<'a> {
+impl Parser<'_> {
     pub fn statements(&mut self, sources: &Sources) -> Result<Vec<Statement>> {
         let mut statements = Vec::new();
         while self.token != Token::End {
@@ -278,7 +277,7 @@ impl<'a> Parser<'a> {
         first == Some(Token::Number) && matches!(ahead.next(), Some(Token::Symbol("," | "]")))
     }
 
-    fn count_data(&mut self, numbers: &[RBig], span: &Span) -> Result<()> {
+    pub fn count_data(&mut self, numbers: &[RBig], span: &Span) -> Result<()> {
         self.data += numbers.iter().map(limits::weight).sum::<usize>();
         if self.data > limits::DATA {
             return Err(span.error(format!(
@@ -287,109 +286,5 @@ impl<'a> Parser<'a> {
             )));
         }
         Ok(())
-    }
-
-    /// `t = "Time (s)", y = column 3 from "file" sheet "Run 2" decimal ","`.
-    fn columns(&mut self, sources: &Sources) -> Result<Vec<Form>> {
-        let (names, columns): (Vec<Name>, Vec<Column>) =
-            self.list(Self::column)?.into_iter().unzip();
-        if !self.eat("from") {
-            let help = "write `data y = [1, 2, 3]`, or `data t, y from \"file.csv\"`";
-            return Err(self.expected("`from`").with_help(help));
-        }
-        let span = self.here();
-        let path = self.quoted("a file name in quotes")?;
-        let mut request = Request {
-            name: path.to_owned(),
-            columns,
-            ..Request::default()
-        };
-        while self.token == Token::Name {
-            self.file_option(&mut request)?;
-        }
-        let read =
-            table::read(&sources.path_of(path), &request).map_err(|error| error.at(&span))?;
-        let mut forms = Vec::new();
-        for (name, (numbers, origin)) in names.into_iter().zip(read) {
-            self.count_data(&numbers, &span)?;
-            forms.push(Form::Data(
-                name,
-                List::Numbers(numbers.into(), Some(origin.into())),
-            ));
-        }
-        Ok(forms)
-    }
-
-    fn column(&mut self) -> Result<(Name, Column)> {
-        let name = self.name()?;
-        let column = if !self.eat("=") {
-            Column::Named(name.text.to_string())
-        } else if self.eat("column") {
-            Column::Position(self.position()?)
-        } else {
-            Column::Heading(
-                self.quoted("`[`, a heading in quotes, or `column` and a number")?
-                    .to_owned(),
-            )
-        };
-        Ok((name, column))
-    }
-
-    fn file_option(&mut self, request: &mut Request) -> Result<()> {
-        if self.eat("sheet") {
-            request.sheet = Some(match self.token {
-                Token::Number => table::Sheet::Position(self.position()?),
-                _ => table::Sheet::Named(
-                    self.quoted("a sheet's number, or its name in quotes")?
-                        .to_owned(),
-                ),
-            });
-        } else if self.eat("rows") {
-            let first = self.position()?;
-            self.expect("..")?;
-            let last = if self.token == Token::Number {
-                self.position()?
-            } else {
-                usize::MAX
-            };
-            request.rows = Some(first..=last);
-        } else if self.eat("decimal") {
-            let span = self.here();
-            request.decimal = Some(match self.quoted("`\".\"` or `\",\"`")? {
-                "." => Mark::Point,
-                "," => Mark::Comma,
-                _ => return Err(span.error("the decimal mark is `\".\"` or `\",\"`")),
-            });
-        } else if self.eat("encoding") {
-            request.encoding = Some(
-                self.quoted("an encoding in quotes, such as \"windows-1252\"")?
-                    .to_owned(),
-            );
-        } else {
-            return Err(self.expected("`sheet`, `rows`, `decimal` or `encoding`"));
-        }
-        Ok(())
-    }
-
-    fn position(&mut self) -> Result<usize> {
-        let position = self
-            .text()
-            .parse()
-            .ok()
-            .filter(|&n| self.token == Token::Number && n > 0);
-        let position = position.ok_or_else(|| self.expected("a whole number from 1"))?;
-        self.advance();
-        Ok(position)
-    }
-
-    fn quoted(&mut self, wanted: &str) -> Result<&'a str> {
-        if self.token != Token::Text {
-            return Err(self.expected(wanted));
-        }
-        let mut inside = self.text().chars();
-        inside.next();
-        inside.next_back();
-        self.advance();
-        Ok(inside.as_str())
     }
 }

@@ -1,0 +1,350 @@
+//! Takes the requested cells from each data row, and reads them as numbers.
+
+use super::layout::{Layout, Strictness};
+use super::number::{Reading, is_missing, is_number};
+use super::{Cell, Mark, Numbers, Remark, Request, Row, Scan};
+use crate::constant::decimal::{BadNumeral, MAX_DIGITS};
+use crate::lang::error::{ModelError, Result, clip, printable};
+use crate::lang::limits::{self, grouped};
+use crate::lang::print;
+
+/// Labels of a row that sums up the ones above it.
+const SUMMARIES: [&str; 14] = [
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "summe",
+    "gesamt",
+    "somme",
+    "totale",
+    "合计",
+];
+
+struct Gatherer<'a> {
+    layout: &'a Layout,
+    request: &'a Request,
+    /// The number of each data row, and its requested cells, row after row.
+    rows: Vec<usize>,
+    cells: Vec<Cell>,
+    skipped: Vec<usize>,
+    /// The cells in the first data row, empty ones included.
+    width: usize,
+    /// The first row with a label such as `Total`: its place among the data rows, and the label.
+    summary: Option<(usize, String)>,
+}
+
+/// `place` names the sheet, if there is one.
+pub(super) fn gather(
+    scan: &mut Scan,
+    layout: &Layout,
+    request: &Request,
+    place: &str,
+) -> Result<Vec<Numbers>> {
+    let skipped = layout.skipped.clone();
+    let mut gatherer = Gatherer {
+        layout,
+        request,
+        rows: Vec::new(),
+        cells: Vec::new(),
+        skipped,
+        width: 0,
+        summary: None,
+    };
+    let range = request.rows.clone().unwrap_or(0..=usize::MAX);
+    scan(&mut |row| {
+        if row.number >= layout.first && range.contains(&row.number) {
+            gatherer.take(&row)?;
+        }
+        Ok(row.number < *range.end())
+    })?;
+    gatherer.check_ending()?;
+    gatherer.numbers(place)
+}
+
+impl Gatherer<'_> {
+    fn take(&mut self, row: &Row) -> Result<()> {
+        if row.remark != Remark::No {
+            return self.skip(row);
+        }
+        self.check_width(row)?;
+        if self.cells.len() + self.layout.columns.len() > limits::DATA {
+            let error = self.request.row_error(
+                row.number,
+                format!(
+                    "the limit of {} data values is reached",
+                    grouped(limits::DATA)
+                ),
+            );
+            return Err(error.with_help("read a part, as in `rows 2..100001` after the file name"));
+        }
+        for (column, (position, _)) in self.layout.columns.iter().enumerate() {
+            let cell = row.cells.get(*position).cloned().unwrap_or_default();
+            if cell.reading() == Reading::NoNumber {
+                return Err(self.no_number(row, column));
+            }
+            self.cells.push(cell);
+        }
+        let sums_up = |cell: &&Cell| {
+            SUMMARIES
+                .iter()
+                .any(|word| cell.text.trim_end_matches(':').eq_ignore_ascii_case(word))
+        };
+        if self.summary.is_none() {
+            self.summary = row
+                .cells
+                .iter()
+                .find(sums_up)
+                .map(|label| (self.rows.len(), label.text.clone()));
+        }
+        self.rows.push(row.number);
+        Ok(())
+    }
+
+    fn skip(&mut self, row: &Row) -> Result<()> {
+        let labelled = |(position, _): &(usize, _)| *position > 0 && is_number(row.cell(*position));
+        if row.remark == Remark::Perhaps && self.layout.columns.iter().all(labelled) {
+            let error = self.request.row_error(
+                row.number,
+                "this may be a comment, or a sample whose label starts like one",
+            );
+            return Err(error.with_help(
+                "put a space after the mark for a comment, or quotes around the label for a sample",
+            ));
+        }
+        self.skipped.push(row.number);
+        Ok(())
+    }
+
+    /// A row with too many cells, or too few between blanks, has them in the wrong columns.
+    fn check_width(&mut self, row: &Row) -> Result<()> {
+        let Layout {
+            model,
+            strictness,
+            columns,
+            ..
+        } = self.layout;
+        let (wanted, found) = (model.cells.len(), row.cells.len());
+        if self.rows.is_empty() {
+            self.width = found;
+        }
+        // A split number pushes only an empty cell over the end if the last column is for remarks.
+        let last_is_read = columns.iter().any(|column| column.0 + 1 == wanted);
+        let (shifted, help) = match strictness {
+            Strictness::Exact => (
+                found != wanted,
+                "where blanks separate the cells, none may be empty, and text with a space needs quotes",
+            ),
+            Strictness::Comma => (
+                row.filled() > wanted || (found > wanted.max(self.width) && !last_is_read),
+                "a number or text with a comma in it needs quotes; or save the file with semicolons or tabs",
+            ),
+            Strictness::Plain | Strictness::Semicolon => (
+                row.filled() > wanted,
+                "give every column a heading, and quote text that holds the separator",
+            ),
+        };
+        if shifted && row.cells.iter().any(|cell| is_number(&cell.text)) {
+            let problem = format!(
+                "it has {found} cells, but row {} has {wanted}",
+                model.number
+            );
+            return Err(self.request.row_error(row.number, problem).with_help(help));
+        }
+        Ok(())
+    }
+
+    fn check_ending(&self) -> Result<()> {
+        if self.rows.is_empty() {
+            let scope = if self.request.rows.is_some() {
+                " among the rows asked for"
+            } else {
+                ""
+            };
+            return Err(self.request.error(format!("there are no data rows{scope}")));
+        }
+        match &self.summary {
+            // A label that comes earlier is a category. Naming the rows settles it either way.
+            Some((index @ 1.., label))
+                if index + 4 >= self.rows.len() && self.request.rows.is_none() =>
+            {
+                let (first, last) = (self.rows[0], self.rows[index - 1]);
+                let error = self.request.row_error(
+                    self.rows[*index],
+                    format!("\"{label}\" looks like a summary, not a sample"),
+                );
+                Err(error.with_help(format!("after the file name, write `rows {first}..{last}` to leave it out, or `rows {first}..` to keep it")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn column_name(&self, column: usize) -> String {
+        match &self.layout.columns[column] {
+            (position, Some(heading)) => format!("column {} (\"{}\")", position + 1, clip(heading)),
+            (position, None) => format!("column {}", position + 1),
+        }
+    }
+
+    fn cell_error(&self, row: usize, column: usize, problem: &str) -> ModelError {
+        ModelError::new(format!(
+            "{}, row {row}, {}: {problem}",
+            self.request.name,
+            self.column_name(column)
+        ))
+    }
+
+    /// The error for the gathered cell of this index.
+    fn error_at(&self, index: usize, problem: &str) -> ModelError {
+        let count = self.layout.columns.len();
+        let problem = format!("\"{}\" {problem}", clip(&self.cells[index].text));
+        self.cell_error(self.rows[index / count], index % count, &problem)
+    }
+
+    fn no_number(&self, row: &Row, column: usize) -> ModelError {
+        let text = row.cell(self.layout.columns[column].0);
+        let (problem, mend) = match text {
+            "" => ("the cell is empty".into(), "fill it in"),
+            _ if is_missing(text) => (
+                format!("\"{}\" is no finite number", clip(text)),
+                "fill it in",
+            ),
+            _ => (
+                format!("\"{}\" is no number", clip(text)),
+                "write a plain number such as -1.5, with no unit",
+            ),
+        };
+        let range = match (self.rows.first(), self.rows.last()) {
+            (Some(first), Some(last)) => format!("{first}..{last}"),
+            _ => format!("{}..", row.number + 1),
+        };
+        let help = format!(
+            "{mend}, remove the row, or choose the rows to read: `rows {range}` after the file name"
+        );
+        self.cell_error(row.number, column, &problem)
+            .with_help(help)
+    }
+
+    /// The decimal mark, from the cells that can be read in only one way.
+    fn mark(&self) -> Result<Mark> {
+        let readings: Vec<Reading> = self.cells.iter().map(Cell::reading).collect();
+        let shown = readings.iter().find_map(|reading| match reading {
+            Reading::Only { mark, .. } => Some(*mark),
+            _ => None,
+        });
+        let usual = (self.layout.strictness != Strictness::Semicolon).then_some(Mark::Point);
+        let mark = shown.or(self.layout.mark).or(usual);
+        // A mark between thousands is believed only if some cell leaves no doubt about it.
+        let groups = readings
+            .iter()
+            .any(|reading| matches!(reading, Reading::Only { grouped: true, .. }));
+        for (index, &reading) in readings.iter().enumerate() {
+            if let Reading::Either(seen) = reading
+                && mark != Some(seen)
+                && !groups
+            {
+                let [decimal, whole] = [seen, seen.other()].map(|mark| {
+                    self.cells[index]
+                        .value(mark)
+                        .map_or_else(|_| String::new(), |n| print::number(&n))
+                });
+                let help = format!(
+                    "after the file name, write `decimal \"{}\"` for {decimal}, or `decimal \"{}\"` for {whole}",
+                    seen.symbol(),
+                    seen.other().symbol()
+                );
+                return Err(self
+                    .error_at(
+                        index,
+                        &format!("is ambiguous: it may mean {decimal} or {whole}"),
+                    )
+                    .with_help(help));
+            }
+        }
+        Ok(mark.unwrap_or(Mark::Point))
+    }
+
+    fn numbers(&self, place: &str) -> Result<Vec<Numbers>> {
+        let mark = self.request.decimal.map_or_else(|| self.mark(), Ok)?;
+        let mut columns = vec![Vec::new(); self.layout.columns.len()];
+        let mut weight = 0;
+        for (index, cell) in self.cells.iter().enumerate() {
+            let value = cell.value(mark).map_err(|fault| match fault {
+                BadNumeral::TooLong => self.error_at(
+                    index,
+                    &format!("has more than {MAX_DIGITS} digits, or an exponent above that"),
+                ),
+                BadNumeral::Malformed => self
+                    .error_at(
+                        index,
+                        &format!(
+                            "is no number with \"{}\" as the decimal mark",
+                            mark.symbol()
+                        ),
+                    )
+                    .with_help("use the same decimal mark in every cell"),
+            })?;
+            weight += limits::weight(&value);
+            if weight > limits::DATA {
+                return Err(self.error_at(
+                    index,
+                    "passes the limit on data, since very long numbers count as several",
+                ));
+            }
+            columns[index % self.layout.columns.len()].push(value);
+        }
+        let describe = |(column, values): (usize, Vec<_>)| Numbers {
+            origin: self.origin(column, &values, mark, place),
+            values,
+        };
+        Ok(columns.into_iter().enumerate().map(describe).collect())
+    }
+
+    /// A sentence on what was read, so that the user can check it against the file.
+    fn origin(
+        &self,
+        column: usize,
+        values: &[dashu_ratio::RBig],
+        mark: Mark,
+        place: &str,
+    ) -> String {
+        let shown = |value: Option<_>| {
+            value
+                .map(|value| clip(&print::number(value)))
+                .unwrap_or_default()
+        };
+        let mut origin = format!(
+            "{} value{} between {} and {} from {} of {}{place}, rows {} to {}",
+            grouped(values.len()),
+            if values.len() == 1 { "" } else { "s" },
+            shown(values.iter().min()),
+            shown(values.iter().max()),
+            self.column_name(column),
+            self.request.name,
+            self.rows[0],
+            self.rows[self.rows.len() - 1],
+        );
+        if mark == Mark::Comma {
+            origin += ", with decimal commas";
+        }
+        if !self.skipped.is_empty() {
+            let mut rows: Vec<String> = self.skipped.iter().take(6).map(usize::to_string).collect();
+            rows.extend(
+                self.skipped
+                    .get(6)
+                    .map(|_| format!("and {} more", self.skipped.len() - 6)),
+            );
+            let plural = if rows.len() == 1 { "" } else { "s" };
+            origin += &format!(
+                "; left out as text or comment: row{plural} {}",
+                rows.join(", ")
+            );
+        }
+        printable(&origin) + "."
+    }
+}
