@@ -14,6 +14,8 @@ mod region;
 mod relation;
 mod scope;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::fmt;

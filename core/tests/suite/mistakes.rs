@@ -1,0 +1,90 @@
+//! Each common mistake is underlined, with advice on what to write instead.
+
+use verimax_core::Model;
+
+const HEAD: &str =
+    "var rate, x, k in [0, 1]\nvar p[1..2] in [0, 1]\ndata y = [1, 2]\nlet f(t) = t\n";
+
+/// A faulty line, the part of it that is underlined, and words of the report.
+const MISTAKES: &[(&str, &str, &str)] = &[
+    ("residual 2x", "x", "write `2*x`"),
+    ("residual 2(x + 1)", "(", "write `2*(...)`"),
+    ("residual x(x + 1)", "x", "write `x*(...)`"),
+    ("residual kx", "kx", "`k*x`"),
+    ("residual rtae", "rtae", "did you mean `rate`?"),
+    ("residual p1", "p1", "did you mean `p[1]`?"),
+    ("residual Exp(x)", "Exp", "did you mean `exp`?"),
+    ("residual e^x", "e", "`exp(x)`"),
+    ("residual |x|", "|", "`abs(x)`"),
+    ("residual x - y[0]", "y[0]", "indexed from 1"),
+    ("residual x - y[i] for i in 1..3", "y[i]", "where i = 3"),
+    ("residual x - y[i]", "i", "`for i in 1..n`"),
+    ("residual x - y", "y", "`y[i]`"),
+    ("residual x - y(1)", "y", "square brackets"),
+    ("residual x - y[1/2]", "1/2", "whole number"),
+    ("residual y[x]", "x", "must be constant"),
+    ("residual p[3]", "p[3]", "`p[1]` to `p[2]`"),
+    ("residual f(x, 2)", "f(x, 2)", "takes 1 argument"),
+    ("residual sum(y)", "sum", "needs a `for` clause"),
+    ("residual gamma(x)", "x", "only a constant"),
+    ("residual x/(y[1] - 1)", "y[1] - 1", "divisor is zero"),
+    ("residual (-2)^x", "(-2)^x", "negative base"),
+    ("residual x - 1,5", ",", "decimal point"),
+    ("residual exp(x\nresidual x", "(", "never closed"),
+    ("residual x = 1", "=", "subtract one side"),
+    ("residual q\nlet q = 1", "q", "declared above"),
+    ("residual np.exp(x)", ".", "leave out `np.`"),
+    (
+        "residual x - y[i] for i in range(2)",
+        "range",
+        "both ends are included",
+    ),
+    ("residual x - v for v in y", "y", "1..len"),
+    ("resdual x", "resdual", "did you mean `residual`?"),
+    ("var z in [2, 1]", "2", "write `[1, 2]`"),
+    ("var z in [0, inf]", "inf", "must be bounded"),
+    ("var z in [0, 1e400]", "1e400", "largest double"),
+    ("var z in (0, 1)", "(", "closed"),
+    ("var z in [0, x]", "x", "`constraint`"),
+    ("var z >= 0", ">=", "search interval"),
+    ("var x in [0, 2]", "x", "already declared, on line 1"),
+    ("var p[2..3] in [0, 2]", "p", "`p[2]` is already declared"),
+    ("const c = 2*x", "x", "use `let`"),
+    ("const pi = 3.14", "pi", "built in"),
+    ("constraint x == k", "==", "solve it for one unknown"),
+    ("constraint x < k", "<", "write `<=`"),
+    ("constraint 0 <= x >= k", ">=", "one `constraint` for each"),
+    ("data t = [1 2 3]", "2", "commas"),
+    ("start y = 1", "y", "list"),
+    ("import numpy as np", "import", "not Python"),
+    ("def model(t):", "def", "`let f(t) ="),
+    ("t = np.array([1, 2])", "t", "`data t = [...]`"),
+    ("n = 21", "n", "`const n = ...`"),
+    ("g(t) = 2*t", "g", "`let g(...) = ...`"),
+    ("minimize x", "minimize", "`term EXPRESSION`"),
+];
+
+#[test]
+fn mistakes_are_underlined_and_explained() {
+    for (line, cause, advice) in MISTAKES {
+        let error = Model::parse(&format!("{HEAD}{line}")).expect_err(line);
+        let report = error.to_string();
+        let lines: Vec<&str> = report.lines().collect();
+        let marks = lines
+            .iter()
+            .rposition(|line| line.contains("| ") && line.ends_with('^'))
+            .unwrap();
+        let underlined = &lines[marks - 1][lines[marks].find('^').unwrap()..lines[marks].len()];
+        assert_eq!((error.line(), underlined), (Some(5), *cause), "{report}");
+        assert!(report.contains(advice), "{report}");
+    }
+}
+
+#[test]
+fn a_report_is_short_and_has_no_control_characters() {
+    let sum = "1 + ".repeat(10_000);
+    let report = Model::parse(&format!("term {sum}\u{1b}[31m + {sum}1"))
+        .unwrap_err()
+        .to_string();
+    assert!(report.len() < 500 && !report.contains('\u{1b}'), "{report}");
+}
