@@ -8,7 +8,6 @@ use serde_json::json;
 
 use super::Outcome;
 use crate::files::{self, Embedded};
-use crate::jupyter::PROTOCOL_VERSION;
 use crate::terminal;
 
 static LOGOS: Embedded = &[
@@ -63,7 +62,6 @@ pub fn write_kernelspec(data: &Path) -> io::Result<PathBuf> {
         "display_name": "verimax",
         "language": "verimax",
         "interrupt_mode": "message",
-        "kernel_protocol_version": PROTOCOL_VERSION,
     });
     let folder = data.join("kernels").join("verimax");
     files::write(

@@ -27,7 +27,7 @@ use shell::Shell;
 use wire::Codec;
 
 /// The version of the messaging protocol.
-pub const PROTOCOL_VERSION: &str = "5.5";
+const PROTOCOL_VERSION: &str = "5.5";
 
 /// The language behind the kernel. Cursors and ranges count bytes.
 pub trait Interpreter {
