@@ -3,6 +3,7 @@
 mod install;
 mod kernel;
 mod lab;
+mod solve;
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -38,6 +39,11 @@ enum Command {
     ///
     /// Where no JupyterLab is installed, this first makes a private Python environment that has one.
     Lab(lab::Arguments),
+    /// Solve a model file
+    #[command(
+        after_help = "Exit status: 0 for solved and empty, 1 for stopped and unresolved, 2 for bad input."
+    )]
+    Solve(solve::Arguments),
     /// Register the kernel with Jupyter
     Install(install::Arguments),
     /// Run as a kernel; this is what Jupyter starts
@@ -56,6 +62,7 @@ pub fn run() -> ExitCode {
     let outcome = match Arguments::parse().command {
         None => terminal::run(),
         Some(Command::Lab(arguments)) => lab::run(&arguments),
+        Some(Command::Solve(arguments)) => solve::run(&arguments),
         Some(Command::Install(arguments)) => install::run(&arguments),
         Some(Command::Kernel {
             connection_file, ..
