@@ -88,7 +88,7 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
         "the objective has no finite bounds over the region, and a linear relaxation needs them; \
          narrow the region to leave out poles and overflow",
     )?;
-    let transcript = relaxed.transcript.take().unwrap_or_default();
+    let transcript = relaxed.take_transcript();
     let writer = Writer::new(model, scheme, &transcript.columns);
     let sample = |step: u32| {
         let share = f64::from(step) / f64::from(STEPS);

@@ -4,8 +4,6 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use crate::interval::Interval;
 
-pub(super) const UNIT: Interval = Interval::new(-1.0, 1.0);
-
 /// An enclosure of a quantity: at every point that matters, the quantity is in the set that this
 /// form takes at the point's values of the columns.
 #[derive(Clone, Debug)]
@@ -35,14 +33,8 @@ impl Form {
         self.terms.is_empty()
     }
 
-    /// Its range over all values of the columns.
-    pub(super) fn range(&self) -> Interval {
-        self.constant
-            + self
-                .terms
-                .iter()
-                .map(|&(_, coefficient)| coefficient * UNIT)
-                .sum::<Interval>()
+    pub(super) fn is_bounded(&self) -> bool {
+        self.constant.is_bounded() && self.spread().is_finite()
     }
 
     /// Roughly how far the columns can move it.

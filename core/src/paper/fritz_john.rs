@@ -22,7 +22,7 @@ use crate::tape::Scalar;
 
 const MOST_SWEEPS: usize = 5;
 /// Larger systems take too long between looks at the interrupt flag.
-const MOST_UNKNOWNS: usize = 64;
+const MOST_UNKNOWNS: usize = 48;
 /// No more than n + 1 multipliers can be determined, so Newton is not tried with many more.
 const SPARE_MULTIPLIERS: usize = 4;
 
@@ -49,7 +49,9 @@ pub(super) fn narrow(
         .iter()
         .map(|side| Interval::point(side.mid()))
         .collect();
-    let expansions = pieces.expand(sides, &centre, scalar);
+    let Some(expansions) = pieces.expand(sides, &centre, scalar, visit.stop) else {
+        return Some(());
+    };
     let mut unknowns = Unknowns {
         steps: sides
             .iter()

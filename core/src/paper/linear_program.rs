@@ -7,8 +7,10 @@ use std::time::Duration;
 
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, Solution, SolveOptions};
 
-use super::form::{Form, UNIT};
+use super::form::Form;
 use crate::interval::Interval;
+
+const UNIT: Interval = Interval::new(-1.0, 1.0);
 
 /// A coefficient below this share of the largest in its inequality goes into the limit.
 const NEGLIGIBLE: f64 = 1e-9;

@@ -13,6 +13,7 @@ mod form;
 mod fritz_john;
 mod gauss_seidel;
 mod linear_program;
+mod operations;
 mod pieces;
 mod relaxation;
 mod rows;
@@ -22,7 +23,8 @@ mod tests;
 use std::sync::Arc;
 
 pub(crate) use form::Form;
-pub(crate) use relaxation::{Origin, Relaxation};
+pub(crate) use operations::Origin;
+pub(crate) use relaxation::Relaxation;
 pub(crate) use rows::Rows;
 
 use crate::interval::Interval;

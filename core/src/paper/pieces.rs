@@ -120,33 +120,44 @@ impl Pieces {
     }
 
     /// Expands the pieces about `centre`, a point of `sides`. Under `Scheme::Direct`, those of the
-    /// objective become one: their max.
+    /// objective become one: their max. It gives up if told to stop.
     pub fn expand(
         &self,
         sides: &[Interval],
         centre: &[Interval],
         scalar: &mut Scalar,
-    ) -> Vec<Expansion> {
-        let merged = |piece: &&Piece| self.multipliers() < self.list.len() && !piece.is_constraint;
-        let (kink, apart): (Vec<_>, Vec<_>) = self.list.iter().partition(merged);
-        let mut all: Vec<_> = apart
-            .iter()
-            .map(|piece| piece.expand(sides, centre, scalar))
-            .collect();
-        let kink = kink
-            .iter()
-            .map(|piece| piece.expand_at_kink(centre, scalar));
-        // The generalized gradient of a max is within the convex hull of those of its parts.
-        all.extend(kink.reduce(|mut max, part| {
-            max.value = max.value.max(part.value);
-            max.slope
-                .iter_mut()
-                .zip(part.slope)
-                .for_each(|(all, one)| *all = all.hull(one));
-            max.gradient.clone_from(&max.slope);
-            max
-        }));
-        all
+        stop: &dyn Fn() -> bool,
+    ) -> Option<Vec<Expansion>> {
+        let has_kink = self.multipliers() < self.list.len();
+        let (mut all, mut max) = (Vec::new(), None);
+        for piece in &self.list {
+            if stop() {
+                return None;
+            }
+            if has_kink && !piece.is_constraint {
+                let part = piece.expand_at_kink(centre, scalar);
+                max = max.into_iter().chain([part]).reduce(Expansion::max);
+            } else {
+                all.push(piece.expand(sides, centre, scalar));
+            }
+        }
+        all.extend(max);
+        Some(all)
+    }
+}
+
+impl Expansion {
+    /// The generalized gradient of a max is within the convex hull of those of its parts.
+    fn max(self, other: Self) -> Self {
+        let hull = self.slope.iter().zip(other.slope).map(|(a, b)| a.hull(b));
+        let slope: Vec<Interval> = hull.collect();
+        Self {
+            is_constraint: false,
+            value: self.value.max(other.value),
+            gradient: slope.clone(),
+            slope,
+            hessian: Vec::new(),
+        }
     }
 }
 
