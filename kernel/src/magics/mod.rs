@@ -2,11 +2,13 @@
 
 mod boxes;
 mod call;
+mod compare;
 pub mod define;
 pub mod export;
 pub mod help;
 pub mod live;
 mod plot;
+mod relax;
 pub mod solve;
 mod what_if;
 
@@ -30,6 +32,8 @@ pub static TABLE: &[Magic] = &[
     boxes::BOXES,
     plot::MAGIC,
     boxes::WHY,
+    relax::MAGIC,
+    compare::MAGIC,
     export::MAGIC,
     help::MAGIC,
 ];

@@ -58,6 +58,8 @@ fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 pub fn configure(search: &mut Search, options: &SolveOptions) -> Result<(), CellError> {
     let settings = options.settings(search.settings());
     settings.validate().map_err(CellError::usage)?;
+    let applies = settings.scheme.applies_to(search.model());
+    applies.map_err(CellError::usage)?;
 
     if settings != *search.settings() {
         search.set_settings(settings);
