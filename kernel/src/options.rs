@@ -67,7 +67,7 @@ pub fn scheme_parser() -> impl TypedValueParser<Value = Scheme> {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Scheme>())
 }
 
-fn non_negative(text: &str) -> Result<f64, &'static str> {
+pub fn non_negative(text: &str) -> Result<f64, &'static str> {
     let number = text
         .parse::<f64>()
         .ok()

@@ -6,6 +6,7 @@ mod compare;
 pub mod define;
 pub mod export;
 pub mod help;
+mod jacobian;
 pub mod live;
 mod plot;
 mod relax;
@@ -32,6 +33,7 @@ pub static TABLE: &[Magic] = &[
     boxes::BOXES,
     plot::MAGIC,
     boxes::WHY,
+    jacobian::MAGIC,
     relax::MAGIC,
     compare::MAGIC,
     export::MAGIC,

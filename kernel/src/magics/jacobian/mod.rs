@@ -1,0 +1,119 @@
+//! `%jacobian`: the Fritz John system and its Jacobian, as numbers or as formulas.
+
+mod grid;
+mod numeric;
+mod part;
+mod picture;
+mod symbolic;
+
+use clap::Args;
+use verimax_core::Scheme;
+use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions, Layout};
+
+use super::{Call, Context, Magic, Offer, options_of};
+use crate::options::{non_negative, scheme_parser};
+use crate::output::CellError;
+use part::Part;
+
+pub const MAGIC: Magic = Magic {
+    name: "%jacobian",
+    usage: "[--scheme S] [--symbolic] [--kkt] [--at a = 1, ...]",
+    summary: "Shows the Fritz John system and its Jacobian, and why that is singular if it is.",
+    details: "The system is that of the paper's smooth reformulation: (5) for residuals, (7) for \
+        terms, or (6) with `--scheme squared`. It takes in the constraints and the active bounds.\n\n\
+        By default the Jacobian is taken at the best point, in exact fractions where the data \
+        allow, with its rank, its condition number and a picture. `--at` gives other values for any \
+        unknowns, the level `v` or multipliers such as `u1-`. A range such as `a in [0, 1]` there, \
+        or `--radius`, gives the interval Jacobian.\n\n\
+        `--block` and `--entry` take rows, then columns: a block (`x`, `v`, `u0`, `u-`, `u+`, `u`, \
+        `constraints`, `bounds`, `N` or `all`), the name of a column, a number, or a range such as \
+        `3..8`. A row goes by the name of its unknown or multiplier.",
+    examples: &[
+        "%jacobian",
+        "%jacobian --symbolic --scheme squared",
+        "%jacobian --symbolic --block x, x",
+        "%jacobian --at x1 = 0, x2 = 3, u1- = 1/4, u2+ = 1/4",
+        "%jacobian --radius 1e-3",
+    ],
+    options: Some(options_of::<Options>),
+    offers: &[Offer::Unknowns],
+    check: |call| call.options::<Options>().map(drop),
+    run,
+};
+
+#[derive(Args, Debug)]
+struct Options {
+    /// The reformulation: epigraph or squared [default: epigraph]
+    #[arg(long, value_name = "S", value_parser = scheme_parser())]
+    scheme: Option<Scheme>,
+    /// Formulas instead of numbers
+    #[arg(long)]
+    symbolic: bool,
+    /// The Kuhn–Tucker system, which has no u0 and no normalization
+    #[arg(long)]
+    kkt: bool,
+    /// Values or ranges for unknowns and multipliers [default: the best point]
+    #[arg(long, value_name = "a = 1, ...", allow_hyphen_values = true)]
+    at: Option<String>,
+    /// The interval Jacobian, with every unknown and multiplier ranging this far to either side
+    #[arg(long, value_name = "R", value_parser = non_negative, allow_hyphen_values = true)]
+    radius: Option<f64>,
+    /// Show just these rows and columns
+    #[arg(long, value_name = "ROWS, COLUMNS", num_args = 1..=3)]
+    block: Vec<String>,
+    /// Show just this entry
+    #[arg(long, value_name = "ROW, COLUMN", num_args = 1..=3, conflicts_with = "block")]
+    entry: Vec<String>,
+}
+
+impl Options {
+    fn part(&self, layout: &Layout) -> Result<Option<Part>, CellError> {
+        let (words, single) = if self.entry.is_empty() {
+            (&self.block, false)
+        } else {
+            (&self.entry, true)
+        };
+        let part = (!words.is_empty()).then(|| Part::parse(layout, &words.join(","), single));
+        part.transpose().map_err(CellError::usage)
+    }
+
+    /// Where the Jacobian is taken, for its heading.
+    fn place(&self, jacobian: &Jacobian, searched: bool) -> &'static str {
+        match (&self.at, searched) {
+            _ if jacobian.is_over_box() => "over a box",
+            (Some(_), _) => "at the given values",
+            (None, true) => "at the best point",
+            (None, false) => "at the best point of a short search",
+        }
+    }
+}
+
+fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let options: Options = call.options()?;
+    let model = cx.state.model()?.clone();
+    let mut request = JacobianOptions::default();
+    request.scheme = options.scheme.unwrap_or_default();
+    request.kkt = options.kkt;
+    request.best_point = cx
+        .state
+        .search()
+        .and_then(|search| search.report().nearby_point);
+    request.at = options.at.clone().unwrap_or_default();
+    request.radius = options.radius.unwrap_or_default();
+    if options.symbolic {
+        let mut formulas = JacobianFormulas::new(&model, &request).map_err(CellError::usage)?;
+        let part = options.part(formulas.layout())?;
+        cx.show(symbolic::display(&mut formulas, part));
+        if options.at.is_none() && options.radius.is_none() {
+            return Ok(());
+        }
+    }
+    let jacobian = Jacobian::new(&model, &request).map_err(CellError::usage)?;
+    let part = options.part(jacobian.layout())?;
+    let place = options.place(&jacobian, request.best_point.is_some());
+    cx.show(numeric::display(&jacobian, place, part.as_ref()));
+    match part {
+        Some(_) => Ok(()),
+        None => cx.show_figure(picture::figure(&jacobian)),
+    }
+}

@@ -1,0 +1,292 @@
+//! The system and its Jacobian in formulas: in general form, row by row, and written out.
+
+use unicode_width::UnicodeWidthStr;
+use verimax_core::Formula;
+use verimax_core::analysis::{Band, JacobianFormulas};
+
+use super::grid::{Cell, Grid, Line};
+use super::part::Part;
+use crate::output::Display;
+use crate::render::number::grouped;
+use crate::render::{Document, Text, counted, latex};
+
+/// The largest system that is written out unasked.
+const WHOLE: usize = 14;
+/// The widest matrix and the longest vector, in characters, that are not listed entry by entry.
+const WIDEST: usize = 150;
+const LONGEST: usize = 80;
+/// The most statements, and the most formulas in one list, that are shown.
+const STATEMENTS: usize = 6;
+const LISTED: usize = 24;
+
+/// A formula in two parts, which are aligned with those above and below.
+type Equation = [Cell; 2];
+
+pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
+    let mut document = Document::new();
+    document.heading(formulas.layout().title());
+    match &part {
+        Some(part) => requested(&mut document, formulas, part),
+        None => {
+            general(&mut document, formulas);
+            derivatives(&mut document, formulas);
+            if !written_out(&mut document, formulas) {
+                document.note(Text::marked(
+                    "`--block` and `--entry` write out any part, as in `%jacobian --symbolic --block x, x`.",
+                ));
+            }
+        }
+    }
+    let definitions: Vec<_> = std::iter::from_fn(|| formulas.next_definition())
+        .take(LISTED + 1)
+        .collect();
+    if !definitions.is_empty() {
+        document.paragraph("where");
+        list(
+            &mut document,
+            definitions.into_iter().map(|sides| sides.map(Cell::from)),
+        );
+    }
+    document.finish()
+}
+
+/// The problem, the system and the Jacobian block by block, as in the paper's Figures 1 and 2.
+fn general(document: &mut Document, formulas: &JacobianFormulas) {
+    let layout = formulas.layout();
+    aligned(
+        document,
+        formulas
+            .problem()
+            .into_iter()
+            .map(|line| line.map(Cell::from)),
+        ["  ", r"\quad"],
+    );
+    let size = grouped(layout.size() as u64);
+    document.heading(format!("The {size} equations G = 0"));
+    let equation = |band: Band| {
+        [
+            band.label.into(),
+            formulas.block_equation(band.range.start).into(),
+        ]
+    };
+    aligned(
+        document,
+        layout.rows().into_iter().map(equation).map(vanishing),
+        [":  ", r":\quad"],
+    );
+    document.heading("The Jacobian, block by block");
+    let line = |(block, band): (usize, Band)| {
+        let count = grouped(band.range.len() as u64);
+        let typeset = format!(r"\;{{\scriptstyle({})}}", count.replace(',', "{,}"));
+        let count = (band.range.len() > 1).then(|| Cell::new(format!(" ({count})"), typeset));
+        let label = Cell::join([band.label.into()].into_iter().chain(count), [""; 2]);
+        Line {
+            label,
+            block,
+            index: Some(band.range.start),
+        }
+    };
+    let [rows, columns] = [layout.rows(), layout.columns()]
+        .map(|bands| bands.into_iter().enumerate().map(line).collect());
+    Grid::new(rows, columns, |i, j| formulas.block(i, j).into()).show(document);
+}
+
+fn vanishing([label, formula]: Equation) -> Equation {
+    [
+        label,
+        Cell::join([formula, Cell::new("0", "0")], [" = "; 2]),
+    ]
+}
+
+/// Each statement's row i, with its gradient and its Hessian.
+fn derivatives(document: &mut Document, formulas: &mut JacobianFormulas) {
+    let n = formulas
+        .layout()
+        .columns()
+        .iter()
+        .find(|band| band.name == "x")
+        .map_or(0, |x| x.range.len());
+    document.heading("The rows of the model, and their derivatives other than zero");
+    let mut lines = Vec::new();
+    let mut shown = 0;
+    while shown < formulas.statements().min(STATEMENTS) && lines.len() < LISTED {
+        let mut derivative = |by: &[usize]| match formulas.derivative(shown, by) {
+            Some(sides) => sides.map(Cell::from),
+            None => [Cell::dots(), too_long()],
+        };
+        let [name, value] = derivative(&[]);
+        lines.push([name.clone(), value]);
+        let gradient: Vec<Equation> = (0..n).map(|j| derivative(&[j])).collect();
+        let curved: Vec<usize> = (0..n)
+            .filter(|&j| gradient[j][1].text.parse::<f64>().is_err())
+            .collect();
+        lines.extend(
+            as_vector(&name, &gradient)
+                .map_or_else(|| first_few(gradient.into_iter()), |x| vec![x]),
+        );
+        let pairs = curved.iter().flat_map(|&i| {
+            curved
+                .iter()
+                .filter(move |&&j| j >= i)
+                .map(move |&j| [i, j])
+        });
+        lines.extend(first_few(pairs.map(|by| derivative(&by))));
+        shown += 1;
+    }
+    aligned(document, lines, [" = ", "{}="]);
+    if shown < formulas.statements() {
+        let more = counted(
+            formulas.statements() - shown,
+            "more statement is",
+            "more statements are",
+        );
+        document.note(format!("{more} not shown."));
+    }
+}
+
+/// The gradient on one line, if it is short.
+fn as_vector(name: &Cell, gradient: &[Equation]) -> Option<Equation> {
+    let list = Cell::join(
+        gradient.iter().map(|[_, value]| value.clone()),
+        [", ", r",\;"],
+    );
+    let name = Cell::new(format!("∇{}", name.text), format!(r"\nabla {}", name.latex));
+    let vector = Cell::new(
+        format!("({})", list.text),
+        format!(r"\left({}\right)", list.latex),
+    );
+    (gradient.len() > 1 && list.text.width() <= LONGEST).then_some([name, vector])
+}
+
+/// The equations whose right side is not zero, cut short if they are many.
+fn first_few(equations: impl Iterator<Item = Equation>) -> Vec<Equation> {
+    let mut few: Vec<_> = equations
+        .filter(|[_, value]| value.text != "0")
+        .take(LISTED + 1)
+        .collect();
+    if few.len() > LISTED {
+        few.truncate(LISTED / 2);
+        few.push([Cell::new(":", r"\vdots"), Cell::default()]);
+    }
+    few
+}
+
+/// Writes out every equation and entry of a small system, and tells whether it was small.
+fn written_out(document: &mut Document, formulas: &mut JacobianFormulas) -> bool {
+    let layout = formulas.layout().clone();
+    if layout.size() > WHOLE {
+        return false;
+    }
+    let all: Vec<usize> = (0..layout.size()).collect();
+    let grid = Grid::of(&layout, [&all, &all], WHOLE, |i, j| {
+        entry(formulas.entry(i, j, true))
+    });
+    if !grid.fits(WIDEST) {
+        return false;
+    }
+    document.heading("Written out");
+    let equations = all
+        .iter()
+        .map(|&i| vanishing([layout.row(i).into(), entry(formulas.equation(i))]));
+    aligned(document, equations, [":  ", r":\quad"]);
+    grid.show(document);
+    true
+}
+
+fn requested(document: &mut Document, formulas: &mut JacobianFormulas, part: &Part) {
+    let layout = formulas.layout().clone();
+    let [rows, columns] =
+        [&part.rows, &part.columns].map(|range| range.clone().collect::<Vec<_>>());
+    let grid = Grid::of(&layout, [&rows, &columns], WHOLE, |i, j| {
+        entry(formulas.entry(i, j, false))
+    });
+    if grid.fits(WIDEST) && !part.is_single() {
+        grid.show(document);
+        if grid.is_cut() {
+            document.note(Text::marked(
+                "A range of numbers such as `20..30` shows the lines left out.",
+            ));
+        }
+        return;
+    }
+    let places = rows
+        .iter()
+        .flat_map(|&i| columns.iter().map(move |&j| (i, j)));
+    let entries = places.take(LISTED * LISTED).map(|(i, j)| {
+        let place = Cell::join(
+            [layout.row(i).into(), layout.column(j).into()],
+            [", ", r",\,"],
+        );
+        let name = Cell::new(
+            format!("G'[{}]", place.text),
+            format!("G'[{}]", place.latex),
+        );
+        [name, entry(formulas.entry(i, j, false))]
+    });
+    if part.is_single() {
+        list(document, entries);
+    } else {
+        document.paragraph("The entries other than zero:");
+        list(document, entries.filter(|[_, value]| value.text != "0"));
+    }
+}
+
+fn entry(formula: Option<Formula>) -> Cell {
+    formula.map_or_else(too_long, Cell::from)
+}
+
+fn too_long() -> Cell {
+    Cell::new("(too long to show)", r"\text{(too long to show)}")
+}
+
+/// The first of the equations, with a note if there are more.
+fn list(document: &mut Document, equations: impl IntoIterator<Item = Equation>) {
+    let mut equations = equations.into_iter();
+    aligned(document, equations.by_ref().take(LISTED), [" = ", "{}="]);
+    if equations.next().is_some() {
+        document.note(format!("Only the first {LISTED} are shown."));
+    }
+}
+
+/// Equations one under another, in as many formulas as MathJax needs.
+fn aligned(
+    document: &mut Document,
+    equations: impl IntoIterator<Item = Equation>,
+    between: [&str; 2],
+) {
+    let block = |equations: &[Equation]| {
+        let margin = equations
+            .iter()
+            .map(|[left, _]| left.text.width())
+            .max()
+            .unwrap_or(0);
+        let lines = equations.iter().map(|[left, right]| {
+            let [text, typeset] = if right.text.is_empty() {
+                [""; 2]
+            } else {
+                between
+            };
+            let padding = " ".repeat(margin - left.text.width());
+            Cell::new(
+                format!("{padding}{}{text}{}", left.text, right.text),
+                format!("{}&{typeset} {}", left.latex, right.latex),
+            )
+        });
+        let lines = Cell::join(lines, ["\n", r"\\ "]);
+        Cell::new(
+            lines.text,
+            format!(r"\begin{{aligned}}{}\end{{aligned}}", lines.latex),
+        )
+    };
+    let equations: Vec<Equation> = equations.into_iter().collect();
+    let mut rest = &equations[..];
+    while !rest.is_empty() {
+        let count = (2..=rest.len())
+            .take_while(|&count| latex::fits(&block(&rest[..count]).latex))
+            .last();
+        let (these, others) = rest.split_at(count.unwrap_or(1));
+        let Cell { text, latex } = block(these);
+        document.formula(&text, &latex);
+        rest = others;
+    }
+}
