@@ -1,12 +1,17 @@
 //! Tests of the public interface, one module for each feature.
 
+mod awkward;
 mod constants;
 mod editing;
 mod examples;
+mod histories;
 mod jacobian;
 mod language;
 mod limits;
 mod mistakes;
+mod planted;
+mod stopped;
 mod tables;
+mod truth;
 #[cfg(feature = "xlsx")]
 mod workbook;
