@@ -1,13 +1,14 @@
 //! Constants of a model: exact rationals where possible, tight enclosures otherwise.
 //!
 //! `fold` does the arithmetic on `Value`s, which remember how they were made. Where doubles lose
-//! too much, `refine` repeats the calculation on multiple-precision `ball`s. The result that a
-//! compiled model keeps is a `Constant`.
+//! too much, `refine` repeats the calculation on `pair`s of doubles, and then on
+//! multiple-precision `ball`s. The result that a compiled model keeps is a `Constant`.
 
 mod ball;
 pub(crate) mod decimal;
 mod fold;
 mod gamma;
+mod pair;
 mod rational;
 mod refine;
 mod value;

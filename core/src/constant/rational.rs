@@ -20,18 +20,16 @@ pub(super) fn ratio(numerator: i64, denominator: u64) -> RBig {
     RBig::from_parts(numerator.into(), denominator.into())
 }
 
+/// The numerator and the denominator, if doubles hold them exactly.
+pub(super) fn in_doubles(number: &RBig) -> Option<(f64, f64)> {
+    let top = i64::try_from(number.numerator()).ok()?;
+    let bottom = u64::try_from(number.denominator()).ok()?;
+    (top.unsigned_abs().max(bottom) <= 1 << 53).then_some((top as f64, bottom as f64))
+}
+
 /// The narrowest interval around `number`, and the nearest finite double.
 pub(super) fn round(number: &RBig) -> (Interval, f64) {
-    const EXACT: u64 = 1 << 53;
-    let small = (
-        i64::try_from(number.numerator()),
-        u64::try_from(number.denominator()),
-    );
-    if let (Ok(top), Ok(bottom)) = small
-        && top.unsigned_abs() <= EXACT
-        && bottom <= EXACT
-    {
-        let (top, bottom) = (top as f64, bottom as f64);
+    if let Some((top, bottom)) = in_doubles(number) {
         let nearest = top / bottom;
         // The remainder of a rounded quotient is a double, so the fused operation is exact.
         let side = (-nearest)

@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::ball::{Ball, Precision};
+use super::pair::Pair;
 use super::value::{Digest, Real, Recipe, Value};
 use super::{Constant, Identity, gamma};
 use crate::interval::{Function, Interval};
@@ -34,7 +35,7 @@ enum Purpose {
 }
 
 /// The effort that each `Purpose` may take, in units of about a microsecond.
-const ALLOWANCES: [usize; 4] = [20_000, 100_000, 500_000, 1_000_000];
+const ALLOWANCES: [usize; 4] = [80_000, 100_000, 500_000, 1_000_000];
 
 /// Does arithmetic on `Value`s, and keeps account of the effort.
 #[derive(Default)]
@@ -66,7 +67,7 @@ impl Folder {
         }
         let mut enclosure = value.enclosure();
         let mut nearest = enclosure.mid();
-        for bits in PRECISIONS {
+        for bits in [None].into_iter().chain(PRECISIONS.map(Some)) {
             let purpose = if within_ulps(enclosure, 4096.0) {
                 Purpose::Polish
             } else {
@@ -75,7 +76,7 @@ impl Folder {
             if within_ulps(enclosure, 2.0) || !self.affords(purpose) {
                 break;
             }
-            if let Some((tight, mid)) = self.ball(value, bits).and_then(|ball| ball.to_doubles()) {
+            if let Some((tight, mid)) = self.recompute(value, bits) {
                 enclosure = enclosure.intersect(tight);
                 nearest = mid.max(enclosure.lo()).min(enclosure.hi());
             }
@@ -89,6 +90,15 @@ impl Folder {
             self.refined.insert(digest, constant.clone());
         }
         constant
+    }
+
+    /// An enclosure and its midpoint: from balls of so many bits, or else from pairs.
+    fn recompute(&mut self, value: &Value, bits: Option<usize>) -> Option<(Interval, f64)> {
+        let Some(bits) = bits else {
+            let pair = Pair::of(value, &mut self.effort[self.purpose as usize])?;
+            return Some((pair.enclosure(), pair.head + pair.tail.mid()));
+        };
+        self.ball(value, bits)?.to_doubles()
     }
 
     /// How many inexact values were made so far.
@@ -212,5 +222,68 @@ impl Folder {
             Recipe::Call(function, _) => precision.apply(*function, &a),
             Recipe::Lgamma(_) => gamma::in_balls(&mut precision, &a, first.enclosure()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constant::rational::ratio;
+
+    fn random_value(folder: &mut Folder, rng: &mut fastrand::Rng, depth: u32) -> Value {
+        let number = ratio(
+            rng.i64(-3000..3000),
+            10_u64.pow(rng.u32(1..5)) << rng.choice([0, 0, 0, 45]).unwrap(),
+        );
+        if depth == 0 {
+            return if rng.u8(..5) == 0 {
+                Value::pi_times(number)
+            } else {
+                Value::Rational(number)
+            };
+        }
+        let [a, b] = [(); 2].map(|()| random_value(folder, rng, depth - 1));
+        let made = match rng.u8(..12) {
+            0 => Ok(folder.add(a, b)),
+            1 => Ok(folder.sub(a, b)),
+            2 => Ok(folder.mul(a, b)),
+            3 => folder.check_divisor(&b).map(|()| folder.quotient(a, b)),
+            4 => folder.pow(a, b),
+            5 => folder.pow(a, Value::integer(rng.i64(-3..5))),
+            6 => folder.lgamma(a),
+            _ => folder.apply(rng.choice(Function::ALL).unwrap(), a),
+        };
+        made.unwrap_or(Value::Rational(number))
+    }
+
+    /// A ball of 500 bits is all but a point, so it shows any error in the last bits of the others.
+    #[test]
+    fn pairs_and_coarse_balls_hold_what_fine_balls_find() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut tight_pairs = 0;
+        for round in 0..3000 {
+            let mut folder = Folder::default();
+            let value = random_value(&mut folder, &mut rng, 1 + round % 3);
+            let (Some(coarse), Some(fine)) = (folder.ball(&value, 60), folder.ball(&value, 500))
+            else {
+                continue;
+            };
+            let precision = Precision {
+                bits: 600,
+                cache: &mut folder.cache,
+            };
+            let beyond =
+                |other: &Ball| precision.sub(&fine, other).and_then(|gap| gap.to_doubles());
+            assert!(
+                beyond(&coarse).is_none_or(|(gap, _)| gap.contains(0.0)),
+                "{value:?}"
+            );
+            if let Some(pair) = Pair::of(&value, &mut 0) {
+                let (tail, _) = beyond(&Ball::around(Interval::point(pair.head)).unwrap()).unwrap();
+                assert!(!tail.intersect(pair.tail).is_empty(), "{value:?}: {pair:?}");
+                tight_pairs += usize::from(pair.tail.width() <= 1e-21 * pair.head.abs());
+            }
+        }
+        assert!(tight_pairs > 1000, "{tight_pairs}");
     }
 }
