@@ -55,9 +55,7 @@ impl Span {
     }
 
     pub fn error(&self, message: impl Into<String>) -> ModelError {
-        let mut error = ModelError::new(message);
-        error.0.excerpt = self.excerpt();
-        error
+        ModelError::new(message).at(self)
     }
 
     fn excerpt(&self) -> Option<Excerpt> {
@@ -109,12 +107,11 @@ pub struct ModelError(Box<Details>);
 #[derive(Clone)]
 struct Details {
     message: String,
-    excerpt: Option<Excerpt>,
+    span: Span,
     notes: Vec<String>,
     help: Option<String>,
 }
 
-#[derive(Clone)]
 struct Excerpt {
     path: Option<String>,
     line: usize,
@@ -128,7 +125,7 @@ impl ModelError {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             message: message.into(),
-            excerpt: None,
+            span: Span::default(),
             notes: Vec::new(),
             help: None,
         }))
@@ -149,7 +146,9 @@ impl ModelError {
 
     /// Underlines `span`, unless the error has a place already.
     pub(crate) fn at(mut self, span: &Span) -> Self {
-        self.0.excerpt = self.0.excerpt.take().or_else(|| span.excerpt());
+        if self.0.span.document.is_none() {
+            self.0.span = span.clone();
+        }
         self
     }
 
@@ -165,24 +164,25 @@ impl ModelError {
 
     /// The line of the cause, counted from 1.
     pub fn line(&self) -> Option<usize> {
-        self.0.excerpt.as_ref().map(|excerpt| excerpt.line)
+        self.0.span.line()
     }
 
     /// The whole report, with or without a terminal's colour codes.
     pub fn render(&self, colour: bool) -> String {
         let Details {
             message,
-            excerpt,
+            span,
             notes,
             help,
         } = &*self.0;
+        let excerpt = span.excerpt();
         let mut group = Group::with_title(Level::ERROR.primary_title(message));
         if let Some(Excerpt {
             path,
             line,
             text,
             cause,
-        }) = excerpt
+        }) = &excerpt
         {
             let snippet = Snippet::source(text)
                 .line_start(*line)

@@ -1,6 +1,8 @@
 //! The limits on a model. Together they keep compilation within seconds, a gigabyte of memory and
 //! two megabytes of stack; docs/limits.md lists them for users.
 
+use super::error::{ModelError, Result};
+
 /// Bytes in a model or a data file.
 pub(crate) const FILE_BYTES: usize = 64 << 20;
 /// Bytes in a line of a data file.
@@ -33,6 +35,17 @@ pub(crate) const STEPS: usize = if cfg!(fuzzing) { 30_000 } else { 30_000_000 };
 /// How many ordinary numbers `number` counts as.
 pub(crate) fn weight(number: &dashu_ratio::RBig) -> usize {
     1 + crate::constant::size(number) / 256
+}
+
+/// Checks the total weight of a model's data.
+pub(crate) fn check_data(weight: usize) -> Result<()> {
+    if weight > DATA {
+        return Err(ModelError::new(format!(
+            "the model has more than {} data values",
+            grouped(DATA)
+        )));
+    }
+    Ok(())
 }
 
 /// A count with its thousands set apart, for messages.

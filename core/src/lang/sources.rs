@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::{ModelError, Result, Span, clip};
 use super::lexer::is_name;
-use super::limits::{self, grouped};
+use super::limits;
 use super::tree::{Form, List, Name, Statement};
 use crate::constant::decimal;
 
@@ -52,12 +52,7 @@ impl Sources {
 
     /// The given lists as `data` statements.
     pub(crate) fn statements(&self) -> Result<Vec<Statement>> {
-        if self.lists.iter().map(|list| list.1.len()).sum::<usize>() > limits::DATA {
-            return Err(ModelError::new(format!(
-                "more than {} data values were given",
-                grouped(limits::DATA)
-            )));
-        }
+        limits::check_data(self.lists.iter().map(|list| list.1.len()).sum())?;
         self.lists
             .iter()
             .map(|(name, values)| statement(name, values))

@@ -279,12 +279,6 @@ impl Parser<'_> {
 
     pub fn count_data(&mut self, numbers: &[RBig], span: &Span) -> Result<()> {
         self.data += numbers.iter().map(limits::weight).sum::<usize>();
-        if self.data > limits::DATA {
-            return Err(span.error(format!(
-                "the model has more than {} data values",
-                grouped(limits::DATA)
-            )));
-        }
-        Ok(())
+        limits::check_data(self.data).map_err(|error| error.at(span))
     }
 }

@@ -46,7 +46,20 @@ pub(super) fn declare(syntax: &Syntax) -> Result<Scope> {
     Ok(expander.scope.into_owned())
 }
 
+/// The parser sees only one text at a time, but a model's source must parse as a whole.
+fn check_data(syntax: &Syntax) -> Result<()> {
+    let mut total = 0;
+    for statement in &syntax.statements {
+        if let Form::Data(_, List::Numbers(numbers, _)) = &statement.form {
+            total += numbers.iter().map(limits::weight).sum::<usize>();
+            limits::check_data(total).map_err(|error| error.at(&statement.span))?;
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
+    check_data(syntax)?;
     let formula = |form: &Form| match form {
         Form::Rows(rows @ (Rows::AtMost(..) | Rows::AtLeast(..)), _) => Some(rows.expression()),
         _ => None,

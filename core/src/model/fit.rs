@@ -40,9 +40,12 @@ struct Series {
     argument: Option<Expr>,
     abscissa: Expr,
     observed: Expr,
-    fitted: Expr,
-    /// `fitted` with the abscissa as the local, if it depends on the index in no other way.
-    curve: Option<Expr>,
+    /// The fitted value; if `continuous`, with the abscissa as the local.
+    curve: Expr,
+    /// Whether the fitted value depends on the index only through the abscissa.
+    continuous: bool,
+    /// Whether the residual is the observed value minus the fitted one.
+    flipped: bool,
     /// The names of the two axes.
     axes: [String; 2],
 }
@@ -60,8 +63,7 @@ impl Model {
         let longest = series
             .iter()
             .max_by_key(|series| self.statement_rows(series.statement).len())?;
-        let formula =
-            |series: &Series| print::text(series.curve.as_ref().unwrap_or(&series.fitted));
+        let formula = |series: &Series| (series.continuous, print::text(&series.curve));
         let wanted = formula(longest);
         series.retain(|series| formula(series) == wanted);
 
@@ -70,10 +72,7 @@ impl Model {
             series,
             samples: Vec::new(),
         };
-        let (abscissas, observed) = (
-            fit.evaluate(None, |s| &s.abscissa),
-            fit.evaluate(None, |s| &s.observed),
-        );
+        let (abscissas, observed) = (fit.evaluate(|s| &s.abscissa), fit.evaluate(|s| &s.observed));
         let rows = fit
             .series
             .iter()
@@ -112,51 +111,54 @@ impl Fit {
     }
 
     /// The curve at each sample, for these values of the unknowns; NaN where it is undefined.
+    ///
+    /// # Panics
+    /// If `point` has not one value for each unknown.
     pub fn fitted(&self, point: &[f64]) -> Vec<f64> {
-        self.evaluate(Some(point), |series| &series.fitted)
+        let residuals = self.model.values(point);
+        let signs = self.series.iter().flat_map(|series| {
+            let sign = if series.flipped { -1.0 } else { 1.0 };
+            self.model
+                .statement_rows(series.statement)
+                .map(move |_| sign)
+        });
+        self.samples
+            .iter()
+            .zip(signs)
+            .map(|(sample, sign)| sample.observed + sign * residuals[sample.row])
+            .collect()
     }
 
     /// The curve at any abscissas; NaN where it is undefined. `None` if it exists only at the
     /// samples, as when it uses a second data list.
     pub fn curve(&self, point: &[f64], abscissas: &[f64]) -> Option<Vec<f64>> {
-        let curve = self.series[0].curve.as_ref()?;
-        let mut expander = self.expander(Some(point))?;
-        Some(
-            abscissas
-                .iter()
-                .map(|&at| number(exact(at).and_then(|at| value(&mut expander, curve, at))))
-                .collect(),
-        )
-    }
-
-    fn expander(&self, point: Option<&[f64]>) -> Option<Expander<'_>> {
-        let mut expander = self.model.expander();
-        if let Some(point) = point {
-            let values = point
-                .iter()
-                .map(|&x| exact(x))
-                .collect::<Option<Vec<_>>>()?;
-            expander.point =
-                Some(values).filter(|values| values.len() == self.model.variables().len());
+        let Series {
+            curve, continuous, ..
+        } = &self.series[0];
+        if !continuous || point.len() != self.model.variables().len() {
+            return None;
         }
-        Some(expander)
+        let mut expander = self.model.expander();
+        expander.point = Some(point.iter().map(|&x| exact(x)).collect::<Option<_>>()?);
+        let height = |&at: &f64| number(exact(at).and_then(|at| value(&mut expander, curve, at)));
+        Some(abscissas.iter().map(height).collect())
     }
 
     /// One expression of each series, at each of its rows.
-    fn evaluate(&self, point: Option<&[f64]>, pick: fn(&Series) -> &Expr) -> Vec<f64> {
-        let mut expander = self.expander(point);
+    fn evaluate(&self, pick: fn(&Series) -> &Expr) -> Vec<f64> {
+        let mut expander = self.model.expander();
         let mut numbers = Vec::new();
         for series in &self.series {
-            numbers.extend(self.model.statement_rows(series.statement).map(|row| {
-                number(expander.as_mut().and_then(|expander| {
-                    let index = Value::integer(*self.model.row_indices(row).first().unwrap_or(&0));
-                    let local = match &series.argument {
-                        Some(argument) => value(expander, argument, index)?,
-                        None => index,
-                    };
-                    value(expander, pick(series), local)
-                }))
-            }));
+            for row in self.model.statement_rows(series.statement) {
+                let index = Value::integer(*self.model.row_indices(row).first().unwrap_or(&0));
+                let local = match &series.argument {
+                    Some(argument) => value(&mut expander, argument, index),
+                    None => Some(index),
+                };
+                numbers.push(number(
+                    local.and_then(|local| value(&mut expander, pick(series), local)),
+                ));
+            }
         }
         numbers
     }
@@ -265,19 +267,20 @@ impl Series {
         let traced = choices
             .iter()
             .find_map(|choice| Some((*choice, in_terms_of(&fitted, choice, &local)?)));
-        let (abscissa, curve) =
-            traced.map_or((&local, None), |(abscissa, curve)| (abscissa, Some(curve)));
+        let continuous = traced.is_some();
+        let (abscissa, curve) = traced.unwrap_or_else(|| (&local, fitted.clone()));
         let axes = [axis(abscissa), axis(&observed)];
-        Some(Self {
+        let abscissa = abscissa.clone();
+        syntax.varies(&curve).then_some(Self {
             statement,
             argument,
-            abscissa: abscissa.clone(),
+            abscissa,
             observed,
             curve,
+            continuous,
+            flipped,
             axes,
-            fitted: fitted.clone(),
         })
-        .filter(|series| syntax.varies(&series.fitted))
     }
 }
 
