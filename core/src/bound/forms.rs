@@ -33,8 +33,19 @@ pub(super) struct Inequality {
 const DEEPEST: usize = 24;
 
 impl Formula<'_> {
-    /// The inequalities of an output, if it has this form.
-    pub fn inequalities(&mut self, output: &Output, form: Form) -> Option<Vec<Inequality>> {
+    /// The inequalities of all outputs, in this form where they have it and otherwise plain, and
+    /// whether any has it.
+    pub fn all_inequalities(&mut self, form: Form) -> (Vec<Inequality>, bool) {
+        let (mut all, mut applies) = (Vec::new(), false);
+        for output in &self.block.outputs {
+            let special = self.inequalities(output, form);
+            applies |= special.is_some();
+            all.extend(special.unwrap_or_else(|| self.plain(output)));
+        }
+        (all, applies)
+    }
+
+    fn inequalities(&mut self, output: &Output, form: Form) -> Option<Vec<Inequality>> {
         match form {
             Form::Plain => Some(self.plain(output)),
             Form::Cleared if self.block.height > 1 => self.cleared(output),
@@ -85,7 +96,43 @@ impl Formula<'_> {
             size
         };
         let bound = self.push(Step::Mul(level, slope));
-        Some(self.on_both_sides(p, bound, slope))
+        let mut inequalities = self.on_both_sides(p, bound, slope);
+        if squared && super::knob("CONE", 1.0) > 0.0 {
+            inequalities.extend(self.polygon(p, size));
+        }
+        Some(inequalities)
+    }
+
+    /// If sqrt((a² + b²)/q) <= F, then the point (a, b) lies in a disc, and so in the octagon
+    /// about it: c a + s b - U sqrt(q) <= sqrt(q) (F - U) whenever c² + s² <= 1. On a wide box
+    /// these are far tighter than a model of the squares.
+    fn polygon(&mut self, p: Id, q: Id) -> Vec<Inequality> {
+        let base = |id: Id| match self.entries[id].step {
+            Step::Mul(a, b) if a == b => Some(a),
+            _ => None,
+        };
+        let Step::Add(first, second) = self.entries[p].step else {
+            return Vec::new();
+        };
+        let Some((a, b)) = base(first).zip(base(second)) else {
+            return Vec::new();
+        };
+        let (level, root) = (
+            self.push(Step::Level),
+            self.curve(Curve::Function(Function::Sqrt), q),
+        );
+        let (radius, diagonal) = (self.push(Step::Mul(level, root)), self.number(0.707));
+        let slanted = [Step::Add(a, b), Step::Sub(a, b)].map(|step| {
+            let sum = self.push(step);
+            self.push(Step::Mul(diagonal, sum))
+        });
+        let projections = [a, b]
+            .into_iter()
+            .chain(slanted)
+            .take(if super::knob("CONE", 1.0) > 1.0 { 2 } else { 4 });
+        projections
+            .flat_map(|projection| self.on_both_sides(projection, radius, root))
+            .collect()
     }
 
     /// A node as p/q, if it has just one denominator that differs from row to row.

@@ -53,6 +53,8 @@ pub(super) struct Entry {
     pub varies: bool,
     /// Its degree in the coordinates: 0, 1, or 2 for anything higher.
     pub degree: u8,
+    /// Whether it depends on an unknown that a lifted coordinate could stand in for.
+    replaceable: bool,
 }
 
 /// A subexpression that all rows share, made a coordinate of its own. The error of following it
@@ -72,6 +74,8 @@ pub(super) struct Formula<'a> {
     pub lifts: Vec<Lift>,
     /// The number of coordinates so far, in this block and those before it.
     pub coordinates: usize,
+    /// The unknowns that rows depend on directly, even with everything lifted that can be.
+    direct: &'a [bool],
     known: FxHashMap<Step, Id>,
     lowered: Vec<Id>,
 }
@@ -80,12 +84,13 @@ pub(super) struct Formula<'a> {
 const MOST_LIFTS: usize = 12;
 
 impl<'a> Formula<'a> {
-    pub fn new(block: &'a PackedBlock, coordinates: usize) -> Self {
+    pub fn new(block: &'a PackedBlock, coordinates: usize, direct: &'a [bool]) -> Self {
         let mut formula = Self {
             block,
             entries: Vec::with_capacity(2 * block.ops.len()),
             lifts: Vec::new(),
             coordinates,
+            direct,
             known: FxHashMap::default(),
             lowered: Vec::with_capacity(block.ops.len()),
         };
@@ -220,12 +225,19 @@ impl<'a> Formula<'a> {
             Step::Mul(a, b) => (degree(a) + degree(b)).min(2),
             Step::Max(a, b) | Step::Curve(_, a, b) => 2 * degree(a).max(degree(b)).min(1),
         };
+        let replaceable = match step {
+            Step::Coordinate(k) => self.direct.get(k) != Some(&true),
+            _ => step
+                .operands()
+                .is_some_and(|ids| ids.iter().any(|&id| self.entries[id].replaceable)),
+        };
         *self.known.entry(step).or_insert_with(|| {
             self.entries.push(Entry {
                 step,
                 source: None,
                 varies,
                 degree,
+                replaceable,
             });
             self.entries.len() - 1
         })
@@ -235,7 +247,13 @@ impl<'a> Formula<'a> {
         if let Some(lift) = self.lifts.iter().find(|lift| lift.definition == definition) {
             return lift.alias;
         }
-        if self.entries[definition].degree < 2 || self.lifts.len() >= MOST_LIFTS {
+        // A lift that replaces no unknown would only add a dimension.
+        let Entry {
+            degree,
+            replaceable,
+            ..
+        } = self.entries[definition];
+        if degree < 2 || !replaceable || self.lifts.len() >= MOST_LIFTS {
             return definition;
         }
         let coordinate = self.coordinates;

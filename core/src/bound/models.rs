@@ -292,6 +292,10 @@ impl Pass<'_> {
                         .lo
                         .gt(Lanes::ZERO)
                         .select_intervals(of(a).ln(), Intervals::ENTIRE),
+                    Step::Curve(Curve::Function(Function::Sqrt), a, _) => of(a)
+                        .lo
+                        .ge(Lanes::ZERO)
+                        .select_intervals(of(a).sqrt(), Intervals::ENTIRE),
                     Step::Curve(..) => Intervals::ENTIRE,
                 }
             },

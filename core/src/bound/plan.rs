@@ -103,21 +103,14 @@ impl Plan {
     /// Writes each row in `form` if it has it, and plainly if not. `None` if no row has it, or
     /// if the polynomials would have more than `most_columns` monomials.
     pub fn new(packed: &Packed, form: Form, degree: usize, most_columns: usize) -> Option<Self> {
-        let (mut coordinates, mut applies, mut blocks) = (packed.unknowns, false, Vec::new());
+        let direct = direct_unknowns(packed, form)?;
+        let (mut coordinates, mut blocks) = (packed.unknowns, Vec::new());
         for block in &packed.blocks {
-            let mut formula = Formula::new(block, coordinates);
-            let mut inequalities = Vec::new();
-            for output in &block.outputs {
-                let special = formula.inequalities(output, form);
-                applies |= special.is_some();
-                inequalities.extend(special.or_else(|| formula.inequalities(output, Form::Plain))?);
-            }
+            let mut formula = Formula::new(block, coordinates, &direct);
+            let (mut inequalities, _) = formula.all_inequalities(form);
             inequalities.extend(links(&mut formula, &inequalities));
             coordinates = formula.coordinates;
             blocks.push((formula, inequalities));
-        }
-        if !applies {
-            return None;
         }
         let mut plan = Self {
             blocks: Vec::new(),
@@ -163,6 +156,31 @@ impl Plan {
         }
         self.columns = columns;
     }
+}
+
+/// The unknowns that rows depend on directly when everything is lifted that can be; `None` if
+/// no row has this form.
+fn direct_unknowns(packed: &Packed, form: Form) -> Option<Vec<bool>> {
+    let (mut direct, mut applies) = (vec![false; packed.unknowns], false);
+    for block in &packed.blocks {
+        let mut formula = Formula::new(block, packed.unknowns, &[]);
+        let (inequalities, has_form) = formula.all_inequalities(form);
+        applies |= has_form;
+        let needed = needed(&formula, inequalities.iter().map(|row| row.value), false);
+        for (entry, _) in formula
+            .entries
+            .iter()
+            .zip(needed)
+            .filter(|(_, needed)| *needed)
+        {
+            if let Step::Coordinate(j) = entry.step
+                && j < packed.unknowns
+            {
+                direct[j] = super::knob("DIRECT", 1.0) > 0.0;
+            }
+        }
+    }
+    applies.then_some(direct)
 }
 
 /// Marks the steps that the roots need. A lifted coordinate needs its definition only if

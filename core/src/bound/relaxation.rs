@@ -324,7 +324,7 @@ impl Relaxation {
             .sum();
         let even = knob("EVEN", 1.0) * leaning.max(1.0) / (own.len() + self.models.lost()) as f64;
         let mean = own.iter().map(size).sum::<f64>() / own.len() as f64;
-        let (absolute, errw) = (knob("ABS", 0.0), knob("ERRW", 1.0));
+        let (absolute, errw) = (knob("ABS", 0.5), knob("ERRW", 1.0));
         for (index, (row, share)) in own.iter().zip(&mut self.shares).enumerate() {
             *share += even * ((1.0 - absolute) / size(row) + absolute / mean);
             for (sum, coefficient) in weights.iter_mut().zip(self.rows.coefficients(index)) {

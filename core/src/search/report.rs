@@ -10,6 +10,7 @@ use super::outcome::{Minimizer, Progress, Report, Status, Stop};
 use crate::interval::{Interval, Regularity};
 use crate::model::Role;
 use crate::tape::Scalar;
+use crate::verify;
 
 impl Search {
     /// Where the search stands.
@@ -94,14 +95,19 @@ impl Search {
         let hint = incumbents.find(|point| boxes::holds_point(hull, point));
         let hint = hint.cloned().unwrap_or_else(|| boxes::midpoint(hull));
         let small = self.region.diameter(hull) <= WIDEST_TO_PROVE;
-        let _ = (small, hint);
+        let prove = || verify::unique(&self.model, &self.rows.all, hull, &hint);
+        let proof = small.then(prove).flatten();
         let touches = |&j: &usize| {
             let inner = self.region.interior[j];
             !(inner.lo < hull[j].lo && hull[j].hi < inner.hi)
         };
         Minimizer {
-            sides: hull.to_vec(),
-            unique: None,
+            // A proof may need a box that is a few roundings wider.
+            sides: proof
+                .as_ref()
+                .map_or(&**hull, |proof| &proof.sides)
+                .to_vec(),
+            unique: proof.map(|proof| proof.argument.to_string()),
             boxes: cluster.members.len(),
             lower: cluster
                 .members
