@@ -99,8 +99,11 @@ impl Relaxation {
     /// Where the relaxation is lowest, without proof.
     pub fn lowest_point(&self, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
         let columns = self.builder.program.minimize(self.goal.0, None, stop)?;
-        let unknown =
-            |(&side, column): (&Interval, f64)| value_of(Interval::point(column), side).mid();
+        let unknown = |(&side, column): (&Interval, f64)| {
+            // What cancels to within the solver's accuracy is zero.
+            let x = value_of(Interval::point(column), side).mid();
+            if x.abs() < 1e-12 * side.mag() { 0.0 } else { x }
+        };
         Some(self.sides.iter().zip(columns).map(unknown).collect())
     }
 

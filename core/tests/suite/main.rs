@@ -9,6 +9,7 @@ mod jacobian;
 mod language;
 mod limits;
 mod mistakes;
+mod paper;
 mod planted;
 mod stopped;
 mod tables;

@@ -226,7 +226,11 @@ fn optimum(report: &Report) -> String {
     if report.status == Status::Empty {
         "none".into()
     } else {
-        number::bounds(report.lower, report.upper)
+        let (lower, upper) = (
+            number::below(report.lower, 8),
+            number::above(report.upper, 8),
+        );
+        format!("[{lower}, {upper}]")
     }
 }
 

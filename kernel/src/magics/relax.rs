@@ -10,7 +10,7 @@ use super::{Call, Context, Magic, options_of};
 use crate::options::scheme_parser;
 use crate::output::{CellError, Display};
 use crate::plot::{Axis, Figure, Key, Stroke, extent, style};
-use crate::render::{Document, Table, Text, Tone, counted, number, shortened};
+use crate::render::{self, Document, Table, Text, Tone, counted, number};
 
 pub const MAGIC: Magic = Magic {
     name: "%relax",
@@ -58,17 +58,11 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &Options) -> Displa
     let mut document = Document::new();
     document.verdict(Tone::Proved, verdict(relaxation));
     if let Some(point) = &relaxation.point {
-        let coordinate = |(name, &x): (&String, &f64)| format!("{name} = {}", number::about(x, 6));
-        let point: Vec<_> = model
-            .variables()
-            .iter()
-            .zip(point)
-            .map(coordinate)
-            .collect();
+        let point = render::model::point(model, point);
         document.paragraph(
             Text::new()
                 .plain("It is lowest near ")
-                .code(shortened(&point.join(", "), 300))
+                .code(point)
                 .plain("."),
         );
     }
@@ -88,10 +82,12 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &Options) -> Displa
             } else {
                 Text::new().code(&variable.meaning)
             };
+            let [lo, hi] =
+                [variable.range.lo(), variable.range.hi()].map(|end| number::about(end, 6));
             table.row([
                 Text::new().code(&variable.name),
                 meaning,
-                number::interval(variable.range).into(),
+                format!("[{lo}, {hi}]").into(),
             ]);
         }
     }
@@ -108,7 +104,7 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &Options) -> Displa
         document.code(&inequalities[..inequalities.len().min(limit(MOST_INEQUALITIES))].join("\n"));
     }
 
-    let mut notes = String::from("The coefficients are rounded for display.");
+    let mut notes = String::from("The ranges and coefficients are rounded for display.");
     if relaxation.rows < model.rows() {
         let rows = counted(model.rows(), "row", "rows");
         notes += &format!(
