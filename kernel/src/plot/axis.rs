@@ -95,7 +95,9 @@ impl Axis {
     /// from zero they count from a round origin, which the label names.
     pub(super) fn ticks(&self, most: usize) -> Ticks {
         let [lo, hi] = self.ends;
-        let rough = (hi / 2.0 - lo / 2.0) / most.max(2) as f64 * 2.0;
+        // Powers of ten have short labels, so more of them fit.
+        let most = most.max(2) + if self.scale == Scale::Log { 2 } else { 0 };
+        let rough = (hi / 2.0 - lo / 2.0) / most as f64 * 2.0;
         let step = Step::above(if self.scale == Scale::Linear {
             rough
         } else {
@@ -266,7 +268,7 @@ mod tests {
         for range in ends.iter().flat_map(|&lo| ends.map(|hi| [lo, hi])) {
             for axis in [Axis::linear("x", range).padded(0.05), Axis::log("x", range)] {
                 let marks = axis.ticks(6).marks;
-                assert!((1..=8).contains(&marks.len()), "{range:?}: {marks:?}");
+                assert!((1..=9).contains(&marks.len()), "{range:?}: {marks:?}");
                 assert!(
                     marks.iter().all(|(at, _)| (-0.05..=1.05).contains(at)),
                     "{range:?}"

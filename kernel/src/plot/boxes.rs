@@ -13,15 +13,16 @@ pub(super) const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
 pub(super) const FOLLOWED: Stroke = Stroke::solid(style::BLUE, 2.2);
 const RING: Marker = Marker::Ring(REMAINING, 9.0);
 
-/// Discarded boxes are pale, so that the remaining ones stand out.
+/// Discarded boxes are pale, so that the remaining ones stand out. Hues that a colour-blind
+/// reader could confuse differ in lightness.
 const TESTS: [(Test, Colour, f64); 7] = [
-    (Test::Bound, style::GREY, 0.25),
-    (Test::Propagation, style::SKY, 0.42),
-    (Test::Relaxation, style::GREEN, 0.4),
+    (Test::Bound, style::GREY, 0.2),
+    (Test::Propagation, style::SKY, 0.4),
+    (Test::Relaxation, style::GREEN, 0.52),
     (Test::Curvature, style::YELLOW, 0.6),
-    (Test::Newton, style::PURPLE, 0.55),
-    (Test::Infeasible, style::GREY, 0.6),
-    (Test::Merged, style::BLUE, 0.5),
+    (Test::Newton, style::PURPLE, 0.85),
+    (Test::Infeasible, style::GREY, 0.85),
+    (Test::Merged, style::BLUE, 0.6),
 ];
 
 pub(super) fn colour(test: Test) -> Colour {
@@ -71,17 +72,9 @@ pub fn sketch(search: &Search) -> Figure {
 /// What the legend must explain.
 #[derive(Default)]
 pub(super) struct Seen {
-    pub tests: Vec<Test>,
+    pub colours: Vec<Colour>,
     pub crowded: bool,
     pub rings: bool,
-}
-
-impl Seen {
-    pub fn note(&mut self, test: Test) {
-        if !self.tests.contains(&test) {
-            self.tests.push(test);
-        }
-    }
 }
 
 impl Scene<'_> {
@@ -105,7 +98,8 @@ impl Scene<'_> {
                 mosaic: Mosaic::new(frame),
             });
         }
-        let mut seen = self.gather(&mut panels);
+        self.gather(&mut panels);
+        let mut seen = Seen::default();
         for Panel {
             pair,
             frame,
@@ -116,7 +110,7 @@ impl Scene<'_> {
             let [x, y] = pair.map(|unknown| self.view.axis(self.search.model(), unknown));
             let mut axes = figure.axes(frame, x, y);
             seen.crowded |= mosaic.is_crowded();
-            mosaic.draw(&mut axes);
+            seen.colours.extend(mosaic.draw(&mut axes));
             seen.rings |= self.annotate(&mut axes, pair);
             axes.finish_in_grid(labelled[0], labelled[1]);
         }
@@ -138,15 +132,14 @@ impl Scene<'_> {
             _ if lower == f64::INFINITY => "No point is a candidate".to_owned(),
             _ if stats.boxes == 0 => "The region, before the search".to_owned(),
             count if open > 0 || count == 0 => format!("The search after {boxes}"),
-            1 => format!("Where the minimizers can be: one cluster is left after {boxes}"),
-            count => {
-                format!("Where the minimizers can be: {count} clusters are left after {boxes}")
-            }
+            1 => "Every global minimizer lies in one cluster of boxes".to_owned(),
+            count => format!("Every global minimizer lies in one of {count} clusters of boxes"),
         };
-        let mut subtitle = if lower == f64::INFINITY {
-            String::new()
-        } else {
-            format!("The optimum lies in {}.", number::bounds(lower, upper))
+        let bounds = number::bounds(lower, upper);
+        let mut subtitle = match title.starts_with("Every") {
+            _ if lower == f64::INFINITY => format!("It took {boxes} to prove it."),
+            true => format!("After {boxes} the optimum lies in {bounds}."),
+            false => format!("The optimum lies in {bounds}."),
         };
         let (shown, all) = (
             self.view.unknowns.len(),
@@ -155,15 +148,15 @@ impl Scene<'_> {
         if shown > 2 && shown < all {
             subtitle += &format!(" These are {shown} of {all} unknowns.");
         } else if shown > 1 && all > 2 {
-            subtitle += " Boxes are drawn as their shadows.";
+            subtitle += " Boxes are projected.";
         }
-        Figure::with_height(&title, subtitle.trim_start(), height)
+        Figure::with_height(&title, &subtitle, height)
     }
 
     /// Hands every box in view to every panel.
-    fn gather(&self, panels: &mut [Panel]) -> Seen {
+    fn gather(&self, panels: &mut [Panel]) {
         const MOST_DISCARDS: usize = 150_000;
-        let (model, mut seen) = (self.search.model(), Seen::default());
+        let model = self.search.model();
         let axes: Vec<_> = panels
             .iter()
             .map(|panel| panel.pair.map(|unknown| self.view.axis(model, unknown)))
@@ -189,9 +182,7 @@ impl Scene<'_> {
                     None => panel.mosaic.keep(rectangle),
                 }
             }
-            test.into_iter().for_each(|test| seen.note(test));
         });
-        seen
     }
 
     /// Draws outlines, rings and the best point. Tells whether any cluster needed a ring.
@@ -279,15 +270,10 @@ impl Scene<'_> {
                 &format!("box {}", number::grouped(step)),
             );
         }
-        figure.legend_heading(if seen.tests.is_empty() {
-            ""
-        } else {
-            "Discarded by"
-        });
-        for (test, ..) in TESTS
-            .into_iter()
-            .filter(|(test, ..)| seen.tests.contains(test))
-        {
+        let mut tests = TESTS.map(|(test, ..)| test).to_vec();
+        tests.retain(|&test| seen.colours.contains(&colour(test)));
+        figure.legend_heading(if tests.is_empty() { "" } else { "Discarded by" });
+        for test in tests {
             figure.legend(Key::Fill(colour(test)), test.name());
         }
     }

@@ -87,9 +87,9 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     let errors: Vec<[f64; 2]> = data
         .iter()
         .zip(&fitted)
-        .map(|(&[x, y], fitted)| [x, y - fitted])
+        .map(|(&[x, y], fitted)| [x, fitted - y])
         .collect();
-    let y = Axis::linear("data − curve", [-v, v]).padded(0.14);
+    let y = Axis::linear("curve − data", [-v, v]).padded(0.14);
     let mut axes = figure.axes(
         Frame {
             top: whole.bottom - 124.0,

@@ -102,7 +102,7 @@ fn draw_strip(
     unknown: usize,
     on_line: impl Fn(&[Interval]) -> bool,
 ) -> Seen {
-    let (mut mosaic, mut seen) = (Mosaic::new(strip.frame), Seen::default());
+    let mut mosaic = Mosaic::new(strip.frame);
     scene.search.pieces(scene.detail, |piece| {
         let state = scene.view.state_of(&piece).filter(|_| on_line(piece.sides));
         match (
@@ -110,14 +110,11 @@ fn draw_strip(
             strip.rectangle(ends(piece.sides[unknown]), [0.0, 1.0]),
         ) {
             (Some(None), Some(rectangle)) => mosaic.keep(rectangle),
-            (Some(Some(test)), Some(rectangle)) => {
-                seen.note(test);
-                mosaic.discard(rectangle, colour(test));
-            }
+            (Some(Some(test)), Some(rectangle)) => mosaic.discard(rectangle, colour(test)),
             _ => {}
         }
     });
-    mosaic.draw(strip);
+    let colours = mosaic.draw(strip);
     let followed = scene
         .view
         .followed
@@ -132,7 +129,10 @@ fn draw_strip(
     {
         strip.outline(ends(sides[unknown]), [0.0, 1.0], stroke);
     }
-    seen
+    Seen {
+        colours,
+        ..Seen::default()
+    }
 }
 
 /// The objective along one unknown, with NaN where a point is no candidate.

@@ -87,8 +87,9 @@ impl Mosaic {
         self.remaining.len() > MOST_OUTLINED
     }
 
-    /// Draws the smaller boxes over the larger, and the remaining ones over all.
-    pub fn draw(mut self, axes: &mut Axes) {
+    /// Draws the smaller boxes over the larger, and the remaining ones over all. Returns the
+    /// colours that show.
+    pub fn draw(mut self, axes: &mut Axes) -> Vec<Colour> {
         let mut grid = Grid::new(self.frame);
         self.discarded
             .sort_by_key(|(tile, _)| std::cmp::Reverse(tile.area()));
@@ -104,7 +105,7 @@ impl Mosaic {
                 grid.paint_remaining(tile);
             }
         }
-        grid.draw(axes);
+        grid.draw(axes)
     }
 
     fn tile(&self, rectangle: Frame) -> Tile {
@@ -234,7 +235,7 @@ impl Grid {
     }
 
     /// Draws each run of one colour as a rectangle, joined with the same run in the rows below.
-    fn draw(&self, axes: &mut Axes) {
+    fn draw(&self, axes: &mut Axes) -> Vec<Colour> {
         let mut rectangles: Vec<(Frame, u8)> = Vec::new();
         let mut open: HashMap<(usize, usize, u8), usize> = HashMap::new();
         for (row, pixels) in self.pixels.chunks(self.width).enumerate() {
@@ -260,9 +261,14 @@ impl Grid {
                 column += run.len();
             }
         }
+        let mut shown = Vec::new();
         for (rectangle, index) in rectangles {
-            axes.figure
-                .fill(rectangle, self.palette[usize::from(index)]);
+            let colour = self.palette[usize::from(index)];
+            axes.figure.fill(rectangle, colour);
+            if !shown.contains(&colour) {
+                shown.push(colour);
+            }
         }
+        shown
     }
 }

@@ -13,10 +13,33 @@ const ABREAST: usize = 3;
 /// A box with further facts about it.
 pub type Entry<'a> = (&'a [Interval], Vec<String>);
 
-/// `x ∈ [0, 1], y ∈ [2, 3]`.
+/// `x ∈ [0, 1], y ∈ [2, 3]`, for a story. A face of the region reads as it was typed.
 pub fn inline(model: &Model, sides: &[Interval]) -> String {
-    let side = |(name, &side): (&String, &Interval)| format!("{name} ∈ {}", number::interval(side));
-    super::model::elided(model.variables().iter().zip(sides).map(side), 12)
+    let side = |((name, side), whole): ((&String, &Interval), &Interval)| {
+        let end = |x: f64, face: f64, rounded: String| {
+            let typed = number::about(face, 15);
+            if x == face && typed.len() <= rounded.len() {
+                typed
+            } else {
+                rounded
+            }
+        };
+        let (lo, hi) = number::ends(side.lo(), side.hi());
+        format!(
+            "{name} ∈ [{}, {}]",
+            end(side.lo(), whole.lo(), lo),
+            end(side.hi(), whole.hi(), hi)
+        )
+    };
+    super::model::elided(
+        model
+            .variables()
+            .iter()
+            .zip(sides)
+            .zip(model.region())
+            .map(side),
+        12,
+    )
 }
 
 /// Numbered boxes, with a heading for each of their facts. Many boxes in few unknowns get a row

@@ -133,26 +133,24 @@ pub enum Tone {
     Neutral,
 }
 
-/// Breaks long lines at spaces, but never inside an interval's brackets.
+/// Breaks long lines at spaces, but not within `x ∈ [0, 1]` or `x = 1`.
 fn wrap(text: &str) -> String {
-    let mut wrapped = String::new();
-    for line in text.lines() {
-        let (mut column, mut inside) = (0, false);
-        let words = line.split_inclusive(|c| {
-            inside = (inside || c == '[') && c != ']';
-            c == ' ' && !inside
-        });
-        for word in words {
-            let width = word.chars().count();
-            if column > 0 && column + width > COLUMNS {
-                wrapped.truncate(wrapped.trim_end().len());
-                wrapped.push('\n');
-                column = 0;
+    let mut lines: Vec<String> = Vec::new();
+    for paragraph in text.lines() {
+        let words: Vec<&str> = paragraph.split(' ').collect();
+        let is_sign = |word: &str| word == "∈" || word == "=";
+        let bound =
+            |a: &&str, b: &&str| is_sign(a) || is_sign(b) || (a.contains('[') && !a.contains(']'));
+        let mut phrases = words.chunk_by(bound).map(|phrase| phrase.join(" "));
+        let mut line = phrases.next().unwrap_or_default();
+        for phrase in phrases {
+            if line.chars().count() + 1 + phrase.chars().count() > COLUMNS {
+                lines.push(std::mem::replace(&mut line, phrase));
+            } else {
+                line += &format!(" {phrase}");
             }
-            wrapped += word;
-            column += width;
         }
-        wrapped.push('\n');
+        lines.push(line);
     }
-    wrapped.trim_end().to_owned()
+    lines.join("\n")
 }

@@ -43,6 +43,11 @@ pub fn formulas(model: &Model) -> Vec<Display> {
             _ => parts.push((text, latex)),
         }
     }
+    // A short model reads best as text in the order in which it was typed.
+    if let ([(text, _)], ..=MOST_FORMULAS) = (&mut parts[..], all.len()) {
+        let statements = all.iter().map(|formula| shortened(&formula.text, 400));
+        *text = statements.collect::<Vec<_>>().join("\n");
+    }
     parts
         .into_iter()
         .map(|(text, latex)| Display::formula(text, &aligned(&latex)))
@@ -141,17 +146,20 @@ fn kept(change: &Change) -> String {
         _ => "Only the region has changed",
     };
     let all = change.kept + change.reopened;
-    let work = match change.reopened {
-        _ if all == 0 => "There was no work to keep yet".to_owned(),
-        0 if all == 1 => "The work on the one box so far is kept, and none is reopened".to_owned(),
-        0 => format!(
-            "The work on all {} boxes is kept, and none is reopened",
-            number::grouped(all)
+    let work = match (change.kept, change.reopened) {
+        (0, 0) => "There was no work to keep yet".to_owned(),
+        (kept, 0) => format!(
+            "All the work is kept: {}, none reopened",
+            counted(kept, "box", "boxes")
         ),
-        reopened => format!(
-            "The work on {} of {} is kept, and {} reopened",
-            number::grouped(change.kept),
-            counted(all, "box", "boxes"),
+        (0, reopened) => format!(
+            "None of the work can be kept: {} reopened",
+            counted(reopened, "box is", "boxes are")
+        ),
+        (kept, reopened) => format!(
+            "The work on {} of {} boxes is kept, and {} reopened",
+            number::grouped(kept),
+            number::grouped(all),
             counted(reopened, "is", "are")
         ),
     };
@@ -167,7 +175,7 @@ fn kept(change: &Change) -> String {
         true => " The best point still holds.",
         false => " The earlier best point no longer holds.",
     };
-    format!("{cause}. {work}{added}.{best} `%solve` goes on from here.")
+    format!("{cause}.{best}\n{work}{added}. `%solve` goes on from here.")
 }
 
 /// The calculator's answer.

@@ -141,7 +141,7 @@ impl Statement<'_> {
         let text = Text::new()
             .strong(head)
             .plain(format!(
-                "\nProved{so_far}: over the whole region, the least possible {} lies in ",
+                "\nProved{so_far}: over the whole region, the minimum of the {} lies in ",
                 objective(self.model)
             ))
             .strong(number::bounds(lower, upper))
@@ -368,7 +368,7 @@ impl<'a> Face<'a> {
 pub fn objective(model: &Model) -> &'static str {
     match [Role::Residual, Role::Term].map(|role| super::model::count(model, role)) {
         [1, 0] => "|residual|",
-        [0, 1] => "value of the term",
+        [0, 1] => "term",
         [_, 0] => "largest |residual|",
         [0, _] => "largest term",
         _ => "largest |residual| or term",
