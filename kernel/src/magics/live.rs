@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use verimax_core::{Budget, Progress, Search, Status, Stop};
 
-use crate::output::{Display, Frontend, LiveId};
+use crate::output::{CellError, Display, Frontend, LiveId};
 use crate::plot::{self, Figure};
 use crate::render;
 
@@ -12,7 +12,7 @@ use crate::render;
 const QUIET: Duration = Duration::from_millis(300);
 const PERIOD: Duration = Duration::from_millis(240);
 /// After drawing, the search runs this many times as long as the drawing took.
-const WORK_PER_DRAWING: u32 = 14;
+const WORK_PER_DRAWING: u32 = 12;
 /// An interrupt waits no longer than this for a last picture.
 const PATIENCE: Duration = Duration::from_millis(40);
 const SLICE_SECONDS: f64 = 0.125;
@@ -47,14 +47,16 @@ impl Live {
         progress: &Progress,
         search: Option<&Search>,
     ) {
-        if Instant::now() >= self.next_line {
+        let now = Instant::now();
+        if now >= self.next_line {
             put(out, &mut self.line, render::progress(progress, "Searching"));
-            self.next_line = Instant::now() + PERIOD;
+            self.next_line = now + PERIOD;
         }
         if let Some(search) =
-            search.filter(|_| out.shows_live_pictures() && Instant::now() >= self.next_picture)
+            search.filter(|_| out.shows_live_pictures() && now >= self.next_picture)
         {
-            self.draw(out, || plot::boxes::sketch(search));
+            self.draw(out, plot::boxes::sketch(search), Figure::display_quickly);
+            self.drawing_time = now.elapsed();
             self.next_picture = Instant::now() + PERIOD.max(self.drawing_time * WORK_PER_DRAWING);
         }
     }
@@ -66,29 +68,29 @@ impl Live {
         search: &Search,
         figure: impl FnOnce() -> Figure,
     ) -> Option<Figure> {
-        let interrupted = search.status() == Status::Stopped(Stop::Interrupt);
         if let Some(line) = self.line {
             out.update(line, render::progress(&search.progress(), "Searched"));
         }
-        match self.picture {
-            Some(_) if !interrupted => self.draw(out, figure),
-            Some(_) if self.drawing_time < PATIENCE => {
-                self.draw(out, || plot::boxes::sketch(search))
-            }
-            _ => {}
+        self.picture?;
+        if search.status() != Status::Stopped(Stop::Interrupt) {
+            self.draw(out, figure(), Figure::display);
+        } else if self.drawing_time < PATIENCE {
+            self.draw(out, plot::boxes::sketch(search), Figure::display_quickly);
         }
         self.figure
     }
 
     /// A picture that fails is left out: it must not cost the search.
-    fn draw(&mut self, out: &mut dyn Frontend, figure: impl FnOnce() -> Figure) {
-        let start = Instant::now();
-        let figure = figure();
-        if let Ok(display) = figure.display() {
+    fn draw(
+        &mut self,
+        out: &mut dyn Frontend,
+        figure: Figure,
+        display: fn(&Figure) -> Result<Display, CellError>,
+    ) {
+        if let Ok(display) = display(&figure) {
             put(out, &mut self.picture, display);
             self.figure = Some(figure);
         }
-        self.drawing_time = start.elapsed();
     }
 }
 

@@ -58,8 +58,10 @@ fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 pub fn configure(search: &mut Search, options: &SolveOptions) -> Result<(), CellError> {
     let settings = options.settings(search.settings());
     settings.validate().map_err(CellError::usage)?;
-    let applies = settings.scheme.applies_to(search.model());
-    applies.map_err(CellError::usage)?;
+    settings
+        .scheme
+        .applies_to(search.model())
+        .map_err(CellError::usage)?;
 
     if settings != *search.settings() {
         search.set_settings(settings);
@@ -121,7 +123,7 @@ fn step(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     if let Some(step) = last {
         cx.show(story.finish());
         let view = View::whole(search.model(), cx.state.before());
-        if view.unknowns.len() <= 2 {
+        if view.unknowns.len() <= 2 && cx.out.shows_live_pictures() {
             cx.show_figure(boxes::figure(&search, &report, &view.following(&step)))?;
         }
     }

@@ -232,7 +232,9 @@ impl<'a> Axes<'a> {
 
     fn y_ticks(&self) -> (String, Vec<(f64, String)>) {
         let height = self.frame.height();
-        let ticks = self.y.ticks((height / 38.0).max(4.0) as usize);
+        let most = (height / 38.0).max(4.0) as usize;
+        let ticks = Some(self.y.ticks(most)).filter(|ticks| ticks.marks.len() > 1);
+        let ticks = ticks.unwrap_or_else(|| self.y.ticks(most + 2));
         let placed = ticks
             .marks
             .into_iter()

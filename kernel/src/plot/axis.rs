@@ -108,9 +108,15 @@ impl Axis {
         let mut label = self.label.clone();
         let mut origin = 0;
         if counts.start().abs() * step.digit > 200_000 && self.scale == Scale::Linear {
+            let zeros = |count: &i64| {
+                (1..18)
+                    .take_while(|&k| count * step.digit % 10i64.pow(k) == 0)
+                    .count()
+            };
             origin = counts
                 .clone()
-                .find(|count| count % 5 == 0)
+                .take(50)
+                .max_by_key(zeros)
                 .unwrap_or(*counts.start());
             let sign = if origin < 0 { '+' } else { '−' };
             label = format!("{label} {sign} {}", number::exact(step.times(origin.abs())));

@@ -2,6 +2,7 @@
 
 use verimax_core::{Interval, Minimizer, Progress, Report, Search, Test};
 
+use super::contours::{self, Segment};
 use super::mosaic::{Mosaic, REMAINING};
 use super::style::{self, Colour, tint};
 use super::view::{View, ends};
@@ -11,6 +12,7 @@ use crate::render::{counted, number};
 pub(super) const BEST: Marker = Marker::Cross(style::INK, 3.5);
 pub(super) const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
 pub(super) const FOLLOWED: Stroke = Stroke::solid(style::BLUE, 2.2);
+const CONTOUR: Stroke = Stroke::solid(style::GREY, 0.45);
 const RING: Marker = Marker::Ring(REMAINING, 9.0);
 
 /// Discarded boxes are pale, so that the remaining ones stand out. Hues that a colour-blind
@@ -18,7 +20,7 @@ const RING: Marker = Marker::Ring(REMAINING, 9.0);
 const TESTS: [(Test, Colour, f64); 7] = [
     (Test::Bound, style::GREY, 0.2),
     (Test::Propagation, style::SKY, 0.4),
-    (Test::Relaxation, style::GREEN, 0.52),
+    (Test::Relaxation, style::GREEN, 0.44),
     (Test::Curvature, style::YELLOW, 0.6),
     (Test::Newton, style::PURPLE, 0.85),
     (Test::Infeasible, style::GREY, 0.85),
@@ -39,6 +41,7 @@ pub(super) struct Scene<'a> {
     pub clusters: &'a [Minimizer],
     /// How many discarded pieces are looked at. Finer ones lie within these.
     pub detail: usize,
+    pub contours: &'a [Segment],
 }
 
 /// The full picture.
@@ -51,6 +54,7 @@ pub fn figure(search: &Search, report: &Report, view: &View) -> Figure {
         best_point,
         clusters: &report.minimizers,
         detail: usize::MAX,
+        contours: &contours::of(search.model(), view),
     }
     .draw()
 }
@@ -65,6 +69,7 @@ pub fn sketch(search: &Search) -> Figure {
         best_point: search.best_point(),
         clusters: &[],
         detail: 5000,
+        contours: &[],
     }
     .draw()
 }
@@ -111,6 +116,9 @@ impl Scene<'_> {
             let mut axes = figure.axes(frame, x, y);
             seen.crowded |= mosaic.is_crowded();
             seen.colours.extend(mosaic.draw(&mut axes));
+            self.contours
+                .iter()
+                .for_each(|segment| axes.line(segment, CONTOUR));
             seen.rings |= self.annotate(&mut axes, pair);
             axes.finish_in_grid(labelled[0], labelled[1]);
         }
@@ -135,9 +143,13 @@ impl Scene<'_> {
             1 => "Every global minimizer lies in one cluster of boxes".to_owned(),
             count => format!("Every global minimizer lies in one of {count} clusters of boxes"),
         };
-        let bounds = number::bounds(lower, upper);
+        let bounds = number::brief_bounds(lower, upper);
         let mut subtitle = match title.starts_with("Every") {
             _ if lower == f64::INFINITY => format!("It took {boxes} to prove it."),
+            // The model may have changed since.
+            _ if self.view.until.is_some() => {
+                format!("The bounds on the optimum were then {bounds}.")
+            }
             true => format!("After {boxes} the optimum lies in {bounds}."),
             false => format!("The optimum lies in {bounds}."),
         };
@@ -198,12 +210,14 @@ impl Scene<'_> {
             .iter()
             .for_each(|(_, sides)| outline(sides, FOLLOWED));
         let mut rings: Vec<[f64; 2]> = Vec::new();
+        // The many clusters of an unfinished search come and go, and rings would hide their pattern.
+        let few = self.progress.open == 0 || self.clusters.len() <= 9;
         for (index, cluster) in self
             .clusters
             .iter()
             .enumerate()
             .filter(|(_, cluster)| self.view.shows(&cluster.sides))
-            .take(200)
+            .take(if few { 200 } else { 0 })
         {
             let shadow = axes.rectangle(ends(cluster.sides[x]), ends(cluster.sides[y]));
             let Some([across, down]) = shadow
@@ -255,11 +269,14 @@ impl Scene<'_> {
         if seen.rings {
             figure.legend(
                 Key::Marker(Marker::Ring(REMAINING, 6.0)),
-                "remaining, too small to see",
+                "too small to see",
             );
         }
         if self.best_point.is_some() {
             figure.legend(Key::Marker(BEST), "best point");
+        }
+        if !self.contours.is_empty() {
+            figure.legend(Key::Line(CONTOUR), "level curves");
         }
         if self.view.earlier.is_some() {
             figure.legend(Key::Line(EARLIER), "earlier region");

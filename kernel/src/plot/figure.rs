@@ -235,6 +235,15 @@ impl Figure {
         })
     }
 
+    /// The same sooner, as a larger file: for a picture that will soon be replaced.
+    pub fn display_quickly(&self) -> Result<Display, CellError> {
+        let png = self.encode(png::Compression::Fast)?;
+        Ok(Display {
+            png: Some(png),
+            ..Display::text(&self.caption)
+        })
+    }
+
     pub fn fill(&mut self, frame: Frame, colour: Colour) {
         self.shapes.push(Shape::Rectangle(frame, colour));
     }
@@ -267,7 +276,9 @@ impl Figure {
                 let turns =
                     (0..=32).map(|k| (f64::from(k) * std::f64::consts::TAU / 32.0).sin_cos());
                 let circle = turns.map(|(sin, cos)| [x + radius * cos, y + radius * sin]);
-                self.shapes.push(Shape::Line(circle.collect(), colour, 1.8));
+                let circle: Vec<Point> = circle.collect();
+                self.line(&circle, Stroke::solid(style::WHITE, 3.4));
+                self.line(&circle, Stroke::solid(colour, 1.9));
             }
             Marker::Cross(colour, r) => {
                 for stroke in [Stroke::solid(style::WHITE, 3.4), Stroke::solid(colour, 1.6)] {

@@ -13,7 +13,7 @@ const CURVE: Stroke = Stroke::solid(style::BLUE, 1.8);
 const EDGE: Stroke = Stroke::dashed(style::BLUE, 1.0);
 const ACTIVE: Marker = Marker::Ring(style::VERMILION, 6.5);
 const DOT: Marker = Marker::Dot(style::INK, 3.0);
-/// Above this many, points are drawn as their range in each column of pixels.
+/// Above this many, points are drawn as a cloud.
 const MOST_DOTS: usize = 1500;
 const MOST_RINGS: usize = 200;
 
@@ -256,22 +256,41 @@ fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
         };
         points.iter().for_each(|&point| axes.marker(point, dot));
     } else {
-        let mut columns: BTreeMap<i64, [f64; 3]> = BTreeMap::new();
-        for &[x, y] in points {
-            let [_, lo, hi] = columns
-                .entry(axes.pixel([x, y])[0] as i64)
-                .or_insert([x, y, y]);
-            (*lo, *hi) = (lo.min(y), hi.max(y));
-        }
-        for [x, lo, hi] in columns.into_values() {
-            axes.line(&[[x, lo], [x, hi]], Stroke::solid(style::GREY, 1.6));
-        }
+        cloud(axes, points);
     }
     for &k in active
         .iter()
         .step_by(active.len().div_ceil(MOST_RINGS).max(1))
     {
         axes.marker(points[k], ACTIVE);
+    }
+}
+
+/// Shades small squares by the number of points in each.
+fn cloud(axes: &mut Axes, points: &[[f64; 2]]) {
+    const SIDE: f64 = 3.0;
+    let mut counts: BTreeMap<[i32; 2], u32> = BTreeMap::new();
+    for pixel in points
+        .iter()
+        .map(|&point| axes.pixel(point))
+        .filter(|pixel| pixel[1].is_finite())
+    {
+        *counts
+            .entry(pixel.map(|at| (at / SIDE) as i32))
+            .or_default() += 1;
+    }
+    let most = f64::from(counts.values().copied().max().unwrap_or(1)).ln_1p();
+    for (square, count) in counts {
+        let [left, top] = square.map(|at| f64::from(at) * SIDE);
+        let shade = (4.0 * f64::from(count).ln_1p() / most).round();
+        let square = Frame {
+            left,
+            top,
+            right: left + SIDE,
+            bottom: top + SIDE,
+        };
+        axes.figure
+            .fill(square, tint(style::INK, 0.1 + 0.17 * shade));
     }
 }
 

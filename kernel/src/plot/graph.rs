@@ -1,6 +1,6 @@
 //! The picture of a search in one unknown: the objective, over the boxes and between its bounds.
 
-use verimax_core::{Interval, Model, Role};
+use verimax_core::{Interval, Model};
 
 use super::boxes::{BEST, EARLIER, FOLLOWED, Scene, Seen, colour};
 use super::mosaic::{Mosaic, REMAINING};
@@ -149,18 +149,7 @@ fn sample(model: &Model, anchor: &[f64], unknown: usize, [lo, hi]: [f64; 2]) -> 
     let mut point = anchor.to_vec();
     let height = |x| {
         point[unknown] = x;
-        let values = model.values(&point);
-        let fails = |(row, value): (usize, &f64)| {
-            value.is_nan() || (*value > 0.0 && model.role(row) == Role::Constraint)
-        };
-        [
-            x,
-            if values.iter().enumerate().any(fails) {
-                f64::NAN
-            } else {
-                render::model::largest(model, &values).1
-            },
-        ]
+        [x, render::model::objective_at(model, &point)]
     };
     places.into_iter().map(height).collect()
 }

@@ -4,6 +4,7 @@ mod animation;
 mod axes;
 mod axis;
 pub mod boxes;
+mod contours;
 mod figure;
 pub mod fit;
 mod font;

@@ -82,9 +82,15 @@ impl Mosaic {
         self.discarded.len()
     }
 
-    /// Whether the remaining boxes are too many to outline.
+    /// Whether the remaining boxes are too many to outline, or hide one another.
     pub fn is_crowded(&self) -> bool {
-        self.remaining.len() > MOST_OUTLINED
+        let area: f64 = self
+            .remaining
+            .iter()
+            .map(|tile| f64::from(tile.area()))
+            .sum();
+        let layers = area / (self.frame.width() * self.frame.height());
+        self.remaining.len() > MOST_OUTLINED || layers > 12.0
     }
 
     /// Draws the smaller boxes over the larger, and the remaining ones over all. Returns the

@@ -40,7 +40,7 @@ pub fn figure(search: &Search) -> Result<Figure, CellError> {
         f64::INFINITY => format!("After {effort} no candidate is left."),
         _ => format!(
             "After {effort} the optimum lies in {}.",
-            number::bounds(now.lower, now.upper)
+            number::brief_bounds(now.lower, now.upper)
         ),
     };
     let mut figure = Figure::with_height("How the gap closes", &subtitle, 560.0);

@@ -3,6 +3,7 @@
 use std::error::Error;
 
 use plotters::prelude::{BitMapBackend, Color, DrawingBackend};
+use png::Compression;
 
 use super::figure::{Anchor, Figure, Label, Point, Shape};
 use super::style::Colour;
@@ -13,9 +14,18 @@ const SCALE: f64 = 2.0;
 
 impl Figure {
     pub fn to_png(&self) -> Result<Png, CellError> {
+        self.encode(Compression::Default)
+    }
+
+    pub(super) fn encode(&self, compression: Compression) -> Result<Png, CellError> {
         let [width, height] = self.size();
         let bytes = match &self.frames[..] {
-            [] => encode(self.pixel_size(), &self.paint(self.pixel_size())?).map_err(plot_error)?,
+            [] => encode(
+                self.pixel_size(),
+                &self.paint(self.pixel_size())?,
+                compression,
+            )
+            .map_err(plot_error)?,
             frames => animation::encode(frames, self).map_err(plot_error)?,
         };
         Ok(Png {
@@ -54,14 +64,20 @@ pub(super) fn encoder(
 ) -> png::Encoder<'_, &mut Vec<u8>> {
     let mut encoder = png::Encoder::new(bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Default);
+    encoder.set_compression(Compression::Default);
     encoder.set_filter(png::FilterType::Up);
     encoder
 }
 
-fn encode(size: [u32; 2], pixels: &[u8]) -> Result<Vec<u8>, png::EncodingError> {
+fn encode(
+    size: [u32; 2],
+    pixels: &[u8],
+    compression: Compression,
+) -> Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
-    let mut writer = encoder(&mut bytes, size).write_header()?;
+    let mut encoder = encoder(&mut bytes, size);
+    encoder.set_compression(compression);
+    let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels)?;
     writer.finish()?;
     Ok(bytes)

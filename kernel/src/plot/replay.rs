@@ -3,13 +3,14 @@
 use verimax_core::{Progress, Report, Search};
 
 use super::boxes::Scene;
-use super::{Figure, View};
+use super::{Figure, View, contours};
 
 const MOST_FRAMES: usize = 36;
 /// The discarded pieces that each frame looks at.
 const DETAIL: usize = 20_000;
 
 pub fn figure(search: &Search, report: &Report, view: &View) -> Figure {
+    let contours = &contours::of(search.model(), view);
     let frame = |step: u64| {
         let view = &View {
             until: Some(step),
@@ -23,6 +24,7 @@ pub fn figure(search: &Search, report: &Report, view: &View) -> Figure {
             best_point: None,
             clusters: &[],
             detail: DETAIL,
+            contours,
         }
         .draw()
     };
@@ -52,7 +54,7 @@ fn moments(search: &Search, view: &View) -> Vec<u64> {
         .collect()
 }
 
-/// The last bounds recorded by this step. They were proved then, so they held after it too.
+/// The last bounds recorded by this step.
 fn progress_at(search: &Search, step: u64) -> Progress {
     let mut progress = search.progress();
     (progress.lower, progress.upper) =

@@ -13,33 +13,53 @@ const ABREAST: usize = 3;
 /// A box with further facts about it.
 pub type Entry<'a> = (&'a [Interval], Vec<String>);
 
-/// `x ∈ [0, 1], y ∈ [2, 3]`, for a story. A face of the region reads as it was typed.
-pub fn inline(model: &Model, sides: &[Interval]) -> String {
-    let side = |((name, side), whole): ((&String, &Interval), &Interval)| {
-        let end = |x: f64, face: f64, rounded: String| {
-            let typed = number::about(face, 15);
-            if x == face && typed.len() <= rounded.len() {
-                typed
-            } else {
-                rounded
-            }
+/// Writes the sides of boxes. They are rounded outward, except that a face of the region which
+/// was typed as a decimal reads as that decimal: no point of the region lies beyond it.
+struct Writer<'a> {
+    region: &'a [Interval],
+    faces: Vec<[Option<String>; 2]>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(model: &'a Model) -> Self {
+        let names = model.names();
+        let faces = |(name, whole): (&String, &Interval)| {
+            let declared = names
+                .iter()
+                .find(|found| Some(found.name.as_str()) == name.split('[').next());
+            let typed = |face: f64, before: &str, after: &str| {
+                let decimal = number::about(face, 15);
+                let is_typed = |line: &str| line.contains(&format!("{before}{decimal}{after}"));
+                declared?.text.lines().any(is_typed).then_some(decimal)
+            };
+            [
+                typed(whole.lo(), " in [", ","),
+                typed(whole.hi(), ", ", "]"),
+            ]
         };
+        let sides = model.variables().iter().zip(model.region());
+        Self {
+            region: model.region(),
+            faces: sides.take(MOST_UNKNOWNS).map(faces).collect(),
+        }
+    }
+
+    fn side(&self, unknown: usize, side: Interval) -> String {
+        let (whole, [low, high]) = (self.region[unknown], self.faces[unknown].clone());
         let (lo, hi) = number::ends(side.lo(), side.hi());
-        format!(
-            "{name} ∈ [{}, {}]",
-            end(side.lo(), whole.lo(), lo),
-            end(side.hi(), whole.hi(), hi)
-        )
+        let lo = low.filter(|_| side.lo() == whole.lo()).unwrap_or(lo);
+        let hi = high.filter(|_| side.hi() == whole.hi()).unwrap_or(hi);
+        format!("[{lo}, {hi}]")
+    }
+}
+
+/// `x ∈ [0, 1], y ∈ [2, 3]`.
+pub fn inline(model: &Model, sides: &[Interval]) -> String {
+    let writer = Writer::new(model);
+    let side = |(j, &side): (usize, &Interval)| {
+        format!("{} ∈ {}", model.variables()[j], writer.side(j, side))
     };
-    super::model::elided(
-        model
-            .variables()
-            .iter()
-            .zip(sides)
-            .zip(model.region())
-            .map(side),
-        12,
-    )
+    super::model::elided(sides.iter().enumerate().map(side), 12)
 }
 
 /// Numbered boxes, with a heading for each of their facts. Many boxes in few unknowns get a row
@@ -51,11 +71,13 @@ pub fn tables(page: &mut Document, model: &Model, noun: &str, entries: &[Entry],
         .map(String::as_str)
         .chain(facts.iter().copied())
         .collect();
+    let writer = Writer::new(model);
     let cells = |(sides, told): &Entry| -> Vec<String> {
         let sides = sides
             .iter()
             .take(names.len())
-            .map(|&side| number::interval(side));
+            .enumerate()
+            .map(|(j, &side)| writer.side(j, side));
         sides
             .chain(told.iter().take(facts.len()).cloned())
             .collect()

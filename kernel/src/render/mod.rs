@@ -11,6 +11,6 @@ mod table;
 mod text;
 
 pub use document::{Document, Tone};
-pub use result::{objective, progress, report, report_with_advice, sentence, standing};
+pub use result::{objective, progress, report, report_with_advice, standing};
 pub use table::Table;
 pub use text::{Text, counted, listed, shortened};

@@ -235,3 +235,16 @@ pub fn largest(model: &Model, values: &[f64]) -> (usize, f64) {
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .unwrap_or((0, f64::NAN))
 }
+
+/// The objective at a point, in floats; NaN where the point is no candidate.
+pub fn objective_at(model: &Model, point: &[f64]) -> f64 {
+    let values = model.values(point);
+    let fails = |(row, value): (usize, &f64)| {
+        value.is_nan() || (*value > 0.0 && model.role(row) == Role::Constraint)
+    };
+    if values.iter().enumerate().any(fails) {
+        f64::NAN
+    } else {
+        largest(model, &values).1
+    }
+}

@@ -19,6 +19,12 @@ pub fn bounds(lower: f64, upper: f64) -> String {
     format!("[{lower}, {upper}]")
 }
 
+/// The same in at most nine digits, for a caption.
+pub fn brief_bounds(lower: f64, upper: f64) -> String {
+    let digits = digits_for(lower, upper).min(9);
+    format!("[{}, {}]", below(lower, digits), above(upper, digits))
+}
+
 /// Both bounds rounded outward, to two digits past the place where they differ.
 pub fn ends(lower: f64, upper: f64) -> (String, String) {
     let digits = digits_for(lower, upper);

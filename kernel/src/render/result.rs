@@ -176,7 +176,7 @@ impl Statement<'_> {
             boxes::tables(page, self.model, "hull", &[(&hull, Vec::new())], &[]);
             return;
         }
-        page.paragraph(whereabouts(clusters));
+        page.paragraph(whereabouts(clusters, self.report.status));
         let shown = &clusters[..clusters.len().min(MOST_MINIMIZERS)];
         let mixed = clusters
             .iter()
@@ -268,7 +268,7 @@ impl Statement<'_> {
             return;
         };
         let mut words = format!(
-            "The best point found is {}.",
+            "The best point found is about {}.",
             super::model::point(self.model, point)
         );
         for role in [Role::Residual, Role::Term, Role::Constraint] {
@@ -302,7 +302,7 @@ impl Statement<'_> {
             .collect();
         Some(match rows.len() {
             1 => format!("\nActive there: {label}."),
-            ..=MOST_ACTIVE if role == Role::Residual && self.report.lower > 0.0 => {
+            ..=MOST_ACTIVE if role == Role::Residual && self.report.upper > 1e-9 => {
                 format!("\nActive there: {noun}s {list}, with signs{signs}.")
             }
             _ => format!("\nActive there: {noun}s {list}."),
@@ -389,7 +389,7 @@ fn shared_digits(lower: f64, upper: f64) -> Option<String> {
 
 /// What is proved about where the minimizers lie. Two boxes that each hold one point may differ
 /// in value by less than the gap, so neither is called a global minimizer.
-fn whereabouts(clusters: &[Minimizer]) -> String {
+fn whereabouts(clusters: &[Minimizer], status: Status) -> String {
     let unique = clusters
         .iter()
         .filter(|cluster| cluster.unique.is_some())
@@ -397,6 +397,12 @@ fn whereabouts(clusters: &[Minimizer]) -> String {
     let count = number::grouped(clusters.len() as u64);
     match (clusters.len(), unique) {
         (1, 1) => "The global minimizer is proved unique, and lies in this box.".to_owned(),
+        (1, 0) if status == Status::Solved => {
+            "Every global minimizer lies in this box. It is not proved to hold only one.".to_owned()
+        }
+        (_, 0) if status == Status::Solved => format!(
+            "Every global minimizer lies in one of these {count} boxes. None is proved to hold only one."
+        ),
         (1, _) => "Every global minimizer lies in this box.".to_owned(),
         (all, unique) if all == unique => format!(
             "Every global minimizer lies in one of these {count} boxes, and each is proved to hold a unique point that minimizes over it."

@@ -12,33 +12,25 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     page.paragraph(title.plain(format!(": {}", boxes::inline(model, &step.sides))));
     let mut events = Vec::new();
     let [earlier, upper] = step.upper;
-    let digits = number::digits_for(step.lower, upper)
-        .max(number::digits_for(upper, earlier))
-        .clamp(6, 12);
-    if upper < earlier {
-        let to = number::above(upper, digits);
-        events.push(match earlier {
-            f64::INFINITY => format!("A first candidate is found, so the optimum is at most {to}."),
-            _ => format!(
-                "A better point is found: the upper bound falls from {} to {to}.",
-                number::above(earlier, digits)
-            ),
-        });
+    match [earlier, upper].map(|bound| number::above(bound, 6)) {
+        [from, to] if from == to => {}
+        [_, to] if earlier == f64::INFINITY => events.push(format!(
+            "A first candidate is found, so the optimum is at most {to}."
+        )),
+        [from, to] => events.push(format!(
+            "A better point is found: the upper bound falls from {from} to {to}."
+        )),
     }
-    let mut sides = &step.sides;
-    for run in step.narrowed.chunk_by(|a, b| a.0 == b.0) {
-        let (test, left) = &run[run.len() - 1];
-        let narrows = format!(
-            "{} narrows it to {}{}",
-            subject(*test),
-            boxes::inline(model, left),
-            share(left, sides)
-        );
-        events.push(sentence(&narrows));
-        sides = left;
-    }
+    events.extend(narrowings(model, step));
+    let sides = step.narrowed.last().map_or(&step.sides, |(_, left)| left);
+    let digits = number::digits_for(step.lower, upper).clamp(6, 12);
     let bound = match step.lower {
         f64::NEG_INFINITY => "No lower bound holds on it yet".to_owned(),
+        lower if upper.is_finite() && step.end != End::Kept => format!(
+            "Its lower bound, {}, is not above the upper bound, {}",
+            number::below(lower, digits),
+            number::above(upper, digits)
+        ),
         lower => format!("Its lower bound is {}", number::below(lower, digits)),
     };
     events.push(match step.end {
@@ -51,9 +43,33 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
             format!("{bound}, so it may hold a minimizer. It is split at {name} = {at}.")
         }
         End::Kept => format!("{bound}. It needs no more work, and stays in the answer."),
-        _ => format!("{bound}. It has shrunk enough to be taken again without a split."),
+        _ => format!("{bound}. It has shrunk enough to wait for another turn without a split."),
     });
     page.list(events);
+}
+
+/// A sentence for each of the first tests that narrowed a box, and one for all the others.
+fn narrowings(model: &Model, step: &Step) -> Vec<String> {
+    const TOLD_APART: usize = 3;
+    let runs = step.narrowed.chunk_by(|a, b| a.0 == b.0);
+    let mut rounds: Vec<_> = runs
+        .filter_map(<[_]>::last)
+        .map(|(test, left)| (subject(*test) + " narrows", left))
+        .collect();
+    if let [_, .., (_, last)] = rounds[TOLD_APART.min(rounds.len())..] {
+        rounds.truncate(TOLD_APART);
+        rounds.push(("further rounds of tests narrow".to_owned(), last));
+    }
+    let mut sides = &step.sides;
+    let tell = |(who, left): (String, _)| {
+        let earlier = std::mem::replace(&mut sides, left);
+        sentence(&format!(
+            "{who} it to {}{}",
+            boxes::inline(model, left),
+            share(left, earlier)
+        ))
+    };
+    rounds.into_iter().map(tell).collect()
 }
 
 /// What became of a point.

@@ -109,16 +109,31 @@ impl Context<'_> {
                 );
                 break;
             }
-            match item {
-                Item::Magic(call) => (call.magic.run)(self, &call)?,
-                Item::Help(magic) => self.show(magics::help::explain(magic)),
-                Item::Statements(text, line) => magics::define::statements(self, text, line)?,
-                Item::Expression(text, line) => magics::define::calculate(self, text, line)?,
-            }
+            self.run_item(item).map_err(|mut error| {
+                // The outputs above the error would otherwise seem to stand.
+                if position > 0 {
+                    error.traceback.push(UNCHANGED.to_owned());
+                }
+                error
+            })?;
         }
         Ok(())
     }
+
+    fn run_item(&mut self, item: Item) -> Result<(), CellError> {
+        match item {
+            Item::Magic(call) => (call.magic.run)(self, &call),
+            Item::Statements(text, line) => magics::define::statements(self, text, line),
+            Item::Expression(text, line) => magics::define::calculate(self, text, line),
+            Item::Help(magic) => {
+                self.show(magics::help::explain(magic));
+                Ok(())
+            }
+        }
+    }
 }
+
+const UNCHANGED: &str = "The model and the search are as they were before this cell.";
 
 fn internal_error(panic: Box<dyn Any + Send>) -> CellError {
     let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -127,8 +142,6 @@ fn internal_error(panic: Box<dyn Any + Send>) -> CellError {
         .unwrap_or("no message");
     CellError::new(
         "InternalError",
-        format!(
-            "verimax has a bug: {cause}\nThe model and the search are as they were before this cell."
-        ),
+        format!("verimax has a bug: {cause}\n{UNCHANGED}"),
     )
 }

@@ -54,7 +54,7 @@ fn a_fit_has_its_own_pictures() {
 
 #[test]
 fn a_replay_is_an_animated_png() {
-    let shown = Session::after("%example spiral\n%solve --boxes 6").run("%plot replay");
+    let shown = Session::after("%example oet5\n%solve --boxes 6").run("%plot replay x1 x2");
     let reader = png::Decoder::new(png(&shown)).read_info().unwrap();
     assert!(reader.info().animation_control.unwrap().num_frames > 2);
 }

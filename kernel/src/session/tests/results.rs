@@ -48,7 +48,7 @@ fn every_status_is_put_into_words() {
     solve("%example example3")
         .says("not isolated")
         .omits("unique");
-    let stopped = Session::after("%example oet5").run("%solve --boxes 3");
+    let stopped = Session::after("%example oet5").run("%solve --boxes 3 --threads 1");
     stopped
         .says("Stopped")
         .says("Proved so far")
@@ -82,11 +82,12 @@ fn a_tighter_tolerance_goes_on_with_the_same_search() {
 
 #[test]
 fn steps_tell_their_story() {
-    let mut session = Session::after("%example spiral");
+    let mut session = Session::after("var x, y in [-4, 4]\nterm sin(3*x) + sin(3*y)");
     let shown = session.run("%step 2");
     shown
-        .says("Box 1: x1 ∈ [-1000, 1000], x2 ∈ [-1000, 1000]")
-        .says("Box 2:");
+        .says("Box 1: x ∈ [-4, 4], y ∈ [-4, 4]")
+        .says("Box 2:")
+        .says("[picture: The search after 2 boxes");
     assert_eq!(shown.boxes(), 2);
     session.run("%step 1e6").says("Solved").omits("Box 3");
     session.run("%step").says("Solved");

@@ -12,7 +12,7 @@ fn the_result_after_a_change_shows_both_optima() {
     session
         .run("%region x in [0, 3]")
         .says("x shrinks from [-3, 3] to [0, 3]")
-        .says("reopened");
+        .says("no longer holds");
     let shown = session.run("%solve");
     shown
         .says("the optimum is 2.3027")
