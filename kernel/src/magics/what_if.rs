@@ -77,7 +77,7 @@ fn undo(cx: &mut Context, _: &Call) -> Result<(), CellError> {
     if let Some(progress) = cx.state.search().map(|search| search.progress()) {
         let (boxes, bounds) = (
             counted(progress.stats.boxes, "box", "boxes"),
-            number::bounds(progress.lower, progress.upper),
+            number::brief_bounds(progress.lower, progress.upper),
         );
         page.paragraph(match progress.lower {
             f64::INFINITY => {
@@ -116,6 +116,7 @@ fn moved_sides(old: &Model, new: &Model) -> Vec<String> {
                 "{name} is pinned to {}; it was in {from}.",
                 number::about(new.mid(), 15)
             ),
+            () if render::model::is_pinned(old) => format!("{name} is free again, in {to}."),
             () if new.is_subset(old) => format!("{name} shrinks from {from} to {to}."),
             () if old.is_subset(new) => format!("{name} grows from {from} to {to}."),
             () => format!("{name} moves from {from} to {to}."),

@@ -25,18 +25,14 @@ impl<'a> Axes<'a> {
 
     /// Faint lines at the ticks. Call it first, so that they lie under the data.
     pub fn grid(&mut self) {
-        let Frame {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.frame;
-        let stroke = Stroke::solid(style::GRID, 1.0);
+        let (frame, stroke) = (self.frame, Stroke::solid(style::GRID, 1.0));
         for (x, _) in self.x_ticks().1 {
-            self.figure.line(&[[x, top], [x, bottom]], stroke);
+            self.figure
+                .line(&[[x, frame.top], [x, frame.bottom]], stroke);
         }
         for (y, _) in self.y_ticks().1 {
-            self.figure.line(&[[left, y], [right, y]], stroke);
+            self.figure
+                .line(&[[frame.left, y], [frame.right, y]], stroke);
         }
     }
 
@@ -171,13 +167,11 @@ impl<'a> Axes<'a> {
     }
 
     fn clamp(&self, [x, y]: Point) -> Point {
-        let Frame {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.frame;
-        [x.clamp(left, right), y.clamp(top, bottom)]
+        let frame = self.frame;
+        [
+            x.clamp(frame.left, frame.right),
+            y.clamp(frame.top, frame.bottom),
+        ]
     }
 
     /// The part of a segment that is in view (Liang and Barsky).

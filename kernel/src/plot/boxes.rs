@@ -259,7 +259,7 @@ impl Scene<'_> {
 
     pub fn legend(&self, figure: &mut Figure, seen: &Seen) {
         figure.legend(
-            Key::Fill(tint(REMAINING, 0.75)),
+            Key::Fill(tint(REMAINING, 0.6)),
             if seen.crowded {
                 "remaining (darker: more boxes)"
             } else {

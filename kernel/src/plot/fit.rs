@@ -43,10 +43,20 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     } else {
         "The best fit found so far"
     };
-    let subtitle = format!(
+    let mut subtitle = format!(
         "No sample is further from the curve than v = {}.",
         number::above(v, 6)
     );
+    if let others @ 1.. = render::model::count(model, Role::Residual) - data.len() {
+        subtitle += &format!(
+            " {} not drawn.",
+            counted(
+                others,
+                "residual of another form is",
+                "residuals of other forms are"
+            )
+        );
+    }
     let mut figure = Figure::with_height(title, &subtitle, 530.0);
     let whole = figure.frame();
     let [lo, hi] = extent(

@@ -13,6 +13,8 @@ const SHADES: u32 = 5;
 
 pub const REMAINING: Colour = style::VERMILION;
 
+const EDGE: Colour = Colour(150, 62, 0);
+
 /// Columns `left..right` and rows `top..bottom` of the grid.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Tile {
@@ -194,9 +196,9 @@ impl Grid {
             if small {
                 REMAINING
             } else {
-                tint(REMAINING, 0.55)
+                tint(REMAINING, 0.5)
             },
-            REMAINING,
+            EDGE,
         );
     }
 

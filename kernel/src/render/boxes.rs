@@ -152,7 +152,7 @@ pub fn listing(search: &Search, most: usize) -> Display {
     page.verdict(
         Tone::Neutral,
         Text::from(words)
-            .strong(number::bounds(report.lower, report.upper))
+            .bounds(number::bounds(report.lower, report.upper))
             .plain("."),
     );
     let digits = number::digits_for(report.lower, report.upper);

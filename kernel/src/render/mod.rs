@@ -1,5 +1,6 @@
 //! Turns models and results into words, tables and formulas.
 
+mod boundary;
 pub mod boxes;
 mod document;
 pub mod latex;

@@ -1,9 +1,8 @@
 //! A result as a statement: what is proved, where the minimizers are, and what it cost.
 
-use verimax_core::{Interval, Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
+use verimax_core::{Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
 
-use super::model::is_pinned;
-use super::{Document, Text, Tone, boxes, counted, listed, number, shortened};
+use super::{Document, Text, Tone, boundary, boxes, counted, listed, number, shortened};
 use crate::output::{Display, RESULT_MIME};
 use crate::session::Before;
 
@@ -37,7 +36,7 @@ pub fn standing(report: &Report, progress: &Progress) -> Display {
         counted(progress.open, "box waits", "boxes wait"),
     );
     let words = Text::from(format!("After {done} the optimum is proved to lie in "))
-        .strong(number::bounds(report.lower, report.upper))
+        .bounds(number::bounds(report.lower, report.upper))
         .plain(format!(", and {open}."));
     with_result(
         Document::new().verdict(Tone::Neutral, words).finish(),
@@ -144,7 +143,7 @@ impl Statement<'_> {
                 "\nProved{so_far}: over the whole region, the minimum of the {} lies in ",
                 objective(self.model)
             ))
-            .strong(number::bounds(lower, upper))
+            .bounds(number::bounds(lower, upper))
             .plain(".");
         match status {
             Status::Stopped(Stop::Memory) => {
@@ -211,53 +210,10 @@ impl Statement<'_> {
             if let Some(reason) = &self.report.reason {
                 page.paragraph(sentence(reason));
             }
-            self.boundary(page);
+            if let Some((words, advice)) = boundary::remark(self.model, clusters) {
+                page.verdict(Tone::Open, Text::from(words).append(self.advice(&advice)));
+            }
         }
-    }
-
-    /// Points out a face of the region that holds a minimizer back.
-    fn boundary(&self, page: &mut Document) {
-        let clusters = &self.report.minimizers;
-        let faces = |cluster: &Minimizer| -> Vec<Face> {
-            cluster
-                .on_boundary
-                .iter()
-                .filter_map(|&j| Face::touched(self.model, j, cluster.sides[j]))
-                .collect()
-        };
-        let touching: Vec<_> = clusters
-            .iter()
-            .map(faces)
-            .enumerate()
-            .filter(|(_, faces)| !faces.is_empty())
-            .collect();
-        let Some((_, first)) = touching.first() else {
-            return;
-        };
-        let describe = |(index, faces): &(usize, Vec<Face>)| {
-            let who = if clusters.len() == 1 {
-                "The minimizer".to_owned()
-            } else {
-                format!("Minimizer {}", index + 1)
-            };
-            let places = faces
-                .iter()
-                .take(4)
-                .map(|face| format!("{} = {}", face.name, number::about(face.at, 15)));
-            format!(
-                "{who} sits on the boundary of the region, at {}. ",
-                listed(places)
-            )
-        };
-        let words: String = touching.iter().take(3).map(describe).collect();
-        let advice = self.advice(&format!(
-            "To look there, try `%region {} in {}`.",
-            first[0].name, first[0].grown
-        ));
-        page.verdict(
-            Tone::Open,
-            Text::from(words + "A better point may lie beyond.").append(advice),
-        );
     }
 
     fn best_point(&self, page: &mut Document) {
@@ -329,41 +285,6 @@ impl Statement<'_> {
     }
 }
 
-/// A face of the region, and the unknown's interval grown beyond it.
-struct Face<'a> {
-    name: &'a str,
-    at: f64,
-    grown: String,
-}
-
-impl<'a> Face<'a> {
-    /// The face that `side` lies against, unless the unknown is pinned or the side is long.
-    fn touched(model: &'a Model, unknown: usize, side: Interval) -> Option<Self> {
-        let whole = model.region()[unknown];
-        if is_pinned(whole) || side.rad() > whole.rad() / 100.0 {
-            return None;
-        }
-        let beyond = |x: f64| number::about(x.clamp(-1e308, 1e308), 15);
-        let reach = number::about(whole.rad(), 1).parse().unwrap_or(0.0);
-        let (at, lo, hi) = match side.mid() < whole.mid() {
-            true => (whole.lo(), whole.lo() - reach, whole.hi()),
-            false => (whole.hi(), whole.lo(), whole.hi() + reach),
-        };
-        let tidy = |x: f64| {
-            if x == whole.lo() || x == whole.hi() {
-                x
-            } else {
-                (x / reach * 1e6).round() / 1e6 * reach
-            }
-        };
-        Some(Self {
-            name: &model.variables()[unknown],
-            at,
-            grown: format!("[{}, {}]", beyond(tidy(lo)), beyond(tidy(hi))),
-        })
-    }
-}
-
 /// What is minimized, in words.
 pub fn objective(model: &Model) -> &'static str {
     match [Role::Residual, Role::Term].map(|role| super::model::count(model, role)) {
@@ -417,7 +338,7 @@ fn comparison(before: &Progress, now: &Report) -> String {
     }
     let earlier = format!(
         "Before the change the optimum lay in {}",
-        number::bounds(before.lower, before.upper)
+        number::brief_bounds(before.lower, before.upper)
     );
     let finished = now.status == Status::Solved && before.open == 0;
     let by = |high: [f64; 2], low: [f64; 2]| {

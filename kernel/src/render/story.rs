@@ -35,7 +35,7 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     };
     events.push(match step.end {
         End::Discarded { test, level, .. } => {
-            format!("It is discarded: {}.", proof(test, level, upper))
+            format!("It is discarded: {}.", proof(test, level, upper, "in it"))
         }
         End::Split { unknown, at, .. } => {
             let digits = number::digits_for(sides[unknown].lo(), sides[unknown].hi());
@@ -98,10 +98,10 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
             ..
         } => {
             let words = format!(
-                "\nIt was discarded at step {}, from the box {}: {}.",
+                "\nIt was discarded at step {}, with all or part of the box {}: {}.",
                 number::grouped(step),
                 boxes::inline(model, &sides),
-                proof(test, level, progress.upper)
+                proof(test, level, progress.upper, "in that part")
             );
             page.verdict(
                 Tone::Proved,
@@ -152,24 +152,24 @@ fn value_at(model: &Model, point: &[f64]) -> String {
 }
 
 /// Why a discarded piece holds no global minimizer.
-fn proof(test: Test, level: f64, upper: f64) -> String {
+fn proof(test: Test, level: f64, upper: f64, place: &str) -> String {
     let subject = subject(test);
     if test == Test::Newton {
         return format!(
-            "{subject} shows that no point there is a local minimizer as good as the best point"
+            "{subject} shows that no point {place} is a local minimizer as good as the best point"
         );
     } else if level == f64::INFINITY {
-        return "a constraint fails there, or an expression is undefined".to_owned();
+        return format!("at every point {place} a constraint fails or an expression is undefined");
     }
     let digits = number::digits_for(upper, level).clamp(6, 12);
     let (shown, bound) = (number::below(level, digits), number::above(upper, digits));
     if level - upper > 1e-6 * upper.abs() + 1e-12 {
         format!(
-            "{subject} shows that every candidate there is above {shown}, while the optimum is at most {bound}"
+            "{subject} shows that every candidate {place} is above {shown}, while the optimum is at most {bound}"
         )
     } else {
         format!(
-            "{subject} shows that every candidate there is above the upper bound, about {}",
+            "{subject} shows that every candidate {place} is above the upper bound, about {}",
             number::about(upper, 6)
         )
     }

@@ -35,6 +35,15 @@ impl Text {
         self.wrapped("<strong>", text.as_ref(), "</strong>")
     }
 
+    /// Strong, and kept on one line.
+    pub fn bounds(self, text: impl AsRef<str>) -> Self {
+        self.wrapped(
+            "<strong style=\"white-space:nowrap\">",
+            text.as_ref(),
+            "</strong>",
+        )
+    }
+
     pub fn code(self, text: impl AsRef<str>) -> Self {
         self.wrapped("<code>", text.as_ref(), "</code>")
     }

@@ -61,6 +61,7 @@ fn a_minimizer_on_the_boundary_suggests_a_larger_region() {
     solve("var x in [1, 3]; var y in [2, 2]; term x + y")
         .says("sits on the boundary of the region, at x = 1.")
         .says("`%region x in [0, 3]`");
+    solve("var x in [0.5, 2.2]; term -x").says("`%region x in [0.5, 3.1]`");
 }
 
 #[test]

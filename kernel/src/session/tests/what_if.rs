@@ -59,7 +59,7 @@ fn undo_takes_back_each_change_in_turn() {
         .says("1 unknown")
         .omits("search stands");
     session.run("%undo").says("search stands");
-    session.run("%undo").says("to [-3, 3]");
+    session.run("%undo").says("x is free again, in [-3, 3]");
     assert_eq!(
         session.run("%boxes").result()["minimizers"],
         first.result()["minimizers"]
