@@ -184,7 +184,7 @@ impl Auto {
             if let Some(lower) = relaxation.bound(level).map_err(by_rows)? {
                 visit.lower = visit.lower.max(lower);
                 relaxation.suggest(visit.suggestion, visit.sides.len());
-                if knob("OBBT", 1.0) > 0.0 {
+                if knob("OBBT", 1.0) > 0.0 && relaxation.is_tight(knob("TIGHT", 0.0)) {
                     relaxation.shrink().map_err(by_rows)?;
                 }
                 remember(&mut self.before, visit.sides);

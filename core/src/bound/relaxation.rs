@@ -196,10 +196,22 @@ impl Relaxation {
             .unwrap_or_default()
     }
 
+    /// Whether the relaxation is so nearly infeasible that shrinking is likely to gain.
+    pub fn is_tight(&self, least: f64) -> bool {
+        let size: f64 = self
+            .simplex
+            .multipliers
+            .iter()
+            .map(|&(row, weight)| weight * self.rows.rows()[row].spread)
+            .sum();
+        -self.sum.least_without(0) * least <= size
+    }
+
     /// Minimizes and maximizes each coordinate over the relaxation.
     pub fn shrink(&mut self) -> Result<(), Contradiction> {
         let futile = -1.0 + 2.0 * knob("FUTILE", 0.05);
         self.observe();
+        let mut misses = 0;
         for _ in 0..2 * self.linear {
             // The objective that is nearest to its optimum takes the fewest pivots.
             let objectives =
@@ -222,6 +234,14 @@ impl Relaxation {
             }
             self.observe();
             self.seen[column][end] = -sign;
+            misses = if finish == Finish::Optimal {
+                0
+            } else {
+                misses + 1
+            };
+            if misses >= knob("MISSES", 99.0) as usize {
+                break;
+            }
             if finish == Finish::Optimal {
                 // The sum gives rest + c ξ <= 0, and c is near -sign.
                 let rest = self.certify(column)?;

@@ -1,13 +1,14 @@
 //! Branch and bound's bookkeeping: which box is next, and what its result changes.
 
 use super::Search;
-use super::boxes;
+use super::boxes::{self, Sides};
 use super::frontier::Cell;
 use super::outcome::{End, Step, Test};
 use super::record::{Claim, Node, NodeId};
 use super::scout::Scout;
 use super::worker::{Done, Task, Verdict, Worker};
 use crate::interval::Interval;
+use crate::tape::{Contraction, Propagator};
 
 impl Search {
     /// Whether there is work to be done on the whole search, with no box in anyone's hand.
@@ -79,6 +80,22 @@ impl Search {
     /// Whether a box needs at most narrowing.
     fn is_settled(&self, cell: &Cell) -> bool {
         self.ending.obstacle.is_some() || self.settings.closes(cell.lower, self.best.upper())
+    }
+
+    /// A box about which nothing is known yet, with the bound of plain interval arithmetic.
+    pub(super) fn root_cell(&self, sides: Sides) -> Cell {
+        let rows = &self.rows.working;
+        let lower = match Propagator::new(rows).forward(rows, &sides, f64::INFINITY) {
+            Contraction::Kept { lower, .. } => lower,
+            Contraction::Empty { .. } => f64::NEG_INFINITY,
+        };
+        Cell {
+            sides,
+            lower,
+            hint: f64::NEG_INFINITY,
+            parent: None,
+            expanded: false,
+        }
     }
 
     /// Puts a box in the queue where it belongs.

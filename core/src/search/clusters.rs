@@ -20,7 +20,7 @@ pub(super) fn find(cells: &[&Cell], region: &Region, mut near: f64, most: usize)
     loop {
         if let Some(mut clusters) = gather(cells, region, near, most) {
             clusters.sort_by(|a, b| {
-                // Sides that overlap count as level, so the order does not hang on rounding.
+                // In single precision, so that the order hangs less on rounding.
                 let key = |cluster: &Cluster| {
                     cluster
                         .hull

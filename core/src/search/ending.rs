@@ -85,9 +85,9 @@ impl Search {
         let dearer = if self.settings.scheme == Scheme::Auto {
             1
         } else {
-            8
+            3
         };
-        let fixed = (1_000_000 / unknowns.pow(2)).clamp(1000, 30_000) / dearer;
+        let fixed = (1_000_000 / unknowns.pow(2)).clamp(1000, 10_000) / dearer;
         self.ending.narrowed > fixed + 4 * (self.stats.boxes - self.ending.narrowed)
     }
 
@@ -202,7 +202,7 @@ impl Search {
         self.ending.zones.push(zone.clone());
         self.file(Cell {
             expanded: true,
-            ..Cell::root(zone)
+            ..self.root_cell(zone)
         });
     }
 

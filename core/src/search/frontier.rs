@@ -21,17 +21,6 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    /// A box about which nothing is known.
-    pub fn root(sides: Sides) -> Self {
-        Self {
-            sides,
-            lower: f64::NEG_INFINITY,
-            hint: f64::NEG_INFINITY,
-            parent: None,
-            expanded: false,
-        }
-    }
-
     /// A part of this box.
     pub fn part(&self, sides: Sides) -> Self {
         Self { sides, ..*self }

@@ -13,6 +13,7 @@ mod frontier;
 mod history;
 mod inspect;
 mod log;
+mod minimizers;
 mod outcome;
 mod parts;
 pub(crate) mod recipe;
@@ -111,7 +112,7 @@ impl Search {
             settings,
             region,
         };
-        search.file(Cell::root(search.region.outer.clone()));
+        search.file(search.root_cell(search.region.outer.clone()));
         search.stats.seconds = started.elapsed().as_secs_f64();
         search
     }

@@ -3,14 +3,11 @@
 use serde_json::{Value, json};
 
 use super::Search;
-use super::boxes;
-use super::clusters::{self, Cluster};
 use super::frontier::Cell;
 use super::outcome::{Minimizer, Progress, Report, Status, Stop};
 use crate::interval::{Interval, Regularity};
 use crate::model::Role;
 use crate::tape::Scalar;
-use crate::verify;
 
 impl Search {
     /// Where the search stands.
@@ -58,17 +55,7 @@ impl Search {
                 ..
             },
         ) = (self.status(), self.progress());
-        let cells: Vec<&Cell> = self
-            .frontier
-            .remaining()
-            .filter(|cell| cell.lower <= upper)
-            .collect();
-        let most = if status == Status::Solved { 4096 } else { 64 };
-        let clusters = clusters::find(&cells, &self.region, self.settings.xtol.min(1e-6), most);
-        let minimizers: Vec<Minimizer> = clusters
-            .iter()
-            .map(|cluster| self.minimizer(cluster, &cells))
-            .collect();
+        let minimizers = self.minimizers(status == Status::Solved);
         let witness = self.best.witness.as_ref();
         let active = witness.map_or_else(Vec::new, |best| self.active_rows(&best.point));
         stats.seconds += started.elapsed().as_secs_f64();
@@ -85,36 +72,6 @@ impl Search {
             active,
             minimizers,
             stats,
-        }
-    }
-
-    fn minimizer(&self, cluster: &Cluster, cells: &[&Cell]) -> Minimizer {
-        const WIDEST_TO_PROVE: f64 = 0.05;
-        let hull = &cluster.hull;
-        let mut incumbents = self.best.incumbents.iter().map(|solution| &solution.point);
-        let hint = incumbents.find(|point| boxes::holds_point(hull, point));
-        let hint = hint.cloned().unwrap_or_else(|| boxes::midpoint(hull));
-        let small = self.region.diameter(hull) <= WIDEST_TO_PROVE;
-        let prove = || verify::unique(&self.model, &self.rows.all, hull, &hint);
-        let proof = small.then(prove).flatten();
-        let touches = |&j: &usize| {
-            let inner = self.region.interior[j];
-            !(inner.lo < hull[j].lo && hull[j].hi < inner.hi)
-        };
-        Minimizer {
-            // A proof may need a box that is a few roundings wider.
-            sides: proof
-                .as_ref()
-                .map_or(&**hull, |proof| &proof.sides)
-                .to_vec(),
-            unique: proof.map(|proof| proof.argument.to_string()),
-            boxes: cluster.members.len(),
-            lower: cluster
-                .members
-                .iter()
-                .map(|&k| cells[k].lower)
-                .fold(f64::INFINITY, f64::min),
-            on_boundary: (0..hull.len()).filter(touches).collect(),
         }
     }
 

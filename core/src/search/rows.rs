@@ -32,7 +32,7 @@ impl Rows {
             chosen: Vec::new(),
         };
         let count = model.rows();
-        if allow_subset && count > FEW {
+        if allow_subset && count > crate::bound::knob("FEW", FEW as f64) as usize {
             let last = 2 * STRETCHES - 1;
             rows.choose(
                 model,

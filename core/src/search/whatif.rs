@@ -65,7 +65,7 @@ impl Search {
         change.reopened = before.saturating_sub(change.kept);
         let uncovered = self.cover_region();
         change.added = uncovered.len() as u64;
-        cells.extend(uncovered.into_iter().map(Cell::root));
+        cells.extend(uncovered.into_iter().map(|sides| self.root_cell(sides)));
 
         self.refile();
         for cell in cells {
@@ -140,7 +140,7 @@ impl Search {
             if void && !below_dropped {
                 reopened.push(Cell {
                     parent: node.parent,
-                    ..Cell::root(sides.into())
+                    ..self.root_cell(sides.into())
                 });
             }
             dropped.push(void || below_dropped);

@@ -1,0 +1,95 @@
+//! From the remaining boxes to the list of minimizers in a report.
+
+use super::Search;
+use super::boxes::{self, Sides};
+use super::clusters::{self, Cluster};
+use super::frontier::Cell;
+use super::outcome::Minimizer;
+use crate::interval::Interval;
+use crate::verify::{self, Proof};
+
+/// No proof of uniqueness is tried on a box of a greater scaled diameter.
+const WIDEST_TO_PROVE: f64 = 0.05;
+
+/// In a flat valley, stray boxes may outlive the search this far from the minimizer.
+const STRAY: f64 = 2e-4;
+
+impl Search {
+    /// Boxes that hold every global minimizer: few for an unfinished search, and one for each
+    /// isolated minimizer for a solved one.
+    pub(super) fn minimizers(&self, solved: bool) -> Vec<Minimizer> {
+        let upper = self.best.upper();
+        let cells: Vec<&Cell> = self
+            .frontier
+            .remaining()
+            .filter(|cell| cell.lower <= upper)
+            .collect();
+        let most = if solved { 4096 } else { 64 };
+        let mut found = Vec::new();
+        for group in clusters::find(&cells, &self.region, STRAY, most) {
+            let whole = self.minimizer(&group, &cells);
+            if whole.unique.is_some() || !solved {
+                found.push(whole);
+                continue;
+            }
+            // Without a proof that they are one, close neighbours are listed apart.
+            let members: Vec<&Cell> = group.members.iter().map(|&k| cells[k]).collect();
+            match clusters::find(&members, &self.region, self.settings.xtol.min(1e-6), most)
+                .as_slice()
+            {
+                [_] => found.push(whole),
+                parts => found.extend(parts.iter().map(|part| self.minimizer(part, &members))),
+            }
+        }
+        found
+    }
+
+    fn minimizer(&self, cluster: &Cluster, cells: &[&Cell]) -> Minimizer {
+        let proof = self.prove_unique(&cluster.hull);
+        let sides = proof
+            .as_ref()
+            .map_or_else(|| cluster.hull.clone(), |proof| self.about(proof));
+        let touches = |&j: &usize| {
+            let inner = self.region.interior[j];
+            !(inner.lo < sides[j].lo && sides[j].hi < inner.hi)
+        };
+        Minimizer {
+            unique: proof.map(|proof| proof.argument.to_string()),
+            boxes: cluster.members.len(),
+            lower: cluster
+                .members
+                .iter()
+                .map(|&k| cells[k].lower)
+                .fold(f64::INFINITY, f64::min),
+            on_boundary: (0..sides.len()).filter(touches).collect(),
+            sides: sides.into(),
+        }
+    }
+
+    fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
+        if self.region.diameter(hull) > WIDEST_TO_PROVE {
+            return None;
+        }
+        let mut points = self.best.incumbents.iter().map(|solution| &solution.point);
+        let hint = points.find(|point| boxes::holds_point(hull, point));
+        let hint = hint.cloned().unwrap_or_else(|| boxes::midpoint(hull));
+        verify::unique(&self.model, &self.rows.all, hull, &hint)
+    }
+
+    /// The proof's box, trimmed to about `xtol`. A global minimizer in that box minimizes over
+    /// it, so it is the one point that the proof encloses; and that point also minimizes, alone,
+    /// over any smaller box that holds it.
+    fn about(&self, proof: &Proof) -> Sides {
+        let trim = |(j, (&side, &enclosure)): (usize, (&Interval, &Interval))| {
+            let reach = 0.45 * self.settings.xtol * self.region.scale(j, enclosure.mid());
+            (enclosure + Interval::new(-reach, reach)).intersect(side)
+        };
+        proof
+            .sides
+            .iter()
+            .zip(&proof.enclosure)
+            .enumerate()
+            .map(trim)
+            .collect()
+    }
+}
