@@ -16,7 +16,7 @@ RESULT = "application/vnd.verimax.result+json"
 # The gap never closes, since no interval method sees through the sines.
 ENDLESS_MODEL = """\
 var x[1..12] in [-100, 100]
-residual sum(sin(i*j*x[j] + x[1]*x[12]) for j in 1..12) - i/7 for i in 1..30
+residual sum(sin(i*j*x[j] + x[1]*x[12]) for j in 1..12) - 3*sin(i^2) for i in 1..30
 """
 
 

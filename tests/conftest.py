@@ -10,6 +10,10 @@ from client import Kernel
 from run import EXE, GROUPS, ROOT
 
 
+def pytest_addoption(parser):
+    parser.addoption("--screenshots", type=Path, metavar="DIR", help="save the browser's pictures")
+
+
 def pytest_configure(config):
     for group, meaning in GROUPS.items():
         config.addinivalue_line("markers", f"{group}: {meaning}")
@@ -38,3 +42,8 @@ def jupyter(binary, tmp_path_factory):
 def kernel(binary, tmp_path):
     with Kernel(binary, tmp_path) as kernel:
         yield kernel
+
+
+@pytest.fixture(scope="session")
+def rust_cells(binary):
+    subprocess.run([binary, "build-rust-cells"], check=True)

@@ -20,7 +20,9 @@ def case(path):
 
 
 @pytest.mark.parametrize("path", [case(path) for path in NOTEBOOKS])
-def test_a_notebook_runs_and_is_saved_with_its_outputs(path):
+def test_a_notebook_runs_and_is_saved_with_its_outputs(path, request):
+    if request.node.get_closest_marker("rust_cells"):
+        request.getfixturevalue("rust_cells")
     saved = nbformat.read(path, as_version=4)
     nbformat.validate(saved)
     assert saved.metadata.kernelspec.name == "verimax"
@@ -38,7 +40,13 @@ def test_nbconvert_keeps_formulas_results_and_pictures():
 def test_jupyter_console_shows_the_result():
     import pexpect
 
-    arguments = ["-m", "jupyter_console", "--kernel=verimax", "--simple-prompt"]
+    arguments = [
+        "-m",
+        "jupyter_console",
+        "--kernel=verimax",
+        "--simple-prompt",
+        "--no-confirm-exit",
+    ]
     with pexpect.spawn(sys.executable, arguments, encoding="utf-8", timeout=PATIENCE) as console:
         console.expect_exact("In [1]")
         console.sendline("%example jaulin")
@@ -46,5 +54,5 @@ def test_jupyter_console_shows_the_result():
         console.sendline("%solve")
         console.expect_exact("0.065658")
         console.expect_exact("In [3]")
-        console.sendline("exit")
+        console.sendeof()
         console.expect(pexpect.EOF)
