@@ -13,6 +13,7 @@ mod model;
 #[cfg(test)]
 mod oracle;
 mod paper;
+mod save;
 mod search;
 mod symbolic;
 mod table;
@@ -24,6 +25,7 @@ pub use bound::TALLY;
 pub use interval::Interval;
 pub use lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};
+pub use save::RestoreError;
 pub use search::{
     Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Piece, Progress, Report, Scheme,
     Search, Settings, Stats, Status, Step, Stop, Test, solve,

@@ -19,7 +19,9 @@ impl Search {
     pub(super) fn do_chores(&mut self, scout: &mut Scout, stop: &dyn Fn() -> bool) {
         if std::mem::take(&mut self.unexplored) {
             scout.upper = self.best.upper();
-            scout.explore(&self.rows, &scout.first_guess(), stop);
+            // A search that was restored or dealt out has its best point, but not the multipliers.
+            let start = self.best_point().map(<[f64]>::to_vec);
+            scout.explore(&self.rows, &start.unwrap_or(scout.first_guess()), stop);
             self.take_finds(scout);
             self.expand_about_best_point();
         }

@@ -46,6 +46,11 @@ impl Part {
         self.search.advance(budget);
         self.search.merge_record(RECORD_BYTES);
     }
+
+    /// Whether this is the part `dealt`, taken further or not, and so can stand for it in a merge.
+    pub fn stems_from(&self, dealt: &Self) -> bool {
+        self.ticket == dealt.ticket
+    }
 }
 
 impl Search {
@@ -173,6 +178,7 @@ impl Search {
             covered: Vec::new(),
             record,
             stats: Default::default(),
+            history: Vec::new(),
         }
     }
 

@@ -89,7 +89,7 @@ impl Record {
         &self.boxes[index * self.unknowns..][..self.unknowns]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&Node, &[Interval])> {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Node, &[Interval])> {
         self.nodes
             .iter()
             .enumerate()

@@ -4,7 +4,7 @@ use super::Search;
 use super::best::Witness;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::outcome::Stats;
+use super::outcome::{Progress, Stats};
 use super::record::Record;
 use super::settings::Settings;
 use crate::model::Model;
@@ -26,6 +26,7 @@ pub(crate) struct Snapshot {
     pub covered: Vec<Sides>,
     pub record: Record,
     pub stats: Stats,
+    pub history: Vec<Progress>,
 }
 
 impl Search {
@@ -43,6 +44,7 @@ impl Search {
             covered: self.covered.clone(),
             record: self.record.clone(),
             stats: self.stats,
+            history: self.history().to_vec(),
         }
     }
 
@@ -63,6 +65,9 @@ impl Search {
         search.record = snapshot.record;
         search.covered = snapshot.covered;
         search.stats = snapshot.stats;
+        for sample in snapshot.history {
+            search.history.add(sample);
+        }
         search.frontier = Default::default();
         search.frontier.kept = snapshot.kept;
         search.frontier.parked = snapshot.parked;

@@ -11,6 +11,7 @@ mod limits;
 mod mistakes;
 mod paper;
 mod planted;
+mod saving;
 mod stopped;
 mod tables;
 mod truth;

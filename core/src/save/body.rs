@@ -1,0 +1,276 @@
+//! The content of version 1, with each field's writer beside its reader.
+//!
+//! The writers name every field of what they write, so that a new field cannot be left out
+//! unnoticed. What they write must not change without a new version.
+
+use std::io;
+
+use super::frame::{Reader, Writer};
+use super::{RestoreError, damaged};
+use crate::interval::Interval;
+use crate::model::Model;
+use crate::search::{
+    Cell, Claim, Node, NodeId, Progress, Record, Search, Settings, Snapshot, Stats, Test,
+};
+
+type Restored<T> = Result<T, RestoreError>;
+
+const NO_PARENT: u32 = u32::MAX;
+
+/// A test is saved as its place here.
+const TESTS: [Test; 7] = [
+    Test::Bound,
+    Test::Infeasible,
+    Test::Propagation,
+    Test::Relaxation,
+    Test::Curvature,
+    Test::Newton,
+    Test::Merged,
+];
+
+pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
+    let Snapshot {
+        upper,
+        best_point,
+        waiting,
+        kept,
+        parked,
+        covered,
+        record,
+        stats,
+        history,
+    } = search.snapshot();
+    out.text(&search.model().source())?;
+    write_settings(out, search.settings())?;
+    out.f64(upper)?;
+    write_best_point(out, best_point)?;
+    for cells in [waiting, kept, parked] {
+        out.list(cells.iter(), write_cell)?;
+    }
+    out.list(covered.iter(), |out, sides| write_box(out, sides))?;
+    out.list(record.iter(), write_node)?;
+    write_stats(out, stats)?;
+    out.list(history.into_iter(), write_progress)
+}
+
+pub(super) fn read(mut reader: Reader) -> Restored<Search> {
+    let input = &mut reader;
+    let model =
+        Model::parse(input.text()?).and_then(|model| model.check_complete().map(|()| model));
+    let model =
+        model.map_err(|error| damaged(format!("its model is refused: {}", error.message())))?;
+    let settings = read_settings(input)?;
+    let unknowns = model.variables().len();
+    let snapshot = Snapshot {
+        upper: input.f64()?,
+        best_point: read_best_point(input, unknowns)?,
+        waiting: input.list(|input| read_cell(input, unknowns))?,
+        kept: input.list(|input| read_cell(input, unknowns))?,
+        parked: input.list(|input| read_cell(input, unknowns))?,
+        covered: input.list(|input| read_box(input, unknowns))?,
+        record: read_record(input, unknowns)?,
+        stats: read_stats(input)?,
+        history: input.list(read_progress)?,
+    };
+    reader.end()?;
+    Search::from_snapshot(model, settings, snapshot).map_err(damaged)
+}
+
+/// The number of threads belongs to the machine, not to the search.
+fn write_settings(out: &mut Writer, settings: &Settings) -> io::Result<()> {
+    let Settings {
+        scheme,
+        rtol,
+        atol,
+        xtol,
+        sigma,
+        threads: _,
+    } = *settings;
+    out.text(scheme.name())?;
+    [rtol, atol, xtol, sigma]
+        .into_iter()
+        .try_for_each(|number| out.f64(number))
+}
+
+fn read_settings(input: &mut Reader) -> Restored<Settings> {
+    let settings = Settings {
+        scheme: input.text()?.parse().map_err(RestoreError::Damaged)?,
+        rtol: input.f64()?,
+        atol: input.f64()?,
+        xtol: input.f64()?,
+        sigma: input.f64()?,
+        ..Settings::default()
+    };
+    settings.validate().map_err(damaged)?;
+    Ok(settings)
+}
+
+fn write_best_point(out: &mut Writer, best: Option<(Vec<f64>, bool)>) -> io::Result<()> {
+    let Some((point, exact)) = best else {
+        return out.u8(0);
+    };
+    out.u8(if exact { 1 } else { 2 })?;
+    point.into_iter().try_for_each(|x| out.f64(x))
+}
+
+fn read_best_point(input: &mut Reader, unknowns: usize) -> Restored<Option<(Vec<f64>, bool)>> {
+    let Some(exact) = read_choice(input, &[None, Some(true), Some(false)])? else {
+        return Ok(None);
+    };
+    let point = (0..unknowns)
+        .map(|_| input.f64())
+        .collect::<Restored<_>>()?;
+    Ok(Some((point, exact)))
+}
+
+fn write_cell(out: &mut Writer, cell: &Cell) -> io::Result<()> {
+    let Cell {
+        sides,
+        lower,
+        hint,
+        parent,
+        expanded,
+    } = cell;
+    write_box(out, sides)?;
+    out.f64(*lower)?;
+    out.f64(*hint)?;
+    out.u32(parent.unwrap_or(NO_PARENT))?;
+    out.u8(u8::from(*expanded))
+}
+
+fn read_cell(input: &mut Reader, unknowns: usize) -> Restored<Cell> {
+    Ok(Cell {
+        sides: read_box(input, unknowns)?,
+        lower: input.f64()?,
+        hint: input.f64()?,
+        parent: read_parent(input)?,
+        expanded: read_choice(input, &[false, true])?,
+    })
+}
+
+fn write_node(out: &mut Writer, (node, sides): (&Node, &[Interval])) -> io::Result<()> {
+    let Node {
+        parent,
+        claim,
+        test,
+        step,
+    } = *node;
+    let (kind, level) = match claim {
+        Claim::Above(level) => (0, level),
+        Claim::AboveOrNotCritical(level) => (1, level),
+        Claim::Moved => (2, f64::INFINITY),
+    };
+    let test = TESTS.iter().position(|&known| known == test);
+    write_box(out, sides)?;
+    out.f64(level)?;
+    out.u8(kind)?;
+    out.u8(test.expect("every test has a place") as u8)?;
+    out.u32(parent.unwrap_or(NO_PARENT))?;
+    out.u64(step)
+}
+
+fn read_record(input: &mut Reader, unknowns: usize) -> Restored<Record> {
+    let mut record = Record::new(unknowns);
+    for _ in 0..input.length()? {
+        let (sides, level) = (read_box(input, unknowns)?, input.f64()?);
+        let claims = [
+            Claim::Above(level),
+            Claim::AboveOrNotCritical(level),
+            Claim::Moved,
+        ];
+        let node = Node {
+            claim: read_choice(input, &claims)?,
+            test: read_choice(input, &TESTS)?,
+            parent: read_parent(input)?,
+            step: read_count(input)?,
+        };
+        record.push(node, &sides);
+    }
+    Ok(record)
+}
+
+fn write_progress(out: &mut Writer, progress: Progress) -> io::Result<()> {
+    let Progress {
+        lower,
+        upper,
+        open,
+        stats,
+    } = progress;
+    out.f64(lower)?;
+    out.f64(upper)?;
+    out.u64(open as u64)?;
+    write_stats(out, stats)
+}
+
+fn read_progress(input: &mut Reader) -> Restored<Progress> {
+    Ok(Progress {
+        lower: input.f64()?,
+        upper: input.f64()?,
+        open: read_count(input)? as usize,
+        stats: read_stats(input)?,
+    })
+}
+
+fn write_stats(out: &mut Writer, stats: Stats) -> io::Result<()> {
+    let Stats {
+        boxes,
+        newton,
+        lp,
+        propagation,
+        local,
+        seconds,
+    } = stats;
+    [boxes, newton, lp, propagation, local]
+        .into_iter()
+        .try_for_each(|count| out.u64(count))?;
+    out.f64(seconds)
+}
+
+fn read_stats(input: &mut Reader) -> Restored<Stats> {
+    let stats = Stats {
+        boxes: read_count(input)?,
+        newton: read_count(input)?,
+        lp: read_count(input)?,
+        propagation: read_count(input)?,
+        local: read_count(input)?,
+        seconds: input.f64()?,
+    };
+    let possible = (0.0..f64::INFINITY).contains(&stats.seconds);
+    possible
+        .then_some(stats)
+        .ok_or_else(|| damaged("a time is out of range"))
+}
+
+fn write_box(out: &mut Writer, sides: &[Interval]) -> io::Result<()> {
+    sides
+        .iter()
+        .flat_map(|side| [side.lo, side.hi])
+        .try_for_each(|end| out.f64(end))
+}
+
+/// The ends are checked later, with the rest of the snapshot.
+fn read_box(input: &mut Reader, unknowns: usize) -> Restored<Box<[Interval]>> {
+    let mut sides = Vec::with_capacity(unknowns);
+    for _ in 0..unknowns {
+        sides.push(Interval {
+            lo: input.f64()?,
+            hi: input.f64()?,
+        });
+    }
+    Ok(sides.into())
+}
+
+fn read_parent(input: &mut Reader) -> Restored<Option<NodeId>> {
+    Ok(Some(input.u32()?).filter(|&parent| parent != NO_PARENT))
+}
+
+/// A count that has room to grow.
+fn read_count(input: &mut Reader) -> Restored<u64> {
+    let count = Some(input.u64()?).filter(|&count| count < 1 << 56);
+    count.ok_or_else(|| damaged("a count is out of range"))
+}
+
+fn read_choice<T: Copy>(input: &mut Reader, choices: &[T]) -> Restored<T> {
+    let choice = choices.get(usize::from(input.u8()?)).copied();
+    choice.ok_or_else(|| damaged("a code is unknown"))
+}
