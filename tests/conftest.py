@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,16 @@ def binary():
     path = Path(os.environ.get("VERIMAX_BINARY", ROOT / "target" / "debug" / f"verimax{EXE}"))
     assert path.is_file(), f"{path} is not built; tests/run.py builds it"
     return path.resolve()
+
+
+@pytest.fixture(scope="module")
+def package(binary):
+    """Lets the Python package and the binary find each other, in child processes too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("VERIMAX_BINARY", str(binary))
+        patch.setenv("VERIMAX_PYTHON", sys.executable)
+        patch.setenv("PYTHONPATH", str(ROOT / "python"))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
-//! The files that are embedded in the binary, and the folder where we keep what we build.
+//! Files: those embedded in the binary, the folder where we keep what we build, and safe writing.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
@@ -30,6 +31,37 @@ pub fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
     let made = path.parent().map_or(Ok(()), fs::create_dir_all);
     made.and_then(|()| fs::write(path, contents))
         .map_err(|error| io::Error::other(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Writes a file beside `path` and then renames it, so that `path` is always whole.
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    // Write through a link, and keep the permissions of the file that is replaced.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let old = path.metadata().ok();
+    if old
+        .as_ref()
+        .is_some_and(|old| !old.is_file() || old.permissions().readonly())
+    {
+        return Err(io::Error::other("it is not a file that may be written"));
+    }
+    let folder = path.parent().filter(|folder| folder.is_dir());
+    let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
+    let create = |name: &Path| File::create_new(name);
+    // If the process is killed, the name of what it leaves says what that was.
+    let mut name = tempfile::Builder::new();
+    name.prefix(path.file_name().unwrap_or_default())
+        .suffix(".tmp");
+    let mut file = name.make_in(folder, create)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    write(file.as_file_mut())?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
 }
 
 /// Whether a file exists with these contents.

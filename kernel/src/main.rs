@@ -2,6 +2,7 @@
 
 mod cli;
 mod files;
+mod job;
 mod jupyter;
 mod magics;
 mod options;

@@ -3,6 +3,7 @@
 import math
 import os
 import queue
+import reprlib
 import subprocess
 import tempfile
 import threading
@@ -77,6 +78,8 @@ def solve(
     lists = {
         name: _numbers(name, values) for name, values in ({} if data is None else data).items()
     }
+    if lists and not isinstance(model, str):
+        raise InputError("data goes with the text of a model; pass path.read_text()")
     return _run(arguments, {**_source(model), "data": lists}, client, progress)
 
 
@@ -96,10 +99,18 @@ def _numbers(name: str, values: Iterable[SupportsFloat]) -> list[float]:
         raise InputError(f"data[{name!r}] must be a list or a one-dimensional array of numbers")
     numbers = []
     for index, value in enumerate(values):
-        if not (isinstance(value, (Real, Decimal)) and abs(float(value)) < math.inf):
-            raise InputError(f"data[{name!r}][{index}] is {value!r}, which is not a finite number")
+        if not _is_finite(value):
+            raise InputError(
+                f"data[{name!r}][{index}] is {reprlib.repr(value)}, which is not a finite number"
+            )
         numbers.append(float(value))
     return numbers
+
+
+def _is_finite(value: object) -> bool:
+    with suppress(OverflowError, ValueError):
+        return isinstance(value, (Real, Decimal)) and math.isfinite(value)
+    return False
 
 
 def _run(

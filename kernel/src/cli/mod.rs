@@ -4,6 +4,7 @@ mod install;
 mod kernel;
 mod lab;
 mod solve;
+mod python;
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -55,6 +56,10 @@ enum Command {
         #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
         ignored: Vec<String>,
     },
+    #[command(hide = true)]
+    Serve(python::Serve),
+    #[command(hide = true)]
+    Advance(crate::options::SolveOptions),
 }
 
 /// Runs the command that the process was started with.
@@ -67,6 +72,8 @@ pub fn run() -> ExitCode {
         Some(Command::Kernel {
             connection_file, ..
         }) => kernel::run(&connection_file),
+        Some(Command::Serve(arguments)) => python::serve(&arguments),
+        Some(Command::Advance(options)) => python::advance(&options),
     };
     outcome.unwrap_or_else(|error| {
         terminal::print_error(&error);

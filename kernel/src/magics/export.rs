@@ -1,11 +1,11 @@
 //! `%export`: the result, the last picture or the model, written to a file.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use verimax_core::{Model, Report};
 
 use super::{Call, Context, Magic, Offer};
+use crate::files;
 use crate::output::CellError;
 use crate::render::{Document, Text};
 
@@ -77,7 +77,7 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         Format::Png => ("picture", picture()?.to_png()?.bytes),
         Format::Model => ("model", cx.state.model()?.source().into_bytes()),
     };
-    write_atomically(&path, &bytes).map_err(failure)?;
+    files::write_atomically(&path, |file| file.write_all(&bytes)).map_err(failure)?;
     let words = Text::from(format!("Wrote the {what} to "))
         .code(path.display().to_string())
         .plain(".");
@@ -139,30 +139,6 @@ fn inert(text: &str) -> String {
     } else {
         text.to_owned()
     }
-}
-
-/// Writes a file beside `path` and then renames it, so that `path` is always whole.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // Write through a link, and keep the permissions of the file that is replaced.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let old = path.metadata().ok();
-    if old
-        .as_ref()
-        .is_some_and(|old| !old.is_file() || old.permissions().readonly())
-    {
-        return Err(io::Error::other("it is not a file that may be written"));
-    }
-    let folder = path.parent().filter(|folder| folder.is_dir());
-    let folder = folder.ok_or_else(|| io::Error::other("its folder does not exist"))?;
-    let create = |name: &Path| std::fs::File::create_new(name);
-    let mut file = tempfile::Builder::new().make_in(folder, create)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    Ok(())
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use verimax_core::{Budget, Progress, Search, Status, Stop};
 
+use crate::job::Allowance;
 use crate::output::{CellError, Display, Frontend, LiveId};
 use crate::plot::{self, Figure};
 use crate::render;
@@ -15,7 +16,6 @@ const PERIOD: Duration = Duration::from_millis(240);
 const WORK_PER_DRAWING: u32 = 12;
 /// An interrupt waits no longer than this for a last picture.
 const PATIENCE: Duration = Duration::from_millis(40);
-const SLICE_SECONDS: f64 = 0.125;
 
 pub struct Live {
     line: Option<LiveId>,
@@ -104,19 +104,7 @@ fn put(out: &mut dyn Frontend, place: &mut Option<LiveId>, display: Display) {
 /// Spends the budget in slices, and shows the progress between them.
 pub fn run(search: &mut Search, budget: &Budget, out: &mut dyn Frontend) -> Live {
     let mut live = Live::new();
-    let (start, boxes_before) = (Instant::now(), search.progress().stats.boxes);
-    loop {
-        let seconds_left = budget.seconds.map_or(f64::INFINITY, |seconds| {
-            seconds - start.elapsed().as_secs_f64()
-        });
-        let boxes_done = search.progress().stats.boxes - boxes_before;
-        let mut slice = budget.clone();
-        slice.seconds = Some(seconds_left.clamp(0.0, SLICE_SECONDS));
-        slice.boxes = budget.boxes.map(|boxes| boxes.saturating_sub(boxes_done));
-        if search.advance(&slice) != Status::Stopped(Stop::Seconds) || seconds_left <= SLICE_SECONDS
-        {
-            return live;
-        }
-        live.refresh(out, &search.progress(), Some(search));
-    }
+    let mut watch = |search: &Search| live.refresh(out, &search.progress(), Some(search));
+    Allowance::new(budget, search).spend(search, &mut watch);
+    live
 }

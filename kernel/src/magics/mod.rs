@@ -10,6 +10,7 @@ mod jacobian;
 pub mod live;
 mod plot;
 mod relax;
+mod save;
 pub mod solve;
 mod what_if;
 
@@ -36,6 +37,8 @@ pub static TABLE: &[Magic] = &[
     jacobian::MAGIC,
     relax::MAGIC,
     compare::MAGIC,
+    save::SAVE,
+    save::RESTORE,
     export::MAGIC,
     help::MAGIC,
 ];

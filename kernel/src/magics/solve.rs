@@ -4,8 +4,9 @@ use verimax_core::{Budget, Search, Status};
 
 use super::live::{self, Live};
 use super::{Call, Context, Magic, options_of};
+use crate::job::{self, JobOptions};
 use crate::options::{self, SolveOptions};
-use crate::output::CellError;
+use crate::output::{CellError, Stream};
 use crate::plot::{View, boxes};
 use crate::render::{self, Document};
 
@@ -23,9 +24,10 @@ pub const SOLVE: Magic = Magic {
         "%solve",
         "%solve --seconds 10",
         "%solve --rtol 1e-10 --threads 1",
+        "%solve --save decay.vmx",
     ],
-    options: Some(options_of::<SolveOptions>),
-    check: |call| call.options::<SolveOptions>().map(drop),
+    options: Some(options_of::<Options>),
+    check: |call| call.options::<Options>().map(drop),
     run: solve,
     ..Magic::BLANK
 };
@@ -46,11 +48,32 @@ pub const STEP: Magic = Magic {
 
 const MOST_TOLD: u64 = 10;
 
+#[derive(clap::Args)]
+struct Options {
+    #[command(flatten)]
+    search: SolveOptions,
+    #[command(flatten)]
+    job: JobOptions,
+}
+
 fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let options: SolveOptions = call.options()?;
+    let options: Options = call.options()?;
     let search = cx.state.search_mut()?;
-    configure(search, &options)?;
-    let live = live::run(search, &options.budget(cx.interrupt), cx.out);
+    configure(search, &options.search)?;
+    let budget = options.search.budget(cx.interrupt);
+    let mut live = Live::new();
+    let mut watch = |search: &Search| live.refresh(cx.out, &search.progress(), Some(search));
+    let troubles = job::run(search, &budget, &options.job, None, &mut watch);
+    // Once there is work to lose, a fault must not fail the cell.
+    for message in troubles.map_err(CellError::usage)?.messages() {
+        cx.out.stream(
+            Stream::Err,
+            &format!(
+                "warning: {message}
+"
+            ),
+        );
+    }
     conclude(cx, live)
 }
 

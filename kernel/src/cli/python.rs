@@ -1,0 +1,103 @@
+//! The hidden commands that the Python package runs: `serve` for `verimax.solve`, and `advance`
+//! for a task on a Dask worker.
+
+use std::error::Error;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use verimax_core::{Model, Part, Progress, Search, Settings, Sources};
+
+use super::Outcome;
+use crate::job::link::{Incoming, Link, Outgoing};
+use crate::job::{self, JobOptions};
+use crate::magics::solve::configure;
+use crate::options::SolveOptions;
+use crate::render;
+
+const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
+
+#[derive(clap::Args)]
+pub struct Serve {
+    #[command(flatten)]
+    options: SolveOptions,
+    #[command(flatten)]
+    job: JobOptions,
+    /// The caller runs tasks on its cluster
+    #[arg(long)]
+    relay: bool,
+}
+
+/// Solves the model that the caller sends. A caller that hangs up, or dies, interrupts the search.
+pub fn serve(arguments: &Serve) -> Outcome {
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let budget = arguments.options.budget(&interrupt);
+    let stop = move || interrupt.store(true, Ordering::SeqCst);
+    ctrlc::set_handler(stop.clone())?;
+    let link = Link::new(io::stdin(), io::stdout(), stop);
+    let mut search = requested_search(&link)?;
+    configure(&mut search, &arguments.options)?;
+
+    let mut last_told = Instant::now();
+    let mut tell = |search: &Search| {
+        if last_told.elapsed() >= PROGRESS_PERIOD {
+            link.send(progress(&search.progress()), Vec::new());
+            last_told = Instant::now();
+        }
+    };
+    let relay = arguments.relay.then_some(&link);
+    let mut troubles = job::run(&mut search, &budget, &arguments.job, relay, &mut tell)?;
+    troubles.warnings.extend(troubles.saving);
+
+    let report = search.report();
+    let display = render::report(search.model(), &report);
+    let result = Outgoing::Result {
+        result: serde_json::from_str(&report.to_json())?,
+        display: json!({"text/plain": display.text, "text/html": display.html}),
+        warnings: troubles.warnings,
+        failure: troubles.cluster,
+    };
+    link.send(result, Vec::new());
+    link.finish()?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn requested_search(link: &Link) -> Result<Search, Box<dyn Error>> {
+    let Ok((Incoming::Model { text, path, data }, _)) = link.receive(Duration::MAX) else {
+        return Err("the model is not Unicode text, or did not arrive".into());
+    };
+    let sources = data.iter().fold(Sources::new(), |sources, (name, list)| {
+        sources.with_data(name, list)
+    });
+    let model = match path {
+        Some(path) => return job::open(Path::new(&path)),
+        None => Model::parse_with(&text.unwrap_or_default(), &sources)?,
+    };
+    model.check_complete()?;
+    Ok(Search::new(model, Settings::default()))
+}
+
+fn progress(progress: &Progress) -> Outgoing {
+    Outgoing::Progress {
+        optimum: [progress.lower, progress.upper].map(|bound| format!("{bound:?}")),
+        boxes: progress.stats.boxes,
+        open: progress.open,
+        seconds: progress.stats.seconds,
+    }
+}
+
+/// Takes the part on standard input further, and writes it to standard output.
+pub fn advance(options: &SolveOptions) -> Outcome {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    let mut part =
+        Part::from_bytes(&bytes).map_err(|error| format!("cannot read the part: {error}"))?;
+    part.advance(&options.budget(&Arc::default()));
+    io::stdout().write_all(&part.to_bytes())?;
+    io::stdout().flush()?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,56 @@
+//! `%save` and `%restore`: the model and its search, to and from a file.
+
+use super::{Call, Context, Magic, Offer};
+use crate::job;
+use crate::output::CellError;
+use crate::render::{self, Document, Text};
+
+pub const SAVE: Magic = Magic {
+    name: "%save",
+    usage: "FILE",
+    summary: "Writes the model and the search to a file.",
+    details: "The file holds the model with its data and region, the settings, the remaining \
+        boxes and the record for what-if changes. `%restore` or `verimax solve FILE` goes on from \
+        there, on any machine. If writing fails, a file of that name stays as it was. \
+        `%solve --save FILE` keeps the file up to date during a long search.",
+    examples: &["%save decay.vmx"],
+    offers: &[Offer::Files],
+    check: |call| call.path().map(drop),
+    run: save,
+    ..Magic::BLANK
+};
+
+pub const RESTORE: Magic = Magic {
+    name: "%restore",
+    usage: "FILE",
+    summary: "Takes the model and the search from a saved file.",
+    details: "`%solve` then goes on where the search stood, and `%undo` brings back what was here \
+        before. A cut or damaged file is refused. The bounds in a file are not proved again, so a \
+        restored search is only as trustworthy as its file.",
+    examples: &["%restore decay.vmx"],
+    run: restore,
+    ..SAVE
+};
+
+fn save(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let path = call.path()?;
+    job::save(&*cx.state.current_search()?, &path).map_err(file_error)?;
+    let words = Text::from("Saved the model and the search to ").code(path.display().to_string());
+    cx.show(Document::new().paragraph(words.plain(".")).finish());
+    Ok(())
+}
+
+fn restore(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let search = job::restore(&call.path()?).map_err(file_error)?;
+    for part in render::model::formulas(search.model()) {
+        cx.show(part);
+    }
+    cx.show(render::model::summary(search.model()).finish());
+    cx.show(render::report(search.model(), &search.report()));
+    cx.state.set_search(search);
+    Ok(())
+}
+
+fn file_error(message: String) -> CellError {
+    CellError::new("FileError", message)
+}

@@ -1,0 +1,36 @@
+"""The benchmark's translator and its checks, on which every published figure rests."""
+
+import sys
+from dataclasses import replace
+
+import pytest
+
+from run import ROOT
+
+sys.path.append(str(ROOT / "benchmarks"))
+
+import compare
+import mmx
+from measure import PROBLEMS, run_verimax
+
+
+@pytest.mark.parametrize("name", compare.REFERENCE)
+def test_the_peers_get_the_reference_problem(name):
+    model, reference = mmx.read(PROBLEMS[name]), compare.REFERENCE[name]
+    assert model.names == reference["variables"]
+    assert len(model.residuals + model.terms) == reference["m"]
+    value = model.objective(list(map(float, reference["minimizers"][0])))
+    assert value == pytest.approx(float(reference["optimum"]), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["jaulin", "michaelis-menten"])
+def test_a_wrong_answer_is_caught(binary, name):
+    run = run_verimax(binary, PROBLEMS[name], 60)
+    assert compare.is_right(name, run, [])
+    assert not compare.is_right(name, replace(run, lower=run.upper * 1.0001), [])
+    assert not compare.is_right(name, replace(run, upper=run.lower * 0.9999), [])
+
+
+def test_a_lost_minimizer_is_caught(binary):
+    run = run_verimax(binary, PROBLEMS["jaulin"], 60)
+    assert not compare.is_right("jaulin", replace(run, minimizers=run.minimizers[1:]), [])
