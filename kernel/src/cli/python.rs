@@ -17,7 +17,7 @@ use crate::job::link::{Incoming, Link, Outgoing};
 use crate::job::{self, JobOptions};
 use crate::magics::solve::configure;
 use crate::options::SolveOptions;
-use crate::render;
+use crate::{render, terminal};
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
 
@@ -38,6 +38,7 @@ pub fn serve(arguments: &Serve) -> Outcome {
     let budget = arguments.options.budget(&interrupt);
     let stop = move || interrupt.store(true, Ordering::SeqCst);
     ctrlc::set_handler(stop.clone())?;
+    terminal::treat_sigterm_as_ctrl_c();
     let link = Link::new(io::stdin(), io::stdout(), stop);
     let mut search = requested_search(&link)?;
     configure(&mut search, &arguments.options)?;

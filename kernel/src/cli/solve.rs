@@ -37,6 +37,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let interrupt = Arc::default();
     let budget = arguments.options.budget(&interrupt);
     terminal::interrupt_on_ctrl_c(interrupt)?;
+    terminal::treat_sigterm_as_ctrl_c();
     let (mut screen, mut live) = (Screen::default(), Live::new());
     let mut watch = |search: &Search| live.refresh(&mut screen, &search.progress(), None);
     let troubles = job::run(&mut search, &budget, &arguments.job, None, &mut watch);

@@ -96,6 +96,20 @@ pub fn interrupt_on_ctrl_c(flag: Arc<AtomicBool>) -> Result<(), ctrlc::Error> {
     })
 }
 
+/// Lets a search stop in good order when a batch system or `kill` ends it.
+pub fn treat_sigterm_as_ctrl_c() {
+    #[cfg(unix)]
+    {
+        extern "C" fn forward(_: libc::c_int) {
+            // SAFETY: `raise` may be called from a signal handler.
+            unsafe { libc::raise(libc::SIGINT) };
+        }
+        let handler: extern "C" fn(libc::c_int) = forward;
+        // SAFETY: the handler has the right signature, and touches no memory.
+        unsafe { libc::signal(libc::SIGTERM, handler as libc::sighandler_t) };
+    }
+}
+
 /// Prints a line. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {
     match writeln!(io::stdout(), "{text}") {
