@@ -66,13 +66,7 @@ fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let troubles = job::run(search, &budget, &options.job, None, &mut watch);
     // Once there is work to lose, a fault must not fail the cell.
     for message in troubles.map_err(CellError::usage)?.messages() {
-        cx.out.stream(
-            Stream::Err,
-            &format!(
-                "warning: {message}
-"
-            ),
-        );
+        cx.out.stream(Stream::Err, &format!("warning: {message}\n"));
     }
     conclude(cx, live)
 }
