@@ -20,8 +20,6 @@ mod table;
 mod tape;
 mod verify;
 
-#[doc(hidden)]
-pub use bound::TALLY;
 pub use interval::Interval;
 pub use lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};

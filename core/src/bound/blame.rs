@@ -6,7 +6,6 @@
 //! unknown is its score. These are floats, and decide nothing but the order of work.
 
 use super::formula::Step;
-use super::knob;
 use super::plan::BlockPlan;
 use super::polynomial::Model;
 use crate::lanes::{Lanes, dispatch};
@@ -59,7 +58,6 @@ pub(super) fn place(block: &BlockPlan, chunk: usize, id: usize) -> usize {
 /// and those of lifted ones are passed on to their definitions.
 pub(super) fn trace(block: &BlockPlan, accounts: &mut [Account], scores: &mut [f64]) {
     let chunks = accounts.len() / block.entries.len();
-    let (share, local) = (knob("KAPPA", 0.5), knob("LOCAL", 1.0));
     dispatch(
         #[inline(always)]
         move || {
@@ -82,8 +80,7 @@ pub(super) fn trace(block: &BlockPlan, accounts: &mut [Account], scores: &mut [f
                         }
                     } else if let Some(operands) = entry.step.operands() {
                         let [a, b] = operands.map(|id| place(block, chunk, id));
-                        let shares =
-                            divide(entry.step, &own, [&accounts[a], &accounts[b]], share, local);
+                        let shares = divide(entry.step, &own, [&accounts[a], &accounts[b]]);
                         for (operand, [for_error, for_variation]) in
                             [(a, shares[0]), (b, shares[1])]
                         {
@@ -99,13 +96,7 @@ pub(super) fn trace(block: &BlockPlan, accounts: &mut [Account], scores: &mut [f
 
 /// The blame for the error and for the variation of each operand.
 #[inline(always)]
-fn divide(
-    step: Step,
-    own: &Account,
-    [a, b]: [&Account; 2],
-    share: f64,
-    local: f64,
-) -> [[Lanes; 2]; 2] {
+fn divide(step: Step, own: &Account, [a, b]: [&Account; 2]) -> [[Lanes; 2]; 2] {
     // How strongly each operand acts on the step.
     let (gain_a, gain_b) = match step {
         Step::Mul(..) => (b.size, a.size),
@@ -114,7 +105,7 @@ fn divide(
         _ => (Lanes::ONE, Lanes::ONE),
     };
     let (from_a, from_b) = ((a.error * gain_a).anchored(), (b.error * gain_b).anchored());
-    let made_here = (own.error - from_a - from_b).max(Lanes::ZERO) * local;
+    let made_here = (own.error - from_a - from_b).max(Lanes::ZERO);
     let unit = (own.for_error / (from_a + from_b + made_here + TINY)).anchored();
     let (moves_a, moves_b) = (a.variation * gain_a, b.variation * gain_b);
     let part_a = (moves_a / (moves_a + moves_b + TINY)).anchored();
@@ -127,7 +118,7 @@ fn divide(
     if matches!(step, Step::Mul(..)) {
         // An error is also magnified by a factor that is larger than it need be.
         let oversize =
-            |of: &Account| (of.variation / (of.size + TINY)).min(Lanes::splat(0.5)) * share;
+            |of: &Account| (of.variation / (of.size + TINY)).min(Lanes::splat(0.5)) * 0.5;
         let (to_b, to_a) = (
             (error_a * oversize(b)).anchored(),
             (error_b * oversize(a)).anchored(),

@@ -7,7 +7,7 @@
 
 use super::monomial::Monomial;
 use super::quadratic::Quadratic;
-use super::rows::{Combination, RowSet};
+use super::rows::Combination;
 use crate::interval::round::{add_down, div_down};
 use crate::interval::{Interval, Regularity};
 use crate::local::Solution;
@@ -119,18 +119,7 @@ fn take_coupling(q: &mut Quadratic, i: usize, j: usize, entry: Interval) -> Opti
 
 /// The same bound from the polynomial models, with the weights of the linear program. It narrows
 /// `q.sides`, the scaled coordinates, and returns a lower bound of `sum` where that is at most 0.
-///
-/// The sum may curve downward across the valley. But each row has a slack e_i >= 0, and
-/// sum + Σ w_i e_i = 0 up to rounding, with e_i <= E_i. So sum + Σ (w_i/E_i) e_i² <= 0, and these
-/// squares curve steeply upward across the valley.
-pub(super) fn narrow_by_rows(
-    rows: &RowSet,
-    weights: &[(usize, f64)],
-    sum: &Combination,
-    columns: &[Monomial],
-    stiffness: f64,
-    q: &mut Quadratic,
-) -> f64 {
+pub(super) fn narrow_by_rows(sum: &Combination, columns: &[Monomial], q: &mut Quadratic) -> f64 {
     let linear = columns
         .iter()
         .filter(|monomial| monomial.len() == 1)
@@ -161,38 +150,7 @@ pub(super) fn narrow_by_rows(
             _ => q.constant = q.constant - coefficient.abs(),
         }
     }
-    for &(index, weight) in weights
-        .iter()
-        .filter(|(_, weight)| *weight > 0.0 && stiffness > 0.0)
-    {
-        let (row, coefficients) = (&rows.rows()[index], rows.coefficients(index));
-        let most_slack = (Interval::point(row.spread) - row.constant).hi;
-        let factor = div_down(weight, most_slack).min(stiffness * weight / row.spread);
-        if factor > 0.0 && factor.is_finite() {
-            add_square(q, factor, row.constant, coefficients, linear);
-        }
-    }
     q.narrow()
-}
-
-/// Adds a lower bound of `factor * e²`. With e = l + r, where l is the affine part and |r| <= ε,
-/// we have e² >= l²/2 - ε².
-fn add_square(q: &mut Quadratic, factor: f64, constant: f64, coefficients: &[f64], linear: usize) {
-    let (slopes, rest) = coefficients[1..].split_at(linear);
-    let remainder: Interval = rest.iter().map(|c| Interval::point(c.abs())).sum();
-    let (half, constant) = (Interval::point(factor) * 0.5, Interval::point(constant));
-    q.constant += half * constant.sqr() - remainder.sqr() * factor;
-    for (i, &slope) in slopes
-        .iter()
-        .enumerate()
-        .filter(|(_, slope)| **slope != 0.0)
-    {
-        let scaled = half * slope;
-        q.linear[i] += scaled * constant * 2.0;
-        for (j, &other) in slopes.iter().enumerate().take(i + 1) {
-            *q.entry(i, j) += scaled * other;
-        }
-    }
 }
 
 /// The lower bound of the objective, given `least <= slope * (F - level)` with `least <= 0`.

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use crate::interval::{Function, Interval};
 use crate::lanes::{Intervals, Lanes, dispatch};
 
-pub(super) const MOST_DEGREE: usize = 4;
+pub(super) const MOST_DEGREE: usize = 3;
 
 /// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,7 +116,7 @@ pub(super) fn interpolate(
             }
             coefficients[0] += values[0];
             // How far this polynomial is from the true interpolant. Errors in the values are magnified
-            // by the Lebesgue constant, which is below 2 up to degree 4. Each of the five coefficients
+            // by the Lebesgue constant, which is below 2 up to degree 3. Each of the four coefficients
             // has weights that are right to 16 eps and five more roundings; then the first value is added.
             let drift = doubt * 2.0 + (variation * 128.0 + coefficients[0].abs()) * f64::EPSILON;
 
@@ -148,7 +148,7 @@ pub(super) fn interpolate(
                 left.abs().max(right.abs()) + size * (4.0 * f64::EPSILON) + doubt + drift + pole
             } else {
                 // Lagrange's bound: |f^(n+1)| r^(n+1) / (2^n (n+1)!).
-                const DIVISORS: [f64; MOST_DEGREE + 1] = [1.0, 4.0, 24.0, 192.0, 1920.0];
+                const DIVISORS: [f64; MOST_DEGREE + 1] = [1.0, 4.0, 24.0, 192.0];
                 let power =
                     radius.powi(degree as i32 + 1) * derivative_bound(curve, range, degree + 1);
                 power.hi / DIVISORS[degree]
@@ -170,7 +170,7 @@ fn has_monotone_remainder(curve: Curve) -> bool {
     )
 }
 
-/// Its upper end bounds the size of the derivative of an order from 2 to 5.
+/// Its upper end bounds the size of the derivative of an order from 2 to 4.
 #[inline(always)]
 fn derivative_bound(curve: Curve, range: Intervals, order: usize) -> Intervals {
     let mut bounds = Intervals::ONE;
@@ -190,11 +190,11 @@ fn scalar_derivative_bound(function: Function, x: Interval, order: i32) -> f64 {
     let (near, far) = (Interval::point(x.mig()), Interval::point(x.mag()));
     let bound = match function {
         Function::Sinh | Function::Cosh => far.cosh(),
-        // The derivatives are (1 - t²) times -2t, 6t² - 2, 16t - 24t³, 16 - 120t² + 120t⁴.
+        // The derivatives are (1 - t²) times -2t, 6t² - 2 and 16t - 24t³.
         Function::Tanh => (Interval::ONE - near.tanh().sqr()) * f64::from(1 << (order - 1)),
         // From the partial fractions of 1/(1 + x²).
         Function::Atan => (near.sqr() + 1.0).sqrt().powi(-order) * factorial(order - 1),
-        // The derivatives are (1 + t²) times 2t, 2 + 6t², 16t + 24t³, 16 + 120t² + 120t⁴.
+        // The derivatives are (1 + t²) times 2t, 2 + 6t² and 16t + 24t³.
         Function::Tan => (x.tan().sqr() + 1.0).sqrt().powi(order + 1) * factorial(order),
         // By Leibniz's rule for (1 - x)^(-1/2) (1 + x)^(-1/2).
         Function::Asin | Function::Acos if x.mag() < 1.0 => {

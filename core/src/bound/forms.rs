@@ -97,7 +97,7 @@ impl Formula<'_> {
         };
         let bound = self.push(Step::Mul(level, slope));
         let mut inequalities = self.on_both_sides(p, bound, slope);
-        if squared && super::knob("CONE", 1.0) > 0.0 {
+        if squared {
             inequalities.extend(self.polygon(p, size));
         }
         Some(inequalities)
@@ -126,10 +126,7 @@ impl Formula<'_> {
             let sum = self.push(step);
             self.push(Step::Mul(diagonal, sum))
         });
-        let projections = [a, b]
-            .into_iter()
-            .chain(slanted)
-            .take(if super::knob("CONE", 1.0) > 1.0 { 2 } else { 4 });
+        let projections = [a, b].into_iter().chain(slanted);
         projections
             .flat_map(|projection| self.on_both_sides(projection, radius, root))
             .collect()
@@ -160,7 +157,7 @@ impl Formula<'_> {
             _ => return None,
         };
         let is_product = matches!(op, Op::Mul(..));
-        let mut over = |whole: Node, q: Id, this: &mut Self| {
+        let over = |whole: Node, q: Id, this: &mut Self| {
             if is_product {
                 this.of(whole)
             } else {

@@ -97,12 +97,12 @@ impl<'a> Formula<'a> {
         let nonlinear_uses = count_nonlinear_uses(&block.ops);
         for (node, &op) in block.ops.iter().enumerate() {
             let mut id = formula.lower(node as Node, op);
-            formula.entries[id].source.get_or_insert(node as Node);
-            if block.height == 1
-                && nonlinear_uses[node] > 0
-                && is_sum(op)
-                && super::knob("LIFT1", 1.0) > 0.0
-            {
+            // A lifted coordinate takes its range from its definition.
+            if formula.lifts.iter().all(|lift| lift.alias != id) {
+                formula.entries[id].source.get_or_insert(node as Node);
+            }
+            // With one row there is nothing to share, but a sum under a power is a natural coordinate.
+            if block.height == 1 && nonlinear_uses[node] > 0 && is_sum(op) {
                 id = formula.lifted(id);
             }
             formula.lowered.push(id);
@@ -204,7 +204,7 @@ impl<'a> Formula<'a> {
                 .is_some_and(|operands| operands.iter().any(|&id| self.entries[id].varies)),
         };
         let mut lift = |id: Id| {
-            if varies && !self.entries[id].varies && super::knob("LIFT", 1.0) > 0.0 {
+            if varies && !self.entries[id].varies {
                 self.lifted(id)
             } else {
                 id

@@ -3,6 +3,11 @@
 //! A point *matters* if it is a candidate in the box and its objective is at most the level.
 //! Every test here keeps all points that matter, and none depends on the region, so its work
 //! survives a change of region.
+//!
+//! Once for a model, [`forms`] writes each row as inequalities over a [`formula`], and [`plan`]
+//! lays out their polynomials. For each box, [`models`] computes those with the arithmetic of
+//! [`polynomial`] and [`curve`], and [`relaxation`] draws bounds from them through [`rows`] and
+//! [`curvature`]. [`simplex`], [`scorer`] and [`blame`] work in floats, and only suggest.
 
 mod blame;
 mod curvature;
@@ -10,6 +15,7 @@ mod curve;
 mod cuts;
 mod forms;
 mod formula;
+mod layout;
 mod models;
 mod monomial;
 mod plan;
@@ -17,11 +23,15 @@ mod polynomial;
 mod quadratic;
 mod relaxation;
 mod rows;
+mod scorer;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use crate::interval::Interval;
+use crate::local::Solution;
 use crate::model::Model;
 use crate::search::Test;
 use crate::search::boxes::holds_point;
@@ -34,27 +44,20 @@ use plan::Plan;
 use quadratic::Quadratic;
 use relaxation::Relaxation;
 
-#[inline(always)]
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    KNOBS
-        .iter()
-        .find(|(k, _)| k == name)
-        .map_or(default, |k| k.1)
-}
-#[doc(hidden)]
-pub static TALLY: [std::sync::atomic::AtomicU64; 4] =
-    [const { std::sync::atomic::AtomicU64::new(0) }; 4];
-fn tally(k: usize) {
-    TALLY[k].store(
-        TALLY[k].load(std::sync::atomic::Ordering::Relaxed) + 1,
-        std::sync::atomic::Ordering::Relaxed,
-    );
-}
+/// The tests are repeated, at most this often, while they take away half the volume.
+const MOST_ROUNDS: usize = 20;
+const WORTH_A_ROUND: f64 = 0.5;
+
+/// Propagation is cheap, so it is repeated for less.
+const MOST_PASSES: usize = 8;
+const WORTH_A_PASS: f64 = 0.7;
+
+/// Each degree of the polynomials, with the most monomials at which it still pays.
+const DEGREES: [(usize, usize); 3] = [(3, 44), (2, 128), (1, 4096)];
+
+/// Beyond these sizes, a dense Hessian and polynomial models cost more than they save.
+const MOST_UNKNOWNS_FOR_HESSIAN: usize = 200;
+const MOST_OPERATIONS_FOR_MODELS: usize = 50_000;
 
 /// The recipe of scheme `auto`.
 pub(crate) struct Auto {
@@ -62,13 +65,35 @@ pub(crate) struct Auto {
     propagator: Propagator,
     lagrangian: Lagrangian,
     quadratic: Quadratic,
-    /// The best form first. They are planned when first needed, which on a convex problem is never.
-    relaxations: Option<Vec<Relaxation>>,
+    /// The best form first. Each is planned when first needed, and is `None` if it does not apply.
+    relaxations: Vec<Option<Relaxation>>,
     /// The one that was last used on this box.
     used: Option<usize>,
     /// The box before the last test, and before the last round of tests.
     before: Vec<Interval>,
     round_start: Vec<Interval>,
+}
+
+impl Recipe for Auto {
+    fn process(&mut self, visit: &mut Visit) -> Result<(), Discard> {
+        self.used = None;
+        for _ in 0..MOST_ROUNDS {
+            let upper = self.propagate(visit)?;
+            remember(&mut self.round_start, visit.sides);
+            let collapsing = self.bound_about_incumbent(visit)?;
+            if !collapsing && !is_finished(visit) {
+                self.relax(visit, upper)?;
+            }
+            let stalled = shrinkage(&self.round_start, visit.sides) > WORTH_A_ROUND;
+            if stalled || is_finished(visit) || (visit.stop)() {
+                break;
+            }
+        }
+        if let Some(relaxation) = self.used.and_then(|used| self.relaxations[used].as_mut()) {
+            relaxation.score(visit.scores);
+        }
+        Ok(())
+    }
 }
 
 impl Auto {
@@ -77,7 +102,7 @@ impl Auto {
             propagator: Propagator::new(&packed),
             lagrangian: Lagrangian::new(model),
             quadratic: Quadratic::new(),
-            relaxations: None,
+            relaxations: Vec::new(),
             used: None,
             before: Vec::new(),
             round_start: Vec::new(),
@@ -89,7 +114,6 @@ impl Auto {
     fn propagate(&mut self, visit: &mut Visit) -> Result<f64, Discard> {
         let mut passes = 0;
         loop {
-            tally(3);
             remember(&mut self.before, visit.sides);
             let upper = match self
                 .propagator
@@ -110,9 +134,7 @@ impl Auto {
             };
             log_if_narrowed(visit, &self.before, Test::Propagation);
             passes += 1;
-            if passes >= knob("PASSES", 8.0) as usize
-                || shrinkage(&self.before, visit.sides) > knob("CPAGAIN", 0.7)
-            {
+            if passes == MOST_PASSES || shrinkage(&self.before, visit.sides) > WORTH_A_PASS {
                 return Ok(upper);
             }
         }
@@ -120,19 +142,17 @@ impl Auto {
 
     /// The second-order bound about a local solution in the box, if that lies in a valley.
     /// Returns whether it narrowed the box so much that it should be tried again at once.
-    fn use_incumbent(&mut self, visit: &mut Visit) -> Result<bool, Discard> {
-        let in_valley =
-            |solution: &&crate::local::Solution| solution.multipliers.len() <= visit.sides.len();
-        let mut incumbents = visit.incumbents.iter().filter(in_valley);
-        let always = knob("ALWAYS", 0.0) > 0.0;
-        let Some(solution) =
-            incumbents.find(|solution| always || holds_point(visit.sides, &solution.point))
-        else {
+    fn bound_about_incumbent(&mut self, visit: &mut Visit) -> Result<bool, Discard> {
+        let unknowns = visit.sides.len();
+        let applies = visit.level.is_finite() && unknowns <= MOST_UNKNOWNS_FOR_HESSIAN;
+        let suits = |solution: &&Solution| {
+            applies
+                && solution.multipliers.len() <= unknowns
+                && holds_point(visit.sides, &solution.point)
+        };
+        let Some(solution) = visit.incumbents.iter().find(suits) else {
             return Ok(false);
         };
-        if !visit.level.is_finite() || knob("LAGR", 1.0) == 0.0 {
-            return Ok(false);
-        }
         remember(&mut self.before, visit.sides);
         let lower = self
             .lagrangian
@@ -150,7 +170,7 @@ impl Auto {
         Ok(shrinkage(&self.before, visit.sides) < 0.1)
     }
 
-    /// The linear programs, and the second-order bound from their multipliers.
+    /// Uses the first form of the rows that has finite models over the box.
     fn relax(&mut self, visit: &mut Visit, upper: f64) -> Result<(), Discard> {
         // With no candidate known yet, every candidate is at most the box's own upper bound.
         let level = if visit.level.is_finite() {
@@ -158,135 +178,105 @@ impl Auto {
         } else {
             upper
         };
-        let by = |test| {
-            let level = visit.level;
-            move |Contradiction| Discard { test, level }
-        };
-        let (by_rows, by_curvature) = (by(Test::Relaxation), by(Test::Curvature));
-        let packed = &self.packed;
-        for (index, relaxation) in self
-            .relaxations
-            .get_or_insert_with(|| plan_relaxations(packed))
-            .iter_mut()
+        for (index, form) in [Form::Logarithmic, Form::Cleared, Form::Plain]
+            .into_iter()
             .enumerate()
         {
+            if index == self.relaxations.len() {
+                self.relaxations.push(plan(&self.packed, form));
+            }
+            let Some(relaxation) = &mut self.relaxations[index] else {
+                continue;
+            };
             self.used = Some(index);
             let setting = Setting {
-                packed,
+                packed: &self.packed,
                 propagator: &self.propagator,
                 sides: visit.sides,
                 level,
                 lower: visit.lower,
             };
-            if !relaxation.build(&setting).map_err(by_rows)? {
-                continue;
-            }
-            if let Some(lower) = relaxation.bound(level).map_err(by_rows)? {
-                visit.lower = visit.lower.max(lower);
-                relaxation.suggest(visit.suggestion, visit.sides.len());
-                if knob("OBBT", 1.0) > 0.0 && relaxation.is_tight(knob("TIGHT", 0.0)) {
-                    relaxation.shrink().map_err(by_rows)?;
-                }
-                remember(&mut self.before, visit.sides);
-                relaxation.apply(visit.sides).map_err(by_rows)?;
-                log_if_narrowed(visit, &self.before, Test::Relaxation);
-                if relaxation.is_in_valley() && knob("CURV", 1.0) > 0.0 {
-                    let lower = relaxation
-                        .bound_by_curvature(level, &mut self.quadratic)
-                        .map_err(by_curvature)?;
-                    visit.lower = visit.lower.max(lower);
-                    remember(&mut self.before, visit.sides);
-                    relaxation.apply(visit.sides).map_err(by_curvature)?;
-                    log_if_narrowed(visit, &self.before, Test::Curvature);
-                }
-            }
-            if knob("BOTH", 0.0) == 0.0 && !is_stalled(visit) {
-                break;
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Recipe for Auto {
-    fn process(&mut self, visit: &mut Visit) -> Result<(), Discard> {
-        self.used = None;
-        for _ in 0..knob("MAXR", 20.0) as usize {
-            let upper = self.propagate(visit)?;
-            remember(&mut self.round_start, visit.sides);
-            if !self.use_incumbent(visit)? {
-                if is_narrow(visit) {
+            if relaxation
+                .build(&setting)
+                .map_err(by(Test::Relaxation, visit))?
+            {
+                tighten(
+                    relaxation,
+                    &mut self.quadratic,
+                    &mut self.before,
+                    visit,
+                    level,
+                )?;
+                if !may_be_stuck_on_rounding(visit) {
                     break;
                 }
-                self.relax(visit, upper)?;
             }
-            if shrinkage(&self.round_start, visit.sides) > knob("AGAIN", 0.5)
-                || is_narrow(visit)
-                || (visit.stop)()
-            {
-                break;
-            }
-        }
-        if let (Some(relaxations), Some(used)) = (&mut self.relaxations, self.used) {
-            relaxations[used].score(visit.scores);
         }
         Ok(())
     }
 }
 
-/// Whether the box is tiny and still holds the gap open, so that rounding may be to blame and
-/// another form of the rows is worth a try.
-fn is_stalled(visit: &Visit) -> bool {
+/// The linear programs, and the second-order bound from their multipliers.
+fn tighten(
+    relaxation: &mut Relaxation,
+    quadratic: &mut Quadratic,
+    before: &mut Vec<Interval>,
+    visit: &mut Visit,
+    level: f64,
+) -> Result<(), Discard> {
+    let mut apply = |relaxation: &Relaxation, visit: &mut Visit, lower: f64, test: Test| {
+        visit.lower = visit.lower.max(lower);
+        remember(before, visit.sides);
+        relaxation.apply(visit.sides).map_err(by(test, visit))?;
+        log_if_narrowed(visit, before, test);
+        Ok(())
+    };
+    let Some(lower) = relaxation
+        .bound(level)
+        .map_err(by(Test::Relaxation, visit))?
+    else {
+        return Ok(());
+    };
+    relaxation.suggest(visit.suggestion, visit.sides.len());
+    relaxation
+        .shrink(visit.stop)
+        .map_err(by(Test::Relaxation, visit))?;
+    apply(relaxation, visit, lower, Test::Relaxation)?;
+    let lower = relaxation
+        .bound_by_curvature(level, quadratic)
+        .map_err(by(Test::Curvature, visit))?;
+    apply(relaxation, visit, lower, Test::Curvature)
+}
+
+/// No point of the box matters, so all its candidates are above the level.
+fn by(test: Test, visit: &Visit) -> impl Fn(Contradiction) -> Discard + use<> {
+    let level = visit.level;
+    move |Contradiction| Discard { test, level }
+}
+
+/// A form at the highest degree that pays.
+fn plan(packed: &Packed, form: Form) -> Option<Relaxation> {
+    let operations: usize = packed.blocks.iter().map(|block| block.ops.len()).sum();
+    let mut degrees = DEGREES
+        .into_iter()
+        .filter(|_| operations <= MOST_OPERATIONS_FOR_MODELS);
+    let plan = degrees.find_map(|(degree, most)| Plan::new(packed, form, degree, most))?;
+    Some(Relaxation::new(plan, packed))
+}
+
+/// Whether the box is tiny and still holds the gap open. Another form rounds differently.
+fn may_be_stuck_on_rounding(visit: &Visit) -> bool {
     let tiny = |(side, whole): (&Interval, &Interval)| side.width() <= 1e-5 * whole.width();
     visit.level - visit.lower > visit.tolerance && visit.sides.iter().zip(visit.region).all(tiny)
 }
 
 /// Whether the box needs no more work.
-fn is_narrow(visit: &Visit) -> bool {
+fn is_finished(visit: &Visit) -> bool {
     let narrow = |(side, whole): (&Interval, &Interval)| {
         side.width() <= visit.xtol * side.mag().max(whole.width().min(1.0))
     };
     visit.level - visit.lower <= 0.5 * visit.tolerance
         && visit.sides.iter().zip(visit.region).all(narrow)
-}
-
-/// Chooses the forms, each at the highest degree that stays affordable.
-fn plan_relaxations(packed: &Packed) -> Vec<Relaxation> {
-    let plan = |form| {
-        let most = knob("COLS", 64.0) as usize;
-        let mut degrees = (1..=knob("DEG", 2.0) as usize).rev();
-        degrees.find_map(|degree| {
-            Plan::new(
-                packed,
-                form,
-                degree,
-                if degree == 1 { usize::MAX } else { most },
-            )
-        })
-    };
-    let forms = [
-        (Form::Logarithmic, "LOG"),
-        (Form::Cleared, "CLEAR"),
-        (Form::Plain, "PLAIN"),
-    ];
-    let plans = forms
-        .into_iter()
-        .filter(|f| knob(f.1, 1.0) > 0.0)
-        .filter_map(|f| plan(f.0));
-    plans
-        .inspect(|plan| {
-            if knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "degree {} columns {} coords {} work {}",
-                    plan.degree,
-                    plan.columns.len(),
-                    plan.coordinates,
-                    plan.work
-                )
-            }
-        })
-        .map(|plan| Relaxation::new(plan, packed))
-        .collect()
 }
 
 fn remember(copy: &mut Vec<Interval>, sides: &[Interval]) {

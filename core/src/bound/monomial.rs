@@ -3,8 +3,8 @@
 //! Each coordinate is scaled to [-1, 1] over the box. A monomial is a product T_a(ξ_i) T_b(ξ_j) …
 //! and so lies in [-1, 1] too: the sum of the absolute coefficients bounds a polynomial.
 
-/// The most factors that a monomial can have, counting T_a as a.
-const MOST: usize = 5;
+/// The most factors that a monomial can have, counting T_a as a: the degree and an amplitude.
+const MOST: usize = super::curve::MOST_DEGREE + 1;
 
 const VACANT: u16 = u16::MAX;
 
@@ -77,18 +77,5 @@ impl Monomial {
                 }
             }
         }
-    }
-
-    /// The value at a point, in floats.
-    pub fn at(self, point: &[f64]) -> f64 {
-        let chebyshev = |(k, degree): (usize, usize)| {
-            let x = point[k];
-            (1..degree)
-                .fold((1.0, x), |(before, last), _| {
-                    (last, 2.0 * x * last - before)
-                })
-                .1
-        };
-        self.powers().map(chebyshev).product()
     }
 }

@@ -6,15 +6,25 @@
 
 use super::curvature;
 use super::cuts::{Cut, Cuts};
-use super::knob;
 use super::models::{Contradiction, Models, Setting};
 use super::plan::Plan;
 use super::quadratic::Quadratic;
 use super::rows::{Combination, Row, RowSet, Slope};
+use super::scorer::Scorer;
 use super::simplex::{Finish, Simplex};
 use crate::interval::Interval;
 use crate::interval::round::div_up;
 use crate::tape::Packed;
+
+/// Room for cuts, and how often they are looked for.
+const MOST_CUTS: usize = 24;
+const ROUNDS_OF_CUTS: usize = 2;
+
+/// A cut is added if it could mend this share of what the relaxation gives away.
+const LEAST_CUT: f64 = 0.05;
+
+/// An end of a side is left alone once a feasible point is seen this near to it, out of [-1, 1].
+const FUTILE: f64 = -0.9;
 
 /// One form of the rows, with the scratch space to relax it.
 pub(super) struct Relaxation {
@@ -27,13 +37,12 @@ pub(super) struct Relaxation {
     own_rows: usize,
     simplex: Simplex,
     sum: Combination,
-    /// The multipliers of the bound on the objective, without those of cuts.
+    /// The multipliers of the bound on the objective before any cuts.
     weights: Vec<(usize, f64)>,
     /// What is proved of each linear column, and the range of the feasible points seen so far.
     proved: Vec<Interval>,
     seen: Vec<[f64; 2]>,
-    /// For each row, its share in the bounds found.
-    shares: Vec<f64>,
+    scorer: Scorer,
     point: Vec<f64>,
     column_weights: Vec<f64>,
     cut: Cut,
@@ -56,7 +65,7 @@ impl Relaxation {
             weights: Vec::new(),
             proved: Vec::new(),
             seen: Vec::new(),
-            shares: Vec::new(),
+            scorer: Scorer::default(),
             point: Vec::new(),
             column_weights: Vec::new(),
             cut: Cut::default(),
@@ -65,7 +74,6 @@ impl Relaxation {
 
     /// Builds the rows over a box. Returns whether most of them have a finite model.
     pub fn build(&mut self, setting: &Setting) -> Result<bool, Contradiction> {
-        super::tally(1);
         self.models.build(setting, &mut self.rows)?;
         self.own_rows = self.rows.rows().len();
         self.proved.clear();
@@ -73,8 +81,7 @@ impl Relaxation {
             .resize(self.linear + 1, Interval::new(-1.0, 1.0));
         self.seen.clear();
         self.seen.resize(self.linear + 1, [1.0, -1.0]);
-        self.shares.clear();
-        self.shares.resize(self.own_rows, 0.0);
+        self.scorer.reset(self.own_rows);
         self.weights.clear();
         Ok(self.models.lost() <= 3 * self.own_rows)
     }
@@ -84,10 +91,10 @@ impl Relaxation {
         if self.own_rows == 0 {
             return Ok(None);
         }
-        self.simplex.load(&self.rows, knob("SPARE", 24.0) as usize);
+        self.simplex.load(&self.rows, MOST_CUTS);
         let mut finish = self.simplex.restore();
         self.weights.clone_from(&self.simplex.multipliers);
-        for _ in 0..knob("ROUNDS", 2.0) as usize {
+        for _ in 0..ROUNDS_OF_CUTS {
             if finish != Finish::Optimal || !self.add_cuts() {
                 break;
             }
@@ -106,21 +113,7 @@ impl Relaxation {
         if column == 0 && least > 0.0 {
             return Err(Contradiction);
         }
-        let own = || {
-            self.simplex
-                .multipliers
-                .iter()
-                .filter(|(row, _)| *row < self.own_rows)
-        };
-        let weight = if column == 0 { knob("MAINW", 1.0) } else { 1.0 };
-        let total: f64 = own()
-            .map(|&(row, weight)| {
-                weight * (self.rows.rows()[row].spread + self.rows.rows()[row].error)
-            })
-            .sum();
-        if total > 0.0 {
-            own().for_each(|&(row, multiplier)| self.shares[row] += weight * multiplier / total);
-        }
+        self.scorer.lean_on(&self.rows, &self.simplex.multipliers);
         Ok(least)
     }
 
@@ -155,7 +148,7 @@ impl Relaxation {
         self.cuts.separate(
             point,
             column_weights,
-            knob("CUTMIN", 0.05) * total + f64::MIN_POSITIVE,
+            LEAST_CUT * total + f64::MIN_POSITIVE,
             &mut self.cut,
             |cut| {
                 if simplex.has_room() {
@@ -196,66 +189,44 @@ impl Relaxation {
             .unwrap_or_default()
     }
 
-    /// Whether the relaxation is so nearly infeasible that shrinking is likely to gain.
-    pub fn is_tight(&self, least: f64) -> bool {
-        let size: f64 = self
-            .simplex
-            .multipliers
-            .iter()
-            .map(|&(row, weight)| weight * self.rows.rows()[row].spread)
-            .sum();
-        -self.sum.least_without(0) * least <= size
-    }
-
     /// Minimizes and maximizes each coordinate over the relaxation.
-    pub fn shrink(&mut self) -> Result<(), Contradiction> {
-        let futile = -1.0 + 2.0 * knob("FUTILE", 0.05);
+    pub fn shrink(&mut self, stop: &dyn Fn() -> bool) -> Result<(), Contradiction> {
         self.observe();
-        let mut misses = 0;
-        for _ in 0..2 * self.linear {
-            // The objective that is nearest to its optimum takes the fewest pivots.
-            let objectives =
-                (1..=self.linear).flat_map(|column| [(column, 0, 1.0), (column, 1, -1.0)]);
-            let open =
-                objectives.filter(|&(column, end, sign)| sign * self.seen[column][end] > futile);
-            let distance =
-                |&(column, _, sign): &(usize, usize, f64)| sign * self.simplex.value(column);
-            let Some((column, end, sign)) = open.min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            else {
-                break;
-            };
-            super::tally(2);
-            let mut finish = self.simplex.minimize(column, sign, futile);
-            if finish == Finish::Optimal && knob("OCUTS", 0.0) > 0.0 && self.add_cuts() {
-                finish = self.simplex.restore();
-                if finish != Finish::Optimal {
-                    return self.certify(0).map(drop);
-                }
-            }
+        while let Some((column, end, sign)) = self.next_objective() {
+            let finish = self.simplex.minimize(column, sign, FUTILE);
             self.observe();
             self.seen[column][end] = -sign;
-            misses = if finish == Finish::Optimal {
-                0
-            } else {
-                misses + 1
-            };
-            if misses >= knob("MISSES", 99.0) as usize {
+            if finish == Finish::Optimal {
+                self.certify_end(column)?;
+            }
+            if self.linear > 32 && stop() {
                 break;
             }
-            if finish == Finish::Optimal {
-                // The sum gives rest + c ξ <= 0, and c is near -sign.
-                let rest = self.certify(column)?;
-                let c = self.sum.coefficients[column];
-                if c != 0.0 && rest.is_finite() {
-                    let end = div_up(-rest, c.abs()).clamp(-2.0, 2.0);
-                    let side = if c > 0.0 {
-                        Interval::new(-2.0, end)
-                    } else {
-                        Interval::new(-end, 2.0)
-                    };
-                    self.proved[column] = self.proved[column].intersect(side);
-                }
-            }
+        }
+        Ok(())
+    }
+
+    /// Of the ends that may yet move, the one nearest to the present vertex, which should take
+    /// the fewest pivots: its column, which end, and the sign of the objective.
+    fn next_objective(&self) -> Option<(usize, usize, f64)> {
+        let ends = (1..=self.linear).flat_map(|column| [(column, 0, 1.0), (column, 1, -1.0)]);
+        let open = ends.filter(|&(column, end, sign)| sign * self.seen[column][end] > FUTILE);
+        let distance = |&(column, _, sign): &(usize, usize, f64)| sign * self.simplex.value(column);
+        open.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// The sum of the rows gives rest + c ξ <= 0 at every point that matters, which bounds ξ.
+    fn certify_end(&mut self, column: usize) -> Result<(), Contradiction> {
+        let rest = self.certify(column)?;
+        let c = self.sum.coefficients[column];
+        if c != 0.0 && rest.is_finite() {
+            let end = div_up(-rest, c.abs()).clamp(-2.0, 2.0);
+            let side = if c > 0.0 {
+                Interval::new(-2.0, end)
+            } else {
+                Interval::new(-end, 2.0)
+            };
+            self.proved[column] = self.proved[column].intersect(side);
         }
         Ok(())
     }
@@ -267,43 +238,27 @@ impl Relaxation {
         }
     }
 
-    /// Whether so few rows bind that the objective is smooth along some valley.
-    pub fn is_in_valley(&self) -> bool {
-        self.models.plan.degree > 1
-            && !self.weights.is_empty()
-            && self.models.plan.columns.len() > self.linear + 1
-    }
-
     /// Uses the curvature of the weighted sum of the rows. Returns a bound of the objective.
     pub fn bound_by_curvature(
         &mut self,
         level: f64,
         q: &mut Quadratic,
     ) -> Result<f64, Contradiction> {
+        let columns = &self.models.plan.columns;
         self.rows.combine(&self.weights, &mut self.sum);
-        if !self.sum.constant.is_finite() {
+        let curved = self.models.plan.degree > 1 && columns.len() > self.linear + 1;
+        if !curved || self.weights.is_empty() || !self.sum.constant.is_finite() {
             return Ok(f64::NEG_INFINITY);
         }
-        let stiffness = knob("STIFF", 0.0);
-        let least = curvature::narrow_by_rows(
-            &self.rows,
-            &self.weights,
-            &self.sum,
-            &self.models.plan.columns,
-            stiffness,
-            q,
-        );
+        // The sum is at most zero at every point that matters.
+        let least = curvature::narrow_by_rows(&self.sum, columns, q);
         if least > 0.0 {
             return Err(Contradiction);
         }
         for (proved, &side) in self.proved[1..].iter_mut().zip(&q.sides) {
             *proved = proved.intersect(side);
         }
-        Ok(if stiffness > 0.0 {
-            f64::NEG_INFINITY
-        } else {
-            curvature::objective_bound(least, self.sum.slope, level)
-        })
+        Ok(curvature::objective_bound(least, self.sum.slope, level))
     }
 
     /// Narrows the box to what is proved of the coordinates.
@@ -328,45 +283,8 @@ impl Relaxation {
         }
     }
 
-    /// Scores each unknown by its part in what the relaxation gives away: the errors of the
-    /// models, and the terms that are not linear. Rows count as far as the bounds leaned on them.
+    /// Scores each unknown by the gain to be expected from splitting it.
     pub fn score(&mut self, scores: &mut [f64]) {
-        let weights = &mut self.column_weights;
-        weights.clear();
-        weights.resize(self.rows.columns(), 0.0);
-        let own = &self.rows.rows()[..self.own_rows];
-        let size = |row: &Row| row.spread + row.error + f64::MIN_POSITIVE;
-        let leaning: f64 = self
-            .shares
-            .iter()
-            .zip(own)
-            .map(|(share, row)| share * size(row))
-            .sum();
-        let even = knob("EVEN", 1.0) * leaning.max(1.0) / (own.len() + self.models.lost()) as f64;
-        let mean = own.iter().map(size).sum::<f64>() / own.len() as f64;
-        let (absolute, errw) = (knob("ABS", 0.5), knob("ERRW", 1.0));
-        for (index, (row, share)) in own.iter().zip(&mut self.shares).enumerate() {
-            *share += even * ((1.0 - absolute) / size(row) + absolute / mean);
-            for (sum, coefficient) in weights.iter_mut().zip(self.rows.coefficients(index)) {
-                *sum += *share * coefficient.abs();
-            }
-            *share *= row.error * errw;
-        }
-        let columns = &self.models.plan.columns;
-        let all = &mut self.point;
-        all.clear();
-        all.resize(self.models.plan.coordinates, 0.0);
-        let (linw, highw) = (knob("LINW", 1e-7), knob("HIGHW", 0.3));
-        for (monomial, &weight) in columns.iter().zip(weights.iter()).skip(1) {
-            let weight = weight
-                * if monomial.len() == 1 {
-                    linw
-                } else {
-                    highw / monomial.len() as f64
-                };
-            monomial.factors().for_each(|k| all[k] += weight);
-        }
-        self.models.blame(&self.shares, even * errw, all);
-        scores.copy_from_slice(&all[..scores.len()]);
+        self.scorer.score(&self.rows, &mut self.models, scores);
     }
 }

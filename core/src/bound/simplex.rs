@@ -361,7 +361,6 @@ impl Simplex {
     /// Exchanges the basic variable of row `r`, which is at a bound, for free variable `q`.
     #[inline(always)]
     fn pivot(&mut self, r: usize, q: usize, at_upper: bool) {
-        super::tally(0);
         let (vectors, entering) = (self.vectors(), self.free[q]);
         let pivot_column = &mut self.pivot_column[..vectors];
         let own = &mut self.tableau[q * self.stride..][..vectors];

@@ -1,5 +1,7 @@
 //! Branch and bound's bookkeeping: which box is next, and what its result changes.
 
+use std::sync::Arc;
+
 use super::Search;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
@@ -79,11 +81,6 @@ impl Search {
         periodic || self.frontier_bytes() > self.memory_cap / 3
     }
 
-    /// Whether a box needs at most narrowing.
-    fn is_settled(&self, cell: &Cell) -> bool {
-        self.ending.obstacle.is_some() || self.settings.closes(cell.lower, self.best.upper())
-    }
-
     /// A box about which nothing is known yet, with the bound of plain interval arithmetic.
     pub(super) fn root_cell(&self, sides: Sides) -> Cell {
         let rows = &self.rows.working;
@@ -159,10 +156,13 @@ impl Search {
         worker: &mut Worker,
         narrate: bool,
     ) -> Option<Step> {
-        let rows_added = self.take_finds(&mut worker.scout);
+        self.take_finds(&mut worker.scout);
         self.stats.lp += u64::from(done.suggestion_helped);
         let verdict = match done.verdict {
-            Verdict::Keep if rows_added => Verdict::Requeue,
+            // It may not survive the rows that have joined the working set since.
+            Verdict::Keep if !Arc::ptr_eq(&task.rows.working, &self.rows.working) => {
+                Verdict::Requeue
+            }
             verdict => verdict,
         };
 
@@ -222,8 +222,8 @@ impl Search {
         self.file(above);
     }
 
-    /// Takes over what a scout found, and says whether the working set grew.
-    pub(super) fn take_finds(&mut self, scout: &mut Scout) -> bool {
+    /// Takes over what a scout found.
+    pub(super) fn take_finds(&mut self, scout: &mut Scout) {
         let finds = std::mem::take(&mut scout.finds);
         self.stats.local += finds.solutions.len() as u64;
         for solution in finds.solutions {
@@ -238,7 +238,7 @@ impl Search {
             }
             self.reconsider_obstacle();
         }
-        self.rows.add(&self.model, &finds.violators)
+        self.rows.add(&self.model, &finds.violators);
     }
 
     fn story(&self, task: &Task, done: &Done, verdict: Verdict, worker: &Worker) -> Step {

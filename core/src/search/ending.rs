@@ -19,12 +19,18 @@ const CROWD: usize = 32;
 /// A continuum is left alone at this many boxes, even if most of them are spare.
 const THRONG: usize = 1024;
 
+/// A box that holds the gap open and cannot be cut, so the optimum's lower bound stays there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Obstacle {
+    lower: f64,
+    /// The step at which the search gives up raising other boxes to that bound.
+    deadline: u64,
+}
+
 /// The state of the end game.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Ending {
-    /// The bound of a box that holds the gap open and cannot be cut. While there is one, the
-    /// gap is given up, and boxes are only narrowed.
-    pub obstacle: Option<f64>,
+    pub obstacle: Option<Obstacle>,
     /// Boxes processed for narrowing alone.
     pub narrowed: u64,
     /// How many boxes were waiting after the last review.
@@ -42,19 +48,44 @@ impl Search {
         }
     }
 
-    /// Keeps a box that is not to be cut again.
+    /// Whether a box needs at most narrowing: its bound closes the gap, or is nearly as high as
+    /// an obstacle lets the optimum's bound go.
+    pub(super) fn is_settled(&self, cell: &Cell) -> bool {
+        let upper = self.best.upper();
+        let near_obstacle = |Obstacle { lower, deadline }| {
+            let lost = if upper.is_finite() {
+                0.5 * (upper - lower)
+            } else {
+                0.0
+            };
+            let slack = lost.max(self.settings.tolerance(lower));
+            cell.lower >= lower - slack || self.stats.boxes > deadline
+        };
+        self.settings.closes(cell.lower, upper) || self.ending.obstacle.is_some_and(near_obstacle)
+    }
+
+    /// Keeps a box that is narrow enough, unless it holds the gap open and can be cut.
     pub(super) fn keep(&mut self, cell: Cell) {
-        if !self.settings.closes(cell.lower, self.best.upper()) {
-            let least = self
-                .ending
-                .obstacle
-                .map_or(cell.lower, |lower| lower.min(cell.lower));
-            self.ending.obstacle = Some(least);
-        } else if !cell.expanded {
-            self.expand_about(&boxes::midpoint(&cell.sides));
+        if self.settings.closes(cell.lower, self.best.upper()) {
+            if !cell.expanded {
+                self.expand_about(&boxes::midpoint(&cell.sides));
+            }
+        } else if !self.region.can_cut(&cell.sides) {
+            self.note_obstacle(cell.lower);
+        } else if !self.is_settled(&cell) {
+            return self.file(cell);
         }
         let cell = self.unless_expanded(cell);
         self.frontier.kept.extend(cell);
+    }
+
+    pub(super) fn note_obstacle(&mut self, lower: f64) {
+        let deadline = 4 * self.stats.boxes + self.allowance();
+        let obstacle = self
+            .ending
+            .obstacle
+            .get_or_insert(Obstacle { lower, deadline });
+        obstacle.lower = obstacle.lower.min(lower);
     }
 
     /// Takes up the gap again if the upper bound has come down to the obstacle.
@@ -63,7 +94,7 @@ impl Search {
         if self
             .ending
             .obstacle
-            .is_some_and(|lower| self.settings.closes(lower, upper))
+            .is_some_and(|obstacle| self.settings.closes(obstacle.lower, upper))
         {
             self.refile();
         }
@@ -78,17 +109,20 @@ impl Search {
     }
 
     /// Narrowing may take a few times the effort of closing the gap. At a perfect fit the gap
-    /// closes at once and narrowing is the whole search, so there is also a fixed allowance,
-    /// which is smaller where boxes cost more.
+    /// closes at once and narrowing is the whole search, so there is also a fixed allowance.
     fn is_narrowing_spent(&self) -> bool {
+        self.ending.narrowed > self.allowance() + 2 * (self.stats.boxes - self.ending.narrowed)
+    }
+
+    /// Boxes worth about a second at most: fewer where they cost more.
+    fn allowance(&self) -> u64 {
         let unknowns = self.region.used().len().max(1) as u64;
         let dearer = if self.settings.scheme == Scheme::Auto {
             1
         } else {
             3
         };
-        let fixed = (1_000_000 / unknowns.pow(2)).clamp(1000, 10_000) / dearer;
-        self.ending.narrowed > fixed + 4 * (self.stats.boxes - self.ending.narrowed)
+        (400_000 / unknowns.pow(2)).clamp(1000, 10_000) / dearer
     }
 
     /// Stops the narrowing of clusters that cover a continuum, or of all once effort is spent.

@@ -246,10 +246,11 @@ impl Search {
         if let Some(witness) = part.best.witness {
             self.best.improve(witness);
         }
-        let upper = self.best.upper();
-        let stuck = part.frontier.kept.iter().map(|cell| cell.lower);
-        let stuck = stuck.filter(|&lower| !self.settings.closes(lower, upper));
-        self.ending.obstacle = stuck.chain(self.ending.obstacle).reduce(f64::min);
+        for cell in &part.frontier.kept {
+            if !self.region.can_cut(&cell.sides) {
+                self.note_obstacle(cell.lower);
+            }
+        }
         self.reconsider_obstacle();
         part.frontier
             .edit(|cell| cell.parent = cell.parent.map(|id| id + offset));

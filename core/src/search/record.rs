@@ -113,8 +113,14 @@ impl Record {
     /// reuse but stays true. Returns each old node's new place, or its ancestor's.
     pub(super) fn merge_down_to(&mut self, bytes: usize) -> Vec<Option<NodeId>> {
         let oldest = bytes / self.bytes_per_node();
+        // A claim of `Moved` cannot be merged with any other.
+        let moved: Vec<bool> = self
+            .nodes
+            .iter()
+            .map(|node| node.claim == Claim::Moved)
+            .collect();
         let stays = |index: usize, node: &Node| {
-            index < oldest || node.parent.is_none() || node.claim == Claim::Moved
+            index < oldest || moved[index] || node.parent.is_none_or(|id| moved[id as usize])
         };
         self.rebuild(stays, |merged, ancestor| {
             if merged.claim != Claim::NOTHING {

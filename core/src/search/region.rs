@@ -84,6 +84,12 @@ impl Region {
         widths.fold(0.0, f64::max)
     }
 
+    pub fn can_cut(&self, sides: &[Interval]) -> bool {
+        self.used
+            .iter()
+            .any(|&j| cut(sides[j], self.scaled_width(j, sides[j])).is_some())
+    }
+
     /// The side to split and the place, among the sides wider than `finest`.
     ///
     /// The scores decide, but no side is left far wider than the others, so that every chain

@@ -56,6 +56,10 @@ impl Search {
             },
         ) = (self.status(), self.progress());
         let minimizers = self.minimizers(status == Status::Solved);
+        debug_assert!(
+            self.is_part || upper == f64::INFINITY || !minimizers.is_empty(),
+            "a minimizer was lost"
+        );
         let witness = self.best.witness.as_ref();
         let active = witness.map_or_else(Vec::new, |best| self.active_rows(&best.point));
         stats.seconds += started.elapsed().as_secs_f64();

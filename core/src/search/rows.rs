@@ -32,7 +32,7 @@ impl Rows {
             chosen: Vec::new(),
         };
         let count = model.rows();
-        if allow_subset && count > crate::bound::knob("FEW", FEW as f64) as usize {
+        if allow_subset && count > FEW {
             let last = 2 * STRETCHES - 1;
             rows.choose(
                 model,
@@ -48,16 +48,32 @@ impl Rows {
         !self.chosen.is_empty()
     }
 
-    /// Adds rows, and says whether any was new.
-    pub fn add(&mut self, model: &Model, rows: &[u32]) -> bool {
-        let new = self.is_subset()
-            && rows
-                .iter()
-                .any(|row| self.chosen.binary_search(row).is_err());
-        if new {
+    pub fn add(&mut self, model: &Model, rows: &[u32]) {
+        if rows.iter().any(|&row| self.lacks(row)) {
             self.choose(model, [&self.chosen, rows].concat());
         }
-        new
+    }
+
+    /// Of the rows outside the working set, the one whose value most exceeds `level` (or zero,
+    /// for a constraint), if any does.
+    pub fn worst_violator(&self, model: &Model, values: &[f64], level: f64) -> Option<u32> {
+        let excess = |(row, &value): (usize, &f64)| {
+            let excess = match model.role(row) {
+                _ if value.is_nan() => f64::INFINITY,
+                Role::Residual => value.abs() - level,
+                Role::Term => value - level,
+                Role::Constraint => value,
+            };
+            (excess > 0.0 && self.lacks(row as u32)).then_some((row as u32, excess))
+        };
+        let violators = values.iter().enumerate().filter_map(excess);
+        violators
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(row, _)| row)
+    }
+
+    fn lacks(&self, row: u32) -> bool {
+        self.is_subset() && self.chosen.binary_search(&row).is_err()
     }
 
     pub fn choose(&mut self, model: &Model, mut rows: Vec<u32>) {
@@ -75,21 +91,4 @@ pub(super) fn extremes(values: &[f64]) -> Vec<u32> {
     let stretches = (0..STRETCHES).map(|k| bound(k)..bound(k + 1));
     let found = stretches.flat_map(|rows| [rows.clone().min_by(order), rows.max_by(order)]);
     found.flatten().map(|row| row as u32).collect()
-}
-
-/// The row that most exceeds `level` (or zero, for a constraint), if any does.
-pub(super) fn worst_violator(model: &Model, values: &[f64], level: f64) -> Option<u32> {
-    let excess = |(row, &value): (usize, &f64)| {
-        let excess = match model.role(row) {
-            _ if value.is_nan() => f64::INFINITY,
-            Role::Residual => value.abs() - level,
-            Role::Term => value - level,
-            Role::Constraint => value,
-        };
-        (excess > 0.0).then_some((row as u32, excess))
-    };
-    let violators = values.iter().enumerate().filter_map(excess);
-    violators
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(row, _)| row)
 }

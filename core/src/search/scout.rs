@@ -86,7 +86,7 @@ impl Scout {
             if guess.value >= self.upper {
                 return;
             }
-            self.check_working_set(&rows.all, &guess.point, self.upper);
+            self.check_working_set(rows, &guess.point, self.upper);
             found = self.descend(&rows.all, None, &guess.point, worthwhile, stop);
         }
         let Some(solution) = found else { return };
@@ -105,11 +105,11 @@ impl Scout {
     }
 
     /// Notes the row, if any, that shows `point` to be above `level`.
-    pub fn check_working_set(&mut self, all: &Packed, point: &[f64], level: f64) {
-        self.evaluate(all, point);
+    pub fn check_working_set(&mut self, rows: &Rows, point: &[f64], level: f64) {
+        self.evaluate(&rows.all, point);
         self.finds
             .violators
-            .extend(rows::worst_violator(&self.model, &self.values, level));
+            .extend(rows.worst_violator(&self.model, &self.values, level));
     }
 
     fn evaluate(&mut self, all: &Packed, point: &[f64]) {

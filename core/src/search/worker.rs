@@ -164,7 +164,7 @@ impl Worker {
         let (rows, mut value) = (&task.rows, scout.objective(&task.rows.working, point));
         done.hint = value;
         if rows.is_subset() && value <= task.upper + tolerance {
-            scout.check_working_set(&rows.all, point, value.max(task.upper));
+            scout.check_working_set(rows, point, value.max(task.upper));
             value = scout.objective(&rows.all, point);
         }
         if value < task.upper {
@@ -197,7 +197,7 @@ impl Worker {
             None => {
                 let centre = boxes::midpoint(&done.sides);
                 if task.rows.is_subset() {
-                    self.scout.check_working_set(&task.rows.all, &centre, upper);
+                    self.scout.check_working_set(&task.rows, &centre, upper);
                 }
                 if !settled {
                     self.scout.peg(&task.rows.all, &centre);

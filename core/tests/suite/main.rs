@@ -12,6 +12,7 @@ mod mistakes;
 mod paper;
 mod planted;
 mod saving;
+mod search;
 mod stopped;
 mod tables;
 mod truth;
