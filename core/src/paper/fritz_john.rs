@@ -6,7 +6,7 @@
 //! - sum u ∂p/∂x_j = 0 for each unknown that is not on a face of the region, while that sum may be
 //!   positive on a lower face and negative on an upper one;
 //! - u (p - v) = 0 for each piece of the objective, and u p = 0 for each constraint;
-//! - sum u = 1.
+//! - sum u = 1, and each p <= v, or p <= 0.
 //!
 //! This is the paper's system with u0 eliminated by the equation for v, and without the pieces that
 //! cannot be active, whose multipliers are zero. Under `Scheme::Squared` that elimination divides by
@@ -36,19 +36,17 @@ pub(super) fn narrow(
     scalar: &mut Scalar,
 ) -> Option<()> {
     follow_monotonicity(pieces, sides, visit)?;
-    let n = sides.len();
-    if n > MOST_UNKNOWNS || pieces.multipliers() > n + 1 + SPARE_MULTIPLIERS {
-        return Some(());
-    }
     let objective = if pieces.scheme == Scheme::Squared {
         objective.sqr()
     } else {
         objective
     };
-    let centre: Vec<Interval> = sides
-        .iter()
-        .map(|side| Interval::point(side.mid()))
-        .collect();
+    follow_slopes(pieces, sides, objective.hi, visit, scalar)?;
+    let n = sides.len();
+    if n > MOST_UNKNOWNS || pieces.multipliers() > n + 1 + SPARE_MULTIPLIERS {
+        return Some(());
+    }
+    let centre = centre_of(sides);
     let Some(expansions) = pieces.expand(sides, &centre, scalar, visit.stop) else {
         return Some(());
     };
@@ -95,6 +93,41 @@ fn follow_monotonicity(pieces: &Pieces, sides: &mut [Interval], visit: &Visit) -
         }
     }
     Some(())
+}
+
+/// The inequalities alone, each by its mean value form: p(c) + slope (x - c) <= v. This needs no
+/// second derivatives, so it is what narrows a box about a kink under `Scheme::Direct`.
+fn follow_slopes(
+    pieces: &Pieces,
+    sides: &mut [Interval],
+    highest: f64,
+    visit: &Visit,
+    scalar: &mut Scalar,
+) -> Option<()> {
+    let centre = centre_of(sides);
+    for piece in pieces.list.iter().take_while(|_| !(visit.stop)()) {
+        let limit = if piece.is_constraint { 0.0 } else { highest };
+        let room = Interval::new(f64::NEG_INFINITY, limit) - piece.value(&centre, scalar);
+        let term = |j: usize| piece.gradient[j] * (sides[j] - centre[j]);
+        let terms: Vec<Interval> = (0..sides.len()).map(term).collect();
+        let least: Interval = terms.iter().map(|term| Interval::point(term.lo)).sum();
+        if !least.is_bounded() {
+            continue;
+        }
+        for (j, side) in sides.iter_mut().enumerate() {
+            let others = least - terms[j].lo;
+            let step = Interval::solve_product(room - others, piece.gradient[j], *side - centre[j]);
+            *side = Some(side.intersect(centre[j] + step)).filter(|side| !side.is_empty())?;
+        }
+    }
+    Some(())
+}
+
+fn centre_of(sides: &[Interval]) -> Vec<Interval> {
+    sides
+        .iter()
+        .map(|side| Interval::point(side.mid()))
+        .collect()
 }
 
 /// Enclosures of x - c for the centre c, of v, and of u.

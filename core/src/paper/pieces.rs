@@ -162,6 +162,10 @@ impl Expansion {
 }
 
 impl Piece {
+    pub fn value(&self, point: &[Interval], scalar: &mut Scalar) -> Interval {
+        self.shape.value(scalar.value(self.row, point).0)
+    }
+
     fn expand(&self, sides: &[Interval], centre: &[Interval], scalar: &mut Scalar) -> Expansion {
         let over_box = scalar.weighted(&[(self.row, Interval::ONE)], sides);
         if over_box.regularity < Regularity::Smooth {
@@ -192,7 +196,7 @@ impl Piece {
     fn expand_at_kink(&self, centre: &[Interval], scalar: &mut Scalar) -> Expansion {
         Expansion {
             is_constraint: self.is_constraint,
-            value: self.shape.value(scalar.value(self.row, centre).0),
+            value: self.value(centre, scalar),
             slope: self.gradient.clone(),
             gradient: self.gradient.clone(),
             hessian: Vec::new(),
