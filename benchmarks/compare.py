@@ -132,7 +132,9 @@ def efforts(rows: list[Row]) -> Iterator[list[str]]:
 
 
 def means(rows: list[Row]) -> Iterator[list[str]]:
-    for name, problems in SETS.items():
+    measured = [row.problem for row in rows]
+    whole = {name: problems for name, problems in SETS.items() if set(problems) <= set(measured)}
+    for name, problems in (whole or {"these": measured}).items():
         chosen = [row for row in rows if row.problem in problems]
         ratios = [ratio for row in chosen if (ratio := row.ratio())]
         if ratios:

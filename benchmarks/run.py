@@ -70,7 +70,7 @@ def parser() -> argparse.ArgumentParser:
     command("rows", "a fit of 10,000 and of 100,000 rows")
     command("startup", "the time until the kernel answers")
     command("memory", "the peak memory of a long search", "osborne2", 600)
-    dask = command("cluster", "two Dask workers against one", "oet5", 300)
+    dask = command("cluster", "two Dask workers against one", "osborne2", 60)
     dask.add_argument("--scheme", default="auto", help="default: %(default)s")
     return main
 

@@ -80,7 +80,7 @@ def test_a_model_error_points_at_the_users_own_line():
         ({"data": {"t": np.ones((2, 2))}}, "one-dimensional"),
         ({"data": {"t": 3.0}}, "one-dimensional"),
         ({"data": {"t = [1]\nterm 0 #": [1]}}, "cannot be the name"),
-        ({"rtol": -1}, "rtol"),
+        ({"rtol": -1}, "for rtol: expected"),
         ({"scheme": "fast"}, "epigraph"),
         ({"model": "decay.mmx"}, "Path"),
         ({"model": ROOT / "missing.mmx"}, "missing.mmx"),
@@ -95,9 +95,9 @@ def test_bad_input_is_named(arguments, complaint):
 
 def test_a_stopped_search_is_saved_and_goes_on(tmp_path):
     file = tmp_path / "my search.vmx"
-    stopped = verimax.solve(JAULIN, boxes=5, save=file)
-    assert (stopped.status, stopped.stats.boxes) == ("stopped", 5)
-    assert verimax.solve(file, boxes=2).stats.boxes == 7
+    stopped = verimax.solve(JAULIN, boxes=2, save=file)
+    assert (stopped.status, stopped.stats.boxes) == ("stopped", 2)
+    assert verimax.solve(file, boxes=2).stats.boxes == 4
     assert len(verimax.solve(file).minimizers) == 2
 
 

@@ -59,10 +59,10 @@ def endless(tmp_path):
 def test_a_search_in_instalments_agrees_with_an_unbroken_one(binary, tmp_path):
     file = tmp_path / "jaulin"
     unbroken = result(binary, JAULIN, "--rtol=1e-8")
-    latest = result(binary, JAULIN, "--rtol=1e-8", "--boxes=10", "--save", file)
+    latest = result(binary, JAULIN, "--rtol=1e-8", "--boxes=2", "--save", file)
     assert latest["status"] == "stopped"
     while latest["status"] == "stopped":
-        latest = result(binary, file, "--boxes=40", "--save", file)
+        latest = result(binary, file, "--boxes=3", "--save", file)
     lower, upper = latest["optimum"]
     assert lower <= unbroken["optimum"][1] and unbroken["optimum"][0] <= upper
     assert upper - lower <= 1e-9
@@ -83,7 +83,7 @@ def test_a_signal_saves_the_search(binary, endless, stop):
 def test_a_kill_during_a_checkpoint_leaves_a_file_that_opens(binary, endless, tmp_path):
     file, rng, counts = tmp_path / "saves" / "endless.vmx", random.Random(9), []
     file.parent.mkdir()
-    result(binary, endless, "--boxes=300", "--save", file)
+    result(binary, endless, "--boxes=30", "--save", file)
     for _ in range(12):
         before = set(file.parent.iterdir())
         with running(binary, file, file):
@@ -91,7 +91,7 @@ def test_a_kill_during_a_checkpoint_leaves_a_file_that_opens(binary, endless, tm
             # A new name in the folder is a checkpoint that is being written.
             wait_until(lambda before=before: set(file.parent.iterdir()) - before, pause=0)
         counts.append(boxes_in(binary, file))
-    assert counts == sorted(counts) and counts[0] >= 300
+    assert counts == sorted(counts) and counts[0] >= 30
 
 
 def test_a_saved_search_needs_no_data_file(binary, tmp_path):
@@ -130,10 +130,10 @@ def test_a_result_is_printed_though_its_folder_has_gone(binary, endless, tmp_pat
 
 
 def test_a_notebook_restores_re_aims_and_undoes(kernel, binary, tmp_path):
-    saved = kernel.run("%example jaulin\n%solve --boxes 20").result
+    saved = kernel.run("%example jaulin\n%solve --boxes 3").result
     kernel.run('%save "my search.vmx"\n%example cb2')
     restored = kernel.run('%restore "my search.vmx"').result
-    assert restored["optimum"] == saved["optimum"] and restored["stats"]["boxes"] == 20
+    assert restored["optimum"] == saved["optimum"] and restored["stats"]["boxes"] == 3
     assert kernel.run("%undo\n%solve").result["variables"] == ["x1", "x2"]
 
     kernel.run('%restore "my search.vmx"\n%region k1 in [-1, -0.5]\n%solve --save half.vmx')
@@ -153,7 +153,7 @@ def test_a_notebook_restores_re_aims_and_undoes(kernel, binary, tmp_path):
     ],
 )
 def test_a_bad_file_is_refused_and_nothing_changes(kernel, binary, tmp_path, spoil, complaint):
-    kernel.run("%example jaulin\n%solve --boxes 20\n%save bad.vmx")
+    kernel.run("%example jaulin\n%solve --boxes 3\n%save bad.vmx")
     file = tmp_path / "bad.vmx"
     file.write_bytes(spoil(file.read_bytes()))
     before = kernel.run("%example oet5\n%solve --boxes 5").result

@@ -3,6 +3,7 @@
 import math
 import os
 import queue
+import re
 import reprlib
 import subprocess
 import tempfile
@@ -145,9 +146,15 @@ def _run(
         if interrupted:
             raise KeyboardInterrupt
         if status == BAD_INPUT:
-            raise InputError(complaint.partition("\n\nFor more information")[0])
+            raise InputError(_in_python_terms(complaint))
         raise RuntimeError(f"verimax ended with status {status}. {complaint}")
     return _conclude(answer, interrupted)
+
+
+def _in_python_terms(complaint: str) -> str:
+    """The binary speaks of `'--rtol <X>'` and `--help` where the caller wrote `rtol=`."""
+    complaint = complaint.partition("\n\nFor more information")[0]
+    return re.sub(r"for '--(\w+) <\w+>'", r"for \1", complaint)
 
 
 def _follow(

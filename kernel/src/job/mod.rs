@@ -7,6 +7,8 @@ pub mod link;
 mod python;
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use clap::Args;
@@ -86,6 +88,11 @@ pub fn run(
     }
     if troubles.cluster.is_none() {
         allowance.spend(search, &mut tick);
+    } else {
+        // To the search, the loss of its cluster is an interrupt.
+        let mut nothing = budget.clone();
+        nothing.interrupt = Some(Arc::new(true.into()));
+        search.advance(&nothing);
     }
     if let Some((python, fault)) = python.as_ref().zip(troubles.cluster.as_mut()) {
         *fault = python.explain(fault);
@@ -145,6 +152,6 @@ impl<'a> Allowance<'a> {
         self.budget
             .interrupt
             .as_ref()
-            .is_some_and(|flag| flag.load(std::sync::atomic::Ordering::Relaxed))
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 }
