@@ -1,17 +1,19 @@
 //! Sequential quadratic programming on the smooth form, with exact second derivatives.
 
 use super::Effort;
-use super::dense::refill;
-use super::subproblem::{Iterate, Promise, Subproblem};
+use super::linear::Refit;
+use super::subproblem::{Iterate, LARGEST, Promise, Subproblem};
+use super::trial::Progress;
 use crate::interval::Interval;
-use crate::model::Role;
-use crate::tape::{self, Packed, Points};
+use crate::tape::{Packed, Points};
 
 /// A step is taken if it achieves this share of its promise.
 const ACCEPTABLE: f64 = 1e-3;
 /// Rejected steps in a row after which the point counts as stuck.
 const MOST_FAILURES: usize = 40;
 const MOST_PENALTY: f64 = 1e12;
+/// A gain of this many rounding errors can be told from them.
+const VISIBLE: f64 = 16.0;
 
 /// One problem to descend on.
 #[derive(Clone, Copy)]
@@ -32,49 +34,63 @@ enum Outcome {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Descent {
     pub current: Iterate,
-    pub model: Subproblem,
-    pub points: Points,
     /// The best point of the step being tried, and the latest.
-    best: Iterate,
-    trial: Iterate,
+    pub best: Iterate,
+    pub trial: Iterate,
+    pub model: Subproblem,
+    pub refit: Refit,
+    /// Whether refitting saved the last step that needed saving.
+    pub prefers_refit: bool,
+    pub points: Points,
     /// The scaled length of the last step.
-    stride: f64,
+    pub stride: f64,
+    pub scratch: Vec<f64>,
     /// Gains below this do not count, even where the objective goes to zero.
     floor: f64,
-    /// The merit after each iteration.
+    /// The merit at each iteration.
     history: Vec<f64>,
-    scratch: Vec<f64>,
 }
 
 impl Descent {
     /// Descends from `start`, and says whether it converged; `None` if the start is undefined.
     pub fn run(&mut self, task: Task, start: &[f64]) -> Option<bool> {
-        let Task {
-            packed,
-            region,
-            effort,
-        } = task;
-        self.model.reset(packed);
-        for point in [&mut self.current, &mut self.best, &mut self.trial] {
-            start.clone_into(&mut point.x);
-            point.values.resize(packed.rows.len(), 0.0);
-        }
-        self.model
-            .linearize(&mut self.points, packed, &mut self.current);
-        if self.current.objective.is_nan() {
-            return None;
-        }
-        self.stride = self.model.first_reach(packed, region, &self.current);
-        self.model.reach = self.stride;
-        self.floor = 1e-32 * self.stride.min(1.0);
-        self.history.clear();
-        for _ in 0..effort.iterations {
+        self.begin(task, start)?;
+        for _ in 0..task.effort.iterations {
             match self.iterate(task) {
                 Outcome::Moved => {}
                 end => return Some(end == Outcome::Converged),
             }
         }
         Some(false)
+    }
+
+    fn begin(&mut self, task: Task, start: &[f64]) -> Option<()> {
+        let packed = task.packed;
+        self.model.reset(packed);
+        self.refit.reset(packed);
+        for point in [&mut self.current, &mut self.best, &mut self.trial] {
+            start.clone_into(&mut point.x);
+            point.values.resize(packed.rows.len(), 0.0);
+        }
+        let merit = self.measure(task);
+        if merit == f64::INFINITY {
+            return None;
+        }
+        std::mem::swap(&mut self.best, &mut self.trial);
+        self.current.objective = self.best.objective;
+        if self.refit.applies() && self.try_refit(task) < merit {
+            std::mem::swap(&mut self.best, &mut self.trial);
+        }
+        std::mem::swap(&mut self.current, &mut self.best);
+        self.model
+            .linearize(&mut self.points, packed, &mut self.current, 0.0);
+        self.model
+            .set_reach(self.model.first_reach(packed, task.region, &self.current));
+        self.stride = self.model.reach();
+        self.floor = 1e-32 * self.stride.min(1.0);
+        self.prefers_refit = false;
+        self.history.clear();
+        Some(())
     }
 
     /// Finds a step that lowers the merit, and takes it.
@@ -84,23 +100,29 @@ impl Descent {
             region,
             effort,
         } = task;
-        self.model
-            .rescale(packed, region, &mut self.current, self.stride);
+        self.model.rescale(
+            packed,
+            region,
+            &mut self.current,
+            self.stride,
+            &self.refit.linear,
+        );
+        if self.model.multipliers.is_empty() {
+            self.model.solve(packed, region, &self.current, effort.stop);
+            self.model.take_multipliers(packed);
+        }
         self.model.curve(&mut self.points, packed, &self.current.x);
         let noise = self.model.noise(&self.current).max(self.floor);
-        let mut failed_promise = 0.0;
+        let mut failed_gain = 0.0;
         for failures in 0..MOST_FAILURES + self.model.cuts.capacity() {
-            if (effort.stop)() {
-                break;
-            }
             let promise = self.propose(task, noise, failures == 0);
-            if promise.gain.is_nan() {
+            if promise.gain.is_nan() || (effort.stop)() {
                 break;
             }
             if promise.gain <= noise {
                 self.finish(task, noise);
-                // A short step that only the damping makes short is no sign of a minimum.
-                let settled = promise.damping < 0.1 || failed_promise < 1e4 * noise;
+                // A step that only the damping makes short is no sign of a minimum.
+                let settled = promise.damping < 0.1 || failed_gain < 1e4 * noise;
                 return if settled {
                     Outcome::Converged
                 } else {
@@ -108,21 +130,21 @@ impl Descent {
                 };
             }
             if failures == 0 && self.is_hopeless(promise, effort.abandon_above) {
-                self.model.take_multipliers(packed);
                 break;
             }
-            let ratio = self.try_step(task, promise, noise);
-            if ratio >= ACCEPTABLE {
-                self.advance(task, promise, ratio);
+            let progress = self.try_step(task, promise);
+            if progress.ratio >= ACCEPTABLE {
+                self.advance(task, promise, progress);
                 return Outcome::Moved;
             }
-            if promise.gain <= 16.0 * noise {
-                self.model.take_multipliers(packed);
+            if promise.gain <= VISIBLE * noise && promise.damping < 0.1 {
+                self.model.solve(packed, region, &self.current, effort.stop);
+                self.finish(task, VISIBLE * noise);
                 return Outcome::Converged;
             }
-            failed_promise = promise.gain;
+            failed_gain = promise.gain;
             if !self.learn_from_kink(task, promise, failures) {
-                self.shorten(promise, if ratio > -10.0 { 0.3 } else { 0.1 });
+                self.shorten(promise, if progress.ratio > -10.0 { 0.3 } else { 0.15 });
             }
         }
         Outcome::GaveUp
@@ -138,101 +160,55 @@ impl Descent {
         } = task;
         let mut promise = self.model.solve(packed, region, &self.current, effort.stop);
         for _ in 0..8 {
-            let (violation, remaining) = (
-                self.current.violation,
-                self.model.remaining_violation(&self.current),
-            );
-            let is_small = promise.gain <= 16.0 * noise;
-            let lags = remaining
-                > if bold && (is_small || promise.damping < 0.1) {
-                    0.1
-                } else {
-                    1.0
-                } * violation;
-            if lags && self.model.program.penalty < MOST_PENALTY {
-                self.model.program.penalty *= 8.0;
-                promise = self.model.solve_again(effort.stop);
-            } else if bold && is_small && promise.damping > 1e-3 && self.model.reach < 1e32 * noise
-            {
-                self.model.reach *= 1e4;
-                promise = self.model.solve(packed, region, &self.current, effort.stop);
+            let model = &mut self.model;
+            let is_small = promise.gain <= VISIBLE * noise;
+            let allowed = if bold && (is_small || promise.damping < 0.1) {
+                0.1
+            } else {
+                1.0
+            };
+            let lags = model.remaining_violation(&self.current) > allowed * self.current.violation;
+            if lags && model.program.penalty < MOST_PENALTY {
+                model.program.penalty *= 8.0;
+                promise = model.solve_again(effort.stop);
+                continue;
+            }
+            if is_small && model.lacks_curvature() {
+                model.take_multipliers(packed);
+                model.curve(&mut self.points, packed, &self.current.x);
+            } else if is_small && bold && promise.damping > 1e-3 && model.reach() < 1e26 * noise {
+                model.set_reach(1e4 * model.reach());
             } else {
                 break;
             }
+            promise = model.solve(packed, region, &self.current, effort.stop);
         }
         promise
     }
 
-    /// Whether the descent is clearly going to end above `limit`.
+    /// Whether the descent is clearly going to end above `limit`: it is converging fast far above
+    /// it, or has crept for a while. Less patience loses more good starts than it saves time.
     fn is_hopeless(&mut self, promise: Promise, limit: f64) -> bool {
-        const LOOK_BACK: usize = 4;
+        const LOOK_BACK: usize = 8;
         let merit = self.model.merit(&self.current);
-        self.history.push(merit);
-        let excess = self.current.objective - limit;
-        let Some(earlier) = self.history.len().checked_sub(LOOK_BACK + 1) else {
-            return promise.damping < 0.01 && excess > 100.0 * promise.gain;
+        let fall_since = |steps: usize| {
+            let earlier = self.history.iter().rev().nth(steps - 1);
+            earlier.map_or(f64::INFINITY, |earlier| (earlier - merit).abs())
         };
-        let progress = (self.history[earlier] - merit).abs();
-        excess
-            > 20.0
-                * promise.gain.max(if promise.damping < 0.01 {
-                    0.0
-                } else {
-                    progress
-                })
-    }
-
-    /// Evaluates `trial` at `length` times the step, and returns its merit; infinite if undefined.
-    fn evaluate(&mut self, task: Task, length: f64) -> f64 {
-        self.model
-            .step(task.region, &self.current.x, length, &mut self.trial.x);
-        self.points
-            .values(task.packed, &self.trial.x, &mut self.trial.values);
-        self.model.score(task.packed, &mut self.trial);
-        self.model.merit(&self.trial).min(f64::INFINITY)
-    }
-
-    /// Leaves the best point found along the step in `best`, and returns the share of the promise
-    /// that it achieves.
-    fn try_step(&mut self, task: Task, promise: Promise, noise: f64) -> f64 {
-        let before = self.model.merit(&self.current);
-        let ratio = |merit: f64| (before - merit) / promise.gain;
-        let mut least = self.evaluate(task, 1.0);
-        std::mem::swap(&mut self.best, &mut self.trial);
-        let first = ratio(least);
-        // Corrections pull the point back to the floor of a curved valley.
-        for _ in 0..4 {
-            if ratio(least) > 0.75 || least == f64::INFINITY || self.model.multiplier_count() < 2 {
-                break;
-            }
-            self.model
-                .correct(task.packed, &self.current, &self.best, task.effort.stop);
-            let merit = self.evaluate(task, 1.0);
-            if merit >= least {
-                break;
-            }
-            std::mem::swap(&mut self.best, &mut self.trial);
-            let is_slow = 1.0 - ratio(merit) > 0.5 * (1.0 - ratio(least));
-            least = merit;
-            if is_slow {
-                break;
-            }
-        }
-        // Newton's steps down an exponential or a high power are far too short.
-        let mut length = 2.0;
-        while first > 1.1 && promise.gain > 1e3 * noise && length < 1e3 {
-            let merit = self.evaluate(task, length);
-            if merit >= least {
-                break;
-            }
-            std::mem::swap(&mut self.best, &mut self.trial);
-            (least, length) = (merit, 2.0 * length);
-        }
-        ratio(least)
+        let (last, recent) = (fall_since(1), fall_since(LOOK_BACK));
+        self.history.push(merit);
+        let is_converging = promise.damping < 0.01 && last.is_finite() && promise.gain < 0.1 * last;
+        let to_come = if is_converging {
+            promise.gain
+        } else {
+            promise.gain.max(recent)
+        };
+        self.current.objective - limit > 100.0 * to_come
     }
 
     /// Moves to `best`, and adapts the reach to how well the model did.
-    fn advance(&mut self, task: Task, promise: Promise, ratio: f64) {
+    fn advance(&mut self, task: Task, promise: Promise, progress: Progress) {
+        let Progress { ratio, stretched } = progress;
         let model = &mut self.model;
         model.take_multipliers(task.packed);
         if model.cuts.capacity() > 0 {
@@ -243,31 +219,34 @@ impl Descent {
                 &model.program.active,
             );
         }
-        self.stride = (promise.damping * promise.gain).sqrt() * model.reach.sqrt();
-        let before = self.current.objective;
+        // After a plunge, the old slopes are far too large, and so is the reach that was stretched.
+        let fall = self.best.objective / self.current.objective;
+        let fall = if fall > 0.0 && fall < 0.1 { fall } else { 1.0 };
+        let memory = 0.5
+            * if stretched {
+                fall
+            } else {
+                (100.0 * fall).min(1.0)
+            };
+        let fall = if stretched { fall } else { 1.0 };
+        let length = (promise.damping * promise.gain).sqrt() * model.reach().sqrt();
+        self.stride = (fall * length).clamp(1.0 / LARGEST, LARGEST);
         std::mem::swap(&mut self.current, &mut self.best);
-        model.linearize(&mut self.points, task.packed, &mut self.current);
+        model.linearize(&mut self.points, task.packed, &mut self.current, memory);
         if ratio < 0.25 {
             self.shorten(promise, 0.5);
         } else if ratio > 0.5 && promise.damping > 1e-9 {
             // The model's relative error grows in proportion to the step.
-            model.reach *= (0.5 / (1.0 - ratio).max(0.0)).min(10.0);
+            let growth = (0.5 / (1.0 - ratio).max(0.0)).min(30.0);
+            model.set_reach(model.reach() * growth);
         }
-        // After a fall by orders of magnitude, the units have shrunk with the objective.
-        let fall = self.current.objective / before;
-        if fall > 0.0 && fall < 1e-3 && ratio > 1.0 {
-            self.model.reach *= fall * 1e3;
-            self.model.forget_norms(fall);
-            self.stride *= fall;
-        }
-        self.model.reach = self.model.reach.clamp(1e-300, 1e300);
-        self.stride = self.stride.clamp(1e-300, 1e300);
+        self.model.set_reach(self.model.reach() * fall);
     }
 
-    /// Lowers the reach so that the next step is about `factor` times as long.
+    /// Lowers the reach so that the next step is at most about `factor` times as long.
     fn shorten(&mut self, promise: Promise, factor: f64) {
-        self.model.reach *= factor * promise.damping.clamp(1e-12, 1.0);
-        self.model.reach = self.model.reach.max(1e-300);
+        self.model
+            .set_reach(self.model.reach() * factor * promise.damping.clamp(1e-12, 1.0));
     }
 
     /// Adds cuts from a rejected point, and says whether they explain the rejection.
@@ -278,13 +257,13 @@ impl Descent {
             scratch,
             ..
         } = self;
-        if model.cuts.capacity() == 0 || best.objective.is_nan() {
+        let patience = model.cuts.capacity();
+        if patience == 0 || best.objective.is_nan() {
             return false;
         }
         scratch.resize(model.jacobian.len(), 0.0);
         self.points
             .gradients(task.packed, &best.x, &mut best.values, scratch);
-        let patience = model.cuts.capacity();
         let cut = model
             .cuts
             .add(task.packed, best, scratch, &model.program.active);
@@ -303,56 +282,5 @@ impl Descent {
             std::mem::swap(&mut self.current, &mut self.trial);
         }
         self.model.take_multipliers(task.packed);
-    }
-
-    /// Backs off from the active constraints until intervals prove that they hold. If that fails,
-    /// as it must for an equation, the point stays; it returns whether that is nearly feasible.
-    pub fn make_feasible(&mut self, task: Task) -> bool {
-        let Task {
-            packed,
-            region,
-            effort,
-        } = task;
-        let constraints =
-            || (0..packed.rows.len()).filter(|&slot| packed.roles[slot] == Role::Constraint);
-        if constraints().next().is_none() {
-            return true;
-        }
-        self.best.clone_from(&self.current);
-        refill(&mut self.scratch, packed.rows.len(), 0.0);
-        let mut is_near = true;
-        for attempt in 0..10 {
-            let sides: Vec<_> = self.current.x.iter().map(|&x| Interval::point(x)).collect();
-            tape::bound_constraints(packed, &sides, &mut self.scratch);
-            if constraints().all(|slot| self.scratch[slot] <= 0.0) {
-                return true;
-            }
-            self.model
-                .linearize(&mut self.points, packed, &mut self.current);
-            for slot in constraints() {
-                let value = self.current.values[slot];
-                let terms = self.model.gradient(slot).iter().zip(&self.current.x);
-                let rounding =
-                    f64::EPSILON * terms.map(|(slope, x)| (slope * x).abs()).sum::<f64>();
-                let doubt = (self.scratch[slot] - value).abs() + 0.25 * rounding;
-                is_near &= attempt > 0 || value <= 64.0 * doubt;
-                self.model.margins[slot] = doubt * f64::from(1 << attempt);
-            }
-            self.model
-                .rescale(packed, region, &mut self.current, self.stride);
-            if self.current.objective.is_nan() || (effort.stop)() {
-                break;
-            }
-            // With so short a reach, the objective has no say in the step.
-            self.model.reach = self.current.violation.max(1e-300);
-            self.model.program.penalty = 1e6;
-            self.model.solve(packed, region, &self.current, effort.stop);
-            if self.evaluate(task, 1.0) == f64::INFINITY {
-                break;
-            }
-            std::mem::swap(&mut self.current, &mut self.trial);
-        }
-        std::mem::swap(&mut self.current, &mut self.best);
-        is_near
     }
 }

@@ -5,8 +5,14 @@ mod dense;
 mod descent;
 mod exchange;
 mod factors;
+mod feasible;
+mod linear;
 mod quadratic;
+mod squares;
 mod subproblem;
+#[cfg(test)]
+mod tests;
+mod trial;
 
 use descent::{Descent, Task};
 
@@ -46,6 +52,7 @@ pub(crate) struct Solver {
     descent: Descent,
     start: Vec<f64>,
     values: Vec<f64>,
+    squares: squares::Squares,
 }
 
 impl Solver {
@@ -95,7 +102,7 @@ impl Solver {
         let mut random = fastrand::Rng::with_seed(0);
         for attempt in 0..ATTEMPTS {
             let (objective, violation) = self.descent.points.objective(task.packed, x);
-            if objective < 1e300 && violation < 1e300 {
+            if objective.is_finite() && violation.is_finite() {
                 return true;
             }
             if (task.effort.stop)() {

@@ -71,11 +71,11 @@ impl Quadratic {
     }
 
     pub fn set_rows(&mut self, rows: usize) {
-        self.slopes.resize(rows * self.n, 0.0);
+        refill(&mut self.slopes, rows * self.n, 0.0);
         self.above.resize(rows, 0.0);
         self.below.resize(rows, 0.0);
         self.changes.resize(rows, 0.0);
-        self.levels.resize(rows, self.n);
+        refill(&mut self.levels, rows, self.n);
     }
 
     /// Factors the active set for new slopes, with the quadratic `d'(I + hessian)d / 2`.

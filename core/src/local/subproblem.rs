@@ -11,6 +11,9 @@ use crate::interval::Interval;
 use crate::model::Role;
 use crate::tape::{Packed, Points};
 
+/// Lengths stay between this and its inverse.
+pub(super) const LARGEST: f64 = 1e307;
+
 /// A point with the values of all rows.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Iterate {
@@ -33,7 +36,7 @@ pub(super) struct Promise {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Subproblem {
-    pub reach: f64,
+    reach: f64,
     pub jacobian: Vec<f64>,
     /// How far each constraint is to stay below zero.
     pub margins: Vec<f64>,
@@ -63,10 +66,19 @@ impl Subproblem {
         refill(&mut self.norms, n, 0.0);
         refill(&mut self.units, n, 0.0);
         self.multipliers.clear();
+        self.hessian.clear();
         self.cuts.reset(packed);
         self.program.reset(n, self.constrained);
         self.program.set_rows(m + self.cuts.capacity());
         self.program.penalty = 4.0;
+    }
+
+    pub fn reach(&self) -> f64 {
+        self.reach
+    }
+
+    pub fn set_reach(&mut self, reach: f64) {
+        self.reach = reach.clamp(1.0 / LARGEST, LARGEST);
     }
 
     /// Sets the objective and the violation of `point` from its values.
@@ -102,11 +114,18 @@ impl Subproblem {
         &self.jacobian[slot * n..][..n]
     }
 
-    /// Computes the values and the gradients at `at`.
-    pub fn linearize(&mut self, points: &mut Points, packed: &Packed, at: &mut Iterate) {
+    /// Computes the values and the gradients at `at`. Earlier slopes still count for the units,
+    /// times `memory`.
+    pub fn linearize(
+        &mut self,
+        points: &mut Points,
+        packed: &Packed,
+        at: &mut Iterate,
+        memory: f64,
+    ) {
         points.gradients(packed, &at.x, &mut at.values, &mut self.jacobian);
         for norm in &mut self.norms {
-            *norm *= 0.5;
+            *norm *= memory;
         }
         for (row, &role) in self
             .jacobian
@@ -127,20 +146,30 @@ impl Subproblem {
         let sweeps = self.norms.iter().zip(region).zip(&at.x);
         let sweep =
             sweeps.map(|((norm, side), x)| norm * (side.hi - side.lo).min(x.abs().max(1.0)));
-        let reach = match sweep.fold(0.0, larger) {
-            _ if !packed.roles.contains(&Role::Term) && at.objective > 0.0 => at.objective,
+        match sweep.fold(0.0, larger) {
+            _ if !packed.roles.contains(&Role::Term) && at.objective > 0.0 => at.objective * 10.0,
             0.0 => 1.0,
             sweep => sweep,
-        };
-        reach.clamp(1e-300, 1e300)
+        }
     }
 
     /// Chooses the units. An unknown that hardly matters now gets no larger one than lets a step
-    /// of length `stride` cross the region.
-    pub fn rescale(&mut self, packed: &Packed, region: &[Interval], at: &mut Iterate, stride: f64) {
+    /// of length `stride` cross the region. The model is exact in the `linear` ones, so they are
+    /// damped less.
+    pub fn rescale(
+        &mut self,
+        packed: &Packed,
+        region: &[Interval],
+        at: &mut Iterate,
+        stride: f64,
+        linear: &[bool],
+    ) {
         for ((unit, norm), side) in self.units.iter_mut().zip(&self.norms).zip(region) {
             let most = (side.hi - side.lo).min(f64::MAX) / stride;
-            *unit = (1.0 / norm).min(most).min(1e300);
+            *unit = (1.0 / norm).min(most).min(LARGEST);
+        }
+        for (unit, &linear) in self.units.iter_mut().zip(linear) {
+            *unit *= if linear { 10.0 } else { 1.0 };
         }
         let rows = self.program.above.len();
         for (slot, row) in self.jacobian.chunks_exact(at.x.len()).enumerate() {
@@ -174,18 +203,14 @@ impl Subproblem {
         }
     }
 
-    pub fn multiplier_count(&self) -> usize {
-        let is_row = |limit: &&Limit| matches!(limit, Limit::Above(_) | Limit::Below(_));
-        self.program.active.iter().filter(is_row).count()
+    /// Whether the last step needs a Hessian that the model does not have.
+    pub fn lacks_curvature(&self) -> bool {
+        self.hessian.is_empty() && !self.is_at_vertex()
     }
 
-    pub fn forget_norms(&mut self, _fall: f64) {
-        self.norms.fill(0.0);
-        for row in self.jacobian.chunks_exact(self.units.len()) {
-            for (entry, norm) in row.iter().zip(&mut self.norms) {
-                *norm = larger(*norm, entry.abs());
-            }
-        }
+    pub fn active_rows(&self) -> usize {
+        let is_row = |limit: &&Limit| matches!(limit, Limit::Above(_) | Limit::Below(_));
+        self.program.active.iter().filter(is_row).count()
     }
 
     pub fn is_at_vertex(&self) -> bool {

@@ -79,10 +79,10 @@ fn prove_at(
             Ok(_) => Argument::ExactTie,
             Err(obstacle) => {
                 let Some(weights) = multipliers(problem, guess, &active, &enclosure) else {
-                    return Err(if obstacle == Obstacle::FewActive {
-                        Obstacle::NotRational
-                    } else {
-                        obstacle
+                    return Err(match obstacle {
+                        Obstacle::FewActive if zeros.is_empty() => Obstacle::NotRational,
+                        Obstacle::FewActive => Obstacle::NoGrowth,
+                        other => other,
                     });
                 };
                 prove_curved(problem, &guess.limits, &weights, &sides)?;

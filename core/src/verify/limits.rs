@@ -264,6 +264,27 @@ impl<'a> Problem<'a> {
         }
         Ok(limits)
     }
+
+    /// The limits that are active at `point` to within rounding.
+    pub fn nearly_active(&mut self, point: &[f64]) -> Result<Vec<Limit>, Obstacle> {
+        self.undecided(&self.clip(&self.neighbourhood(point, 1e-13)))
+    }
+
+    pub fn seems_perfect(&mut self, point: &[f64]) -> bool {
+        self.nearly_active(point)
+            .is_ok_and(|limits| !vanishing(&limits).is_empty())
+    }
+
+    /// Encloses the objective at a proof's minimizer.
+    pub fn minimum(&mut self, proof: &Proof) -> Option<Interval> {
+        if matches!(proof.argument, Argument::PerfectFit | Argument::Root) {
+            return Some(Interval::ZERO);
+        }
+        let limits = self.undecided(&proof.enclosure).ok()?;
+        let rows = limits.into_iter().filter(|limit| limit.is_objective());
+        let values = rows.map(|limit| self.value(limit, &proof.enclosure).ok());
+        values.reduce(|a, b| Some(a?.max(b?)))?
+    }
 }
 
 pub(super) fn hull(a: &[Interval], b: &[Interval]) -> Vec<Interval> {

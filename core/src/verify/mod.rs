@@ -25,6 +25,9 @@ use crate::interval::Interval;
 use crate::model::Model;
 use crate::tape::Packed;
 
+/// The proofs work with dense matrices of up to twice this order.
+pub(crate) const MOST_UNKNOWNS: usize = 200;
+
 /// Tries to prove that `around`, within the region, holds exactly one point that minimizes over
 /// it. `packed` holds all rows, and `hint` is near that point.
 ///
@@ -36,6 +39,9 @@ pub(crate) fn unique(
     around: &[Interval],
     hint: &[f64],
 ) -> Option<Proof> {
+    if packed.unknowns > MOST_UNKNOWNS {
+        return None;
+    }
     let mut problem = Problem::new(model, packed);
     let guess = Guess::near(&mut problem, around, hint)?;
     Method::ALL

@@ -130,7 +130,7 @@ impl Obstacle {
                 "the active gradients do not surround zero: some direction may be flat"
             }
             Self::NoCurvature => "the Lagrangian may not curve upward along the active rows",
-            Self::NotRational => "no simple rational point there is exactly a minimizer",
+            Self::NotRational => "no simple rational point was found where enough rows tie",
             Self::FewActive => "it needs more active rows and faces than unknowns",
             Self::Dependent => "some n of the gradients may be dependent",
             Self::TooManyRows => "too many rows tie to check them all",

@@ -15,13 +15,15 @@ use crate::interval::Interval;
 
 /// The most interval operations to spend on sets of n gradients: a few milliseconds.
 const MOST_WORK: f64 = 4e5;
+/// Merging equal gradients compares every pair.
+const MOST_LIMITS: usize = 2000;
 
 pub(super) fn prove(
     problem: &mut Problem,
     guess: &Guess,
     around: &[Interval],
 ) -> Result<Proof, Obstacle> {
-    let close = problem.undecided(&problem.clip(&problem.neighbourhood(&guess.point, 1e-13)))?;
+    let close = problem.nearly_active(&guess.point)?;
     let zeros = vanishing(&close);
     let is_perfect = !zeros.is_empty();
     let (sharp, enclosure) = confine(problem, guess, around, |problem, sides| {
@@ -41,7 +43,7 @@ pub(super) fn prove(
         });
     }
     let n = problem.free.len();
-    if is_perfect && !is_affordable(limits.len(), n) {
+    if limits.len() > MOST_LIMITS || is_perfect && !is_affordable(limits.len(), n) {
         return Err(Obstacle::TooManyRows);
     }
     let gradients = problem.jacobian(&limits, &enclosure)?.times(&sharp.inverse);
