@@ -3,9 +3,13 @@
 mod jacobian;
 mod published;
 mod relax;
+mod verify;
 
 pub use jacobian::{
     Band, Finding, Jacobian, JacobianFormulas, JacobianOptions, Layout, Number, Spectrum,
 };
 pub use published::{Published, PublishedRun, published};
 pub use relax::{Relaxation, RelaxedVariable, relax};
+pub use verify::{Attempt, Verification, verify};
+
+pub use crate::verify::{Argument, Proof};

@@ -132,10 +132,10 @@ impl Subproblem {
             .chunks_exact_mut(at.x.len())
             .zip(&packed.roles)
         {
-            let counts = if role == Role::Constraint { 0.0 } else { 1.0 };
+            let share = if role == Role::Constraint { 0.0 } else { 1.0 };
             for (entry, norm) in row.iter_mut().zip(&mut self.norms) {
                 *entry = if entry.abs() <= f64::MAX { *entry } else { 0.0 };
-                *norm = larger(*norm, counts * entry.abs());
+                *norm = larger(*norm, share * entry.abs());
             }
         }
         self.score(packed, at);

@@ -20,10 +20,7 @@ pub(crate) fn evaluate(
     let at = |node: u32| &nodes[node as usize];
     let value = match op {
         Op::Var(unknown) => point[unknown as usize].clone(),
-        Op::Const(column) => {
-            let column = &block.columns[column as usize];
-            column[index.min(column.len() - 1)].exact()?.clone()
-        }
+        Op::Const(column) => block.constant(column, index).exact()?.clone(),
         Op::Add(a, b) => at(a) + at(b),
         Op::Sub(a, b) => at(a) - at(b),
         Op::Mul(a, b) => at(a) * at(b),

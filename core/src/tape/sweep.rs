@@ -71,10 +71,7 @@ impl Sweep {
             let (a, b) = self.operands(op, node);
             let value = match op {
                 Op::Var(unknown) => sides[unknown as usize],
-                Op::Const(column) => {
-                    let column = &block.columns[column as usize];
-                    column[index.min(column.len() - 1)].enclosure()
-                }
+                Op::Const(column) => block.constant(column, index).enclosure(),
                 Op::Add(..) => a.value + b.value,
                 Op::Sub(..) => a.value - b.value,
                 Op::Mul(left, right) => {

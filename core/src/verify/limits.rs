@@ -157,7 +157,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The gradients of limits that are smooth on the box, as rows.
-    pub fn jacobian(&mut self, limits: &[Limit], sides: &[Interval]) -> Result<Matrices, Obstacle> {
+    pub(super) fn jacobian(
+        &mut self,
+        limits: &[Limit],
+        sides: &[Interval],
+    ) -> Result<Matrices, Obstacle> {
         let n = sides.len();
         let mut rows = vec![Interval::ZERO; limits.len() * n];
         for (&limit, gradient) in limits.iter().zip(rows.chunks_exact_mut(n)) {
@@ -198,7 +202,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The Hessian of a weighted sum of limits, unbounded unless they are smooth on the box.
-    pub fn hessian(
+    pub(super) fn hessian(
         &mut self,
         limits: &[Limit],
         weights: &[Interval],

@@ -16,5 +16,6 @@ mod search;
 mod stopped;
 mod tables;
 mod truth;
+mod uniqueness;
 #[cfg(feature = "xlsx")]
 mod workbook;

@@ -11,6 +11,7 @@ pub mod live;
 mod plot;
 mod relax;
 mod save;
+mod verify;
 pub mod solve;
 mod what_if;
 
@@ -35,6 +36,7 @@ pub static TABLE: &[Magic] = &[
     plot::MAGIC,
     boxes::WHY,
     jacobian::MAGIC,
+    verify::MAGIC,
     relax::MAGIC,
     compare::MAGIC,
     save::SAVE,

@@ -4,6 +4,7 @@ mod cells;
 mod files;
 mod pictures;
 mod results;
+mod verify;
 mod what_if;
 
 use serde_json::Value;

@@ -1,0 +1,211 @@
+//! A uniqueness proof about a given point, with an account of what was tried.
+
+use super::{Jacobian, JacobianOptions};
+use crate::interval::Interval;
+use crate::model::{Model, Role};
+use crate::tape::Packed;
+use crate::verify::{Guess, Limit, MOST_UNKNOWNS, Method, Obstacle, Problem, Proof};
+
+/// The Fritz John system has two multipliers for each residual.
+const MOST_ROWS_FOR_FRITZ_JOHN: usize = 100;
+
+/// What [`verify`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// The given point, refined by the local solver. It proves nothing by itself.
+    pub point: Vec<f64>,
+    /// The names of the rows and faces that seem to hold it in place, with their approximate
+    /// multipliers. A residual's has the residual's sign. It is empty at a perfect fit.
+    pub active: Vec<(String, f64)>,
+    /// The methods that were tried, in order. Only the last can have succeeded.
+    pub attempts: Vec<Attempt>,
+    /// The proof, for a box about as large as its argument allows.
+    pub proof: Option<Proof>,
+    /// With a proof, an enclosure of the objective at the minimizer.
+    pub minimum: Option<Interval>,
+}
+
+/// One method of proof, and how it fared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// Its name.
+    pub method: &'static str,
+    /// Why it gave no proof; `None` if it gave one.
+    pub failure: Option<String>,
+}
+
+/// Tries to prove that a small box near `point` holds exactly one point that minimizes over it.
+///
+/// The point may be rough: it is refined to a nearby local minimizer first. Whether that one is
+/// global is for a search to say.
+///
+/// ```
+/// use verimax_core::analysis::{Argument, verify};
+/// use verimax_core::{Model, examples};
+///
+/// let model = Model::parse(examples::source("example4").unwrap()).unwrap();
+/// let proof = verify(&model, &[2.1, 0.9]).unwrap().proof.unwrap();
+/// assert_eq!(proof.argument, Argument::PerfectFit);
+/// assert!(proof.enclosure[0].is_point() && proof.enclosure[0].contains(2.0));
+/// ```
+///
+/// # Errors
+/// If the point is not in the region, no candidate is found near it, or the model has no
+/// objective or more than 200 unknowns.
+pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
+    check(model, point)?;
+    let packed = Packed::new(model.program(), None);
+    let mut problem = Problem::new(model, &packed);
+    let guess = refine(&mut problem, point).ok_or(
+        "no candidate was found near this point: a row is undefined, or a constraint fails",
+    )?;
+    let is_perfect = problem.seems_perfect(&guess.point);
+    let mut attempts = Vec::new();
+    if is_perfect {
+        attempts.extend(try_fritz_john(&problem, &guess.point));
+    }
+    let proof = Method::ALL.iter().find_map(|&method| {
+        let result = prove_widely(&mut problem, &guess, method);
+        let failure = result
+            .as_ref()
+            .err()
+            .map(|obstacle| obstacle.describe(model));
+        attempts.push(Attempt {
+            method: method.name(),
+            failure,
+        });
+        result.ok()
+    });
+    let limits = guess
+        .limits
+        .iter()
+        .zip(&guess.weights)
+        .filter(|_| !is_perfect);
+    Ok(Verification {
+        active: limits
+            .map(|(&limit, &weight)| describe(model, limit, weight))
+            .collect(),
+        minimum: proof.as_ref().and_then(|proof| problem.minimum(proof)),
+        point: guess.point,
+        attempts,
+        proof,
+    })
+}
+
+fn check(model: &Model, point: &[f64]) -> Result<(), String> {
+    let unknowns = model.variables().len();
+    if unknowns == 0 || (0..model.rows()).all(|row| model.role(row) == Role::Constraint) {
+        return Err("the model needs an unknown, and a residual or a term".into());
+    }
+    if unknowns > MOST_UNKNOWNS {
+        return Err(format!(
+            "a uniqueness proof is limited to {MOST_UNKNOWNS} unknowns; this model has {unknowns}"
+        ));
+    }
+    if point.len() != unknowns {
+        return Err(format!(
+            "the point needs {unknowns} values, not {}",
+            point.len()
+        ));
+    }
+    let mut coordinates = model.variables().iter().zip(model.region()).zip(point);
+    match coordinates.find(|&((_, side), &x)| !side.contains(x)) {
+        Some(((name, _), x)) => Err(format!("{name} = {x} lies outside the search region")),
+        None => Ok(()),
+    }
+}
+
+/// Descends within growing boxes, so as to end at a minimizer near the point and not just any.
+fn refine(problem: &mut Problem, point: &[f64]) -> Option<Guess> {
+    let mut found: Option<Guess> = None;
+    for round in 0..16 {
+        let from = found.as_ref().map_or(point, |guess| &guess.point);
+        let around = problem.neighbourhood(from, 0.02 * 3_f64.powi(round));
+        let around = problem.clip(&around);
+        let Some(guess) = Guess::near(problem, &around, from) else {
+            continue;
+        };
+        if around
+            .iter()
+            .zip(&guess.point)
+            .all(|(side, &x)| side.contains(x))
+        {
+            return Some(guess);
+        }
+        found = Some(guess);
+    }
+    found
+}
+
+/// What fails on the least box fails on all, and says best why.
+fn prove_widely(problem: &mut Problem, guess: &Guess, method: Method) -> Result<Proof, Obstacle> {
+    let mut prove = |share: f64| {
+        let around = problem.neighbourhood(&guess.point, share);
+        method.prove(problem, guess, &around)
+    };
+    let least = prove(1e-14)?;
+    let shares = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-12];
+    Ok(shares
+        .into_iter()
+        .find_map(|share| prove(share).ok())
+        .unwrap_or(least))
+}
+
+/// The classical method, which the paper's Theorem 1 rules out at a perfect fit with more
+/// residuals than unknowns.
+fn try_fritz_john(problem: &Problem, point: &[f64]) -> Option<Attempt> {
+    let failed = |why: String| Attempt {
+        method: "interval Newton on the Fritz John system",
+        failure: Some(why),
+    };
+    let residuals = problem
+        .packed
+        .roles
+        .iter()
+        .filter(|&&role| role == Role::Residual);
+    if residuals.count() <= problem.free.len() {
+        return None;
+    }
+    if problem.model.rows() > MOST_ROWS_FOR_FRITZ_JOHN {
+        return Some(failed(
+            "not run: its Jacobian is singular at a perfect fit (Theorem 1)".into(),
+        ));
+    }
+    let jacobian = |radius: f64| {
+        let options = JacobianOptions {
+            best_point: Some(point.to_vec()),
+            radius,
+            ..JacobianOptions::default()
+        };
+        Jacobian::new(problem.model, &options).ok()
+    };
+    let (at_point, over_box) = (jacobian(0.0)?, jacobian(1e-12)?);
+    let (size, rank) = (at_point.layout().size(), at_point.spectrum()?.rank);
+    let may_be_singular = over_box
+        .findings()
+        .iter()
+        .any(|finding| finding.kind == "maybe-singular");
+    (may_be_singular && rank < size).then(|| {
+        failed(format!(
+            "its {size} × {size} Jacobian has rank {rank} at this perfect fit (Theorem 1), and \
+             cannot be inverted even on a box of radius 1e-12"
+        ))
+    })
+}
+
+fn describe(model: &Model, limit: Limit, weight: f64) -> (String, f64) {
+    match limit {
+        Limit::Face { unknown, upper } => {
+            let end = if upper { "upper" } else { "lower" };
+            (
+                format!("the {end} bound of {}", model.variables()[unknown]),
+                weight,
+            )
+        }
+        Limit::Objective { row, .. } | Limit::Constraint { row } => {
+            (model.label(row as usize), limit.signed(weight))
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! `%verify`: a proof that a small box holds exactly one minimizer.
+
+use clap::Args;
+use verimax_core::analysis::{self, Argument, Proof, Verification};
+use verimax_core::{Budget, Interval, Model, Search};
+
+use super::{Call, Context, Magic, Offer, options_of};
+use crate::output::{CellError, Display};
+use crate::render::{self, Document, Table, Text, Tone, number};
+
+pub const MAGIC: Magic = Magic {
+    name: "%verify",
+    usage: "[--at a = 1, ...]",
+    summary: "Proves that a small box holds exactly one minimizer, or says why it cannot.",
+    details: "It starts from the search's best point, or from the one given, and refines that to a \
+              local minimizer nearby. It lists the methods that it tried and the argument that \
+              worked.\n\n\
+              The proof is about the box alone. Whether its minimizer is global is for `%solve` \
+              to say.",
+    examples: &["%verify", "%verify --at x1 = 2, x2 = 1"],
+    options: Some(options_of::<Options>),
+    offers: &[Offer::Unknowns],
+    check: |call| call.options::<Options>().map(drop),
+    run,
+};
+
+#[derive(Args)]
+struct Options {
+    /// The point to start from, with a value for every unknown.
+    #[arg(long, value_name = "POINT")]
+    at: Option<String>,
+}
+
+fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
+    let search = cx.state.current_search()?;
+    let point = match call.options::<Options>()?.at {
+        Some(text) => search.model().parse_point(&text)?,
+        None => best_point(cx, &search).ok_or_else(|| {
+            call.misuse("no candidate is known; run `%solve`, or give a point with `--at`")
+        })?,
+    };
+    let found = analysis::verify(search.model(), &point).map_err(CellError::usage)?;
+    cx.show(page(&search, &found));
+    Ok(())
+}
+
+/// The search's best point. If it has none yet, a copy of it runs for a moment.
+fn best_point(cx: &Context, search: &Search) -> Option<Vec<f64>> {
+    search.best_point().map(<[f64]>::to_vec).or_else(|| {
+        let mut budget = Budget::seconds(1.0);
+        budget.interrupt = Some(cx.interrupt.clone());
+        let mut copy = search.clone();
+        copy.advance(&budget);
+        copy.best_point().map(<[f64]>::to_vec)
+    })
+}
+
+fn page(search: &Search, found: &Verification) -> Display {
+    let mut page = Document::new();
+    let model = search.model();
+    if let Some(proof) = &found.proof {
+        let claim = format!(
+            " the box below holds exactly one minimizer, by {}.",
+            proof.argument
+        );
+        page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
+        page.table(&boxes(model, proof));
+        page.paragraph(proof.argument.explanation());
+    } else {
+        let place = format!(
+            " no method shows a unique minimizer at {}.",
+            render::model::point(model, &found.point)
+        );
+        page.verdict(Tone::Open, Text::new().strong("Not proved:").plain(place));
+    }
+    if let Some(minimum) = found.minimum {
+        page.paragraph(standing(search, minimum));
+    }
+    if !found.active.is_empty() {
+        let active = found
+            .active
+            .iter()
+            .map(|(name, weight)| format!("{name}: {}", number::about(*weight, 4)));
+        page.paragraph(format!(
+            "Active there, with multipliers: {}.",
+            render::model::elided(active, 24)
+        ));
+    }
+    let mut methods = Table::new(["method", "outcome"]);
+    for attempt in &found.attempts {
+        let outcome = attempt
+            .failure
+            .as_ref()
+            .map_or("succeeds".to_owned(), |why| format!("fails: {why}"));
+        methods.row([attempt.method.to_owned(), outcome]);
+    }
+    page.table(&methods);
+    if found.proof.is_none() {
+        page.note(Text::marked(
+            "This does not show that there are several. `%boxes` shows where the minimizers can \
+             be, and `%jacobian` says what is singular.",
+        ));
+    }
+    page.finish()
+}
+
+fn boxes(model: &Model, proof: &Proof) -> Table {
+    // Convexity does not say where in the box the minimizer is.
+    let columns = if proof.argument == Argument::Convex {
+        2
+    } else {
+        3
+    };
+    let mut table = Table::new(["unknown", "box", "minimizer"].into_iter().take(columns));
+    for (j, name) in model.variables().iter().enumerate() {
+        let enclosure = proof.enclosure[j];
+        let side = inward(proof.sides[j], enclosure, model.region()[j]);
+        table.row(
+            [name.clone(), side, value(enclosure)]
+                .into_iter()
+                .take(columns),
+        );
+    }
+    table
+}
+
+/// A side of the box in few digits. The claim holds for any smaller box with the minimizer in it,
+/// so it is rounded inward; but outward on a face, since only the region counts.
+fn inward(side: Interval, enclosure: Interval, range: Interval) -> String {
+    let fewest = number::digits_for(side.lo(), side.hi());
+    let end = |x: f64, round: fn(f64, usize) -> String, is_clear: &dyn Fn(f64) -> bool| {
+        let mut texts = (fewest..=17).map(|digits| round(x, digits));
+        texts
+            .find(|text| text.parse().is_ok_and(is_clear))
+            .unwrap_or_else(|| round(x, 17))
+    };
+    let lo = match side.lo() {
+        lo if lo == range.lo() => number::below(lo, fewest),
+        lo => end(lo, number::above, &|x| x < enclosure.lo()),
+    };
+    let hi = match side.hi() {
+        hi if hi == range.hi() => number::above(hi, fewest),
+        hi => end(hi, number::below, &|x| x > enclosure.hi()),
+    };
+    format!("[{lo}, {hi}]")
+}
+
+/// A number that is known exactly, or else its enclosure.
+fn value(enclosure: Interval) -> String {
+    match number::ends(enclosure.lo(), enclosure.hi()) {
+        (lo, hi) if lo == hi => lo,
+        (lo, hi) => format!("[{lo}, {hi}]"),
+    }
+}
+
+/// The minimum over the box, and what the search knows about it.
+fn standing(search: &Search, minimum: Interval) -> String {
+    let verb = if minimum.is_point() { "is" } else { "lies in" };
+    let upper = search.progress().upper;
+    let remark = if minimum.lo() > upper {
+        format!(
+            " That is only a local minimum: the optimum is at most {}.",
+            number::above(upper, 10)
+        )
+    } else {
+        String::new()
+    };
+    format!("The objective there {verb} {}.{remark}", value(minimum))
+}
