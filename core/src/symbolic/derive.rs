@@ -137,7 +137,13 @@ impl Walk<'_> {
             return Some(known.clone());
         }
         let before = self.partial(symbol, earlier)?;
-        let result = self.derive(&before, last)?.tidy();
+        let mut result = self.derive(&before, last)?.tidy();
+        let body = self.algebra.body(symbol);
+        if matches!(body.head(), Head::Power | Head::Builtin(_))
+            && self.algebra.parameters(symbol).is_empty()
+        {
+            result = result.abbreviate(&body, &Expr::raw(Head::Declared(symbol), Vec::new()));
+        }
         self.algebra
             .partials
             .borrow_mut()

@@ -115,7 +115,7 @@ impl Algebra {
         self.written(&Expr::from(variable))
     }
 
-    /// A term with a plus sign goes first, if there is one.
+    /// A number among the terms goes last, and a term with a plus sign first, if there is one.
     fn sum(&self, terms: &[Expr]) -> Kind {
         let part = |term: &Expr| {
             let inverse = term.split_coefficient().0 < RBig::ZERO;
@@ -124,7 +124,12 @@ impl Algebra {
                 expr: self.tree(&if inverse { -term.clone() } else { term.clone() }),
             }
         };
-        let mut parts: Vec<Part> = terms.iter().map(part).collect();
+        let mut terms: Vec<&Expr> = terms.iter().collect();
+        let coined = |term: &Expr| term.contains(&|head| matches!(head, Head::Coined(_)));
+        if !terms.iter().any(|term| coined(term)) {
+            terms[1..].sort_by_key(|term| term.as_number().is_some());
+        }
+        let mut parts: Vec<Part> = terms.into_iter().map(part).collect();
         let positive = parts.iter().position(|part| !part.inverse).unwrap_or(0);
         parts[..=positive].rotate_right(1);
         Kind::Sum(parts)
@@ -238,7 +243,11 @@ fn precedence(factor: &Expr) -> u8 {
 fn number_parts(size: &RBig) -> impl Iterator<Item = Part> {
     let simple = u8::try_from(size.denominator()).is_ok_and(|below| 8 % below == 0)
         && u8::try_from(size.numerator()).is_ok_and(|above| above < 8);
-    let numbers = if simple || print::number(size).contains('/') {
+    // So does one that needs an exponent, if it is one over something other than a power of ten.
+    let decimal = print::number(size);
+    let reciprocal =
+        size.numerator().is_one() && decimal.contains('e') && !decimal.starts_with("1e");
+    let numbers = if simple || reciprocal || decimal.contains('/') {
         [
             size.numerator().clone().into(),
             size.denominator().clone().into(),

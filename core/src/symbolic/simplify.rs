@@ -112,7 +112,10 @@ impl Expr {
             (Head::Power, [base, inner], Some(_)) => {
                 return base.power(&(inner.clone() * exponent.clone()));
             }
-            (Head::Product, factors, Some(_)) => {
+            // (i/29)^3 reads better than i^3/24389.
+            (Head::Product, factors, Some(power))
+                if power == -1 || self.split_coefficient().0.is_int() =>
+            {
                 return Self::product(
                     factors
                         .iter()

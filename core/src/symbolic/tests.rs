@@ -196,12 +196,13 @@ fn derivatives_of_random_formulas_agree_with_the_tape() {
         let row = random_formula(
             &mut random,
             3,
-            &["a", "x[i]", "x[3]", "t[i]", "i"],
+            &["a", "x[i]", "x[3]", "t[i]", "i", "r"],
             &["p", "q"],
         );
+        let r = random_formula(&mut random, 2, &["a", "x[3]"], &[]);
         let source = format!(
             "var a, x[1..3] in [0, 1]\nconst c = 1.5\nconst m = 4\ndata t = [0.5, 1/3, 2]\n\
-             let p(s, w) = {p}\nlet q(w, s) = {q}\nterm {row} for i in 1..3"
+             let p(s, w) = {p}\nlet q(w, s) = {q}\nlet r = {r}\nterm {row} for i in 1..3"
         );
         // A formula may hold an undefined constant, such as asin(2).
         if let Ok(model) = Model::parse(&source) {
@@ -231,7 +232,9 @@ fn derivatives_of_the_reference_problems_agree_with_the_tape() {
 
 #[test]
 fn formulas_read_as_a_person_would_write_them() {
-    let cases: [(&str, &[usize], &str); 14] = [
+    let cases: [(&str, &[usize], &str); 16] = [
+        ("r", &[0], "a/r"),
+        ("(k*i/29)^3 + a*i/25000", &[0], "i/25000"),
         ("a*exp(-k*t[i]) - i", &[1], "-a*t[i]*exp(-k*t[i])"),
         ("a*exp(-k*t[i]) - i", &[1, 1], "a*t[i]^2*exp(-k*t[i])"),
         ("a*exp(-k*t[i]) - i", &[0, 0], "0"),
@@ -248,7 +251,8 @@ fn formulas_read_as_a_person_would_write_them() {
         ("x[i]^2", &[3], "2*x[i]*[i = 2]"),
     ];
     for (formula, by, expected) in cases {
-        let source = "var a, k, x[1..3] in [1, 2]\ndata t = [1, 2, 4]\nterm {} for i in 1..3";
+        let source = "var a, k, x[1..3] in [1, 2]\ndata t = [1, 2, 4]\n\
+                      let r = sqrt(a^2 + k^2)\nterm {} for i in 1..3";
         let algebra = Algebra::new(&Model::parse(&source.replace("{}", formula)).unwrap());
         let derive =
             |expr: Expr, &j: &usize| algebra.derivative(&expr, &algebra.variable(j)).unwrap();

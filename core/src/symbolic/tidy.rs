@@ -22,10 +22,25 @@ impl Expr {
         let expanded = Self::sum(plain.terms().iter().map(expand));
         let factored = [&plain, &expanded].map(factor);
         // The first of equals wins, so the user's own form stays unless another is shorter.
-        let forms = [plain, expanded]
-            .into_iter()
-            .chain(factored.into_iter().flatten());
-        forms.min_by_key(ink).unwrap_or_else(|| self.clone())
+        let open = std::cmp::min_by_key(plain, expanded, ink);
+        // New brackets must save more than one symbol.
+        let shortest = factored.into_iter().flatten().min_by_key(ink);
+        shortest
+            .filter(|factored| ink(factored) + 1 < ink(&open))
+            .unwrap_or(open)
+    }
+
+    /// Writes `name` for `body` wherever it occurs, and a power of it for another power of a root.
+    pub(super) fn abbreviate(&self, body: &Expr, name: &Expr) -> Self {
+        let ((base, exponent), (root_base, root)) = (self.split_exponent(), body.split_exponent());
+        let is_root = root.as_number().is_some_and(|root| !root.is_int());
+        let times = (is_root && base == root_base && exponent.as_integer().is_none())
+            .then(|| exponent / root);
+        match times.filter(|times| times.as_integer().is_some()) {
+            Some(times) => name.power(&times),
+            None if self == body => name.clone(),
+            None => self.map(|operand| operand.abbreviate(body, name)),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions};
-use verimax_core::{Model, Scheme, examples};
+use verimax_core::{Budget, Model, Scheme, Search, Settings, examples};
 
 use Scheme::{Epigraph, Squared};
 
@@ -18,7 +18,14 @@ fn options(scheme: Scheme, at: &str) -> JacobianOptions {
 }
 
 fn jacobian(source: &str, scheme: Scheme, at: &str) -> Jacobian {
-    Jacobian::new(&model(source), &options(scheme, at)).unwrap()
+    let (model, mut options, mut settings) =
+        (model(source), options(scheme, at), Settings::default());
+    // Unlike the search that a Jacobian would run for itself, this one does not depend on the clock.
+    settings.threads = 1;
+    let mut search = Search::new(model.clone(), settings);
+    search.advance(&Budget::boxes(20));
+    options.best_point = search.report().nearby_point;
+    Jacobian::new(&model, &options).unwrap()
 }
 
 fn kinds(jacobian: &Jacobian) -> Vec<&'static str> {
@@ -226,6 +233,17 @@ fn each_cause_is_named() {
         ("example1", "x1 = 0, x2 = 11", "no-solution"),
         ("cb2", "x1 = 1.13904, x2 = 0.89956", "near-solution"),
         ("spiral", "", "not-smooth"),
+        (
+            "var x in [-1, 1]; term 1 + x^2; term sqrt(x^2)",
+            "",
+            "not-smooth",
+        ),
+        (
+            "var x in [-1, 1]; term 1 + x^2; term sqrt(x^2)",
+            "",
+            "solution",
+        ),
+        ("var x in [-1e200, 0]; term x^3", "x = -1e200", "overflow"),
         ("var x in [-1, 2]; term abs(3*x - 1)", "", "not-smooth"),
         ("bard", "", "not-isolated"),
         (
@@ -309,6 +327,9 @@ fn an_interval_jacobian_holds_the_point_jacobians_in_its_box() {
     for (name, scheme) in [("cb2", Epigraph), ("jaulin", Epigraph), ("jaulin", Squared)] {
         let mut options = options(scheme, "");
         options.radius = 1e-3;
+        let best = jacobian(name, scheme, "");
+        let unknowns = model(name).variables().len();
+        options.best_point = Some((0..unknowns).map(|j| best.value(j).value()).collect());
         let over = Jacobian::new(&model(name), &options).unwrap();
         let (layout, size) = (over.layout(), over.layout().size());
         let inside = |j| {

@@ -2,6 +2,7 @@
 
 mod cells;
 mod files;
+mod jacobian;
 mod pictures;
 mod results;
 mod verify;

@@ -49,19 +49,26 @@ impl Balance {
                 .map(|(c, _)| *c)
                 .collect()
         };
+        // If one residual is active with both its signs, then the objective is zero and all are.
+        let active = |limit: f64| {
+            let perfect = has_twins(&within(limit));
+            let is_residual = |c: &Condition| matches!(c.kind, Kind::Minus | Kind::Plus);
+            let binding = slacks
+                .iter()
+                .filter(|(c, slack)| *slack <= limit || perfect && is_residual(c));
+            binding.map(|(condition, _)| *condition).collect::<Vec<_>>()
+        };
         // In floats, a slack of exactly zero is luck.
         let limits = &SLACKS[usize::from(point.level.exact().is_none())..];
-        let mut attempts = limits
-            .iter()
-            .map(|&limit| Self::among(point, within(limit), limit));
-        let tightest = attempts
-            .next()
-            .unwrap_or_else(|| Self::among(point, within(0.0), 0.0));
-        let mut best = tightest;
-        while best.closeness > Closeness::Rounding {
-            let Some(next) = attempts.next() else { break };
-            if next.closeness < best.closeness {
-                best = next;
+        let mut best = Self::among(point, active(limits[0]), limits[0]);
+        for pair in limits.windows(2) {
+            if best.closeness <= Closeness::Rounding {
+                break;
+            }
+            let wider = active(pair[1]);
+            if wider.len() > active(pair[0]).len() {
+                let next = Self::among(point, wider, pair[1]);
+                best = std::cmp::min_by_key(best, next, |balance| balance.closeness);
             }
         }
         best.violated = within(-ROUNDING[0]);
@@ -70,6 +77,9 @@ impl Balance {
 
     /// Balances the conditions `active`, which bind to within `slack`.
     fn among(point: &Point, active: Vec<Condition>, slack: f64) -> Self {
+        if let Some(balance) = Self::of_perfect_fit(point, &active, slack) {
+            return balance;
+        }
         let (gradients, _) = scaled_gradients(point, &active);
         let solve = |abnormal: bool| {
             let counted: Vec<bool> = active
@@ -103,6 +113,35 @@ impl Balance {
             .unwrap_or(normal)
     }
 
+    /// If only residuals are active, each with both its signs, then equal weights balance.
+    fn of_perfect_fit(point: &Point, active: &[Condition], slack: f64) -> Option<Self> {
+        let (negative, positive) = active.split_at(active.len() / 2);
+        let twins = |(a, b): (&Condition, &Condition)| {
+            (a.kind, b.kind, a.index) == (Kind::Minus, Kind::Plus, b.index)
+        };
+        let paired = negative.len() == positive.len() && negative.iter().zip(positive).all(twins);
+        let share = (paired && !active.is_empty()).then(|| RBig::ONE / RBig::from(active.len()))?;
+        let exact = |c: &Condition| {
+            point
+                .excess(*c, &point.level)
+                .exact()
+                .is_some_and(RBig::is_zero)
+        };
+        let closeness = match slack {
+            _ if active.iter().all(exact) => Closeness::Exact,
+            _ if slack <= ROUNDING[0] => Closeness::Rounding,
+            _ => Closeness::Near,
+        };
+        let weights = vec![share.into(); active.len()];
+        Some(Self {
+            active: active.to_vec(),
+            weights,
+            abnormal: false,
+            closeness,
+            violated: Vec::new(),
+        })
+    }
+
     /// The active conditions with a multiplier above zero.
     pub fn support(&self) -> impl Iterator<Item = (Condition, &Number)> {
         self.active
@@ -119,13 +158,18 @@ impl Balance {
 
     /// Whether a residual is active with both its signs, so that the objective is zero.
     pub fn is_perfect(&self) -> bool {
-        let twin = |c: &Condition| Condition {
-            kind: Kind::Plus,
-            ..*c
-        };
-        let mut negative = self.active.iter().filter(|c| c.kind == Kind::Minus);
-        negative.any(|condition| self.active.binary_search(&twin(condition)).is_ok())
+        has_twins(&self.active)
     }
+}
+
+/// Whether the sorted `conditions` hold both signs of some residual.
+fn has_twins(conditions: &[Condition]) -> bool {
+    let twin = |c: &Condition| Condition {
+        kind: Kind::Plus,
+        ..*c
+    };
+    let mut negative = conditions.iter().filter(|c| c.kind == Kind::Minus);
+    negative.any(|condition| conditions.binary_search(&twin(condition)).is_ok())
 }
 
 /// Every condition, with how far it is from binding; below zero if it is broken.
@@ -236,7 +280,7 @@ fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f
         .flatten()
         .map(finish);
     spread
-        .filter(|(_, other)| *other <= miss.max(1e-13))
+        .filter(|(_, other)| *other <= miss + 1e-13 + f64::EPSILON * counted.len() as f64)
         .unwrap_or((weights, miss))
 }
 

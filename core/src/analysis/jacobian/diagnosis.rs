@@ -6,6 +6,7 @@ use super::balance::{Balance, scaled_gradients};
 use super::layout::{Condition, Kind};
 use super::verdict::{Finding, active_rows, finding, several, short};
 use super::{Jacobian, dense, flat};
+use crate::lang::limits::grouped;
 
 /// A condition number above this calls for an explanation.
 const ILL_CONDITIONED: f64 = 1e3;
@@ -101,13 +102,25 @@ fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
     } else {
         "both inequalities of each residual are active, and their multipliers are not determined"
     };
+    let zero = match jacobian
+        .system
+        .point
+        .level
+        .enclosure()
+        .mag()
+        .max(jacobian.system.point.neglected)
+    {
+        0.0 => "zero".to_owned(),
+        size => format!("zero to within {}", short(size)),
+    };
     let text = if m > n {
         format!(
-            "This is a perfect fit: all {m} residuals are zero. So {effect}. By Theorem 1 of the \
-             paper the Jacobian is singular, however well the data fix the minimizer."
+            "This is a perfect fit: all {} residuals are {zero}. So {effect}. By Theorem 1 of the \
+             paper the Jacobian is singular, however well the data fix the minimizer.",
+            grouped(m)
         )
     } else {
-        format!("Every residual is zero here, so {effect}.")
+        format!("Every residual is {zero} here, so {effect}.")
     };
     (layout.squared || m > 1).then(|| {
         finding(
@@ -125,7 +138,7 @@ fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
 fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
     let (count, most) = (balance.active.len(), jacobian.layout().free.len() + 1);
     let text = format!(
-        "More than n + 1 = {most} inequalities are active: {}. Their {count} gradients cannot be \
+        "More than n + 1 = {most} inequalities are active: {}. Their gradients cannot be \
          independent, so neither can their columns of the Jacobian.",
         active_rows(jacobian, balance)
     );
@@ -135,8 +148,8 @@ fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
 /// An inequality with g = 0 and u = 0 has a row of zeros.
 fn idle(jacobian: &Jacobian) -> Option<Finding> {
     let system = &jacobian.system;
-    let noise = jacobian.spectrum()?.singular_values[0] / DEGENERATE;
-    let idle = |c: &usize| system.excess[*c].value().abs() <= noise && system.at.u[*c].is_zero();
+
+    let idle = |c: &usize| system.excess[*c].enclosure().contains(0.0) && system.at.u[*c].is_zero();
     let idle: Vec<usize> = (0..system.excess.len()).filter(idle).collect();
     let text = format!(
         "Strict complementarity fails for {}: where an inequality is active and its multiplier is \
@@ -269,8 +282,14 @@ fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
 /// How far the derivatives by one unknown are from those by another, or by the level.
 fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let layout = jacobian.layout();
-    let mut scales = scaled_gradients(&jacobian.system.point, &balance.active).1;
-    scales.push(1.0);
+    let scale = |j: usize| {
+        let slopes = balance
+            .active
+            .iter()
+            .map(|&c| jacobian.system.point.slope(c, j).value().abs());
+        slopes.fold(jacobian.entry(j, j).value().abs().sqrt(), f64::max)
+    };
+    let scales: Vec<f64> = (0..layout.free.len()).map(scale).chain([1.0]).collect();
     let by_scale = |a: &usize, b: &usize| scales[*a].total_cmp(&scales[*b]);
     let (least, most) = (
         (0..scales.len()).min_by(by_scale)?,
@@ -284,5 +303,5 @@ fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
         layout.column(most).text,
         layout.column(least).text
     );
-    Some((ratio, finding("scaling", text)))
+    ratio.is_finite().then(|| (ratio, finding("scaling", text)))
 }

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::balance::{Balance, scaled_gradients};
-use super::layout::Condition;
+use super::layout::{Condition, Kind};
 use super::point::{Point, finite};
 use super::verdict::{Finding, finding, several, short};
 use super::{Number, best, dense};
@@ -15,11 +15,14 @@ const STRIDE: f64 = 0.1;
 pub(super) fn flatness(point: &Point, balance: &Balance) -> Option<Finding> {
     let directions = directions(point, balance);
     let names = || {
-        let names: Vec<_> = directions
+        let names = directions
             .column_iter()
-            .map(|d| describe(point, &d.into_owned()))
-            .collect();
-        several(names.into_iter())
+            .map(|d| describe(point, &d.into_owned()));
+        match (names.collect::<Option<Vec<_>>>(), directions.ncols()) {
+            (Some(names), _) => several(names.into_iter()),
+            (None, 1) => "one direction".into(),
+            (None, count) => format!("{count} directions"),
+        }
     };
     let continues = |k: usize| {
         [1.0, -1.0]
@@ -49,7 +52,16 @@ pub(super) fn flatness(point: &Point, balance: &Balance) -> Option<Finding> {
 /// the Lagrangian has no curvature.
 fn directions(point: &Point, balance: &Balance) -> DMatrix<f64> {
     let n = point.free.len();
-    let support: Vec<Condition> = balance.support().map(|(condition, _)| condition).collect();
+    let mut support: Vec<Condition> = balance.support().map(|(condition, _)| condition).collect();
+    if balance.is_perfect() {
+        // Every residual binds then, whichever of the many multipliers were chosen.
+        support.extend(
+            balance
+                .active
+                .iter()
+                .filter(|condition| condition.kind == Kind::Plus),
+        );
+    }
     let (mut gradients, scales) = scaled_gradients(point, &support);
     for (mut column, _) in gradients
         .column_iter_mut()
@@ -121,8 +133,8 @@ fn has_neighbour(point: &Point, direction: &DVector<f64>) -> bool {
     })
 }
 
-/// The name of an unknown, or such as `the direction (1, -0.5) in (a, b)`.
-fn describe(point: &Point, direction: &DVector<f64>) -> String {
+/// The name of an unknown, or such as `the direction (1, -0.5) in (a, b)`, if that is short.
+fn describe(point: &Point, direction: &DVector<f64>) -> Option<String> {
     let moving: Vec<_> = point
         .free
         .iter()
@@ -136,12 +148,12 @@ fn describe(point: &Point, direction: &DVector<f64>) -> String {
     let scale = direction.amax() * moving.first().map_or(1.0, |(_, d)| d.signum());
     let steps: Vec<String> = moving.iter().map(|(_, d)| short(*d / scale)).collect();
     match names.len() {
-        1 => names.concat(),
-        2..=6 => format!(
+        1 => Some(names.concat()),
+        2..=6 => Some(format!(
             "the direction ({}) in ({})",
             steps.join(", "),
             names.join(", ")
-        ),
-        count => format!("a direction in {count} unknowns"),
+        )),
+        _ => None,
     }
 }

@@ -1,5 +1,7 @@
 //! The system and its Jacobian as formulas, entry by entry.
 
+use std::ops::Range;
+
 use super::layout::{Condition, Kind, Layout, Slot, formula, named, scripted};
 use super::{JacobianOptions, best, outline};
 use crate::lang::Formula;
@@ -78,7 +80,18 @@ impl JacobianFormulas {
 
     /// The smooth problem and its Lagrangian, line by line, each as a heading and a formula.
     pub fn problem(&self) -> Vec<[Formula; 2]> {
-        outline::problem(&self.layout)
+        let define = |c: usize| {
+            let name = self
+                .layout
+                .indexed(&self.layout.letters.g, self.layout.conditions[c]);
+            let value = self.algebra.formula(&self.excess(c, None, false)?)?;
+            let text = format!("{} = {}", outline::raised(&name.text), value.text);
+            Some(formula(text, format!("{} = {}", name.latex, value.latex)))
+        };
+        outline::problem(
+            &self.layout,
+            &self.bounds().filter_map(define).collect::<Vec<_>>(),
+        )
     }
 
     /// The general form of the equations of G in the block of rows that holds `row`.
@@ -248,17 +261,20 @@ impl JacobianFormulas {
 
     /// The sum of the bounds' multipliers, each times the derivative by unknown `by` if given.
     fn over_bounds(&self, by: Option<usize>) -> Option<Expr> {
-        let conditions = &self.layout.conditions;
         let term = |c: usize| match by {
             Some(j) => Some(self.multiplier(c) * self.excess(c, Some(Slot::Unknown(j)), false)?),
             None => Some(self.multiplier(c)),
         };
-        let first = conditions.partition_point(|condition| !condition.is_bound());
+
         Some(Expr::sum(
-            (first..conditions.len())
-                .map(term)
-                .collect::<Option<Vec<_>>>()?,
+            self.bounds().map(term).collect::<Option<Vec<_>>>()?,
         ))
+    }
+
+    /// The positions of the bounds among the conditions.
+    fn bounds(&self) -> Range<usize> {
+        let conditions = &self.layout.conditions;
+        conditions.partition_point(|condition| !condition.is_bound())..conditions.len()
     }
 
     /// A row's multiplier, or u+ and `sign` times u- together.

@@ -134,13 +134,13 @@ fn assignment(model: &Model, item: &str) -> Result<(String, Value), String> {
         .strip_prefix('[')
         .and_then(|rest| rest.strip_suffix(']'))
     {
-        None => Value::Point(constant(model, text)?),
+        None => Value::Point(constant(model, &name, text)?),
         Some(ends) => {
             let [lo, hi] = split(ends)
                 .collect::<Vec<_>>()
                 .try_into()
                 .map_err(|_| malformed())?;
-            Value::Range([constant(model, lo)?, constant(model, hi)?])
+            Value::Range([constant(model, &name, lo)?, constant(model, &name, hi)?])
         }
     };
     match value.number().enclosure() {
@@ -150,8 +150,14 @@ fn assignment(model: &Model, item: &str) -> Result<(String, Value), String> {
     }
 }
 
-fn constant(model: &Model, text: &str) -> Result<Number, String> {
-    let read = model.parse_constants(&format!("value = {}", text.trim()));
+fn constant(model: &Model, name: &str, text: &str) -> Result<Number, String> {
+    // The language has no name such as `u1-`, and an error quotes this line.
+    let name = if model.variables().iter().any(|known| known == name) {
+        name
+    } else {
+        "value"
+    };
+    let read = model.parse_constants(&format!("{name} = {}", text.trim()));
     let constant = read.map_err(|error| error.to_string())?.pop();
     Ok((&constant.ok_or("a value is missing")?.1).into())
 }

@@ -108,6 +108,12 @@ impl Jacobian {
         let (mut point, balance) = locate(&layout, &given, options)?;
         layout.include_bounds(&balance.active);
         let over_box = given.has_ranges() || options.radius > 0.0;
+        if !over_box {
+            point.omit_rough(&balance.active);
+            layout
+                .conditions
+                .retain(|c| c.is_bound() || point.omitted.binary_search(&c.index).is_err());
+        }
         // At the best point, what is left of a zero is the search's error, not the model's.
         let settled = given.unknowns.iter().all(Option::is_none) && balance.holds();
         let binding = if settled && !over_box && !given.has_others() {

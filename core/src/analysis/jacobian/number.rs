@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use dashu_ratio::RBig;
 
@@ -21,8 +21,8 @@ impl Number {
     pub fn value(&self) -> f64 {
         match &self.exact {
             _ if !self.enclosure.is_bounded() => f64::NAN,
-            Some(exact) => exact.to_f64().value(),
-            None => self.enclosure.mid(),
+            Some(exact) if !self.enclosure.is_point() => exact.to_f64().value(),
+            _ => self.enclosure.mid(),
         }
     }
 
@@ -37,9 +37,14 @@ impl Number {
     }
 
     pub(super) fn integer(value: i32) -> Self {
+        // Most entries of a large Jacobian are one of these.
+        static SMALL: LazyLock<[Arc<RBig>; 3]> =
+            LazyLock::new(|| [-1, 0, 1].map(|x| Arc::new(x.into())));
+        let shared = usize::try_from(value + 1).ok().and_then(|at| SMALL.get(at));
+        let exact = shared.cloned().unwrap_or_else(|| Arc::new(value.into()));
         Self {
             enclosure: Interval::point(value.into()),
-            exact: Some(Arc::new(value.into())),
+            exact: Some(exact),
         }
     }
 

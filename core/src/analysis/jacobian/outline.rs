@@ -113,18 +113,15 @@ fn multipliers(layout: &Layout, wanted: fn(Condition) -> bool) -> Vec<String> {
     })
 }
 
-pub(super) fn problem(layout: &Layout) -> Vec<[Formula; 2]> {
+/// `bounds` defines the g of each active bound.
+pub(super) fn problem(layout: &Layout, bounds: &[Formula]) -> Vec<[Formula; 2]> {
     let words = |words: &str| formula(words, format!(r"\text{{{words}}}"));
     let objective = if layout.squared { "V²" } else { "V" };
     let mut lines = vec![[words("minimize"), expand(layout, objective)]];
     for group in groups(layout) {
         let Pattern { index, excess, .. } = pattern(group[0].kind);
         let line = if group[0].is_bound() {
-            let names: Vec<_> = group
-                .iter()
-                .map(|&c| layout.indexed(&layout.letters.g, c))
-                .collect();
-            let list = listed(&names);
+            let list = listed(bounds);
             let line = expand(layout, "G_b ≤ 0");
             formula(
                 format!("{} for the active bounds {}", line.text, list.text),

@@ -27,6 +27,10 @@ pub(super) struct Point {
     pub level: Number,
     /// The rows that are not known to be smooth here.
     pub rough: Vec<usize>,
+    /// Rows that are not smooth here either, but inactive, and so left out of the system.
+    pub omitted: Vec<usize>,
+    /// The objective that `make_perfect` took for zero.
+    pub neglected: f64,
     /// Where derivatives are enclosed. It is wider than `x` if a kink lies within `x`'s error.
     sides: Vec<Interval>,
 }
@@ -44,6 +48,8 @@ impl Point {
             gradients: Vec::with_capacity(model.rows() * layout.free.len()),
             level: Number::integer(0),
             rough: Vec::new(),
+            omitted: Vec::new(),
+            neglected: 0.0,
             sides: sides.clone(),
         };
         let mut scalar = Scalar::new(model);
@@ -116,12 +122,22 @@ impl Point {
 
     /// Takes the residuals, which are zero but for rounding, to be zero.
     pub fn make_perfect(&mut self) {
+        self.neglected = self.level.enclosure().mag();
         let residuals = self.values.iter_mut().enumerate();
         let residuals = residuals.filter(|(row, _)| self.model.role(*row) == Role::Residual);
         for value in residuals.map(|(_, value)| value).chain([&mut self.level]) {
             if !value.is_zero() {
                 *value = Number::float(0.0);
             }
+        }
+    }
+
+    /// Sets aside the rough rows, if none is `active`: the problem near the point is the same
+    /// without them.
+    pub fn omit_rough(&mut self, active: &[Condition]) {
+        let rough = |c: &Condition| !c.is_bound() && self.rough.binary_search(&c.index).is_ok();
+        if !active.iter().any(rough) {
+            self.omitted = std::mem::take(&mut self.rough);
         }
     }
 
@@ -224,12 +240,17 @@ impl Point {
         change + finite(self.values[row].enclosure().mag())
     }
 
+    /// Such as `residual 3`, without the indices that a label may add.
+    pub fn describe_row(&self, row: usize) -> String {
+        self.model.label(row).split(" (").take(1).collect()
+    }
+
     pub fn describe(&self, condition: Condition) -> String {
         let name = || &self.model.variables()[condition.index];
         match condition.kind {
             Kind::Lower => format!("the lower bound of {}", name()),
             Kind::Upper => format!("the upper bound of {}", name()),
-            _ => self.model.label(condition.index),
+            _ => self.describe_row(condition.index),
         }
     }
 

@@ -101,7 +101,7 @@ pub(super) fn is_regular(jacobian: &Jacobian) -> bool {
         && (0..size).all(|i| image(i) < w[i])
 }
 
-/// A Jacobian with its last row moved up: `[[head, top], [side', diag(diagonal)]]`.
+/// A Jacobian with its last row moved up: `[[head, top'], [side, diag(diagonal)]]`.
 struct Arrow {
     head: DMatrix<f64>,
     top: DMatrix<f64>,
@@ -125,8 +125,8 @@ impl Arrow {
         let entry = |i: usize, j: usize| jacobian.entry(layout.row_of(i), j).value();
         let arrow = Self {
             head: DMatrix::from_fn(head, head, entry),
-            top: DMatrix::from_fn(head, count, |i, c| entry(i, head + c)),
-            side: DMatrix::from_fn(head, count, |j, c| entry(head + c, j)),
+            top: DMatrix::from_fn(count, head, |c, i| entry(i, head + c)),
+            side: DMatrix::from_fn(count, head, |c, j| entry(head + c, j)),
             diagonal: DVector::from_fn(count, |c, _| entry(head + c, head + c)),
         };
         let blocks = [&arrow.head, &arrow.top, &arrow.side].into_iter().flatten();
@@ -144,7 +144,7 @@ impl Arrow {
             return self.deficient(&self.reduce(&order[..zeros]), largest);
         }
         let reduced = self.reduce(&order[..order.len().min(zeros + 50)]);
-        let [top, side] = [&self.top, &self.side].map(|x| x.select_columns(&reduced.kept));
+        let [top, side] = [&self.top, &self.side].map(|x| x.select_rows(&reduced.kept));
         let core = bordered(
             &reduced.head,
             &top,
@@ -165,13 +165,7 @@ impl Arrow {
     /// The spectrum when more diagonal entries are zero than the head has rows. Rotations pack
     /// their rows and columns into as few as that, and leave only zeros in the others.
     fn deficient(&self, reduced: &Reduced, largest: f64) -> Option<Spectrum> {
-        let pack = |x: &DMatrix<f64>| {
-            x.select_columns(&reduced.kept)
-                .transpose()
-                .qr()
-                .r()
-                .transpose()
-        };
+        let pack = |x: &DMatrix<f64>| x.select_rows(&reduced.kept).qr().r();
         let zeros = DVector::zeros(self.head.nrows());
         let core = bordered(&reduced.head, &pack(&self.top), &pack(&self.side), &zeros);
         let values = dense::singular_values(&core)?;
@@ -187,10 +181,11 @@ impl Arrow {
     fn reduce(&self, kept: &[usize]) -> Reduced {
         let mut inverses = self.diagonal.map(f64::recip);
         kept.iter().for_each(|&c| inverses[c] = 0.0);
-        let mut head = self.head.clone();
-        for (c, inverse) in inverses.iter().enumerate() {
-            head.ger(-inverse, &self.top.column(c), &self.side.column(c), 1.0);
-        }
+        let mut divided = self.side.clone();
+        divided
+            .column_iter_mut()
+            .for_each(|mut column| column.component_mul_assign(&inverses));
+        let head = &self.head - self.top.tr_mul(&divided);
         Reduced {
             kept: kept.to_vec(),
             inverses,
@@ -216,8 +211,8 @@ impl Arrow {
             &self.head * first
         };
         stack(
-            &(own + top * rest),
-            &(side.tr_mul(&first) + self.diagonal.component_mul(&rest)),
+            &(own + top.tr_mul(&rest)),
+            &(side * first + self.diagonal.component_mul(&rest)),
         )
     }
 
@@ -232,11 +227,11 @@ impl Arrow {
         let head = self.head.nrows();
         let (first, rest) = b.rows_range_pair(..head, head..);
         let [top, side] = self.arms(transposed);
-        let shifted = first - top * rest.component_mul(&reduced.inverses);
+        let shifted = first - top.tr_mul(&rest.component_mul(&reduced.inverses));
         let mut core = stack(&shifted, &rest.select_rows(&reduced.kept));
         factors.solve_mut(&mut core);
         let first = core.rows(0, head).into_owned();
-        let mut rest = (rest - side.tr_mul(&first)).component_mul(&reduced.inverses);
+        let mut rest = (rest - side * &first).component_mul(&reduced.inverses);
         reduced
             .kept
             .iter()
@@ -256,8 +251,8 @@ fn bordered(
     DMatrix::from_fn(size, size, |i, j| {
         match (i.checked_sub(k), j.checked_sub(k)) {
             (None, None) => head[(i, j)],
-            (None, Some(c)) => top[(i, c)],
-            (Some(c), None) => side[(j, c)],
+            (None, Some(c)) => top[(c, i)],
+            (Some(c), None) => side[(c, j)],
             (Some(c), Some(other)) => diagonal[c] * f64::from(c == other),
         }
     })
@@ -272,10 +267,10 @@ fn norm(size: usize, square: impl Fn(&DVector<f64>) -> DVector<f64>) -> f64 {
     let mut random = fastrand::Rng::with_seed(1);
     let mut x = DVector::from_fn(size, |_, _| random.f64() - 0.25).normalize();
     let mut estimate = 0.0;
-    for _ in 0..200 {
+    for _ in 0..80 {
         x = square(&x);
         let before = std::mem::replace(&mut estimate, x.normalize_mut());
-        if !estimate.is_normal() || (estimate - before).abs() <= 1e-8 * estimate {
+        if !estimate.is_normal() || (estimate - before).abs() <= 1e-6 * estimate {
             break;
         }
     }

@@ -160,7 +160,8 @@ impl System {
         let condition = self.layout.conditions[c];
         match by {
             Slot::Unknown(j) => self.point.slope(condition, j),
-            _ if condition.is_objective() => -&self.rise(),
+            _ if condition.kind == Kind::Square => -&self.rise(),
+            _ if condition.is_objective() => Number::integer(-1),
             _ => Number::integer(0),
         }
     }

@@ -3,6 +3,7 @@
 use super::balance::{Balance, Closeness};
 use super::spectrum::{DENSE, is_regular};
 use super::{Jacobian, diagnosis};
+use crate::lang::limits::grouped;
 
 /// Something that a Jacobian reveals.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +27,12 @@ pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> V
     if let Some(rough) = roughness(jacobian) {
         return vec![rough];
     }
+    if jacobian.spectrum.is_none() {
+        return vec![finding(
+            "overflow",
+            "Some values are too large for doubles, so nothing can be said.",
+        )];
+    }
     if jacobian.over_box {
         return vec![regularity(jacobian)];
     }
@@ -35,12 +42,24 @@ pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> V
         of_point(jacobian, balance)
     };
     let solves = verdict.kind == "solution";
-    [vec![verdict], diagnosis::reasons(jacobian, balance, solves)].concat()
+    let mut findings = vec![verdict];
+    findings.extend(diagnosis::reasons(jacobian, balance, solves));
+    findings.extend(omission(jacobian));
+    findings
+}
+
+fn omission(jacobian: &Jacobian) -> Option<Finding> {
+    let point = &jacobian.system.point;
+    let rows = several(point.omitted.iter().map(|&row| point.describe_row(row)));
+    let text = format!(
+        "The model is not smooth here in the inactive {rows}, which the system leaves out."
+    );
+    (!point.omitted.is_empty()).then(|| finding("not-smooth", text))
 }
 
 fn roughness(jacobian: &Jacobian) -> Option<Finding> {
     let point = &jacobian.system.point;
-    let rows = several(point.rough.iter().map(|&row| point.model.label(row)));
+    let rows = several(point.rough.iter().map(|&row| point.describe_row(row)));
     let place = if jacobian.over_box {
         "throughout this box"
     } else {
@@ -188,19 +207,14 @@ pub(super) fn several(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 8;
     let count = items.len();
     let mut items: Vec<String> = items.take(SHOWN).collect();
-    let noun = items
-        .first()
-        .and_then(|first| first.split_once(' '))
-        .map(|(noun, _)| format!("{noun} "));
-    let shared = noun
-        .filter(|noun| count > 1 && noun != "the " && items.iter().all(|x| x.starts_with(noun)));
-    if let Some(noun) = shared {
+    let mut nouns = ["residual ", "term ", "constraint "].into_iter();
+    if let Some(noun) = nouns.find(|noun| count > 1 && items.iter().all(|x| x.starts_with(noun))) {
         items
             .iter_mut()
             .for_each(|item| item.replace_range(..noun.len(), ""));
         items[0].insert_str(0, &noun.replace(' ', "s "));
     }
-    items.extend((count > SHOWN).then(|| format!("{} more", count - SHOWN)));
+    items.extend((count > SHOWN).then(|| format!("{} more", grouped(count - SHOWN))));
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),

@@ -233,7 +233,7 @@ impl Grid {
             formula += &row.label.latex;
             formula.extend(cells.iter().map(|cell| format!("&{}", cell.latex)));
         }
-        let size = if self.columns.len() > 8 {
+        let size = if self.columns.len() > 12 {
             r"\small"
         } else {
             ""

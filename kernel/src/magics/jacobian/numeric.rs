@@ -1,13 +1,12 @@
 //! The Jacobian in numbers: where it is taken, its entries, its rank, and the reasons.
 
 use serde_json::{Value, json};
-use verimax_core::Formula;
 use verimax_core::analysis::{Jacobian, Number, Spectrum};
 
 use super::grid::{Cell, Grid};
 use super::part::Part;
 use crate::output::Display;
-use crate::render::number::{about, bounds, grouped};
+use crate::render::number::{about, bounds, digits_for, exact, grouped};
 use crate::render::{Document, Text, Tone, counted};
 
 const MIME: &str = "application/vnd.verimax.jacobian+json";
@@ -36,19 +35,17 @@ pub fn display(jacobian: &Jacobian, place: &str, part: Option<&Part>) -> Display
 /// A fraction if it is short, an interval if it is wide or `ranged`, and otherwise a decimal.
 fn cell(number: &Number, digits: usize, ranged: bool) -> Cell {
     let range = number.enclosure();
-    let decimal = about(number.value(), digits);
+    let longest = digits + 4 + usize::from(range.hi() < 0.0);
     let text = match number.fraction() {
-        // 1/6 stays, but 0.37 is not written 37/100.
-        Some(fraction)
-            if fraction.len() <= digits + 3 && (fraction.len() <= 4 || !is_decimal(&fraction)) =>
-        {
-            fraction
+        Some(fraction) if fraction.len() <= longest && is_decimal(&fraction) => {
+            exact(number.value())
         }
-        _ if !ranged && !range.is_bounded() => return Cell::new("?", "?"),
+        Some(fraction) if fraction.len() <= longest => fraction,
+        _ if !ranged && !range.is_bounded() => "?".to_owned(),
         None if !range.is_point() && (ranged || range.width() > 1e-3 * range.mag().max(1e-6)) => {
             bounds(range.lo(), range.hi())
         }
-        _ => decimal,
+        _ => about(number.value(), digits),
     };
     Cell {
         latex: typeset(&text),
@@ -56,12 +53,21 @@ fn cell(number: &Number, digits: usize, ranged: bool) -> Cell {
     }
 }
 
-/// Whether a fraction has a terminating decimal.
+/// Whether a fraction is tenths, hundredths or the like: 1/16 stays, but 37/100 is 0.37.
 fn is_decimal(fraction: &str) -> bool {
     let below = fraction
         .split_once('/')
         .and_then(|(_, below)| below.parse::<u64>().ok());
-    below.is_some_and(|below| 1_000_000 % below == 0)
+    below.is_some_and(|below| below % 25 == 0 && 1_000_000_000 % below == 0)
+}
+
+/// An entry of a matrix, where an interval is set on two lines to keep the columns narrow.
+fn entry(jacobian: &Jacobian, row: usize, column: usize, digits: usize) -> Cell {
+    let Cell { text, latex } = cell(&jacobian.entry(row, column), digits, jacobian.is_over_box());
+    match latex.split_once(',') {
+        Some((low, high)) => Cell::new(text, format!(r"{{{low},\atop {high}}}")),
+        None => Cell { text, latex },
+    }
 }
 
 /// A fraction, a decimal or an interval in LaTeX.
@@ -80,13 +86,23 @@ fn typeset(text: &str) -> String {
     }
 }
 
-fn statement(name: Formula, value: Cell) -> Cell {
-    let relation = if value.text.starts_with('[') {
-        [" in ", r"\in"]
+/// A column's name with its value, or its side of the box. Rounding that outward would overstate
+/// what is proved about the box.
+fn statement(jacobian: &Jacobian, column: usize, digits: usize) -> Cell {
+    let (name, value) = (
+        jacobian.layout().column(column).into(),
+        jacobian.value(column),
+    );
+    let side = value.enclosure();
+    let Cell { text, latex } = if jacobian.is_over_box() && side.width() > 1e-13 * side.mag() {
+        let end = |x| about(x, digits_for(side.lo(), side.hi()) + 1);
+        let text = format!("[{}, {}]", end(side.lo()), end(side.hi()));
+        Cell::join([name, Cell::new(&text, typeset(&text))], [" in ", r"\in"])
     } else {
-        [" = ", "="]
+        Cell::join([name, cell(&value, digits, false)], [" = ", "="])
     };
-    Cell::join([name.into(), value], relation)
+    // The braces keep a line from breaking within it.
+    Cell::new(text, format!("{{{latex}}}"))
 }
 
 fn values(document: &mut Document, jacobian: &Jacobian) {
@@ -97,17 +113,10 @@ fn values(document: &mut Document, jacobian: &Jacobian) {
         .find(|band| band.name == "v")
         .map_or(0, |band| band.range.end);
     let list = |lead: &str, columns: &[usize]| {
-        let value = |j| {
-            cell(
-                &jacobian.value(j),
-                if j < first { 8 } else { 5 },
-                jacobian.is_over_box(),
-            )
-        };
         let items = columns
             .iter()
             .take(LISTED)
-            .map(|&j| statement(layout.column(j), value(j)));
+            .map(|&j| statement(jacobian, j, if j < first { 8 } else { 5 }));
         let list = items
             .enumerate()
             .fold(Text::from(lead), |list, (position, item)| {
@@ -156,7 +165,7 @@ fn matrix(document: &mut Document, jacobian: &Jacobian) {
     rows.sort_unstable();
     let grid = |most| {
         Grid::of(layout, [&rows, &columns], most, |i, j| {
-            cell(&jacobian.entry(i, j), 3, jacobian.is_over_box())
+            entry(jacobian, i, j, 3)
         })
     };
     let grid = [WHOLE, 12]
@@ -187,8 +196,8 @@ fn matrix(document: &mut Document, jacobian: &Jacobian) {
 fn requested(document: &mut Document, jacobian: &Jacobian, part: &Part) {
     let [rows, columns] =
         [&part.rows, &part.columns].map(|range| range.clone().collect::<Vec<_>>());
-    let digits = if part.is_single() { 15 } else { 5 };
-    let entry = |i, j| cell(&jacobian.entry(i, j), digits, jacobian.is_over_box());
+    let digits = if part.is_single() { 10 } else { 5 };
+    let entry = |i, j| entry(jacobian, i, j, digits);
     let grid = Grid::of(jacobian.layout(), [&rows, &columns], REQUESTED, entry);
     grid.show(document);
     if grid.is_cut() {

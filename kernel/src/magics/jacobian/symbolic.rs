@@ -25,16 +25,13 @@ type Equation = [Cell; 2];
 pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
     let mut document = Document::new();
     document.heading(formulas.layout().title());
+    let mut complete = true;
     match &part {
         Some(part) => requested(&mut document, formulas, part),
         None => {
             general(&mut document, formulas);
             derivatives(&mut document, formulas);
-            if !written_out(&mut document, formulas) {
-                document.note(Text::marked(
-                    "`--block` and `--entry` write out any part, as in `%jacobian --symbolic --block x, x`.",
-                ));
-            }
+            complete = written_out(&mut document, formulas);
         }
     }
     let definitions: Vec<_> = std::iter::from_fn(|| formulas.next_definition())
@@ -46,6 +43,12 @@ pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
             &mut document,
             definitions.into_iter().map(|sides| sides.map(Cell::from)),
         );
+    }
+    if !complete {
+        let example = "`%jacobian --symbolic --block x, x`";
+        document.note(Text::marked(&format!(
+            "`--block` and `--entry` write out any part, as in {example}."
+        )));
     }
     document.finish()
 }
