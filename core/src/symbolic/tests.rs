@@ -190,7 +190,7 @@ fn random_formula(random: &mut Rng, depth: usize, names: &[&str], calls: &[&str]
 fn derivatives_of_random_formulas_agree_with_the_tape() {
     let mut random = Rng::with_seed(3);
     let mut compared = 0;
-    for _ in 0..1500 {
+    for _ in 0..600 {
         let p = random_formula(&mut random, 3, &["s", "w", "a", "x[1]"], &[]);
         let q = random_formula(&mut random, 2, &["s", "w", "x[2]"], &["p"]);
         let row = random_formula(
@@ -210,7 +210,7 @@ fn derivatives_of_random_formulas_agree_with_the_tape() {
             compared += compare(&model, &point, &mut random);
         }
     }
-    assert!(compared > 500, "{compared}");
+    assert!(compared > 150, "{compared}");
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::*;
-use crate::render::latex;
 
 fn data(shown: &Transcript) -> Value {
     shown.outputs[0].to_bundle().data["application/vnd.verimax.jacobian+json"].clone()
@@ -95,7 +94,7 @@ fn every_example_is_typeset_within_the_limit_of_mathjax() {
         let shown = Session::after(&format!("%example {name}")).run("%jacobian --symbolic");
         shown.says("block by block").omits("too long");
         for formula in formulas(&shown) {
-            assert!(latex::fits(&formula), "{name}");
+            assert!(formula.len() < 5000, "{name}");
             assert_eq!(
                 formula.matches('{').count(),
                 formula.matches('}').count(),
