@@ -22,7 +22,7 @@ pub(crate) use partials::{Application, regularity};
 pub(crate) use peg::{Screen, bound_constraints, peg};
 pub(crate) use points::Points;
 pub(crate) use propagator::{Contraction, Propagator};
-pub(crate) use scalar::{Scalar, Taylor};
+pub(crate) use scalar::Scalar;
 
 use crate::model::Model;
 use crate::model::program::Op;

@@ -30,8 +30,7 @@ pub(crate) struct Propagator {
 #[derive(Clone, Debug)]
 struct Ranges {
     nodes: usize,
-    natural: Vec<Intervals>,
-    narrowed: Vec<Intervals>,
+    all: Vec<Intervals>,
     /// The nodes that differ between rows and those that do not, each ascending.
     varying: Vec<Node>,
     shared: Vec<Node>,
@@ -46,7 +45,7 @@ impl Propagator {
         }
     }
 
-    /// The forward pass alone. If the box is kept, `range` and `natural` are then the same.
+    /// The forward pass alone, after which `range` holds wherever the nodes are defined.
     pub fn forward(&mut self, packed: &Packed, sides: &[Interval], level: f64) -> Contraction {
         let mut objective = Interval {
             lo: f64::NEG_INFINITY,
@@ -63,9 +62,6 @@ impl Propagator {
             return Contraction::Empty {
                 level: objective.lo.next_down(),
             };
-        }
-        for ranges in &mut self.blocks {
-            ranges.narrowed.copy_from_slice(&ranges.natural);
         }
         Contraction::Kept {
             lower: objective.lo,
@@ -90,17 +86,8 @@ impl Propagator {
     /// After a pass that kept the box: each node's range at the candidates of at most the level.
     #[inline(always)]
     pub fn range(&self, block: usize, chunk: usize) -> &[Intervals] {
-        let Ranges {
-            nodes, narrowed, ..
-        } = &self.blocks[block];
-        &narrowed[chunk * nodes..][..*nodes]
-    }
-
-    /// After a pass that kept the box: each node's range wherever it is defined on the box given.
-    #[inline(always)]
-    pub fn natural(&self, block: usize, chunk: usize) -> &[Intervals] {
-        let Ranges { nodes, natural, .. } = &self.blocks[block];
-        &natural[chunk * nodes..][..*nodes]
+        let Ranges { nodes, all, .. } = &self.blocks[block];
+        &all[chunk * nodes..][..*nodes]
     }
 }
 
@@ -110,15 +97,14 @@ impl Ranges {
         let (varying, shared) = (0..nodes as Node).partition(|&node| block.varies[node as usize]);
         Self {
             nodes,
-            natural: vec![Intervals::ZERO; nodes * block.chunks],
-            narrowed: vec![Intervals::ZERO; nodes * block.chunks],
+            all: vec![Intervals::ZERO; nodes * block.chunks],
             varying,
             shared,
             pending: vec![false; nodes],
         }
     }
 
-    /// Fills `natural` and raises both ends of `objective`. Fails if there is no candidate.
+    /// Fills in the ranges and raises both ends of `objective`. Fails if there is no candidate.
     fn forward(
         &mut self,
         block: &PackedBlock,
@@ -130,7 +116,7 @@ impl Ranges {
             move || {
                 let mut most = Intervals::splat(*objective);
                 for chunk in 0..block.chunks {
-                    let (earlier, nodes) = self.natural.split_at_mut(chunk * self.nodes);
+                    let (earlier, nodes) = self.all.split_at_mut(chunk * self.nodes);
                     if chunk > 0 {
                         copy(&self.shared, earlier, nodes);
                     }
@@ -163,7 +149,7 @@ impl Ranges {
     ) -> Result<(), Nothing> {
         let Self {
             nodes,
-            narrowed,
+            all,
             varying,
             shared,
             pending,
@@ -175,7 +161,7 @@ impl Ranges {
             #[inline(always)]
             move || {
                 for chunk in (0..block.chunks).rev() {
-                    let (nodes, later) = narrowed[chunk * count..].split_at_mut(count);
+                    let (nodes, later) = all[chunk * count..].split_at_mut(count);
                     if !later.is_empty() {
                         copy(shared, later, nodes);
                     }
@@ -190,7 +176,7 @@ impl Ranges {
                         pass.sweep(shared, sides)?;
                     }
                 }
-                let (first, later) = narrowed.split_at_mut(count);
+                let (first, later) = all.split_at_mut(count);
                 for nodes in later.chunks_exact_mut(count) {
                     copy(shared, first, nodes);
                 }

@@ -207,7 +207,7 @@ fn propagation_keeps_every_candidate_below_the_level() {
             at_point.forward(&packed, &thin(&x), f64::INFINITY);
             for (number, block) in packed.blocks.iter().enumerate() {
                 for chunk in 0..block.chunks {
-                    let truth = at_point.natural(number, chunk);
+                    let truth = at_point.range(number, chunk);
                     for (range, value) in propagator.range(number, chunk).iter().zip(truth) {
                         assert!(
                             !range.intersect(*value).is_empty().any(),
