@@ -25,7 +25,7 @@ pub(super) struct Squares {
 }
 
 impl Solver {
-    /// Moves `x`, which lies in the region, towards a least-squares fit of the residuals. It
+    /// Moves `x` towards a least-squares fit of the residuals within the region. It
     /// ignores terms and constraints.
     pub fn least_squares(
         &mut self,

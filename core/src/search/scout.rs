@@ -198,9 +198,20 @@ impl Scout {
             .collect()
     }
 
+    /// A random point of a box, half the time moved towards a least-squares fit. The two kinds
+    /// of start tend to end in different basins.
+    pub fn random_start(&mut self, rows: &Packed, sides: &[Interval], seed: u64) -> Vec<f64> {
+        let mut start = Self::random_point(sides, seed);
+        if seed.count_ones().is_multiple_of(2) {
+            self.solver
+                .least_squares(rows, &self.bounds, &mut start, 15);
+        }
+        start
+    }
+
     /// A random point of a box. Half the coordinates are uniform in their logarithm, since a
     /// wide range usually means that the user knows not even the order of magnitude.
-    pub fn random_point(sides: &[Interval], seed: u64) -> Vec<f64> {
+    fn random_point(sides: &[Interval], seed: u64) -> Vec<f64> {
         let mut random = fastrand::Rng::with_seed(seed);
         let coordinate = |side: &Interval| {
             let uniform = side.mid() + side.rad() * (2.0 * random.f64() - 1.0);

@@ -177,7 +177,8 @@ impl Worker {
             if task.step.is_multiple_of(2) {
                 scout.explore(rows, point, stop);
             } else {
-                scout.explore(rows, &Scout::random_point(&done.sides, task.step), stop);
+                let start = scout.random_start(&rows.working, &done.sides, task.step);
+                scout.explore(rows, &start, stop);
             }
         }
     }
