@@ -11,8 +11,8 @@ pub mod live;
 mod plot;
 mod relax;
 mod save;
-mod verify;
 pub mod solve;
+mod verify;
 mod what_if;
 
 use clap::Command;
