@@ -9,6 +9,7 @@ mod options;
 mod output;
 mod plot;
 mod render;
+mod rust_cell;
 mod session;
 mod terminal;
 

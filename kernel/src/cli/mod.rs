@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::terminal;
+use crate::{rust_cell, terminal};
 
 /// The exit status after bad input, or when a command cannot do its job. Clap uses it too.
 pub const BAD_INPUT: u8 = 2;
@@ -47,6 +47,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Register the kernel with Jupyter
     Install(install::Arguments),
+    /// Prepare `%%rust` cells; needs Rust, and takes a few minutes the first time
+    BuildRustCells,
     /// Run as a kernel; this is what Jupyter starts
     Kernel {
         /// The file in which Jupyter has written the ports and the key
@@ -69,6 +71,7 @@ pub fn run() -> ExitCode {
         Some(Command::Lab(arguments)) => lab::run(&arguments),
         Some(Command::Solve(arguments)) => solve::run(&arguments),
         Some(Command::Install(arguments)) => install::run(&arguments),
+        Some(Command::BuildRustCells) => build_rust_cells(),
         Some(Command::Kernel {
             connection_file, ..
         }) => kernel::run(&connection_file),
@@ -79,4 +82,10 @@ pub fn run() -> ExitCode {
         terminal::print_error(&error);
         ExitCode::from(BAD_INPUT)
     })
+}
+
+fn build_rust_cells() -> Outcome {
+    let folder = rust_cell::setup::build()?;
+    terminal::print(&format!("Rust cells are ready, in {}", folder.display()))?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -42,6 +42,7 @@ pub static TABLE: &[Magic] = &[
     save::SAVE,
     save::RESTORE,
     export::MAGIC,
+    crate::rust_cell::MAGIC,
     help::MAGIC,
 ];
 

@@ -19,12 +19,15 @@ use crate::magics;
 use crate::output::{CellError, Display, Frontend};
 use crate::plot::Figure;
 use crate::render::Document;
+use crate::rust_cell::Helper;
 use cell::Item;
 
 #[derive(Default)]
 pub struct Session {
     state: State,
     interrupt: Arc<AtomicBool>,
+    /// Runs `%%rust` cells, from the first one on. Its state is no part of a transaction.
+    rust: Option<Helper>,
 }
 
 /// Whether a console should run its input or ask for another line.
@@ -52,6 +55,7 @@ impl Session {
             state: &mut state,
             out,
             interrupt: &self.interrupt,
+            rust: &mut self.rust,
         };
         catch_unwind(AssertUnwindSafe(|| cx.run(cell))).map_err(internal_error)??;
         self.state = state;
@@ -81,6 +85,7 @@ pub struct Context<'a> {
     pub state: &'a mut State,
     pub out: &'a mut dyn Frontend,
     pub interrupt: &'a Arc<AtomicBool>,
+    pub rust: &'a mut Option<Helper>,
 }
 
 impl Context<'_> {
