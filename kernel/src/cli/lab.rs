@@ -2,9 +2,9 @@
 
 use std::env::{self, consts::EXE_SUFFIX};
 use std::ffi::OsString;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{io, thread};
 
 use super::{Outcome, install};
 use crate::files::{self, NOTEBOOKS};
@@ -25,8 +25,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let folder = std::path::absolute(&arguments.folder)?;
     let unedited = copy_notebooks(&folder)?;
     let cache = files::cache()?;
-    let lab = find_or_install(&cache.join("python"))?;
-    trust(&lab, &unedited);
+    let lab = find_or_install(&cache.join("python"), &unedited)?;
 
     // The kernelspec is private to this binary, so that the user's own registrations stay as
     // they are, and it comes first on Jupyter's path.
@@ -78,22 +77,24 @@ fn copy_notebooks(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(unedited)
 }
 
-/// Signs our own notebooks, so that their saved outputs show. They run without it too.
-fn trust(lab: &Path, notebooks: &[PathBuf]) {
-    let lab = lab.canonicalize().unwrap_or_else(|_| lab.to_owned());
-    let program = lab.with_file_name(format!("jupyter-trust{EXE_SUFFIX}"));
-    if !notebooks.is_empty() && !succeeds(Command::new(program).args(notebooks)) {
-        eprintln!("warning: could not mark the notebooks as trusted");
-    }
+/// Whether this JupyterLab will do. Meanwhile, since each of Jupyter's programs takes seconds to
+/// start, it signs our own notebooks, so that their saved outputs show. They run unsigned too.
+fn prepare(lab: &Path, notebooks: &[PathBuf]) -> bool {
+    let real = lab.canonicalize().unwrap_or_else(|_| lab.to_owned());
+    let mut trust = Command::new(real.with_file_name(format!("jupyter-trust{EXE_SUFFIX}")));
+    thread::scope(|scope| {
+        scope.spawn(|| notebooks.is_empty() || succeeds(trust.args(notebooks)));
+        is_recent(lab)
+    })
 }
 
 /// A `jupyter-lab` that works: beside this binary, on the PATH, or in the private environment.
-fn find_or_install(environment: &Path) -> io::Result<PathBuf> {
+fn find_or_install(environment: &Path, notebooks: &[PathBuf]) -> io::Result<PathBuf> {
     let scripts = environment.join(if cfg!(windows) { "Scripts" } else { "bin" });
     let name = format!("jupyter-lab{EXE_SUFFIX}");
     if let Some(lab) = programs(&name)?
         .chain([scripts.join(&name)])
-        .find(|lab| is_recent(lab))
+        .find(|lab| prepare(lab, notebooks))
     {
         return Ok(lab);
     }
@@ -129,7 +130,11 @@ fn find_or_install(environment: &Path) -> io::Result<PathBuf> {
             "pip could not install JupyterLab; its messages are above",
         ));
     }
-    Ok(scripts.join(name))
+    let lab = scripts.join(name);
+    if !prepare(&lab, notebooks) {
+        return Err(io::Error::other(format!("{} does not run", lab.display())));
+    }
+    Ok(lab)
 }
 
 /// The files of this name beside the binary, where pip puts them, and then on the PATH.
