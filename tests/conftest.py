@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from client import Kernel
-from run import EXE, GROUPS, ROOT
+from project import EXE, GROUPS, ROOT
 
 
 def pytest_addoption(parser):

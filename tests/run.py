@@ -13,19 +13,11 @@ import time
 import venv
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-EXE = ".exe" if os.name == "nt" else ""
+from project import EXE, GROUPS, ROOT
 
 # On x86-64, inari compiles only for a processor that is known to have these features.
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 INARI_FLAGS = {"RUSTFLAGS": "-C target-feature=+avx2,+fma"} if IS_X86 else {}
-
-# The slow groups, which are also pytest's markers.
-GROUPS = {
-    "browser": "JupyterLab in headless Chromium, which must be on the PATH",
-    "rust_cells": "build the program behind Rust cells, and run real ones",
-    "installs": "install with cargo and pip, and use each install",
-}
 
 
 class Steps:
@@ -78,6 +70,7 @@ def lint(steps: Steps, python: Path, target: Path) -> None:
     steps.run(python, "-m", "ruff", "check")
     steps.run(python, "-m", "ruff", "format", "--check")
     steps.run(python, "-m", "mypy")
+    steps.run(python, "-m", "mypy", "tests/run.py", "tests/refresh_notebooks.py")
 
 
 def test_rust(steps: Steps, target: Path) -> None:

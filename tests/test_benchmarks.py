@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from run import ROOT
+from project import ROOT
 
 sys.path.append(str(ROOT / "benchmarks"))
 

@@ -9,7 +9,7 @@ import pytest
 
 from client import PATIENCE
 from lab import running_lab
-from run import ROOT
+from project import ROOT
 
 JAULIN = ROOT / "core/problems/jaulin.mmx"
 

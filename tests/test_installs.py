@@ -15,7 +15,7 @@ from jupyter_client.session import Session
 
 from client import PATIENCE, RESULT
 from lab import running_lab
-from run import ROOT
+from project import ROOT
 
 pytestmark = [pytest.mark.installs, pytest.mark.skipif(os.name != "posix", reason="Unix paths")]
 

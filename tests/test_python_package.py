@@ -14,7 +14,7 @@ import pytest
 
 import verimax
 from client import ENDLESS_MODEL, PATIENCE
-from run import ROOT
+from project import ROOT
 
 pytestmark = pytest.mark.usefixtures("package")
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import pytest
 
 from client import ENDLESS_MODEL, PATIENCE
-from run import ROOT
+from project import ROOT
 
 JAULIN = ROOT / "core" / "problems" / "jaulin.mmx"
 OPTIMUM = 0.06565856
