@@ -25,10 +25,13 @@ def run(*command, **options):
 
 
 @pytest.fixture
-def source(tmp_path, monkeypatch):
+def source(origin, tmp_path, monkeypatch):
     """The files of the work tree, committed or not, as a repository of their own."""
     target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "installs"
     monkeypatch.setenv("CARGO_TARGET_DIR", str(target))
+    # Each install compiles verimax anew, and optimizing it takes minutes. Once is enough.
+    if origin != "wheel":
+        monkeypatch.setenv("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
     folder = tmp_path / "source"
     listed = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
     for name in listed.split("\0"):
