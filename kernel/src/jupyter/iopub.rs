@@ -1,7 +1,9 @@
 //! The thread that publishes all events in order, and greets new subscribers.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use super::channel::retry;
 use super::log;
@@ -10,7 +12,7 @@ use super::wire::{Codec, Frames, Origin};
 
 /// A client may send a cell before its subscription arrives. Events are held back this long for
 /// the first subscriber, so that the cell's output is not lost.
-const FIRST_SUBSCRIBER_MILLISECONDS: i64 = 5000;
+const FIRST_SUBSCRIBER: Duration = Duration::from_secs(5);
 
 /// A handle by which any thread publishes.
 #[derive(Clone)]
@@ -22,6 +24,7 @@ pub struct IoPub {
 /// The publishing thread.
 pub struct Publisher {
     iopub: IoPub,
+    closing: Arc<AtomicBool>,
     thread: JoinHandle<()>,
 }
 
@@ -41,12 +44,22 @@ impl IoPub {
             codec: codec.clone(),
         };
         let codec = codec.clone();
+        let closing = Arc::new(AtomicBool::new(false));
+        let give_up = Arc::clone(&closing);
         let thread = thread::spawn(move || {
+            await_subscriber(&socket, &give_up);
             if let Err(error) = forward(&receiver, &socket, &codec) {
                 log(&format!("publishing failed: {error}"));
             }
         });
-        Ok((iopub.clone(), Publisher { iopub, thread }))
+        Ok((
+            iopub.clone(),
+            Publisher {
+                iopub,
+                closing,
+                thread,
+            },
+        ))
     }
 
     pub fn publish(&self, parent: Option<&Origin>, event: &Event) {
@@ -64,14 +77,23 @@ impl IoPub {
 impl Publisher {
     /// Delivers what has been published, and closes the socket.
     pub fn flush(self) {
+        self.closing.store(true, Ordering::SeqCst);
         self.iopub.enqueue(&vec![Vec::new()]);
         drop(self.thread.join());
     }
 }
 
+fn await_subscriber(socket: &zmq::Socket, give_up: &AtomicBool) {
+    let start = Instant::now();
+    while start.elapsed() < FIRST_SUBSCRIBER && !give_up.load(Ordering::SeqCst) {
+        if retry(|| socket.poll(zmq::POLLIN, 50)) != Ok(0) {
+            return;
+        }
+    }
+}
+
 /// Passes events on until a lone frame, which no event can be, marks the end.
 fn forward(queue: &zmq::Socket, socket: &zmq::Socket, codec: &Codec) -> zmq::Result<()> {
-    retry(|| socket.poll(zmq::POLLIN, FIRST_SUBSCRIBER_MILLISECONDS))?;
     loop {
         let mut ready = [
             socket.as_poll_item(zmq::POLLIN),
