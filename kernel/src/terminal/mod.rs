@@ -81,7 +81,7 @@ fn run_cell(session: &mut Session, cell: &str) -> io::Result<bool> {
     let outcome = session.execute(cell, &mut screen);
     interrupt.store(false, Ordering::SeqCst);
     screen.finish()?;
-    Ok(outcome.inspect_err(|error| print_error(error)).is_ok())
+    Ok(outcome.inspect_err(print_error).is_ok())
 }
 
 /// Makes Ctrl-C set the flag. If nothing has heeded it a second later, another ends the process.
