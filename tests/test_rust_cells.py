@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from unittest.mock import ANY
 
 import psutil
 import pytest
@@ -32,7 +33,8 @@ def shared(binary, rust_cells, tmp_path_factory):
 @pytest.fixture
 def solved(shared):
     """A kernel that has solved a model, and must still have that result afterwards."""
-    before = shared.run("%example jaulin\n%solve\n%boxes").result
+    before = shared.run("%example jaulin\n%solve").result
+    before["stats"]["seconds"] = ANY
     yield shared
     assert shared.run("%boxes").result == before
 
