@@ -53,6 +53,10 @@ class Recorder:
         yield ["a trip to a worker and back with no search, in parallel", duration(median(trips))]
         yield ["the part that is sent", f"{median(len(task.part) for task in tasks) / 1e3:,.0f} kB"]
 
+    def busy_seconds(self) -> float:
+        tasks = (task for tasks in self.rounds for task in tasks if task.returned)
+        return sum(task.returned - task.sent for task in tasks)
+
     def empty_trip(self, task: Task) -> float:
         start = time.perf_counter()
         self.client.submit(task.function, task.part, ["--boxes=0"], pure=False).result()
@@ -85,6 +89,8 @@ def cluster(binary: Path, problem: str, scheme: str, seconds: float) -> None:
 
     headings = [f"{problem}, {scheme}", "status", "time", "boxes", "against one worker"]
     print_table([*headings, "in boxes a second"], map(row, results))
+    busy = recorder.busy_seconds() / (2 * results["two workers"].stats.seconds)
+    print(f"The two workers had a task for {busy:.0%} of the time.\n")
     print_table(["for each task, with two workers", "median"], costs)
 
 
