@@ -68,9 +68,12 @@ pub(super) fn power(base: &RBig, exponent: &IBig) -> Option<RBig> {
     (bits <= MAX_BITS).then(|| base.pow(exponent as isize))
 }
 
-/// The root of this degree of a positive number, if it is rational.
+/// The root of this degree of a positive number, if it is rational and quick to find.
 pub(super) fn root(number: &RBig, degree: &UBig) -> Option<RBig> {
     let degree = usize::from(u8::try_from(degree).ok()?);
+    if degree * size(number) > MAX_BITS {
+        return None;
+    }
     let exact =
         |whole: &UBig| Some(whole.nth_root(degree)).filter(|root| root.pow(degree) == *whole);
     let bottom = exact(number.denominator())?;

@@ -233,18 +233,29 @@ fn factors(parts: &[Part], leading: bool) -> String {
     side_by_side(parts.iter().enumerate().map(write).collect())
 }
 
-/// Factors with a thin space between them, or a dot where they would read as one number.
+/// Factors with a thin space between them, or a dot where they would read as one number or word.
 fn side_by_side(pieces: Vec<String>) -> String {
-    let join = |left: String, right: String| {
-        let digit = |c: char| c.is_ascii_digit();
-        let dot =
-            right.starts_with(digit) || (left.ends_with(digit) && right.starts_with("\\frac"));
-        left + if dot { " \\cdot " } else { "\\," } + &right
+    let digit = |c: char| c.is_ascii_digit();
+    let word = |piece: &str| {
+        let piece = piece.trim_start_matches('-');
+        piece.starts_with("\\text{")
+            || (piece.starts_with("\\mathrm{") && !piece.starts_with("\\mathrm{e}"))
     };
-    pieces
-        .into_iter()
-        .reduce(join)
-        .unwrap_or_else(|| "1".into())
+    let mut text = pieces.first().map_or("1", String::as_str).to_owned();
+    for (left, right) in pieces.iter().zip(pieces.iter().skip(1)) {
+        let joins = if left.ends_with(digit) {
+            right.starts_with("\\frac")
+        } else {
+            word(left) || word(right)
+        };
+        text += if joins || right.starts_with(digit) {
+            " \\cdot "
+        } else {
+            "\\,"
+        };
+        text += right;
+    }
+    text
 }
 
 fn unknowns(item: &Unknowns) -> String {

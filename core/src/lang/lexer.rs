@@ -66,7 +66,8 @@ fn continues_name(c: char) -> bool {
 
 /// Whether `text` could be the name of an unknown or a list.
 pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(starts_name) && text.chars().all(continues_name)
+    let short = text.chars().nth(super::limits::NAME).is_none();
+    short && text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
 fn is_blank(c: char) -> bool {

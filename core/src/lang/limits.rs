@@ -14,6 +14,8 @@ pub(crate) const SHEET_BYTES: usize = 200 << 20;
 pub(crate) const COLUMNS: usize = 200;
 /// Operands in the text of a model, apart from plain numbers in `data` lists.
 pub(crate) const OPERANDS: usize = 1_000_000;
+/// Characters in a name.
+pub(crate) const NAME: usize = 100;
 /// Statements in a model.
 pub(crate) const STATEMENTS: usize = 200_000;
 /// Levels of brackets, signs and exponents in one expression; also `for` clauses and parameters.

@@ -178,6 +178,12 @@ impl<'a> Parser<'a> {
         if self.token != Token::Name || self.at("for") || self.at("in") {
             return Err(self.expected("a name"));
         }
+        if self.text().chars().nth(limits::NAME).is_some() {
+            return Err(self.here().error(format!(
+                "a name may have at most {} characters",
+                limits::NAME
+            )));
+        }
         self.count_operand()?;
         let name = Name {
             text: self.text().into(),

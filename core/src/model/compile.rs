@@ -197,7 +197,8 @@ impl<'a> Expander<'a> {
                         Operand::Node(_) => None,
                     }),
             );
-            expander.steps += clauses.len();
+            // The indices are kept, so they count towards the limit too.
+            expander.steps += 3 * clauses.len();
             let node = expander.row(expr)?;
             shapes.push(role, node, &expander.code, &mut expander.folder)
         })?;

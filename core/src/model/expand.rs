@@ -19,6 +19,7 @@ use crate::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax
 
 /// An inexact constant takes about as long as this many plain steps.
 const STEPS_PER_RECIPE: usize = 6;
+const STEPS_PER_GAMMA: usize = 40;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operand {
@@ -121,17 +122,42 @@ impl<'a> Expander<'a> {
         clauses: &'a [Clause],
         body: &mut dyn FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
+        self.each_within(1, clauses, body)
+    }
+
+    /// `rounds` is how often the clauses before these will come here.
+    fn each_within(
+        &mut self,
+        rounds: u64,
+        clauses: &'a [Clause],
+        body: &mut dyn FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let Some((clause, inner)) = clauses.split_first() else {
             return body(self);
         };
         let (first, last) = (self.integer(&clause.first)?, self.integer(&clause.last)?);
-        if first < last && first.abs_diff(last) >= limits::STEPS as u64 {
+        let count = if first <= last {
+            first.abs_diff(last).saturating_add(1)
+        } else {
+            0
+        };
+        // A range that uses no index is as long in every round, so the refusal need not wait.
+        let mut is_local = |name: &Name| matches!(name.binding, Binding::Local(_));
+        let fixed = rounds > 1
+            && !clause.first.mentions(&mut is_local)
+            && !clause.last.mentions(&mut is_local);
+        let rounds = if fixed {
+            rounds.saturating_mul(count)
+        } else {
+            count
+        };
+        if rounds > limits::STEPS as u64 {
             return Err(too_many_steps(&clause.last.span));
         }
         self.descend(&clause.index.span)?;
         let result = (first..=last).try_for_each(|index| {
             self.push_local(Operand::Constant(Value::integer(index)));
-            let result = self.each(inner, body);
+            let result = self.each_within(rounds, inner, body);
             self.locals.pop();
             result.map_err(|error| {
                 error.with_note(format!("where {} = {index}", clip(&clause.index.text)))
@@ -254,6 +280,9 @@ impl<'a> Expander<'a> {
 
     #[inline(never)]
     fn apply(&mut self, builtin: Builtin, argument: &'a Expr, span: &Span) -> Result<Operand> {
+        if matches!(builtin, Builtin::Gamma | Builtin::Lgamma) {
+            self.steps += STEPS_PER_GAMMA;
+        }
         let folded = match (builtin, self.operand(argument)?) {
             (Builtin::Function(function), Operand::Node(node)) => {
                 return Ok(Operand::Node(self.emit(Op::Call(function, node))));

@@ -191,6 +191,31 @@ fn uses_local(expr: &Expr) -> bool {
     expr.find(&mut is_local).is_some()
 }
 
+/// Puts in place up to `allowed` short functions such as `let f(i) = a*t[i]`, where they are called
+/// on the local itself. Within a fold, their own indices would clash with the fold's.
+fn open_lookups(syntax: &Syntax, expr: &mut Expr, allowed: &mut u8) {
+    if let Kind::Call(name, arguments) = &expr.kind
+        && matches!(&arguments[..], [only] if is_local(only))
+        && let Some((_, body)) = syntax.definition(name)
+        && *allowed > 0
+        && body.span.text().len() < 1000
+        && syntax.varies(body)
+        && body.find(&mut looks_up).is_some()
+    {
+        *allowed -= 1;
+        *expr = body.clone();
+    } else if !matches!(expr.kind, Kind::Fold(..)) {
+        expr.children_mut()
+            .into_iter()
+            .for_each(|child| open_lookups(syntax, child, allowed));
+    }
+}
+
+/// Whether `expr` picks from a list by the local, and so exists only at whole numbers.
+fn looks_up(expr: &Expr) -> bool {
+    matches!(&expr.kind, Kind::Index(_, index) if uses_local(index))
+}
+
 /// The terms of a sum, with the brackets around inner sums taken away.
 fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Part>) {
     match &expr.kind {
@@ -242,7 +267,9 @@ impl Series {
             return None;
         }
         let mut parts = Vec::new();
-        terms(body, false, &mut parts);
+        let mut body = body.clone();
+        open_lookups(syntax, &mut body, &mut 32);
+        terms(&body, false, &mut parts);
         let is_observed = |part: &Part| !syntax.varies(&part.expr) && uses_local(&part.expr);
         let (mut observed, mut fitted): (Vec<Part>, Vec<Part>) =
             parts.into_iter().partition(is_observed);
@@ -322,9 +349,8 @@ fn in_terms_of(expr: &Expr, abscissa: &Expr, local: &Expr) -> Option<Expr> {
             *expr = local.clone();
             return true;
         }
-        let looks_up = matches!(&expr.kind, Kind::Index(_, index) if uses_local(index));
         !is_local(expr)
-            && !looks_up
+            && !looks_up(expr)
             && expr
                 .children_mut()
                 .into_iter()

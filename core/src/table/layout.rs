@@ -278,7 +278,7 @@ fn no_header(head: &[Row], request: &Request) -> ModelError {
     let begins = |cell: &&str| folded(cell).starts_with(&folded(heading));
     let guess = closest(heading, cells())
         .or_else(|| cells().find(begins))
-        .or(cells().last())
+        .or_else(|| cells().next())
         .unwrap_or("");
     let place = matches(row, guess)
         .first()

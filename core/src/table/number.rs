@@ -65,6 +65,17 @@ pub(super) fn is_number(text: &str) -> bool {
 }
 
 fn reading(text: &str) -> Reading {
+    // The commonest case by far, where the point cannot stand between thousands.
+    if text
+        .split_once('.')
+        .is_some_and(|(_, rest)| rest.len() != 3)
+        && decimal::is_numeral(text)
+    {
+        return Reading::Only {
+            mark: Mark::Point,
+            grouped: false,
+        };
+    }
     let has = |mark: Mark| text.chars().any(|c| plain(c) == mark.symbol());
     let valid = |mark| numeral(text, mark).is_some_and(|numeral| decimal::is_numeral(&numeral));
     let only = |mark: Mark| Reading::Only {

@@ -91,6 +91,6 @@ fn each_model_reads_back_from_its_source_and_its_formulas() {
             );
         }
         assert!(model.notes().is_empty() || name == "example3", "{name}");
-        assert!(examples::summary(name).is_some());
+        assert!(examples::summary(name).unwrap().ends_with('.'), "{name}");
     }
 }

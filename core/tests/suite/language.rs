@@ -187,11 +187,12 @@ fn formulas_have_the_brackets_that_they_need() {
             r"1.5 \cdot 10^{-8}\,\sqrt{\left|a\right|}",
         ),
         ("sum(j + a for j in 1..3)", r"\sum_{j=1}^{3} (j + a)"),
+        ("2*rate*a", r"2\,\mathrm{rate} \cdot a"),
         ("a_b_c", r"a_{\text{b}{\_}\text{c}}"),
     ];
     for (text, latex) in cases {
         let formula = &parse(&format!(
-            "var a, b, theta1, k_max, λ, a_b_c in [0, 1]; term {text}"
+            "var a, b, theta1, k_max, λ, a_b_c, rate in [0, 1]; term {text}"
         ))
         .formulas()[1];
         assert_eq!(
@@ -214,9 +215,11 @@ fn names_come_with_their_declarations() {
 
 #[test]
 fn a_fit_is_recognized_in_its_usual_forms() {
-    let head = "var a, b in [-9, 9]; data t = [1, 2, 4]; data y = [3, 5, 8]; let f(s) = a*s^2 + b";
+    let head = "var a, b in [-9, 9]; data t = [1, 2, 4]; data y = [3, 5, 8]; let f(s) = a*s^2 + b
+        let g(i) = f(t[i])";
     for (residual, axes) in [
         ("f(t[i]) - y[i]", ["t", "y"]),
+        ("g(i) - y[i]", ["t", "y"]),
         ("y[i] - (a*t[i]^2 + b)", ["t", "y"]),
         ("(a - 1)*t[i]^2 + t[i]^2 + b - y[i]", ["t", "y"]),
         ("f(2^(i - 1)) - y[i]", ["2^(i - 1)", "y"]),

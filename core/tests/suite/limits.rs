@@ -35,18 +35,26 @@ fn past_a_limit_the_model_is_refused() {
         ),
         (format!("term x{}", "+x".repeat(1_000_000)), "operands"),
         (format!("term 1{}", "0".repeat(5000)), "digits"),
+        (
+            format!("var {}[1..9] in [0, 1]", "a".repeat(101)),
+            "100 characters",
+        ),
         ("term 1e999999999".into(), "exponent"),
         ("term x^(10^10)".into(), "at most 2^30"),
         ("var y[1..1e15] in [0, 1]".into(), "1,000 unknowns"),
         ("term x for i in 1..1e9".into(), "500,000 residuals"),
         (
-            "term x for i in 1..1e5 for j in 1..1e5".into(),
+            "term x for i in 1..1e3 for j in 1..1e3".into(),
             "500,000 residuals",
         ),
         ("term sum(x for i in 1..1e12)".into(), "steps"),
         ("term sum(x for i in 1..1e30)".into(), "too large"),
         (
-            "term sum(x for i in 1..1e5 for j in 1..1e5)".into(),
+            "term sum(1 for i in 1..1e5 for j in 1..1e5)".into(),
+            "steps",
+        ),
+        (
+            "term sum(x for i in 1..1e5 for j in i..1e5)".into(),
             "operations",
         ),
         (tower(60, "f(sin(t)) + f(cos(t))", "x"), "operations"),

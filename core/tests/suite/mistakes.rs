@@ -55,7 +55,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("constraint x < k", "<", "write `<=`"),
     ("constraint 0 <= x >= k", ">=", "one `constraint` for each"),
     ("data t = [1 2 3]", "2", "commas"),
-    ("start y = 1", "y", "list"),
+    ("start y = 1", "y", "the unknowns are rate, x, k, p"),
     ("import numpy as np", "import", "not Python"),
     ("def model(t):", "def", "`let f(t) ="),
     ("t = np.array([1, 2])", "t", "`data t = [...]`"),

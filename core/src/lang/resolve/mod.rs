@@ -1,14 +1,15 @@
 //! Binds every name to its declaration, and checks that it is used as what it is.
 
+mod suggest;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::error::{ModelError, Result, clip};
-use super::hints::{closest, foreign_name};
+use super::error::{Result, clip};
 use super::limits;
 use super::tree::{
-    Binding, Builtin, Clause, Expr, Fold, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax,
+    Binding, Builtin, Clause, Expr, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax,
     Unknowns,
 };
 
@@ -134,7 +135,7 @@ impl Resolver {
         let name = &mut item.name;
         name.binding = match (
             self.find(&name.text)
-                .ok_or_else(|| self.undeclared(name))?
+                .ok_or_else(|| self.no_unknown(name))?
                 .0,
             &item.indices,
         ) {
@@ -145,11 +146,7 @@ impl Resolver {
                     clip(&name.text)
                 )));
             }
-            _ => {
-                return Err(name
-                    .span
-                    .error(format!("`{}` is not an unknown", clip(&name.text))));
-            }
+            _ => return Err(self.no_unknown(name)),
         };
         item.indices
             .iter_mut()
@@ -159,13 +156,16 @@ impl Resolver {
 
     /// Resolves an unknown and a value for it.
     pub fn assignment(&mut self, [target, value]: &mut [Expr; 2]) -> Result<()> {
-        self.expression(target)?;
-        match target.name().map(|name| name.binding) {
-            Some(Binding::Unknown(_) | Binding::Family(_)) => self.constant(value, "a value"),
-            _ => Err(target
-                .span
-                .error(format!("`{}` is not an unknown", clip(target.span.text())))),
+        if let Some(name) = target.name()
+            && !matches!(
+                self.find(&name.text),
+                Some((Binding::Unknown(_) | Binding::Family(_), _))
+            )
+        {
+            return Err(self.no_unknown(name));
         }
+        self.expression(target)?;
+        self.constant(value, "a value")
     }
 
     fn declare(
@@ -387,75 +387,6 @@ impl Resolver {
             (None, _) => return Err(self.uncallable(name)),
         };
         Ok(())
-    }
-
-    fn uncallable(&self, name: &Name) -> ModelError {
-        let text = clip(&name.text);
-        let help = match self.find(&name.text) {
-            _ if text == "len" => return name.span.error("`len` takes the name of one list"),
-            _ if Fold::ALL.iter().any(|fold| fold.name() == text) => {
-                let error = name.span.error(format!("`{text}` needs a `for` clause"));
-                return error.with_help(format!("write `{text}(y[i] for i in 1..len(y))`"));
-            }
-            None => return self.undeclared(name),
-            Some((Binding::Data(_) | Binding::Family(_), _)) => {
-                format!("index a list with square brackets: `{text}[i]`")
-            }
-            Some(_) => format!("a product needs a `*`: write `{text}*(...)`"),
-        };
-        name.span
-            .error(format!("`{text}` is not a function"))
-            .with_help(help)
-    }
-
-    fn undeclared(&self, name: &Name) -> ModelError {
-        let text = clip(&name.text);
-        let locals = self.locals.iter().map(|local| &**local);
-        let own = || {
-            locals
-                .clone()
-                .chain(self.symbols.iter().map(|symbol| &*symbol.name.text))
-        };
-        let builtins = Builtin::ALL
-            .iter()
-            .map(|builtin| builtin.name())
-            .chain(["sum", "prod", "len"]);
-        let split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
-        let known = |part: &str| self.find(part).is_some();
-        let help = if self.anywhere.contains(&name.text) {
-            "a statement can use only what is declared above it".into()
-        } else if builtins.clone().any(|builtin| builtin == text) {
-            format!("a function needs its argument in round brackets: `{text}(x)`")
-        } else if let Some(help) = foreign_name(&text) {
-            help.into()
-        } else if let Some((family, index)) = split.clone().find(|(head, tail)| {
-            matches!(
-                self.find(head),
-                Some((Binding::Family(_) | Binding::Data(_), _))
-            ) && (tail.trim_start_matches('_').parse::<u32>().is_ok()
-                || known(tail.trim_start_matches('_')))
-        }) {
-            format!(
-                "did you mean `{family}[{}]`?",
-                index.trim_start_matches('_')
-            )
-        } else if let Some((left, right)) = split
-            .clone()
-            .find(|(left, right)| known(left) && known(right))
-        {
-            format!("did you mean `{left}*{right}`?")
-        } else if let Some(similar) = closest(&name.text, own().chain(builtins)) {
-            format!("did you mean `{similar}`?")
-        } else if ["i", "j"].contains(&&*text) {
-            format!("end the statement with `for {text} in 1..n`")
-        } else {
-            format!(
-                "declare it above, for example with `var {text} in [-10, 10]` or `const {text} = 1`"
-            )
-        };
-        name.span
-            .error(format!("`{text}` is not declared"))
-            .with_help(help)
     }
 }
 
