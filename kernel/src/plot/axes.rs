@@ -5,6 +5,9 @@ use super::style::{self, Colour, Marker, Stroke};
 use super::{Axis, font};
 use crate::render::shortened;
 
+/// How far a tick label may reach beyond its axis.
+const OVERHANG: f64 = 9.0;
+
 #[must_use = "the axes are drawn by `finish`"]
 pub struct Axes<'a> {
     pub figure: &'a mut Figure,
@@ -102,7 +105,12 @@ impl<'a> Axes<'a> {
 
     /// Likewise, for one of several panels: only the outer ones are labelled.
     pub fn finish_in_grid(self, label_x: bool, label_y: bool) {
-        let Frame { left, bottom, .. } = self.frame;
+        let Frame {
+            left,
+            right,
+            bottom,
+            ..
+        } = self.frame;
         let [middle, centre] = self.frame.centre();
         let (x_label, x_ticks) = self.x_ticks();
         let (y_label, y_ticks) = self.y_ticks();
@@ -112,7 +120,10 @@ impl<'a> Axes<'a> {
         for (x, text) in &x_ticks {
             figure.line(&[[*x, bottom], [*x, bottom + 4.0]], stroke);
             if label_x {
-                figure.label([*x, bottom + 14.0], text, size, style::INK, Anchor::Middle);
+                // A label at an end of the axis moves in, clear of the next panel's.
+                let reach = (font::width(text, size) / 2.0 - OVERHANG).max(0.0);
+                let x = x.max(left + reach).min(right - reach);
+                figure.label([x, bottom + 14.0], text, size, style::INK, Anchor::Middle);
             }
         }
         for (y, text) in &y_ticks {
@@ -211,7 +222,7 @@ impl<'a> Axes<'a> {
             let ticks = self.x.ticks(most);
             let room = |pair: &[(f64, String)]| {
                 let needed = (font::width(&pair[0].1, size) + font::width(&pair[1].1, size)) / 2.0;
-                (pair[1].0 - pair[0].0) * width > needed + 6.0
+                (pair[1].0 - pair[0].0) * width > needed + 12.0
             };
             if most == 2 || ticks.marks.windows(2).all(room) {
                 let placed = ticks

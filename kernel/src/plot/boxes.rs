@@ -68,7 +68,7 @@ pub fn sketch(search: &Search) -> Figure {
         progress: search.progress(),
         best_point: search.best_point(),
         clusters: &[],
-        detail: 5000,
+        detail: 2000,
         contours: &[],
     }
     .draw()

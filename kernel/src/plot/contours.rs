@@ -66,7 +66,7 @@ pub(super) fn of(model: &Model, view: &View) -> Vec<Segment> {
 /// Quantiles of the values, closer together near the least.
 fn levels(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_by(f64::total_cmp);
-    let share = |k: usize| (k as f64 / (LEVELS as f64 + 1.5)).powi(2);
+    let share = |k: usize| ((k as f64 + 0.5) / (LEVELS as f64 + 2.0)).powi(2);
     let quantile = |k| {
         values
             .get((share(k) * values.len() as f64) as usize)

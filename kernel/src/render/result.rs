@@ -184,7 +184,8 @@ impl Statement<'_> {
             .iter()
             .map(|cluster| (&cluster.sides[..], vec![boxes::uniqueness(cluster)]))
             .collect();
-        let noun = if self.report.status == Status::Solved {
+        // A box that could not be discarded, as at a pole, need not hold a minimizer at all.
+        let noun = if first.unique.is_some() && !mixed {
             "minimizer"
         } else {
             "box"

@@ -1,7 +1,6 @@
 //! Every picture, of ordinary and of awkward searches.
 
 use super::*;
-use crate::plot::style::VERMILION;
 
 fn png(shown: &Transcript) -> &[u8] {
     &shown
@@ -13,7 +12,7 @@ fn png(shown: &Transcript) -> &[u8] {
         .bytes
 }
 
-/// How many pixels above the legend have the colour of remaining boxes.
+/// How many pixels above the legend have the orange of remaining boxes.
 fn remaining_pixels(png: &[u8]) -> usize {
     let mut reader = png::Decoder::new(png).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size()];
@@ -21,7 +20,9 @@ fn remaining_pixels(png: &[u8]) -> usize {
     let above_legend = &pixels[..size.line_size * (size.height as usize - 120)];
     above_legend
         .chunks(3)
-        .filter(|pixel| *pixel == [VERMILION.0, VERMILION.1, VERMILION.2])
+        .filter(|pixel| {
+            pixel[0].saturating_sub(pixel[1]) > 50 && pixel[1].saturating_sub(pixel[2]) > 30
+        })
         .count()
 }
 
