@@ -313,7 +313,7 @@ impl JacobianFormulas {
                 let end = &self.layout.model.bounds()[index][usize::from(kind == Kind::Upper)];
                 let rounded = || coined(&named(&end.nearest().to_string()));
                 let end = end.exact().cloned().map_or_else(rounded, Expr::number);
-                sign * (Expr::from(&self.algebra.variable(index)) - end)
+                sign.clone() * Expr::from(&self.algebra.variable(index)) - sign * end
             }
             None => {
                 let value = self.derived(self.row(index, false), &[])?;

@@ -241,11 +241,8 @@ impl Layout {
             return scripted(letter, &formula(&number, &number), condition.kind.sign());
         }
         let unknown = named(&self.model.variables()[condition.index]);
-        scripted(
-            letter,
-            &formula(format!("[{}]", unknown.text), unknown.latex),
-            condition.kind.sign(),
-        )
+        let [text, latex] = [unknown.text, unknown.latex].map(|name| format!("[{name}]"));
+        scripted(letter, &formula(text, latex), condition.kind.sign())
     }
 
     fn leading_bands(&self, label: impl Fn(&Formula) -> Formula) -> Vec<Band> {
