@@ -32,7 +32,7 @@ def test_a_notebook_runs_and_is_saved_with_its_outputs(path, request):
 
 def test_nbconvert_keeps_formulas_results_and_pictures():
     html, _ = HTMLExporter().from_notebook_node(execute(NOTEBOOKS[0]))
-    for expected in ("0.065658", "data:image/png;base64", r"\max"):
+    for expected in ("0.065658", "data:image/png;base64", r"a_{1}"):
         assert expected in html
 
 
