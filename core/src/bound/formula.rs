@@ -65,6 +65,8 @@ pub(super) struct Lift {
     /// The step that stands for it, and the one that computes it.
     pub alias: Id,
     pub definition: Id,
+    /// If it is the larger of two steps, those steps.
+    pub branches: Option<[Id; 2]>,
 }
 
 /// The steps of one block.
@@ -82,6 +84,7 @@ pub(super) struct Formula<'a> {
 
 /// Each lift adds a column to the linear programs.
 const MOST_LIFTS: usize = 12;
+const MOST_KINKS: usize = 64;
 
 impl<'a> Formula<'a> {
     pub fn new(block: &'a PackedBlock, coordinates: usize, direct: &'a [bool]) -> Self {
@@ -98,9 +101,9 @@ impl<'a> Formula<'a> {
         for (node, &op) in block.ops.iter().enumerate() {
             let mut id = formula.lower(node as Node, op);
             // A lifted coordinate takes its range from its definition.
-            if formula.lifts.iter().all(|lift| lift.alias != id) {
-                formula.entries[id].source.get_or_insert(node as Node);
-            }
+            let lift = formula.lifts.iter().find(|lift| lift.alias == id);
+            let computed = lift.map_or(id, |lift| lift.definition);
+            formula.entries[computed].source.get_or_insert(node as Node);
             // With one row there is nothing to share, but a sum under a power is a natural coordinate.
             if block.height == 1 && nonlinear_uses[node] > 0 && is_sum(op) {
                 id = formula.lifted(id);
@@ -127,13 +130,13 @@ impl<'a> Formula<'a> {
             Op::Sub(a, b) => self.push(Step::Sub(self.of(a), self.of(b))),
             Op::Mul(a, b) => self.push(Step::Mul(self.of(a), self.of(b))),
             Op::Neg(a) => self.push(Step::Neg(self.of(a))),
-            Op::Max(a, b) => self.push(Step::Max(self.of(a), self.of(b))),
+            Op::Max(a, b) => self.kink(self.of(a), self.of(b)),
             Op::Min(a, b) => {
                 let (a, b) = (
                     self.push(Step::Neg(self.of(a))),
                     self.push(Step::Neg(self.of(b))),
                 );
-                let larger = self.push(Step::Max(a, b));
+                let larger = self.kink(a, b);
                 self.push(Step::Neg(larger))
             }
             Op::Div(a, b) => {
@@ -156,7 +159,10 @@ impl<'a> Formula<'a> {
                 let exponent = self.push(Step::Mul(self.of(b), logarithm));
                 self.curve(Curve::Function(Function::Exp), exponent)
             }
-            Op::Call(Function::Abs, a) => self.abs(self.of(a)),
+            Op::Call(Function::Abs, a) => {
+                let negated = self.push(Step::Neg(self.of(a)));
+                self.kink(self.of(a), negated)
+            }
             Op::Call(function, a) => self.curve(Curve::Function(function), self.of(a)),
         }
     }
@@ -243,17 +249,25 @@ impl<'a> Formula<'a> {
         })
     }
 
+    /// The larger of two steps. No polynomial follows a kink, but a coordinate of its own can be
+    /// held above both branches, which is exact wherever the objective pushes it down.
+    fn kink(&mut self, a: Id, b: Id) -> Id {
+        let definition = self.push(Step::Max(a, b));
+        let affordable = self.block.height == 1 && self.lifts.len() < MOST_KINKS;
+        self.lift(definition, Some([a, b]), affordable)
+    }
+
+    /// A lift that replaced no unknown would only add a dimension.
     fn lifted(&mut self, definition: Id) -> Id {
+        let worthwhile = self.entries[definition].replaceable && self.lifts.len() < MOST_LIFTS;
+        self.lift(definition, None, worthwhile)
+    }
+
+    fn lift(&mut self, definition: Id, branches: Option<[Id; 2]>, wanted: bool) -> Id {
         if let Some(lift) = self.lifts.iter().find(|lift| lift.definition == definition) {
             return lift.alias;
         }
-        // A lift that replaces no unknown would only add a dimension.
-        let Entry {
-            degree,
-            replaceable,
-            ..
-        } = self.entries[definition];
-        if degree < 2 || !replaceable || self.lifts.len() >= MOST_LIFTS {
+        if !wanted || self.entries[definition].degree < 2 {
             return definition;
         }
         let coordinate = self.coordinates;
@@ -263,6 +277,7 @@ impl<'a> Formula<'a> {
             coordinate,
             alias,
             definition,
+            branches,
         });
         alias
     }

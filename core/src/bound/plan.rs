@@ -125,6 +125,12 @@ impl Plan {
         (plan.columns.len() <= most_columns).then_some(plan)
     }
 
+    /// Whether a coordinate stands for a kink.
+    pub fn is_kink(&self, coordinate: usize) -> bool {
+        let mut lifts = self.blocks.iter().flat_map(|block| &block.lifts);
+        lifts.any(|lift| lift.coordinate == coordinate && lift.branches.is_some())
+    }
+
     fn number_columns(&mut self) {
         let monomials = |block: &BlockPlan, row: &RowPlan| {
             let slot = block.slots[row.inequality.value];
@@ -208,7 +214,8 @@ pub(super) fn needed(
 }
 
 /// Ties each lifted coordinate to its definition, if that has a coordinate in common with
-/// something else. If not, the tie would add nothing to its range.
+/// something else. If not, the tie would add nothing to its range. A kink is at least either
+/// of its branches.
 fn links(formula: &mut Formula, inequalities: &[Inequality]) -> Vec<Inequality> {
     let values = || inequalities.iter().map(|inequality| inequality.value);
     let reached = needed(formula, values(), true);
@@ -220,6 +227,11 @@ fn links(formula: &mut Formula, inequalities: &[Inequality]) -> Vec<Inequality> 
         .collect();
     let mut tied = Vec::new();
     for lift in &lifts {
+        if let Some(branches) = lift.branches {
+            tied.extend(branches.map(|branch| Step::Sub(branch, lift.alias)));
+            tied.push(Step::Sub(lift.alias, lift.definition));
+            continue;
+        }
         let others = lifts
             .iter()
             .filter(|other| other.alias != lift.alias)

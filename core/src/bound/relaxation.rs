@@ -189,8 +189,13 @@ impl Relaxation {
             .unwrap_or_default()
     }
 
-    /// Minimizes and maximizes each coordinate over the relaxation.
+    /// Minimizes and maximizes each coordinate over the relaxation, but for those of kinks.
     pub fn shrink(&mut self, stop: &dyn Fn() -> bool) -> Result<(), Contradiction> {
+        for column in 1..=self.linear {
+            if self.models.plan.is_kink(self.coordinate(column)) {
+                self.seen[column] = [-1.0, 1.0];
+            }
+        }
         self.observe();
         while let Some((column, end, sign)) = self.next_objective() {
             let finish = self.simplex.minimize(column, sign, FUTILE);

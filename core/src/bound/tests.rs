@@ -17,7 +17,8 @@ use crate::model::program::{Block, Op};
 type Big = FBig<HalfEven>;
 
 /// Between them they have every form, every function, lifted coordinates and constraints.
-const ROWS: [&str; 16] = [
+const ROWS: [&str; 17] = [
+    "term abs(a*b - 1) + abs(abs(c) - a) - min(b, c^2)\nresidual max(a, exp(b))*c",
     "residual a*exp(b*i/3) + c - i/7 for i in 0..9",
     "residual (a + b*i)/(1 + c*i + b*i^2/5) - 0.3*i for i in 1..5",
     "residual a*exp(b/(i + c^2)) - 1.1*i for i in 1..4",

@@ -28,8 +28,8 @@ impl Search {
         let mut found = Vec::new();
         for group in clusters::find(&cells, &self.region, STRAY, most) {
             let whole = self.minimizer(&group, &cells);
-            if whole.unique.is_some() || !solved {
-                found.push(whole);
+            if !solved || whole.as_ref().is_none_or(|whole| whole.unique.is_some()) {
+                found.extend(whole);
                 continue;
             }
             // Without a proof that they are one, close neighbours are listed apart.
@@ -37,15 +37,27 @@ impl Search {
             match clusters::find(&members, &self.region, self.settings.xtol.min(1e-6), most)
                 .as_slice()
             {
-                [_] => found.push(whole),
-                parts => found.extend(parts.iter().map(|part| self.minimizer(part, &members))),
+                [_] => found.extend(whole),
+                parts => found.extend(
+                    parts
+                        .iter()
+                        .filter_map(|part| self.minimizer(part, &members)),
+                ),
             }
         }
         found
     }
 
-    fn minimizer(&self, cluster: &Cluster, cells: &[&Cell]) -> Minimizer {
+    /// `None` if the cluster is proved to hold no global minimizer.
+    fn minimizer(&self, cluster: &Cluster, cells: &[&Cell]) -> Option<Minimizer> {
         let proof = self.prove_unique(&cluster.hull);
+        // The proof's box holds the cluster, and its one minimizer lies outside the cluster.
+        if proof
+            .as_ref()
+            .is_some_and(|proof| !boxes::meet(&proof.enclosure, &cluster.hull))
+        {
+            return None;
+        }
         let sides = proof
             .as_ref()
             .map_or_else(|| cluster.hull.clone(), |proof| self.about(proof));
@@ -53,7 +65,7 @@ impl Search {
             let inner = self.region.interior[j];
             !(inner.lo < sides[j].lo && sides[j].hi < inner.hi)
         };
-        Minimizer {
+        Some(Minimizer {
             unique: proof.map(|proof| proof.argument.to_string()),
             boxes: cluster.members.len(),
             lower: cluster
@@ -63,7 +75,7 @@ impl Search {
                 .fold(f64::INFINITY, f64::min),
             on_boundary: (0..sides.len()).filter(touches).collect(),
             sides: sides.into(),
-        }
+        })
     }
 
     fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {

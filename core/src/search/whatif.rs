@@ -69,7 +69,7 @@ impl Search {
 
         self.refile();
         for cell in cells {
-            self.file_or_park(cell);
+            self.file_or_park(cell, kind);
         }
         self.stop = Stop::Waiting;
         self.history.add(self.progress());
@@ -174,7 +174,7 @@ impl Search {
         uncovered
     }
 
-    fn file_or_park(&mut self, cell: Cell) {
+    fn file_or_park(&mut self, cell: Cell, kind: ChangeKind) {
         let Some(inside) = boxes::intersection(&cell.sides, &self.region.outer) else {
             return self.frontier.parked.push(cell);
         };
@@ -182,7 +182,15 @@ impl Search {
         self.frontier
             .parked
             .extend(outside.into_iter().map(|sides| cell.part(sides)));
-        self.file(cell.part(inside));
+        let cell = cell.part(inside);
+        let finished = kind == ChangeKind::Region
+            && self.settings.closes(cell.lower, self.best.upper())
+            && self.region.diameter(&cell.sides) <= self.settings.xtol;
+        match self.unless_overtaken(cell) {
+            Some(cell) if finished => self.frontier.kept.push(cell),
+            Some(cell) => self.file(cell),
+            None => {}
+        }
     }
 }
 

@@ -186,3 +186,11 @@ fn the_lower_bound_is_still_raised_when_no_point_can_be_proved_feasible() {
         "{report:?}"
     );
 }
+
+#[test]
+fn a_plateau_with_slanted_kinks_is_not_paved() {
+    let text = "var x, y in [-100, 100]\nterm abs(x - 1) + abs(y - 2) + abs(x + y - 3.5)";
+    let report = solved(&Model::parse(text).unwrap()).report();
+    assert!(report.lower <= 0.5 && 0.5 <= report.upper);
+    assert!(report.stats.boxes < 200);
+}
