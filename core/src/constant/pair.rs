@@ -134,7 +134,8 @@ impl Pair {
         Some((0..halvings).fold(series, |power, _| power * power))
     }
 
-    /// log(x) - y = log(1 + z) for z = x exp(-y) - 1, and that is z / w for some w between 1 and 1 + z.
+    /// log(x) - y = log(1 + z) for z = x exp(-y) - 1. By the mean value theorem that is z / w,
+    /// for some w between 1 and 1 + z.
     fn ln(self) -> Option<Self> {
         let guess = self.is_positive().then(|| Function::Log.eval(self.head))?;
         let z = (self * Self::exact(-guess).exp()? - ONE).enclosure();

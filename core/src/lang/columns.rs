@@ -55,7 +55,8 @@ impl<'a> Parser<'a> {
             Choice::Position(self.position()?)
         } else {
             let heading = self.quoted("`[`, a heading in quotes, or `column` and a number");
-            Choice::Named(heading.map_err(|error| error.with_help(format!("write `{list} = [1, 2, 3]`, or `{list} = \"Heading\" from \"file.csv\"`")))?.to_owned())
+            let help = format!("write `{list} = [1, 2, 3]`, or `{list} = \"Heading\" from FILE`");
+            Choice::Named(heading.map_err(|error| error.with_help(help))?.to_owned())
         };
         Ok((name, Column { list, choice }))
     }

@@ -139,7 +139,8 @@ impl Parser<'_> {
         let number = decimal::parse(text).map_err(|fault| match fault {
             BadNumeral::Malformed => self.here().error("this is no number"),
             BadNumeral::TooLong => self.here().error(format!(
-                "a number may have at most {MAX_DIGITS} digits, and an exponent of at most {MAX_DIGITS}"
+                "a number may have at most {MAX_DIGITS} digits, \
+                 and an exponent of at most {MAX_DIGITS}"
             )),
         })?;
         self.advance();
@@ -183,7 +184,10 @@ impl Parser<'_> {
             }
             _ => {
                 let error = self.here().error("`for` cannot stand here");
-                Err(error.with_help("it follows the one argument of `sum`, `prod`, `min` or `max`, or ends a statement"))
+                Err(error.with_help(
+                    "it follows the one argument of `sum`, \
+                     `prod`, `min` or `max`, or ends a statement",
+                ))
             }
         }
     }

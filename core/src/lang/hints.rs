@@ -79,7 +79,8 @@ impl Parser<'_> {
                 "numbers have a decimal point, not a comma, and no mark for thousands"
             }
             (Token::Break | Token::End, _) if ["+", "-", "*", "/", "="].contains(&last) => {
-                "a statement goes on in the next line only while a bracket is open: put the expression in `( )`"
+                "a statement goes on in the next line only while \
+                 a bracket is open: put the expression in `( )`"
             }
             (Token::Stray, ".")
                 if ["np", "numpy", "math", "sp", "sympy", "scipy"].contains(&last) =>
@@ -89,7 +90,8 @@ impl Parser<'_> {
                 ));
             }
             (Token::Stray, ".") => {
-                "write `*`, `/` and `^` without a dot, and repeat over the data with `for i in 1..len(t)`"
+                "write `*`, `/` and `^` without a dot, and \
+                 repeat over the data with `for i in 1..len(t)`"
             }
             (Token::Stray, "|") => "write `abs(x)` for |x|",
             (Token::Stray, "√") => "write `sqrt(x)`",
@@ -138,26 +140,43 @@ impl Parser<'_> {
         let equals = line.iter().position(|token| *token == Token::Symbol("="));
         let misspelt = closest(&word, KEYWORDS.iter().map(|pair| pair.0));
         let help = match (word.as_str(), equals) {
-            ("import" | "from", _) => "a model is not Python and needs no imports: `exp`, `sin` and the rest are built in".into(),
-            ("def" | "function" | "return", _) => "a function is written `let f(t) = EXPRESSION`".into(),
+            ("import" | "from", _) => "a model is not Python and needs no imports: \
+                 `exp`, `sin` and the rest are built in"
+                .into(),
+            ("def" | "function" | "return", _) => {
+                "a function is written `let f(t) = EXPRESSION`".into()
+            }
             ("for", _) => "`for` comes last: `residual f(t[i]) - y[i] for i in 1..len(t)`".into(),
             ("minimize" | "minimise" | "min" | "objective", _) => {
-                "write `term EXPRESSION` to minimize it, or `residual EXPRESSION` to minimize its size".into()
+                "write `term EXPRESSION` to minimize it, or \
+                 `residual EXPRESSION` to minimize its size"
+                    .into()
             }
-            ("subject" | "st" | "s", None) if line.len() > 3 => "write `constraint LEFT <= RIGHT`".into(),
-            ("variable" | "variables" | "param" | "parameter" | "unknown", _) => "write `var a in [LOW, HIGH]`".into(),
+            ("subject" | "st" | "s", None) if line.len() > 3 => {
+                "write `constraint LEFT <= RIGHT`".into()
+            }
+            ("variable" | "variables" | "param" | "parameter" | "unknown", _) => {
+                "write `var a in [LOW, HIGH]`".into()
+            }
             ("%", _) => "a magic cannot stand inside a model; put it in a cell of its own".into(),
-            ("+" | "-" | "*" | "/", _) => {
-                "a statement goes on from the line before only while a bracket is open: put the expression in `( )`".into()
-            }
+            ("+" | "-" | "*" | "/", _) => "a statement goes on from the line before only while \
+                 a bracket is open: put the expression in `( )`"
+                .into(),
             (_, Some(0)) if is_list(&line) => {
                 format!("write `data {word} = [...]`")
             }
-            (_, Some(0)) => format!("write `const {word} = ...` for a number, or `let {word} = ...` for any expression"),
-            (_, Some(_)) if line[0] == Token::Symbol("(") => format!("write `let {word}(...) = ...`"),
+            (_, Some(0)) => format!(
+                "write `const {word} = ...` for a number, \
+                 or `let {word} = ...` for any expression"
+            ),
+            (_, Some(_)) if line[0] == Token::Symbol("(") => {
+                format!("write `let {word}(...) = ...`")
+            }
             _ => match misspelt {
                 Some(keyword) => format!("did you mean `{keyword}`?"),
-                None => "a statement begins with var, const, data, let, residual, term, constraint or start".into(),
+                None => "a statement begins with var, const, data, \
+                     let, residual, term, constraint or start"
+                    .into(),
             },
         };
         self.here()

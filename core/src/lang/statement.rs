@@ -193,10 +193,14 @@ impl Parser<'_> {
             Token::Symbol("<=") => Rows::AtMost,
             Token::Symbol(">=") => Rows::AtLeast,
             Token::Symbol("=") => {
-                return Err(self.here().error("a constraint cannot be an equation").with_help(
-                    "solve it for one unknown and define that one with `let`, or allow a tolerance: \
+                return Err(self
+                    .here()
+                    .error("a constraint cannot be an equation")
+                    .with_help(
+                        "solve it for one unknown and define that \
+                     one with `let`, or allow a tolerance: \
                      `constraint abs(LEFT - RIGHT) <= 1e-9`",
-                ));
+                    ));
             }
             Token::Symbol(strict @ ("<" | ">")) => {
                 let error = self

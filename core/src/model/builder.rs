@@ -63,7 +63,8 @@ impl Builder {
     }
 
     fn is(&self, node: Node, value: Special) -> bool {
-        matches!(self.ops[node as usize], Op::Const(column) if self.special[column as usize] == Some(value))
+        let op = self.ops[node as usize];
+        matches!(op, Op::Const(column) if self.special[column as usize] == Some(value))
     }
 
     /// Each rule keeps both the value and the domain.

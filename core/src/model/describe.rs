@@ -203,7 +203,8 @@ impl Model {
         };
         (!unused.is_empty()).then(|| {
             format!(
-                "`{}` {verb} unused: no residual, term or constraint depends on {pronoun}, so any value is as good as another. \
+                "`{}` {verb} unused: no residual, term or constraint \
+                 depends on {pronoun}, so any value is as good as another. \
                  Use {pronoun}, or remove {pronoun} from `var`.",
                 clip(&unused.join(", "))
             )

@@ -354,10 +354,18 @@ pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
         Undefined::Because(reason) => span.error(format!("`{text}` is undefined: {reason}")),
         Undefined::Borderline => span
             .error(format!("it cannot be decided whether `{text}` is defined"))
-            .with_help("a constant in it is at or extremely near the edge of a domain; write its exact value"),
+            .with_help(
+                "a constant in it is at or extremely near \
+                 the edge of a domain; write its exact value",
+            ),
         Undefined::NearInteger => span
-            .error(format!("it cannot be decided whether the exponent in `{text}` is an integer"))
-            .with_help("that decides whether the base may be negative; write the exponent's exact value"),
+            .error(format!(
+                "it cannot be decided whether the exponent in `{text}` is an integer"
+            ))
+            .with_help(
+                "that decides whether the base may be \
+                 negative; write the exponent's exact value",
+            ),
         Undefined::HugeExponent => span.error("an integer exponent may be at most 2^30 in size"),
     }
 }

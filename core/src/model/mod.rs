@@ -115,7 +115,8 @@ impl Model {
     }
 
     /// The model with more statements. One that it has already is skipped; a new definition of a
-    /// `const`, `data` or `let` replaces the old one; a new `var` for an unknown changes its bounds.
+    /// `const`, `data` or `let` replaces the old one; a new `var` for an unknown changes its
+    /// bounds.
     ///
     /// # Errors
     /// As for [`parse`](Self::parse).
@@ -167,7 +168,8 @@ impl Model {
             Err(ModelError::new("the model has no unknowns")
                 .with_help("declare one, as in `var x in [-10, 10]`"))
         } else if outputs.all(|output| output.role == Role::Constraint) {
-            let help = "add `residual EXPRESSION` to minimize its size, or `term EXPRESSION` to minimize its value";
+            let help = "add `residual EXPRESSION` to minimize its size, \
+                 or `term EXPRESSION` to minimize its value";
             Err(ModelError::new("the model has no residual or term").with_help(help))
         } else {
             Ok(())

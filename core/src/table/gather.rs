@@ -138,11 +138,13 @@ impl Gatherer<'_> {
         let (shifted, help) = match strictness {
             Strictness::Exact => (
                 found != wanted,
-                "where blanks separate the cells, none may be empty, and text with a space needs quotes",
+                "where blanks separate the cells, none may be \
+                 empty, and text with a space needs quotes",
             ),
             Strictness::Comma => (
                 row.filled() > wanted || (found > wanted.max(self.width) && !last_is_read),
-                "a number or text with a comma in it needs quotes; or save the file with semicolons or tabs",
+                "a number or text with a comma in it needs \
+                 quotes; or save the file with semicolons or tabs",
             ),
             Strictness::Plain | Strictness::Semicolon => (
                 row.filled() > wanted,
@@ -178,7 +180,10 @@ impl Gatherer<'_> {
                     self.rows[*index],
                     format!("\"{label}\" looks like a summary, not a sample"),
                 );
-                Err(error.with_help(format!("after the file name, write `rows {first}..{last}` to leave it out, or `rows {first}..` to keep it")))
+                Err(error.with_help(format!(
+                    "after the file name, write `rows {first}..{last}` \
+                     to leave it out, or `rows {first}..` to keep it"
+                )))
             }
             _ => Ok(()),
         }
@@ -254,7 +259,8 @@ impl Gatherer<'_> {
                         .map_or_else(|_| String::new(), |n| print::number(&n))
                 });
                 let help = format!(
-                    "after the file name, write `decimal \"{}\"` for {decimal}, or `decimal \"{}\"` for {whole}",
+                    "after the file name, write `decimal \"{}\"` \
+                     for {decimal}, or `decimal \"{}\"` for {whole}",
                     seen.symbol(),
                     seen.other().symbol()
                 );

@@ -32,7 +32,8 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
         (Err(error), Some(guess)) => {
             let text = decode(Some("windows-1252"))?.text;
             let note = format!(
-                "the file was read as {guess}; name another after the file, as in `encoding \"gbk\"`"
+                "the file was read as {guess}; name another \
+                 after the file, as in `encoding \"gbk\"`"
             );
             find_table(&text, request)
                 .map_err(|_| error.with_note(note))?

@@ -1,4 +1,4 @@
-//! After any history of steps, region changes, added rows and undos, a search agrees with a fresh one.
+//! After any steps, region changes, added rows and undos, a search agrees with a fresh one.
 
 use fastrand::Rng;
 use verimax_core::{Interval, Model, Report, Scheme, Sources};
@@ -139,7 +139,7 @@ fn agree(first: &Report, second: &Report) -> Result<(), String> {
 struct Trial<'a> {
     subject: &'a dyn Subject,
     scheme: Scheme,
-    /// The budget of a fresh search. If that ends within it, the changed one must end within five times it.
+    /// The budget of a fresh search. If that ends, the changed one must within five times as many.
     boxes: u64,
     faults: &'a mut Faults,
 }

@@ -1,7 +1,8 @@
 //! Random models whose optimum is known, because a minimizer was planted in them.
 //!
 //! For any formula g, the difference d = g(x) - g(p) vanishes at the planted point p. Each group of
-//! rows is built from such differences so that its largest is at least c on the region, and is c at p.
+//! rows is built from such differences so that its largest is at least c on the region, and
+//! is c at p.
 
 use fastrand::Rng;
 use verimax_core::{Model, Scheme};

@@ -1,4 +1,4 @@
-//! Data files as people save them give the same lists as a clean one, or a message that names the cause.
+//! Data files as people save them give the same lists as a clean one, or a message on the cause.
 
 use verimax_core::{Model, ModelError, Sources};
 
