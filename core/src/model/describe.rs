@@ -79,14 +79,6 @@ impl Model {
         self.syntax.statements.iter().map(formula).collect()
     }
 
-    /// The name of an unknown in LaTeX, such as `\theta_{1}` for `theta1`.
-    ///
-    /// # Panics
-    /// If there is no such unknown.
-    pub fn latex_name(&self, unknown: usize) -> String {
-        latex::name(&self.variables()[unknown])
-    }
-
     /// The names that the model declares, then those of the language.
     pub fn names(&self) -> Vec<Definition> {
         let definition = |name: &str, kind, text: String| Definition {
