@@ -84,7 +84,8 @@ def cluster(binary: Path, problem: str, scheme: str, seconds: float) -> None:
     def row(name: str) -> list[str]:
         stats = results[name].stats
         rate = (stats.boxes / stats.seconds) / (one.boxes / one.seconds)
-        ratios = [f"{one.seconds / stats.seconds:.2f}", f"{rate:.2f}"]
+        solved = results[name].status == results["one worker"].status == "solved"
+        ratios = [f"{one.seconds / stats.seconds:.2f}" if solved else "", f"{rate:.2f}"]
         return [name, results[name].status, duration(stats.seconds), f"{stats.boxes:,}", *ratios]
 
     headings = [f"{problem}, {scheme}", "status", "time", "boxes", "against one worker"]

@@ -11,6 +11,7 @@ sys.path.append(str(ROOT / "benchmarks"))
 
 import compare
 import mmx
+import peers
 from measure import PROBLEMS, run_verimax
 
 
@@ -34,3 +35,17 @@ def test_a_wrong_answer_is_caught(binary, name):
 def test_a_lost_minimizer_is_caught(binary):
     run = run_verimax(binary, PROBLEMS["jaulin"], 60)
     assert not compare.is_right("jaulin", replace(run, minimizers=run.minimizers[1:]), [])
+
+
+def test_a_report_in_the_format_of_ibexopt_is_read(tmp_path, monkeypatch):
+    report = (
+        " optimization successful!\n\n f* in\t[1.95222319696,1.95222514918]\n"
+        " cpu time used:\t\t\t0.01s\n number of cells:\t\t29\n"
+    )
+    stand_in = tmp_path / "ibexopt"
+    stand_in.write_text(f"#!{sys.executable}\nprint({report!r})\n")
+    stand_in.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    run = peers.run_ibex(PROBLEMS["cb2"], "usual", 10)
+    assert (run.status, run.boxes, run.seconds) == ("solved", 29, 0.01)
+    assert compare.is_near("cb2", run, run) and not compare.is_near("wf", run, run)

@@ -18,9 +18,10 @@ pub(super) const HUNG_UP: &str = "the connection to Python broke";
 /// The seconds for which a part runs: short at first and when parts run out of boxes, and
 /// otherwise as long as lively progress allows.
 const SHORTEST_SLICE: f64 = 0.05;
-const LONGEST_SLICE: f64 = 2.0;
-/// With many workers, a slice grows to this many times the splitting and merging.
-const WORK_PER_DEALING: f64 = 20.0;
+const USUAL_SLICE: f64 = 2.0;
+/// With many workers or a slow network, it grows to this many times the rest of a round.
+const WORK_PER_OVERHEAD: f64 = 20.0;
+const LONGEST_SLICE: f64 = 60.0;
 /// Once some part is back, the others get this many seconds beyond another slice.
 const PATIENCE: f64 = 10.0;
 /// A search is not split until it has this many boxes for each part, or has had a moment to.
@@ -67,16 +68,6 @@ struct Rounds<'a> {
     last_failure: String,
 }
 
-/// How the tasks of a round went.
-#[derive(Default)]
-struct Returns {
-    parts: usize,
-    /// The seconds from the first task's leaving to the first part's return.
-    earliest: Option<f64>,
-    /// The seconds spent here on reading parts.
-    reading: f64,
-}
-
 impl Rounds<'_> {
     fn run(&mut self, search: &mut Search) -> Result<(), String> {
         let mut barren = 0;
@@ -90,22 +81,19 @@ impl Rounds<'_> {
                 break;
             }
             let first = self.send(search, &parts);
-            let mut dealing = started.elapsed().as_secs_f64();
-            let mut returns = Returns::default();
-            let link_held = self.collect(search, first, &mut parts, &mut returns);
-            let merging = Instant::now();
+            let mut earliest = None;
+            let link_held = self.collect(search, first, &mut parts, &mut earliest);
             search.merge(parts, started.elapsed().as_secs_f64())?;
-            dealing += returns.reading + merging.elapsed().as_secs_f64();
             link_held?;
-            barren = if returns.parts == 0 && !self.must_stop(0.0) {
-                barren + 1
+            if earliest.is_some() || self.must_stop(0.0) {
+                barren = 0;
             } else {
-                0
-            };
+                barren += 1;
+            }
             if barren == MOST_BARREN_ROUNDS {
                 return Err(format!("no task succeeds: {}", self.last_failure));
             }
-            self.adapt_slice(returns.earliest, dealing);
+            self.adapt_slice(earliest, started.elapsed().as_secs_f64());
             (self.tick)(search);
         }
         Ok(())
@@ -166,45 +154,34 @@ impl Rounds<'_> {
         first
     }
 
-    /// Replaces each part by the first answer to its task.
+    /// Replaces each part by the first answer to its task, and notes how soon the first was back.
     fn collect(
         &mut self,
         search: &Search,
         first: u64,
         parts: &mut [Part],
-        returns: &mut Returns,
+        earliest: &mut Option<f64>,
     ) -> Result<(), String> {
         let started = Instant::now();
         let mut awaited: HashSet<u64> = (first..self.tasks).collect();
         // The last slice ends with the budget, and its parts need a moment to come back.
         while !awaited.is_empty() && !self.must_stop(1.0) {
-            if returns.earliest.is_some_and(|at| {
-                started.elapsed().as_secs_f64() > at + 2.0 * self.slice + PATIENCE
-            }) {
+            let deadline = earliest.map(|at| at + 2.0 * self.slice + PATIENCE);
+            if deadline.is_some_and(|deadline| started.elapsed().as_secs_f64() > deadline) {
                 break;
             }
-            match self.receive(search)? {
+            let outcome = match self.receive(search)? {
                 Some((Incoming::Done { id }, bytes)) if awaited.remove(&id) => {
-                    let reading = Instant::now();
-                    match Part::from_bytes(&bytes) {
-                        Ok(part) if !part.stems_from(&parts[(id - first) as usize]) => {
-                            self.note_failure("another part came back in its place".to_owned());
-                        }
-                        Ok(part) => {
-                            parts[(id - first) as usize] = part;
-                            returns.parts += 1;
-                            returns
-                                .earliest
-                                .get_or_insert(started.elapsed().as_secs_f64());
-                        }
-                        Err(error) => self.note_failure(format!("a part is unreadable: {error}")),
-                    }
-                    returns.reading += reading.elapsed().as_secs_f64();
+                    take_back(&mut parts[(id - first) as usize], &bytes)
                 }
-                Some((Incoming::Failed { id, message }, _)) if awaited.remove(&id) => {
-                    self.note_failure(message)
-                }
-                _ => {}
+                Some((Incoming::Failed { id, message }, _)) if awaited.remove(&id) => Err(message),
+                _ => continue,
+            };
+            if let Err(fault) = outcome {
+                self.failures += 1;
+                self.last_failure = fault;
+            } else {
+                earliest.get_or_insert(started.elapsed().as_secs_f64());
             }
         }
         Ok(())
@@ -225,24 +202,26 @@ impl Rounds<'_> {
         }
     }
 
-    fn note_failure(&mut self, message: String) {
-        self.failures += 1;
-        self.last_failure = message;
-    }
-
-    /// A part that is back early ran out of boxes, and its worker then idled.
-    fn adapt_slice(&mut self, earliest: Option<f64>, dealing: f64) {
+    fn adapt_slice(&mut self, earliest: Option<f64>, round: f64) {
         let wanted = match earliest {
+            // A part that is back early ran out of boxes, and its worker then idled.
             Some(seconds) if seconds < self.slice => seconds,
             _ => 2.0 * self.slice,
         };
-        self.slice = wanted.clamp(
-            SHORTEST_SLICE,
-            LONGEST_SLICE.max(WORK_PER_DEALING * dealing),
-        );
+        let longest = (WORK_PER_OVERHEAD * (round - self.slice)).clamp(USUAL_SLICE, LONGEST_SLICE);
+        self.slice = wanted.clamp(SHORTEST_SLICE, longest);
     }
 
     fn must_stop(&self, grace_seconds: f64) -> bool {
         self.allowance.is_interrupted() || self.allowance.seconds_left() + grace_seconds <= 0.0
     }
+}
+
+fn take_back(dealt: &mut Part, bytes: &[u8]) -> Result<(), String> {
+    let part = Part::from_bytes(bytes).map_err(|error| format!("a part is unreadable: {error}"))?;
+    if !part.stems_from(dealt) {
+        return Err("another part came back in its place".to_owned());
+    }
+    *dealt = part;
+    Ok(())
 }
