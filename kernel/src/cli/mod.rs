@@ -3,8 +3,8 @@
 mod install;
 mod kernel;
 mod lab;
-mod solve;
 mod python;
+mod solve;
 
 use std::error::Error;
 use std::path::PathBuf;
