@@ -5,14 +5,6 @@ use verimax_core::Interval;
 /// The digits that tell any two doubles apart.
 const ALL_DIGITS: usize = 17;
 
-/// An interval rounded outward, with the digits that its width calls for.
-pub fn interval(interval: Interval) -> String {
-    if interval.is_empty() {
-        return "empty".to_owned();
-    }
-    bounds(interval.lo(), interval.hi())
-}
-
 /// `[lower, upper]`, rounded outward.
 pub fn bounds(lower: f64, upper: f64) -> String {
     let (lower, upper) = ends(lower, upper);

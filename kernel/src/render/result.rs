@@ -137,21 +137,22 @@ impl Statement<'_> {
         } else {
             ""
         };
-        let text = Text::new()
+        let advice = match status {
+            Status::Stopped(Stop::Memory) => {
+                self.advice("`%solve --memory MB` goes on with a larger cap.")
+            }
+            Status::Stopped(_) => self.advice("`%solve` goes on."),
+            _ => Text::new(),
+        };
+        let objective = objective(self.model);
+        Text::new()
             .strong(head)
+            .append(advice)
             .plain(format!(
-                "\nProved{so_far}: over the whole region, the minimum of the {} lies in ",
-                objective(self.model)
+                "\nProved{so_far}: over the whole region, the minimum of the {objective} lies in "
             ))
             .bounds(number::bounds(lower, upper))
-            .plain(".");
-        match status {
-            Status::Stopped(Stop::Memory) => {
-                text.append(self.advice("`%solve --memory MB` goes on with a larger cap."))
-            }
-            Status::Stopped(_) => text.append(self.advice("`%solve` goes on.")),
-            _ => text,
-        }
+            .plain(".")
     }
 
     fn minimizers(&self, page: &mut Document) {
