@@ -35,6 +35,7 @@ pub(crate) enum Regularity {
 }
 
 impl Function {
+    #[cfg(test)]
     pub const ALL: [Self; 14] = [
         Self::Sqrt,
         Self::Exp,

@@ -43,6 +43,7 @@ impl Search {
     /// Files every box anew, after a change to the tolerances, the region or the upper bound.
     pub(super) fn refile(&mut self) {
         self.ending = Ending::default();
+        self.conclusion = None;
         for cell in self.frontier.take_remaining() {
             self.file(cell);
         }

@@ -77,6 +77,8 @@ pub struct Search {
     /// Earlier and present regions: the frontier and the record account for all their points.
     covered: Vec<Sides>,
     ending: Ending,
+    /// The minimizers with their proofs, once a run has finished the search.
+    conclusion: Option<Vec<Minimizer>>,
     stats: Stats,
     history: History,
     stop: Stop,
@@ -101,6 +103,7 @@ impl Search {
             record: Record::new(region.outer.len()),
             covered: vec![region.outer.clone()],
             ending: Ending::default(),
+            conclusion: None,
             stats: Stats::default(),
             history: History::default(),
             stop: Stop::Waiting,

@@ -45,24 +45,25 @@ impl Search {
 
     /// What is proved so far.
     pub fn report(&self) -> Report {
-        let started = std::time::Instant::now();
         let (
             status,
             Progress {
                 lower,
                 upper,
-                mut stats,
+                stats,
                 ..
             },
         ) = (self.status(), self.progress());
-        let minimizers = self.minimizers(status == Status::Solved);
+        let minimizers = self
+            .conclusion
+            .clone()
+            .unwrap_or_else(|| self.minimizers(status == Status::Solved));
         debug_assert!(
             self.is_part || upper == f64::INFINITY || !minimizers.is_empty(),
             "a minimizer was lost"
         );
         let witness = self.best.witness.as_ref();
         let active = witness.map_or_else(Vec::new, |best| self.active_rows(&best.point));
-        stats.seconds += started.elapsed().as_secs_f64();
         Report {
             status,
             reason: self.reason(status, &minimizers),

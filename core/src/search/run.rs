@@ -70,6 +70,9 @@ impl Search {
         });
         let story = team.lock().story.take();
         self.tidy();
+        if self.frontier.waiting_count() == 0 && !self.is_part {
+            self.conclusion = Some(self.minimizers(self.status() == Status::Solved));
+        }
         self.stats.seconds = seconds + started.elapsed().as_secs_f64();
         self.history.finish(self.progress());
         story

@@ -102,7 +102,7 @@ impl Worker {
         // The recipe's bound holds at points up to the level, and the others are above it.
         done.lower = done.lower.min(done.level);
         self.look_for_points(task, &mut done, stop);
-        done.verdict = self.decide(task, &done);
+        done.verdict = self.decide(task, &done, stop);
         done
     }
 
@@ -183,7 +183,7 @@ impl Worker {
         }
     }
 
-    fn decide(&mut self, task: &Task, done: &Done) -> Verdict {
+    fn decide(&mut self, task: &Task, done: &Done, stop: &dyn Fn() -> bool) -> Verdict {
         let upper = self.scout.upper;
         let settled = self.settings.closes(done.lower, upper);
         let finest = if settled || task.narrowing {
@@ -203,6 +203,13 @@ impl Worker {
                 if !settled {
                     self.scout.peg(&task.rows.all, &centre);
                     self.scout.peg_fractions(&done.sides);
+                } else if !task
+                    .incumbents
+                    .iter()
+                    .any(|known| boxes::holds_point(&done.sides, &known.point))
+                {
+                    // Its minimizer may beat the best point by less than the tolerance.
+                    self.scout.explore(&task.rows, &centre, stop);
                 }
                 Verdict::Keep
             }
