@@ -91,9 +91,17 @@ impl<'a> System<'a> {
         // The Jacobian does not depend on the value.
         radii.push(f64::INFINITY);
         radii.extend(weights.iter().map(|weight| 1e-9 * weight));
-        for _ in 0..4 {
+        for round in 0..4 {
+            // A box that has to grow as far as a pole or a kink shows ill-conditioning.
             let zero = self
-                .jacobian(problem, &radii)?
+                .jacobian(problem, &radii)
+                .map_err(|obstacle| {
+                    if round == 0 {
+                        obstacle
+                    } else {
+                        Obstacle::Singular
+                    }
+                })?
                 .enclose_zero(&residual)
                 .ok_or(Obstacle::Singular)?;
             if zero

@@ -49,9 +49,9 @@ impl Argument {
                  that point raises the max or leaves the feasible set."
             }
             Self::SecondOrder => {
-                "Interval Newton finds a Kuhn-Tucker point with positive multipliers, where all \
-                 other rows are slack. Throughout the box the Lagrangian curves upward along the \
-                 active rows, so every other candidate has a larger objective."
+                "The box holds a candidate that is a Kuhn–Tucker point with positive multipliers. \
+                 Throughout the box the Lagrangian curves upward along the active rows, so every \
+                 other candidate has a larger objective."
             }
             Self::PerfectFit => {
                 "In exact arithmetic every residual is zero at a rational point, so the optimum is \

@@ -64,7 +64,7 @@ fn page(search: &Search, found: &Verification) -> Display {
             proof.argument
         );
         page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
-        page.table(&boxes(model, proof));
+        page.table(&boxes(model, proof, &found.point));
         page.paragraph(proof.argument.explanation());
     } else {
         let place = format!(
@@ -80,21 +80,17 @@ fn page(search: &Search, found: &Verification) -> Display {
         let active = found
             .active
             .iter()
-            .map(|(name, weight)| format!("{name}: {}", number::about(*weight, 4)));
+            .map(|(name, weight)| format!("{} for {name}", number::about(*weight, 4)));
         page.paragraph(format!(
-            "Active there, with multipliers: {}.",
+            "The multipliers there are about {}.",
             render::model::elided(active, 24)
         ));
     }
-    let mut methods = Table::new(["method", "outcome"]);
-    for attempt in &found.attempts {
-        let outcome = attempt
-            .failure
-            .as_ref()
-            .map_or("succeeds".to_owned(), |why| format!("fails: {why}"));
-        methods.row([attempt.method.to_owned(), outcome]);
-    }
-    page.table(&methods);
+    page.paragraph("Methods tried:");
+    page.list(found.attempts.iter().map(|attempt| match &attempt.failure {
+        Some(why) => format!("{} fails: {why}", attempt.method),
+        None => format!("{} succeeds", attempt.method),
+    }));
     if found.proof.is_none() {
         page.note(Text::marked(
             "This does not show that there are several. `%boxes` shows where the minimizers can \
@@ -104,16 +100,17 @@ fn page(search: &Search, found: &Verification) -> Display {
     page.finish()
 }
 
-fn boxes(model: &Model, proof: &Proof) -> Table {
+fn boxes(model: &Model, proof: &Proof, point: &[f64]) -> Table {
     // Convexity does not say where in the box the minimizer is.
-    let columns = if proof.argument == Argument::Convex {
-        2
-    } else {
-        3
-    };
+    let is_located = proof.argument != Argument::Convex;
+    let columns = if is_located { 3 } else { 2 };
     let mut table = Table::new(["unknown", "box", "minimizer"].into_iter().take(columns));
     for (j, name) in model.variables().iter().enumerate() {
-        let enclosure = proof.enclosure[j];
+        let enclosure = if is_located {
+            proof.enclosure[j]
+        } else {
+            Interval::point(point[j])
+        };
         let side = inward(proof.sides[j], enclosure, model.region()[j]);
         table.row(
             [name.clone(), side, value(enclosure)]
@@ -132,7 +129,7 @@ fn inward(side: Interval, enclosure: Interval, range: Interval) -> String {
         let mut texts = (fewest..=17).map(|digits| round(x, digits));
         texts
             .find(|text| text.parse().is_ok_and(is_clear))
-            .unwrap_or_else(|| round(x, 17))
+            .unwrap_or_else(|| number::exact(x))
     };
     let lo = match side.lo() {
         lo if lo == range.lo() => number::below(lo, fewest),
