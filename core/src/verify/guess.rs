@@ -49,6 +49,8 @@ impl Guess {
         for (row, weight) in solution.multipliers {
             let limit = match problem.model.role(row as usize) {
                 Role::Constraint => Limit::Constraint { row },
+                // Only a residual bounds the objective with both signs.
+                Role::Term if weight < 0.0 => continue,
                 _ if weight.abs() < 1e-13 => continue,
                 _ => Limit::Objective {
                     row,

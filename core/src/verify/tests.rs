@@ -230,3 +230,19 @@ fn many_rows_are_no_obstacle() {
         Argument::Vertex
     );
 }
+
+#[test]
+fn the_haar_test_gives_up_when_elimination_takes_too_long() {
+    let source = "var x[1..60] in [0.9, 1.1]; residual x[i]^2 - 1.01 for i in 1..60; \
+                  residual sum(x[i]^2 - 1.01 for i in 1..60); \
+                  residual sum(i*(x[i]^2 - 1.01) for i in 1..60)/60";
+    let model = Model::parse(&source.replace("; ", "\n")).unwrap();
+    let packed = Packed::new(model.program(), None);
+    let (mut problem, point) = (Problem::new(&model, &packed), [1.01_f64.sqrt(); 60]);
+    let around = problem.neighbourhood(&point, 1e-12);
+    let guess = Guess::near(&mut problem, &around, &point).unwrap();
+    assert_eq!(
+        Method::Ties.prove(&mut problem, &guess, &around),
+        Err(Obstacle::TooManyRows)
+    );
+}

@@ -13,8 +13,9 @@ use super::matrix::Matrices;
 use super::{Argument, Guess, Obstacle, Proof};
 use crate::interval::Interval;
 
-/// The most interval operations to spend on sets of n gradients: a few milliseconds.
-const MOST_WORK: f64 = 4e5;
+/// The most sets of n gradients to check, and the most steps of elimination to spend on them.
+const MOST_SETS: f64 = 1.5e5;
+const MOST_STEPS: usize = 1_000_000;
 /// Merging equal gradients compares every pair.
 const MOST_LIMITS: usize = 2000;
 
@@ -93,12 +94,12 @@ fn confine(
     Err(Obstacle::NoGrowth)
 }
 
-/// Whether all sets of `n` out of `count` rows can be checked in reasonable time.
+/// Whether there are few enough sets of `n` out of `count` rows to begin checking them.
 fn is_affordable(count: usize, n: usize) -> bool {
     let sets: f64 = (0..n)
         .map(|k| count.saturating_sub(k) as f64 / (k + 1) as f64)
         .product();
-    sets * (1 + n / 2) as f64 <= MOST_WORK
+    sets <= MOST_SETS
 }
 
 /// Proves that any n rows are independent, for every matrix in `gradients`.
@@ -127,26 +128,30 @@ fn check_independence(gradients: &Matrices, merge: bool) -> Result<(), Obstacle>
             return Err(Obstacle::TooManyRows);
         }
     }
-    (rows.len() >= n * n && are_independent(&rows, n))
-        .then_some(())
-        .ok_or(Obstacle::Dependent)
+    if rows.len() < n * n {
+        return Err(Obstacle::Dependent);
+    }
+    let mut steps_left = MOST_STEPS;
+    eliminate(&rows, n, &mut steps_left)
 }
 
 /// Interval Gaussian elimination on every set of `n` rows of length `n`. Sets that begin with the
 /// same rows share the work.
-fn are_independent(rows: &[Interval], n: usize) -> bool {
+fn eliminate(rows: &[Interval], n: usize, steps_left: &mut usize) -> Result<(), Obstacle> {
     if n == 1 {
-        return rows.iter().all(|entry| !entry.contains(0.0));
+        let is_regular = rows.iter().all(|entry| !entry.contains(0.0));
+        return is_regular.then_some(()).ok_or(Obstacle::Dependent);
     }
     let mut reduced = Vec::with_capacity(rows.len());
-    (0..=rows.len() / n - n).all(|first| {
+    for first in 0..=rows.len() / n - n {
         let (leader, later) = rows[first * n..].split_at(n);
-        let pivot = (0..n)
-            .max_by(|&a, &b| leader[a].mig().total_cmp(&leader[b].mig()))
-            .unwrap_or(0);
-        if leader[pivot].contains(0.0) {
-            return false;
-        }
+        *steps_left = steps_left
+            .checked_sub(later.len())
+            .ok_or(Obstacle::TooManyRows)?;
+        let pivot = (0..n).max_by(|&a, &b| leader[a].mig().total_cmp(&leader[b].mig()));
+        let pivot = pivot
+            .filter(|&at| !leader[at].contains(0.0))
+            .ok_or(Obstacle::Dependent)?;
         reduced.clear();
         for row in later.chunks_exact(n) {
             let factor = row[pivot] / leader[pivot];
@@ -156,6 +161,7 @@ fn are_independent(rows: &[Interval], n: usize) -> bool {
                     .map(|j| row[j] - factor * leader[j]),
             );
         }
-        are_independent(&reduced, n - 1)
-    })
+        eliminate(&reduced, n - 1, steps_left)?;
+    }
+    Ok(())
 }
