@@ -144,10 +144,10 @@ pub(super) fn narrow_by_rows(sum: &Combination, columns: &[Monomial], q: &mut Qu
             _ if column <= linear => q.linear[column - 1] = Interval::point(coefficient),
             (Some(i), Some(j), None) if i == j => {
                 *q.entry(i, i) = Interval::point(coefficient) * 2.0;
-                q.constant = q.constant - coefficient;
+                q.constant -= Interval::point(coefficient);
             }
             (Some(i), Some(j), None) => *q.entry(i, j) = Interval::point(coefficient) * 0.5,
-            _ => q.constant = q.constant - coefficient.abs(),
+            _ => q.constant -= Interval::point(coefficient.abs()),
         }
     }
     q.narrow()

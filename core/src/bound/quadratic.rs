@@ -66,13 +66,13 @@ impl Quadratic {
             }
             if alpha > 0.0 {
                 pivot = pivot + alpha;
-                b = b - (Interval::point(side.lo) + side.hi) * alpha * 0.5;
+                b -= (Interval::point(side.lo) + side.hi) * alpha * 0.5;
                 least += Interval::point(side.lo) * side.hi * alpha;
             }
             if !(pivot.lo > 0.0 && pivot.is_bounded()) {
                 return f64::NEG_INFINITY;
             }
-            least = least - b.sqr() / pivot;
+            least -= b.sqr() / pivot;
             self.centre.push(-b / pivot);
             self.matrix[k * n + k] = pivot;
             self.eliminate(k, pivot, b);
@@ -115,10 +115,10 @@ impl Quadratic {
             for j in k + 1..=i {
                 let other = self.matrix[j * n + k];
                 if other != Interval::ZERO {
-                    self.matrix[i * n + j] = self.matrix[i * n + j] - factor * other;
+                    self.matrix[i * n + j] -= factor * other;
                 }
             }
-            self.linear[i] = self.linear[i] - factor * b * 2.0;
+            self.linear[i] -= factor * b * 2.0;
             self.matrix[i * n + k] = factor;
         }
     }
@@ -142,7 +142,7 @@ impl Quadratic {
                 spread += weight.sqr() / self.matrix[k * n + k];
                 for (i, later) in w.iter_mut().enumerate().skip(k + 1) {
                     if self.matrix[i * n + k] != Interval::ZERO {
-                        *later = *later - self.matrix[i * n + k] * weight;
+                        *later -= self.matrix[i * n + k] * weight;
                     }
                 }
             }
