@@ -219,15 +219,13 @@ impl Folder {
 
     fn check_domain(&mut self, function: Function, x: &Value) -> Result<(), Undefined> {
         match function {
-            Function::Sqrt => {
-                // A square or an absolute value shows its sign even where it may be zero.
-                if !matches!(x, Value::Real(real) if real.enclosure.lo() >= 0.0) {
-                    self.require(
-                        x,
-                        Ordering::is_ge,
-                        "it is the square root of a negative number",
-                    )?;
-                }
+            // A square or an absolute value shows its sign even where it may be zero.
+            Function::Sqrt if !matches!(x, Value::Real(real) if real.enclosure.lo() >= 0.0) => {
+                self.require(
+                    x,
+                    Ordering::is_ge,
+                    "it is the square root of a negative number",
+                )?;
             }
             Function::Log | Function::Log10 => {
                 self.require(

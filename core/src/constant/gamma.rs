@@ -45,7 +45,7 @@ pub(super) fn in_doubles(x: Interval) -> Interval {
     let mut sum = (z - 0.5) * z.ln() - z + (Interval::PI * 2.0).ln() * 0.5 - product.ln();
     let term = |k: usize| rational::round(&COEFFICIENTS[k]).0 * z.powi(-(2 * k as i32 + 1));
     for k in 0..7 {
-        sum = sum + term(k);
+        sum += term(k);
     }
     sum + term(7).hull(-term(7))
 }

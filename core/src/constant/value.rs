@@ -27,9 +27,12 @@ pub(crate) struct Real {
     pub(super) digest: Digest,
     /// The recipes from this one down, counted as a tree.
     pub(super) size: u32,
-    /// The best multiple-precision enclosure so far, with the precision it was computed at.
-    pub(super) precise: Mutex<Option<Box<(usize, Option<Ball>)>>>,
+    /// The best multiple-precision enclosure so far.
+    pub(super) precise: Mutex<Option<Box<Attempt>>>,
 }
+
+/// A precision, and the enclosure that it gave, if any.
+type Attempt = (usize, Option<Ball>);
 
 #[derive(Debug, Hash)]
 pub(super) enum Recipe {

@@ -1,7 +1,7 @@
 //! A search as a value: slicing, memory, working sets, the record, and counting minimizers.
 
 use verimax_core::{
-    Budget, ChangeKind, End, Fate, Model, Report, Scheme, Search, Stats, Status, examples,
+    Budget, ChangeKind, End, Fate, Model, Report, Scheme, Search, Status, examples,
 };
 
 use crate::truth::{advance, search};
@@ -17,7 +17,7 @@ fn solved(model: &Model) -> Search {
 }
 
 fn timeless(mut report: Report) -> (Report, u64) {
-    let boxes = std::mem::replace(&mut report.stats, Stats::default()).boxes;
+    let boxes = std::mem::take(&mut report.stats).boxes;
     (report, boxes)
 }
 
