@@ -126,7 +126,7 @@ impl Search {
         (400_000 / unknowns.pow(2)).clamp(1000, 10_000) / dearer
     }
 
-    /// Stops the narrowing of clusters that cover a continuum, or of all once effort is spent.
+    /// Stops the narrowing of clusters that cannot gain from it, or of all once effort is spent.
     pub(super) fn review(&mut self, scout: &mut Scout, stop: &dyn Fn() -> bool) {
         let cells: Vec<Cell> = self.frontier.wide.take().collect();
         if self.is_narrowing_spent() {
@@ -136,7 +136,11 @@ impl Search {
         let mut finished = vec![false; cells.len()];
         for cluster in clusters::find(&cells.iter().collect::<Vec<_>>(), &self.region, 0.0, 64) {
             let members: Vec<&Cell> = cluster.members.iter().map(|&k| &cells[k]).collect();
-            if members.len() >= CROWD && self.covers_continuum(&members, scout, stop) {
+            let crowded = members.len() >= CROWD;
+            if crowded
+                && (self.isolates_best_point(&cluster.hull)
+                    || self.covers_continuum(&members, scout, stop))
+            {
                 cluster.members.iter().for_each(|&k| finished[k] = true);
             }
         }
@@ -149,6 +153,14 @@ impl Search {
         }
         self.ending.reviewed = self.frontier.wide.len();
         self.take_finds(scout);
+    }
+
+    /// A proof of uniqueness encloses the minimizer better than more boxes would.
+    fn isolates_best_point(&self, hull: &[Interval]) -> bool {
+        let holds_it = self
+            .best_point()
+            .is_some_and(|point| boxes::holds_point(hull, point));
+        holds_it && self.prove_unique(hull).is_some()
     }
 
     /// Whether most boxes of a cluster hold minimizers, to the tolerance, that are not isolated.

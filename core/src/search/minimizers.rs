@@ -78,7 +78,7 @@ impl Search {
         })
     }
 
-    fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
+    pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
         if self.region.diameter(hull) > WIDEST_TO_PROVE {
             return None;
         }

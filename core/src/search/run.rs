@@ -10,8 +10,8 @@ use super::outcome::{Status, Step, Stop};
 use super::settings::Budget;
 use super::worker::Worker;
 
-/// A search shorter than this is over before more threads would pay.
-const SOLO_SECONDS: f64 = 0.002;
+/// Starting threads and their recipes costs a few milliseconds, so a search runs alone this long.
+const SOLO_SECONDS: f64 = 0.04;
 
 /// A box in hand may overrun the time by this much before it is cut short, so that slicing a
 /// budget does not change the search.
@@ -51,7 +51,7 @@ impl Search {
             changed: Condvar::new(),
             shared: Mutex::new(Shared {
                 search: self,
-                busy: 0,
+                in_hand: Vec::new(),
                 idle: 0,
                 story: None,
             }),
@@ -81,8 +81,9 @@ impl Search {
 
 struct Shared<'a> {
     search: &'a mut Search,
-    /// Workers with a box in hand, and workers waiting for one.
-    busy: usize,
+    /// The step and the lower bound of each box that a worker has in hand.
+    in_hand: Vec<(u64, f64)>,
+    /// Workers waiting for a box.
     idle: usize,
     story: Option<Step>,
 }
@@ -115,7 +116,7 @@ impl<'a> Team<'a> {
                 break;
             }
             let wants_chores = shared.search.wants_chores();
-            if wants_chores && shared.busy == 0 {
+            if wants_chores && shared.in_hand.is_empty() {
                 shared.search.do_chores(&mut worker.scout, &stop);
                 self.changed.notify_all();
                 continue;
@@ -126,7 +127,7 @@ impl<'a> Team<'a> {
                 shared.search.next_task()
             };
             let Some(task) = task else {
-                if shared.busy == 0 {
+                if shared.in_hand.is_empty() {
                     break;
                 }
                 shared.idle += 1;
@@ -137,23 +138,33 @@ impl<'a> Team<'a> {
                 shared.idle -= 1;
                 continue;
             };
-            shared.busy += 1;
+            shared.in_hand.push((task.step, task.cell.lower));
             drop(shared);
             between_boxes();
             let done = worker.process(&task, &stop);
             shared = self.lock();
-            shared.busy -= 1;
+            shared.in_hand.retain(|&(step, _)| step != task.step);
             shared.story = shared.search.commit(task, done, &mut worker, self.narrate);
-            if shared.search.history.is_due(shared.search.stats.boxes) && shared.busy == 0 {
-                let search = &mut *shared.search;
-                search.stats.seconds = self.seconds_before + self.started.elapsed().as_secs_f64();
-                search.history.add(search.progress());
-            }
+            self.sample_progress(&mut shared);
             if shared.idle > 0 {
                 self.changed.notify_all();
             }
         }
         self.changed.notify_all();
+    }
+
+    fn sample_progress(&self, shared: &mut Shared) {
+        let Shared {
+            search, in_hand, ..
+        } = shared;
+        if search.history.is_due(search.stats.boxes) {
+            search.stats.seconds = self.seconds_before + self.started.elapsed().as_secs_f64();
+            let mut sample = search.progress();
+            sample.lower = in_hand
+                .iter()
+                .fold(sample.lower, |least, (_, lower)| lower.min(least));
+            search.history.add(sample);
+        }
     }
 
     fn spent(&self, search: &Search) -> Option<Stop> {

@@ -24,9 +24,8 @@ pub fn formulas(model: &Model) -> Vec<Display> {
     let all = model.formulas();
     let lines = SECTIONS.iter().flat_map(|&(heading, keywords)| {
         let belongs = |formula: &&Formula| {
-            keywords
-                .iter()
-                .any(|keyword| formula.text.starts_with(keyword))
+            let first = formula.text.split_whitespace().next();
+            first.is_some_and(|word| keywords.contains(&word))
         };
         let heading = if model.rows() == 0 { "" } else { heading };
         section(heading, &all.iter().filter(belongs).collect::<Vec<_>>())

@@ -225,3 +225,15 @@ fn a_console_waits_for_the_end_of_a_model() {
             && !waits("1 # (")
     );
 }
+
+#[test]
+fn a_constraint_is_typeset_once() {
+    let model =
+        verimax_core::Model::parse("var x in [0, 1]\nterm x\nconstraint x >= 0.375").unwrap();
+    let displays = crate::render::model::formulas(&model);
+    let latex: String = displays
+        .iter()
+        .filter_map(|display| display.latex.clone())
+        .collect();
+    assert_eq!(latex.matches("0.375").count(), 1, "{latex}");
+}
