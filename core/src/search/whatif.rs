@@ -10,7 +10,7 @@ use super::best::Best;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
 use super::outcome::{Change, ChangeKind, Stop};
-use super::record::Claim;
+use super::record::{Claim, Node, NodeId};
 use super::region::Region;
 use super::scout::Scout;
 use crate::interval::Interval;
@@ -125,7 +125,7 @@ impl Search {
         let upper = self.best.upper();
         let mut dropped: Vec<bool> = Vec::with_capacity(self.record.nodes().len());
         let mut reopened = Vec::new();
-        for (node, sides) in self.record.iter() {
+        for ((node, sides), floor) in self.record.iter().zip(self.floors(cells)) {
             let on_new_face = || {
                 faces
                     .iter()
@@ -138,9 +138,11 @@ impl Search {
             };
             let below_dropped = node.parent.is_some_and(|id| dropped[id as usize]);
             if void && !below_dropped {
+                let fresh = self.root_cell(sides.into());
                 reopened.push(Cell {
                     parent: node.parent,
-                    ..self.root_cell(sides.into())
+                    lower: fresh.lower.max(floor),
+                    ..fresh
                 });
             }
             dropped.push(void || below_dropped);
@@ -151,6 +153,30 @@ impl Search {
         for cell in cells {
             cell.parent = cell.parent.and_then(|id| places[id as usize]);
         }
+    }
+
+    /// For each node, a lower bound of the objective over its whole box. Each point of it lies
+    /// in a remaining box below the node, or was given up above some level on the way there.
+    fn floors(&self, cells: &[Cell]) -> Vec<f64> {
+        let nodes = self.record.nodes();
+        let own = |node: &Node| match node.claim {
+            Claim::Above(level) => level,
+            Claim::AboveOrNotCritical(_) | Claim::Moved => f64::NEG_INFINITY,
+        };
+        let mut floors: Vec<f64> = nodes.iter().map(own).collect();
+        let lower = |floors: &mut [f64], parent: Option<NodeId>, to: f64| {
+            if let Some(id) = parent {
+                floors[id as usize] = floors[id as usize].min(to);
+            }
+        };
+        for cell in cells {
+            lower(&mut floors, cell.parent, cell.lower);
+        }
+        for (index, node) in nodes.iter().enumerate().rev() {
+            let floor = floors[index];
+            lower(&mut floors, node.parent, floor);
+        }
+        floors
     }
 
     /// The parts of the region that no earlier region held.

@@ -194,3 +194,15 @@ fn a_plateau_with_slanted_kinks_is_not_paved() {
     assert!(report.lower <= 0.5 && 0.5 <= report.upper);
     assert!(report.stats.boxes < 200);
 }
+
+#[test]
+fn a_worse_optimum_keeps_the_lower_bound() {
+    let model = example("jaulin");
+    let before = solved(&model);
+    let more = model.extend("residual a1 + a2 - 11", &Default::default());
+    for changed in [more, model.with_region("k1 in [-1, -0.9]")] {
+        let mut search = before.clone();
+        assert!(!search.retarget(changed.unwrap()).best_point_kept);
+        assert!(search.progress().lower >= before.progress().lower);
+    }
+}
