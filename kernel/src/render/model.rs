@@ -152,7 +152,7 @@ fn kept(change: &Change) -> String {
             counted(kept, "box", "boxes")
         ),
         (0, reopened) => format!(
-            "None of the work can be kept: {} reopened",
+            "Nothing stays discarded: {} reopened",
             counted(reopened, "box is", "boxes are")
         ),
         (kept, reopened) => format!(
