@@ -1,6 +1,7 @@
 """Fixtures for the tests that drive the binary, which $VERIMAX_BINARY names."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # A shell starts background jobs with Ctrl-C ignored, and several tests send it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for group, meaning in GROUPS.items():
         config.addinivalue_line("markers", f"{group}: {meaning}")
 
