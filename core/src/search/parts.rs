@@ -153,6 +153,7 @@ impl Search {
         hasher.finish()
     }
 
+    /// The boxes of one hand, each under a root of its own. `split` adds the best points.
     fn share(&self, hand: &[&Cell]) -> Snapshot {
         let mut record = Record::new(self.region.outer.len());
         let root = Node {
@@ -166,12 +167,8 @@ impl Search {
             ..cell.clone()
         });
         Snapshot {
-            upper: self.best.upper(),
-            best_point: self
-                .best
-                .witness
-                .as_ref()
-                .map(|best| (best.point.clone(), best.exact)),
+            upper: f64::INFINITY,
+            best_point: None,
             waiting: waiting.collect(),
             kept: Vec::new(),
             parked: Vec::new(),
