@@ -19,6 +19,7 @@ FOLDERS = {
     "reference": ROOT / "core" / "problems",
     "fits": ROOT / "benchmarks" / "fits",
     "held-out": ROOT / "benchmarks" / "held-out",
+    "linear": ROOT / "benchmarks" / "linear",
 }
 PROBLEMS = {path.stem: path for folder in FOLDERS.values() for path in sorted(folder.glob("*.mmx"))}
 SETS = {
@@ -49,6 +50,8 @@ class Run:
     """The CPU time of the whole process."""
     megabytes: float = 0.0
     minimizers: list[list[list[float]]] = field(default_factory=list)
+    failures: int = 0
+    """The linear programs that the simplex method of verimax gave up on."""
 
 
 @dataclass
@@ -114,6 +117,7 @@ def read_result(result: dict[str, Any]) -> Run:
         result["stats"]["boxes"],
         result["stats"]["seconds"],
         minimizers=[minimizer["box"] for minimizer in result["minimizers"]],
+        failures=result["stats"]["lp_failures"],
     )
 
 

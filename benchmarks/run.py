@@ -11,15 +11,17 @@ from pathlib import Path
 
 import cluster
 import compare
+import linear
 import scaling
 import what_if
-from measure import PROBLEMS, ROOT, SETS
+from measure import FOLDERS, PROBLEMS, ROOT, SETS
 from peers import PEERS
 
 # For each module that a benchmark may need, the package that has it.
 PACKAGES = {
     "pyscipopt": "pyscipopt==6.3.0",
     "maingopy": "maingopy==0.10.3",
+    "highspy": "highspy",
     "jupyter_client": "jupyter-client",
     "distributed": "distributed",
 }
@@ -65,6 +67,9 @@ def parser() -> argparse.ArgumentParser:
     peers.add_argument("--peers", type=peer_names, default=present, help="or none; %(default)s")
     usage = "a JSON file of the peers' runs: those in it are reused, and new ones added"
     peers.add_argument("--peer-results", type=Path, metavar="FILE", help=usage)
+    command("linear", "linear fits beside HiGHS", "linear", 30)
+    command("simplex", "how often the simplex method gives up", ",".join(FOLDERS), 90)
+    command("stopping", "how soon a time limit and an interrupt take effect")
     command("threads", "two threads against one", "jaulin,oet5,transformer,filter,osborne2", 60)
     command("what-if", "changes of region against fresh searches", "oet5,oet6,jaulin")
     command("rows", "a fit of 10,000 and of 100,000 rows")
@@ -108,6 +113,14 @@ def main() -> None:
             runs = compare.PeerRuns(options.peer_results, options.seconds)
             if not compare.compare(binary, options.problems, options.peers, runs):
                 sys.exit("verimax failed or was wrong on some problem")
+        case "linear":
+            require("highspy")
+            if not linear.compare(binary, options.problems, options.seconds):
+                sys.exit("verimax failed or was wrong on some problem")
+        case "simplex":
+            linear.failures(binary, options.problems, options.seconds)
+        case "stopping":
+            scaling.stopping(binary)
         case "threads":
             scaling.threads(binary, options.problems, options.seconds)
         case "what-if":

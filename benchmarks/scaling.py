@@ -1,7 +1,9 @@
 """How verimax scales with threads, data rows and time, and how soon its kernel answers."""
 
+import json
 import math
 import random
+import signal
 import statistics
 import subprocess
 import tempfile
@@ -19,6 +21,26 @@ var k in [0, 5]
 data t, y from "decay.csv"
 residual a*exp(-k*t[i]) + c - y[i] for i in 1..len(t)
 """
+
+# Models that take many seconds, each in another part of the solver.
+LARGE = {
+    "linear, dense, 600 unknowns": """
+        var x[1..600] in [-10, 10]
+        residual sum(x[j]*sin(i*j + j*j) for j in 1..600) - cos(i*i) for i in 1..1500""",
+    "linear, sparse, 1,000 unknowns": """
+        var x[1..1000] in [-10, 10]
+        residual x[i] - x[i + k]*sin(k*i) + x[k*k] - cos(i*k) for i in 1..970 for k in 1..30""",
+    "nonlinear, sparse, 1,000 unknowns": """
+        var x[1..1000] in [-10, 10]
+        residual x[i]*x[i + 1] + k*sin(x[i]) - cos(i*k) for i in 1..999 for k in 1..3""",
+    "nonlinear, dense, 151 unknowns": """
+        var w in [1, 2]
+        var a[1..150] in [-5, 5]
+        residual sum(a[k]*cos(k*w*i/100) for k in 1..150) - sin(i*i) for i in 1..1000""",
+    "nonlinear, 400,000 rows": """
+        var a, b, c, d in [-10, 10]
+        residual a*sin(b*i/1e4) + c*sin(d*i/1e4) - cos(i) for i in 1..400000""",
+}
 
 
 def threads(binary: Path, problems: list[str], seconds: float) -> None:
@@ -68,6 +90,32 @@ def memory(binary: Path, problem: str, seconds: float) -> None:
 
     headings = ["memory cap", "status", "time", "boxes", "peak memory", "enclosure"]
     print_table(headings, map(row, [["--memory", "8MB"], []]))
+
+
+def stopping(binary: Path) -> None:
+    def row(name: str) -> list[str]:
+        with tempfile.TemporaryDirectory() as folder:
+            model = Path(folder, "large.mmx")
+            model.write_text(LARGE[name], encoding="ascii")
+            first = run_verimax(binary, model, 0)
+            limits = (0.3, 1.0, 2.0)
+            late = max(run_verimax(binary, model, s).seconds - first.seconds - s for s in limits)
+            waits = [time_to_stop(binary, model, first.process_seconds + s) for s in limits]
+        return [name, duration(first.process_seconds), duration(max(late, 0)), duration(max(waits))]
+
+    print_table(["model", "reading", "past --seconds", "after Ctrl-C"], map(row, LARGE))
+
+
+def time_to_stop(binary: Path, model: Path, after: float) -> float:
+    """The time from an interrupt to the printed result."""
+    command = [str(binary), "solve", str(model), "--json", "--threads=1"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        time.sleep(after)
+        start = time.perf_counter()
+        process.send_signal(signal.SIGINT)
+        json.loads(process.stdout.readline())
+        return time.perf_counter() - start
 
 
 def startup(binary: Path) -> None:

@@ -32,6 +32,7 @@ mod constant;
 mod interval;
 mod lanes;
 mod lang;
+mod linear;
 mod local;
 mod model;
 #[cfg(test)]

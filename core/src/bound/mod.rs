@@ -200,13 +200,10 @@ impl Auto {
                 .build(&setting)
                 .map_err(by(Test::Relaxation, visit))?
             {
-                tighten(
-                    relaxation,
-                    &mut self.quadratic,
-                    &mut self.before,
-                    visit,
-                    level,
-                )?;
+                let (quadratic, before) = (&mut self.quadratic, &mut self.before);
+                let outcome = tighten(relaxation, quadratic, before, visit, level);
+                visit.log.failures += std::mem::take(&mut relaxation.failures);
+                outcome?;
                 if !may_be_stuck_on_rounding(visit) {
                     break;
                 }
@@ -232,7 +229,7 @@ fn tighten(
         Ok(())
     };
     let Some(lower) = relaxation
-        .bound(level)
+        .bound(level, visit.stop)
         .map_err(by(Test::Relaxation, visit))?
     else {
         return Ok(());

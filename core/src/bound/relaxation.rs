@@ -46,6 +46,8 @@ pub(super) struct Relaxation {
     point: Vec<f64>,
     column_weights: Vec<f64>,
     cut: Cut,
+    /// Programs that were given up on since this was last read.
+    pub failures: u64,
 }
 
 impl Relaxation {
@@ -69,6 +71,7 @@ impl Relaxation {
             point: Vec::new(),
             column_weights: Vec::new(),
             cut: Cut::default(),
+            failures: 0,
         }
     }
 
@@ -87,20 +90,26 @@ impl Relaxation {
     }
 
     /// A lower bound of the objective; `None` if the linear program gave nothing to go on with.
-    pub fn bound(&mut self, level: f64) -> Result<Option<f64>, Contradiction> {
+    pub fn bound(
+        &mut self,
+        level: f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Option<f64>, Contradiction> {
         if self.own_rows == 0 {
             return Ok(None);
         }
         self.simplex.load(&self.rows, MOST_CUTS);
-        let mut finish = self.simplex.restore();
+        let mut finish = self.simplex.restore(stop);
         self.weights.clone_from(&self.simplex.multipliers);
         for _ in 0..ROUNDS_OF_CUTS {
             if finish != Finish::Optimal || !self.add_cuts() {
                 break;
             }
-            finish = self.simplex.restore();
+            finish = self.simplex.restore(stop);
         }
         let least = self.certify(0)?;
+        self.failures +=
+            u64::from(finish == Finish::GaveUp) + 1000000 * u64::from(finish == Finish::Infeasible);
         Ok((finish == Finish::Optimal)
             .then(|| curvature::objective_bound(least, self.sum.slope, level)))
     }
@@ -198,7 +207,8 @@ impl Relaxation {
         }
         self.observe();
         while let Some((column, end, sign)) = self.next_objective() {
-            let finish = self.simplex.minimize(column, sign, FUTILE);
+            let finish = self.simplex.minimize(column, sign, FUTILE, stop);
+            self.failures += 1000 * u64::from(finish == Finish::GaveUp);
             self.observe();
             self.seen[column][end] = -sign;
             if finish == Finish::Optimal {

@@ -7,17 +7,26 @@
 //! objective over the same polytope.
 
 use super::rows::RowSet;
-use crate::lanes::{self, Lanes, WIDTH};
+use crate::lanes::{self, Lanes, WIDTH, at, at_mut};
 
 const FEASIBLE: f64 = 1e-13;
 const SMALLEST_PIVOT: f64 = 1e-12;
+
+/// All costs but that of t start at zero, and the dual method would cycle among the ties. So a
+/// variable that comes to rest at a bound gets a cost of at least this, and each a different one.
+const LEAST_COST: f64 = 1e-13;
+
+/// Pivots between two looks at the clock.
+const POLL: usize = 16;
 
 /// How a solve ended. In each case `multipliers` holds the best weights found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Finish {
     Optimal,
     Infeasible,
-    /// It could not reach what was asked for, or took too many pivots.
+    /// It was stopped, or saw that no useful bound can come of going on.
+    Abandoned,
+    /// It took too many pivots.
     GaveUp,
 }
 
@@ -58,14 +67,6 @@ pub(super) struct Simplex {
     breakpoints: Vec<(f64, f64, usize)>,
     /// Rows with their weights, in the scale of the row set.
     pub multipliers: Vec<(usize, f64)>,
-}
-
-fn at(vectors: &[Lanes], index: usize) -> f64 {
-    vectors[index / WIDTH].0[index % WIDTH]
-}
-
-fn at_mut(vectors: &mut [Lanes], index: usize) -> &mut f64 {
-    &mut vectors[index / WIDTH].0[index % WIDTH]
 }
 
 impl Simplex {
@@ -167,15 +168,18 @@ impl Simplex {
     }
 
     /// The dual method: restores feasibility and keeps the present objective optimal.
-    pub fn restore(&mut self) -> Finish {
+    pub fn restore(&mut self, stop: &dyn Fn() -> bool) -> Finish {
         lanes::dispatch(
             #[inline(always)]
             || {
-                for _ in 0..self.patience() {
+                for step in 1..=self.patience() {
+                    if step % POLL == 0 && stop() {
+                        return self.conclude(Finish::Abandoned);
+                    }
                     let Some((r, excess)) = self.most_violated() else {
                         return self.conclude(Finish::Optimal);
                     };
-                    if !self.dual_step(r, excess) {
+                    if !self.dual_step(r, excess, step) {
                         self.read_ray(r, excess.signum());
                         return Finish::Infeasible;
                     }
@@ -186,8 +190,14 @@ impl Simplex {
     }
 
     /// The primal method: minimizes `sign` times a column's variable, from a feasible point. It
-    /// gives up on reaching `futile`, since no useful bound can come of that.
-    pub fn minimize(&mut self, name: usize, sign: f64, futile: f64) -> Finish {
+    /// ends early on reaching `futile`.
+    pub fn minimize(
+        &mut self,
+        name: usize,
+        sign: f64,
+        futile: f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Finish {
         for (q, free) in self.free.iter_mut().enumerate() {
             free.cost = match self.places[name] {
                 Place::Basic(r) => sign * at(&self.tableau[q * self.stride..], r),
@@ -198,9 +208,9 @@ impl Simplex {
         lanes::dispatch(
             #[inline(always)]
             || {
-                for _ in 0..self.patience() {
-                    if sign * self.value(name) <= futile {
-                        break;
+                for step in 1..=self.patience() {
+                    if sign * self.value(name) <= futile || step % POLL == 0 && stop() {
+                        return Finish::Abandoned;
                     }
                     let Some(q) = self.most_promising() else {
                         return self.conclude(Finish::Optimal);
@@ -213,7 +223,7 @@ impl Simplex {
     }
 
     fn patience(&self) -> usize {
-        20 + 4 * self.columns
+        100 + 50 * self.columns
     }
 
     #[inline(always)]
@@ -241,7 +251,7 @@ impl Simplex {
     /// Brings row `r` to its bound. Variables whose cost would change sign on the way go to their
     /// other bound, as long as that is not enough. Returns false if all of them are not.
     #[inline(always)]
-    fn dual_step(&mut self, r: usize, excess: f64) -> bool {
+    fn dual_step(&mut self, r: usize, excess: f64, step: usize) -> bool {
         self.breakpoints.clear();
         for (q, free) in self.free.iter().enumerate() {
             let effect = at(&self.tableau[q * self.stride..], r) * excess.signum();
@@ -271,12 +281,25 @@ impl Simplex {
             if relief >= left - FEASIBLE {
                 self.shift(q, -left / effect);
                 self.pivot(r, q, excess > 0.0);
+                self.shift_costs(step);
                 return true;
             }
             self.flip(q, effect < 0.0);
             left -= relief;
         }
         false
+    }
+
+    /// The shifts are spread evenly, by steps of the golden ratio.
+    #[inline(always)]
+    fn shift_costs(&mut self, step: usize) {
+        for (q, free) in self.free.iter_mut().enumerate() {
+            let inward = f64::from(free.value == free.lo) - f64::from(free.value == free.hi);
+            if inward != 0.0 && inward * free.cost <= 0.0 {
+                let spread = (step * self.columns + q) as f64 * 0.618_033_988_749_895;
+                free.cost = inward * LEAST_COST * (1.0 + spread.fract());
+            }
+        }
     }
 
     #[inline(always)]

@@ -309,15 +309,21 @@ fn the_simplex_method_finds_the_bound_that_microlp_does() {
         Simplex::default(),
         Combination::default(),
     );
-    for _ in 0..200 {
-        let columns = rng.usize(2..12);
+    for columns in (0..200)
+        .map(|case| 2 + case % 20)
+        .chain([30, 30, 45, 60, 60, 90, 130])
+    {
         let mut oracle = Problem::new(OptimizationDirection::Minimize);
         let mut variables = vec![oracle.add_var(1.0, (f64::NEG_INFINITY, f64::INFINITY))];
         variables.extend((1..columns).map(|_| oracle.add_var(0.0, (-1.0, 1.0))));
         rows.clear(columns);
-        for _ in 0..rng.usize(1..40) {
-            // Small integers make ties and degenerate vertices.
-            let slopes: Vec<f64> = (1..columns).map(|_| f64::from(rng.i8(-3..=3))).collect();
+        // Small integers make ties and degenerate vertices, and so do the two sides of a fit.
+        let (is_fit, mut slopes) = (rng.bool(), Vec::new());
+        for row in 0..rng.usize(1..6 * columns) {
+            slopes = match is_fit && row % 2 == 1 {
+                true => slopes.iter().map(|a: &f64| -a).collect(),
+                false => (1..columns).map(|_| f64::from(rng.i8(-3..=3))).collect(),
+            };
             let (constant, spread) = (
                 f64::from(rng.i8(-4..0)),
                 slopes.iter().map(|a| a.abs()).sum(),
@@ -338,12 +344,12 @@ fn the_simplex_method_finds_the_bound_that_microlp_does() {
             let terms: Vec<_> = variables
                 .iter()
                 .copied()
-                .zip([-1.0].into_iter().chain(slopes))
+                .zip([-1.0].into_iter().chain(slopes.iter().copied()))
                 .collect();
             oracle.add_constraint(terms, ComparisonOp::Le, -constant);
         }
         simplex.load(&rows, 0);
-        assert_eq!(simplex.restore(), Finish::Optimal);
+        assert_eq!(simplex.restore(&|| false), Finish::Optimal);
         rows.combine(&simplex.multipliers, &mut sum);
         let bound = curvature::objective_bound(sum.least_without(0), sum.slope, 0.0);
         let optimum = oracle.solve().unwrap().into_solution().unwrap().objective();

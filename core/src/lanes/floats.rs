@@ -192,6 +192,17 @@ impl Lanes {
     }
 }
 
+/// An entry of a list of doubles that is stored in vectors.
+#[inline(always)]
+pub(crate) fn at(vectors: &[Lanes], index: usize) -> f64 {
+    vectors[index / WIDTH].0[index % WIDTH]
+}
+
+#[inline(always)]
+pub(crate) fn at_mut(vectors: &mut [Lanes], index: usize) -> &mut f64 {
+    &mut vectors[index / WIDTH].0[index % WIDTH]
+}
+
 // Unlike `f64::min` and `f64::max`, these are one instruction.
 #[inline(always)]
 fn smaller(a: f64, b: f64) -> f64 {

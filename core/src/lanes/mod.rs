@@ -26,7 +26,7 @@ mod intervals;
 mod kernels;
 
 pub(crate) use dispatch::dispatch;
-pub(crate) use floats::{Lanes, Mask};
+pub(crate) use floats::{Lanes, Mask, at, at_mut};
 pub(crate) use intervals::Intervals;
 
 /// The number of lanes.

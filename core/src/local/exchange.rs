@@ -54,10 +54,8 @@ impl Solver {
             }
         }
         let unmoved = || Solution {
-            point: from,
             value: record.1,
-            multipliers: Vec::new(),
-            converged: false,
+            ..Solution::guess(from)
         };
         best.or_else(|| (!record.0 && record.1.is_finite()).then(unmoved))
     }

@@ -46,6 +46,18 @@ pub(crate) struct Solution {
     pub converged: bool,
 }
 
+impl Solution {
+    /// A point of which nothing is known.
+    pub fn guess(point: Vec<f64>) -> Self {
+        Self {
+            point,
+            value: f64::INFINITY,
+            multipliers: Vec::new(),
+            converged: false,
+        }
+    }
+}
+
 /// The scratch space of one thread. Its results do not depend on what it solved before.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Solver {

@@ -219,6 +219,7 @@ fn write_stats(out: &mut Writer, stats: Stats) -> io::Result<()> {
         propagation,
         local,
         seconds,
+        lp_failures: _,
     } = stats;
     [boxes, newton, lp, propagation, local]
         .into_iter()
@@ -228,6 +229,7 @@ fn write_stats(out: &mut Writer, stats: Stats) -> io::Result<()> {
 
 fn read_stats(input: &mut Reader) -> Restored<Stats> {
     let stats = Stats {
+        lp_failures: 0,
         boxes: read_count(input)?,
         newton: read_count(input)?,
         lp: read_count(input)?,

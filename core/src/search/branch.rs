@@ -10,17 +10,37 @@ use super::record::{Claim, Node, NodeId};
 use super::scout::Scout;
 use super::worker::{Done, Task, Verdict, Worker};
 use crate::interval::Interval;
+use crate::linear::Linear;
 use crate::tape::{Contraction, Propagator};
 
 impl Search {
     /// Whether there is work to be done on the whole search, with no box in anyone's hand.
     pub(super) fn wants_chores(&self) -> bool {
-        self.unexplored || self.wants_review() || self.is_record_too_large()
+        self.unexplored
+            || self.is_linear_pending()
+            || self.wants_review()
+            || self.is_record_too_large()
     }
 
-    pub(super) fn do_chores(&mut self, scout: &mut Scout, stop: &dyn Fn() -> bool) {
-        if std::mem::take(&mut self.unexplored) {
-            scout.upper = self.best.upper();
+    fn is_linear_pending(&self) -> bool {
+        let linear = self.linear.as_ref();
+        linear.is_some_and(|linear| linear.enclosure().is_none())
+    }
+
+    /// Work that can go on later ends at `pause`, and other work only at `stop`.
+    pub(super) fn do_chores(
+        &mut self,
+        scout: &mut Scout,
+        pause: &dyn Fn() -> bool,
+        stop: &dyn Fn() -> bool,
+    ) {
+        scout.upper = self.best.upper();
+        if let Some(linear) = &mut self.linear {
+            self.unexplored = false;
+            self.stats.lp_failures +=
+                u64::from(linear.advance(&mut (&mut *scout, &self.rows), pause));
+            self.take_finds(scout);
+        } else if std::mem::take(&mut self.unexplored) {
             // A search that was restored or dealt out has its best point, but not the multipliers.
             let start = self.best_point().map(<[f64]>::to_vec);
             scout.explore(&self.rows, &start.unwrap_or(scout.first_guess()), stop);
@@ -67,6 +87,7 @@ impl Search {
                 upper,
                 incumbents: self.best.incumbents.clone(),
                 rows: self.rows.clone(),
+                enclosure: self.linear.as_ref().and_then(Linear::enclosure).cloned(),
                 narrowing,
             });
         }
@@ -158,6 +179,7 @@ impl Search {
     ) -> Option<Step> {
         self.take_finds(&mut worker.scout);
         self.stats.lp += u64::from(done.suggestion_helped);
+        self.stats.lp_failures += worker.log.failures;
         let verdict = match done.verdict {
             // It may not survive the rows that have joined the working set since.
             Verdict::Keep if !Arc::ptr_eq(&task.rows.working, &self.rows.working) => {

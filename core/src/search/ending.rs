@@ -71,7 +71,9 @@ impl Search {
             if !cell.expanded {
                 self.expand_about(&boxes::midpoint(&cell.sides));
             }
-        } else if !self.region.can_cut(&cell.sides) {
+        } else if !self.region.can_cut(&cell.sides)
+            || self.linear.is_some() && !self.region.is_small()
+        {
             self.note_obstacle(cell.lower);
         } else if !self.is_settled(&cell) {
             return self.file(cell);

@@ -8,12 +8,15 @@ use crate::interval::Interval;
 pub(crate) struct Log {
     tests: Vec<Test>,
     boxes: Vec<Interval>,
+    /// The linear programs that the simplex method gave up on.
+    pub failures: u64,
 }
 
 impl Log {
     pub(super) fn clear(&mut self) {
         self.tests.clear();
         self.boxes.clear();
+        self.failures = 0;
     }
 
     /// A run of narrowings by one test counts as one.

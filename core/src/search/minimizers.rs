@@ -6,6 +6,7 @@ use super::clusters::{self, Cluster};
 use super::frontier::Cell;
 use super::outcome::Minimizer;
 use crate::interval::Interval;
+use crate::local::Solution;
 use crate::verify::{self, Proof};
 
 /// No proof of uniqueness is tried on a box of a greater scaled diameter.
@@ -82,9 +83,11 @@ impl Search {
         if self.region.diameter(hull) > WIDEST_TO_PROVE {
             return None;
         }
-        let mut points = self.best.incumbents.iter().map(|solution| &solution.point);
-        let hint = points.find(|point| boxes::holds_point(hull, point));
-        let hint = hint.cloned().unwrap_or_else(|| boxes::midpoint(hull));
+        let mut known = self.best.incumbents.iter();
+        let hint = known.find(|solution| boxes::holds_point(hull, &solution.point));
+        let hint = hint
+            .cloned()
+            .unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
         verify::unique(&self.model, &self.rows.all, hull, &hint)
     }
 

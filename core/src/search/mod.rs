@@ -39,6 +39,7 @@ pub(crate) use record::{Claim, Node, NodeId, Record};
 pub use settings::{Budget, Scheme, Settings};
 pub(crate) use snapshot::Snapshot;
 
+use crate::linear::Linear;
 use crate::model::Model;
 use best::Best;
 use boxes::Sides;
@@ -71,6 +72,8 @@ pub struct Search {
     settings: Settings,
     region: Region,
     rows: Rows,
+    /// The program that solves a linear model under scheme `auto`.
+    linear: Option<Linear>,
     best: Best,
     frontier: Frontier,
     record: Record,
@@ -98,6 +101,7 @@ impl Search {
         let region = Region::of(&model);
         let mut search = Self {
             rows: Rows::new(&model, settings.scheme == Scheme::Auto),
+            linear: None,
             best: Best::default(),
             frontier: Frontier::default(),
             record: Record::new(region.outer.len()),
@@ -115,6 +119,7 @@ impl Search {
             settings,
             region,
         };
+        search.linear = search.fresh_linear();
         search.file(search.root_cell(search.region.outer.clone()));
         search.stats.seconds = started.elapsed().as_secs_f64();
         search
@@ -135,6 +140,7 @@ impl Search {
         let old = std::mem::replace(&mut self.settings, settings);
         if old.scheme != self.settings.scheme {
             self.rows = self.fresh_rows();
+            self.linear = self.fresh_linear();
         }
         if (Settings {
             threads: self.settings.threads,
@@ -149,6 +155,11 @@ impl Search {
     /// The bounds and the effort at up to some hundred moments of the search.
     pub fn history(&self) -> &[Progress] {
         self.history.samples()
+    }
+
+    fn fresh_linear(&self) -> Option<Linear> {
+        let applies = self.settings.scheme == Scheme::Auto;
+        applies.then(|| Linear::new(&self.rows.all, &self.region.outer))?
     }
 
     fn fresh_rows(&self) -> Rows {

@@ -89,6 +89,9 @@ pub struct Stats {
     pub newton: u64,
     /// Times that a linear relaxation narrowed or discarded a box, or gave a better point (LP).
     pub lp: u64,
+    /// Linear programs that the simplex method gave up on, which costs time but no truth. A saved
+    /// search does not keep this count.
+    pub lp_failures: u64,
     /// Times that constraint propagation narrowed or discarded a box (CP).
     pub propagation: u64,
     /// Times that the local solver found a feasible point (AS).

@@ -238,6 +238,7 @@ impl Search {
         self.stats.boxes += part.stats.boxes;
         self.stats.newton += part.stats.newton;
         self.stats.lp += part.stats.lp;
+        self.stats.lp_failures += part.stats.lp_failures;
         self.stats.propagation += part.stats.propagation;
         self.stats.local += part.stats.local;
         if let Some(witness) = part.best.witness {

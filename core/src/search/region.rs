@@ -45,6 +45,12 @@ impl Region {
         &self.used
     }
 
+    /// Whether the unknowns are few enough for branch and bound to add to what the program of a
+    /// linear model proves.
+    pub fn is_small(&self) -> bool {
+        self.used.len() <= 8
+    }
+
     /// Where the local solver may look.
     pub fn for_floats(&self) -> Sides {
         let choose = |(inner, outer): (&Interval, &Interval)| {

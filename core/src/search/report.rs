@@ -196,6 +196,7 @@ impl Report {
                 "boxes": stats.boxes,
                 "newton": stats.newton,
                 "lp": stats.lp,
+                "lp_failures": stats.lp_failures,
                 "propagation": stats.propagation,
                 "local": stats.local,
                 "seconds": stats.seconds,

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use crate::model::{Model, Role};
 use crate::tape::Packed;
 
-/// With more rows than this, scheme `auto` uses a working set.
-const FEW: usize = 48;
-
-/// The working set takes the highest and the lowest row from this many stretches of the data.
-const STRETCHES: usize = 12;
+/// The working set takes the highest and the lowest row from this many stretches of the data: enough
+/// that the unknowns cannot fit them all.
+fn stretches(model: &Model) -> usize {
+    model.variables().len().max(12)
+}
 
 /// The rows of a model, packed for evaluation.
 #[derive(Clone)]
@@ -32,8 +32,8 @@ impl Rows {
             chosen: Vec::new(),
         };
         let count = model.rows();
-        if allow_subset && count > FEW {
-            let last = 2 * STRETCHES - 1;
+        if allow_subset && count > 4 * stretches(model) {
+            let last = 2 * stretches(model) - 1;
             rows.choose(
                 model,
                 (0..=last)
@@ -85,10 +85,11 @@ impl Rows {
 }
 
 /// The rows that hem in a good fit, given the values of all rows there.
-pub(super) fn extremes(values: &[f64]) -> Vec<u32> {
-    let bound = |k: usize| k * values.len() / STRETCHES;
+pub(super) fn extremes(model: &Model, values: &[f64]) -> Vec<u32> {
+    let count = stretches(model);
+    let bound = |k: usize| k * values.len() / count;
     let order = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
-    let stretches = (0..STRETCHES).map(|k| bound(k)..bound(k + 1));
+    let stretches = (0..count).map(|k| bound(k)..bound(k + 1));
     let found = stretches.flat_map(|rows| [rows.clone().min_by(order), rows.max_by(order)]);
     found.flatten().map(|row| row as u32).collect()
 }

@@ -14,8 +14,8 @@ use super::worker::Worker;
 const SOLO_SECONDS: f64 = 0.04;
 
 /// A box in hand may overrun the time by this much before it is cut short, so that slicing a
-/// budget does not change the search.
-const GRACE_SECONDS: f64 = 0.5;
+/// budget seldom changes the search.
+const GRACE_SECONDS: f64 = 0.05;
 
 impl Search {
     /// Goes on until the search is finished or the budget is spent.
@@ -108,6 +108,7 @@ impl<'a> Team<'a> {
     fn work(&self, between_boxes: &mut dyn FnMut()) {
         let _alarm = PanicAlarm(self);
         let stop = || self.interrupted() || self.overdue(GRACE_SECONDS);
+        let pause = || self.interrupted() || self.is_time_up();
         let mut shared = self.lock();
         let mut worker = Worker::new(shared.search);
         while !self.failed.load(Ordering::Relaxed) {
@@ -117,7 +118,7 @@ impl<'a> Team<'a> {
             }
             let wants_chores = shared.search.wants_chores();
             if wants_chores && shared.in_hand.is_empty() {
-                shared.search.do_chores(&mut worker.scout, &stop);
+                shared.search.do_chores(&mut worker.scout, &pause, &stop);
                 self.changed.notify_all();
                 continue;
             }
@@ -175,7 +176,7 @@ impl<'a> Team<'a> {
             .is_some_and(|last| search.stats.boxes >= last)
         {
             Some(Stop::Boxes)
-        } else if self.overdue(0.0) {
+        } else if self.is_time_up() {
             Some(Stop::Seconds)
         } else {
             search.is_out_of_memory().then_some(Stop::Memory)
@@ -185,6 +186,11 @@ impl<'a> Team<'a> {
     fn interrupted(&self) -> bool {
         let flag = self.budget.interrupt.as_ref();
         flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    fn is_time_up(&self) -> bool {
+        let is_past = |pause: f64| self.started.elapsed().as_secs_f64() >= pause;
+        self.overdue(0.0) || self.budget.pause.is_some_and(is_past)
     }
 
     fn overdue(&self, grace: f64) -> bool {

@@ -8,6 +8,7 @@ use super::region::Region;
 use super::rows::{self, Rows};
 use crate::constant::Constant;
 use crate::interval::Interval;
+use crate::linear::Judge;
 use crate::local::{Effort, Solution, Solver};
 use crate::model::{Model, Role};
 use crate::tape::{self, Packed, Points, Scalar};
@@ -89,15 +90,23 @@ impl Scout {
             self.check_working_set(rows, &guess.point, self.upper);
             found = self.descend(&rows.all, None, &guess.point, worthwhile, stop);
         }
-        let Some(solution) = found else { return };
-        let before = self.upper;
+        if let Some(solution) = found {
+            let before = self.upper;
+            if solution.value < before {
+                self.peg(&rows.all, &solution.point);
+            }
+            self.adopt(rows, solution, before);
+        }
+    }
+
+    /// Keeps a local solution that has been pegged, when the upper bound was `before`.
+    fn adopt(&mut self, rows: &Rows, solution: Solution, before: f64) {
         if solution.value < before {
-            self.peg(&rows.all, &solution.point);
             self.peg_rounded(&rows.all, &solution.point);
         }
         if rows.is_subset() && self.upper < before - 1e-9 * self.upper.abs() {
             self.evaluate(&rows.all, &solution.point);
-            let mut chosen = rows::extremes(&self.values);
+            let mut chosen = rows::extremes(&self.model, &self.values);
             chosen.extend(solution.multipliers.iter().map(|&(row, _)| row));
             self.finds.working_set = Some(chosen);
         }
@@ -118,17 +127,19 @@ impl Scout {
     }
 
     /// Lowers the upper bound to an enclosure of the objective at `point` (the paper's 3.2).
-    pub fn peg(&mut self, all: &Packed, point: &[f64]) {
+    /// Returns whether that is proved to be a candidate.
+    pub fn peg(&mut self, all: &Packed, point: &[f64]) -> bool {
         let anchor = self.region.anchor(point);
         // The anchor holds a point of the region, and all its points are candidates.
-        if let Some(upper) = tape::peg(&self.model, all, &anchor) {
-            let exact = anchor.iter().all(|side| side.is_point());
-            self.offer(Witness {
-                upper,
-                point: boxes::midpoint(&anchor),
-                exact,
-            });
-        }
+        let Some(upper) = tape::peg(&self.model, all, &anchor) else {
+            return false;
+        };
+        self.offer(Witness {
+            upper,
+            point: boxes::midpoint(&anchor),
+            exact: anchor.iter().all(|side| side.is_point()),
+        });
+        true
     }
 
     /// A minimizer such as (0, 3) is found only up to rounding. This tries the round numbers.
@@ -223,5 +234,24 @@ impl Scout {
             (least.powf(share) * side.mag().powf(1.0 - share)).copysign(uniform)
         };
         sides.iter().map(coordinate).collect()
+    }
+}
+
+impl Judge for (&mut Scout, &Rows) {
+    fn offer(&mut self, mut solution: Solution) -> bool {
+        let (scout, rows) = self;
+        solution.point = boxes::midpoint(&scout.region.anchor(&solution.point));
+        let before = scout.upper;
+        let is_candidate = scout.peg(&rows.all, &solution.point);
+        if is_candidate && solution.converged {
+            scout.adopt(rows, solution, before);
+        } else if solution.converged {
+            scout.peg_rounded(&rows.all, &solution.point);
+        }
+        is_candidate
+    }
+
+    fn upper(&self) -> f64 {
+        self.0.upper
     }
 }

@@ -129,6 +129,9 @@ impl Settings {
 pub struct Budget {
     /// Wall time.
     pub seconds: Option<f64>,
+    /// Wall time after which the search stops as it does for `seconds`, but finishes the work in
+    /// hand first, however long that takes. A search that is run in such slices loses nothing.
+    pub pause: Option<f64>,
     /// Boxes to process.
     pub boxes: Option<u64>,
     /// Bytes for the boxes of the search and its record of discarded ones.
@@ -141,6 +144,7 @@ impl Default for Budget {
     fn default() -> Self {
         Self {
             seconds: None,
+            pause: None,
             boxes: None,
             memory: 256 << 20,
             interrupt: None,

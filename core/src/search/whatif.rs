@@ -52,6 +52,7 @@ impl Search {
         }
         self.region = Region::of(&self.model);
         self.rows = self.fresh_rows();
+        self.linear = self.fresh_linear();
         change.best_point_kept = self.find_upper_bound_anew();
 
         let mut cells = self.frontier.take_remaining();
@@ -98,6 +99,17 @@ impl Search {
             scout.peg(&self.rows.all, point);
         }
         let held = scout.upper <= old.upper() && scout.upper.is_finite();
+        if self.linear.is_some() {
+            // Its program finds the best point as soon as there is a box to search.
+            scout.peg(
+                &self.rows.all,
+                old.witness
+                    .as_ref()
+                    .map_or(&scout.first_guess(), |best| &best.point),
+            );
+            self.take_finds(&mut scout);
+            return held;
+        }
         let Best {
             witness,
             incumbents,

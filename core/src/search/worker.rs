@@ -6,11 +6,13 @@ use super::Search;
 use super::boxes::{self, Sides};
 use super::frontier::Cell;
 use super::log::Log;
+use super::outcome::Test;
 use super::recipe::{Discard, Recipe, Visit};
 use super::region::Region;
 use super::rows::Rows;
 use super::scout::Scout;
 use super::settings::{Scheme, Settings};
+use crate::linear::Enclosure;
 use crate::local::Solution;
 use crate::model::Model;
 use crate::tape::Packed;
@@ -27,6 +29,8 @@ pub(super) struct Task {
     pub upper: f64,
     pub incumbents: Arc<Vec<Solution>>,
     pub rows: Rows,
+    /// What the program of a linear model has proved of the whole region.
+    pub enclosure: Option<Arc<Enclosure>>,
     /// Whether the aim is only to narrow the box to `xtol`.
     pub narrowing: bool,
 }
@@ -82,7 +86,7 @@ impl Worker {
     pub fn process(&mut self, task: &Task, stop: &dyn Fn() -> bool) -> Done {
         self.scout.upper = task.upper;
         let upper = task.upper;
-        let margin = if task.narrowing {
+        let margin = if task.narrowing || task.enclosure.is_some() {
             0.0
         } else {
             MARGIN * self.settings.tolerance(upper)
@@ -101,6 +105,12 @@ impl Worker {
         }
         // The recipe's bound holds at points up to the level, and the others are above it.
         done.lower = done.lower.min(done.level);
+        let is_closed = self.settings.closes(done.lower, upper);
+        if task.enclosure.is_some() && (is_closed || !self.region.is_small()) {
+            // Smaller boxes would not do better than the program.
+            done.verdict = Verdict::Keep;
+            return done;
+        }
         self.look_for_points(task, &mut done, stop);
         done.verdict = self.decide(task, &done, stop);
         done
@@ -112,6 +122,13 @@ impl Worker {
         done: &mut Done,
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Discard> {
+        self.log.clear();
+        if let Some(enclosure) = &task.enclosure {
+            self.confine(enclosure, done)?;
+            if !self.region.is_small() {
+                return Ok(());
+            }
+        }
         let rows = &task.rows.working;
         self.recipe
             .take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
@@ -122,7 +139,6 @@ impl Worker {
             };
             (rows.clone(), recipe)
         });
-        self.log.clear();
         self.scores.fill(0.0);
         self.suggestion.clear();
         let mut visit = Visit {
@@ -141,6 +157,30 @@ impl Worker {
         };
         recipe.process(&mut visit)?;
         done.lower = done.lower.max(visit.lower);
+        Ok(())
+    }
+
+    /// The enclosure holds every candidate of the region up to its level. So those of the box that
+    /// lie outside it, or all of them if its bound is higher, are above the box's level.
+    fn confine(&mut self, enclosure: &Enclosure, done: &mut Done) -> Result<(), Discard> {
+        assert!(done.level <= enclosure.level, "the upper bound has risen");
+        let has_none = enclosure.lower > done.level || enclosure.lower == f64::INFINITY;
+        let inside = boxes::intersection(&done.sides, &enclosure.sides);
+        let Some(inside) = inside.filter(|_| !has_none) else {
+            return Err(Discard {
+                test: if done.level.is_finite() {
+                    Test::Relaxation
+                } else {
+                    Test::Infeasible
+                },
+                level: done.level,
+            });
+        };
+        done.lower = done.lower.max(enclosure.lower);
+        if inside != done.sides {
+            done.sides = inside;
+            self.log.narrowed(Test::Relaxation, &done.sides);
+        }
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 //! A program is shared and never changes. Each evaluator owns its scratch space, belongs to one
 //! thread, and allocates nothing once it is warm.
 
+mod affine;
 pub(crate) mod exact;
 mod inverse;
 mod packed;
@@ -17,6 +18,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use affine::{Piece, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
 pub(crate) use partials::{Application, regularity};
 pub(crate) use peg::{Screen, bound_constraints, peg};

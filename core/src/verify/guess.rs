@@ -3,7 +3,7 @@
 use super::limits::{Limit, Problem, hull};
 use super::matrix::ball;
 use crate::interval::Interval;
-use crate::local::{Effort, Solver};
+use crate::local::{Effort, Solution, Solver};
 use crate::model::Role;
 
 /// An approximate Kuhn-Tucker point.
@@ -40,6 +40,10 @@ impl Guess {
             hint,
             &effort,
         )?;
+        Some(Self::at(problem, solution))
+    }
+
+    pub fn at(problem: &mut Problem, solution: Solution) -> Self {
         let mut guess = Self {
             point: solution.point,
             value: solution.value,
@@ -61,7 +65,7 @@ impl Guess {
             guess.weights.push(weight.abs());
         }
         guess.add_faces(problem);
-        Some(guess)
+        guess
     }
 
     /// Adds the faces that the point lies on and that the Lagrangian's gradient presses against.

@@ -22,6 +22,7 @@ pub(crate) use outcome::Obstacle;
 pub use outcome::{Argument, Proof};
 
 use crate::interval::Interval;
+use crate::local::Solution;
 use crate::model::Model;
 use crate::tape::Packed;
 
@@ -29,7 +30,7 @@ use crate::tape::Packed;
 pub(crate) const MOST_UNKNOWNS: usize = 200;
 
 /// Tries to prove that `around`, within the region, holds exactly one point that minimizes over
-/// it. `packed` holds all rows, and `hint` is near that point.
+/// it. `packed` holds all rows, and `hint` is near that point. It is refined unless it has converged.
 ///
 /// The proof is about [`Proof::sides`]. That is `around`, except that a box narrower than the
 /// proof's own rounding errors is widened to hold them.
@@ -37,13 +38,16 @@ pub(crate) fn unique(
     model: &Model,
     packed: &Packed,
     around: &[Interval],
-    hint: &[f64],
+    hint: &Solution,
 ) -> Option<Proof> {
     if packed.unknowns > MOST_UNKNOWNS {
         return None;
     }
     let mut problem = Problem::new(model, packed);
-    let guess = Guess::near(&mut problem, around, hint)?;
+    let guess = match hint.converged {
+        true => Guess::at(&mut problem, hint.clone()),
+        false => Guess::near(&mut problem, around, &hint.point)?,
+    };
     Method::ALL
         .iter()
         .find_map(|method| method.prove(&mut problem, &guess, around).ok())

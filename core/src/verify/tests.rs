@@ -12,7 +12,12 @@ fn attempt(source: &str, point: &[f64], radius: f64) -> Option<Proof> {
         .unwrap_or_else(|error| panic!("{error}"));
     let side = |&x: &f64| Interval::new(-radius, radius) * x.abs().max(1.0) + x;
     let around: Vec<_> = point.iter().map(side).collect();
-    let proof = unique(&model, &Packed::new(model.program(), None), &around, point)?;
+    let proof = unique(
+        &model,
+        &Packed::new(model.program(), None),
+        &around,
+        &Solution::guess(point.to_vec()),
+    )?;
     for (j, range) in model.region().iter().enumerate() {
         assert!(around[j].intersect(*range).is_subset(proof.sides[j]));
         assert!(proof.enclosure[j].is_subset(proof.sides[j]));

@@ -8,6 +8,7 @@ mod histories;
 mod jacobian;
 mod language;
 mod limits;
+mod linear;
 mod mistakes;
 mod paper;
 mod planted;

@@ -125,10 +125,10 @@ impl<'a> Allowance<'a> {
     /// Spends the rest on this machine, in slices with a `tick` between them.
     pub fn spend(&self, search: &mut Search, tick: &mut dyn FnMut(&Search)) {
         loop {
-            let last = self.seconds_left() <= SLICE_SECONDS;
-            if search.advance(&self.slice(search, SLICE_SECONDS)) != Status::Stopped(Stop::Seconds)
-                || last
-            {
+            let mut slice = self.slice(search, f64::INFINITY);
+            slice.pause = Some(SLICE_SECONDS);
+            let is_paused = search.advance(&slice) == Status::Stopped(Stop::Seconds);
+            if !is_paused || self.seconds_left() <= 0.0 {
                 return;
             }
             tick(search);

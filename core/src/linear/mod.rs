@@ -1,0 +1,169 @@
+//! Linear models, which need no branching: one linear program gives the best point, and its basis
+//! proves the lower bound and a box about all minimizers.
+//!
+//! [`system`] holds the inequalities and [`proof`] draws conclusions from them; both are trusted.
+//! [`exchange`] finds the best [`basis`] in floats, and only suggests.
+//!
+//! A large program takes seconds, so all work is done in short steps that can stop and go on.
+
+mod basis;
+mod exchange;
+mod proof;
+mod system;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use crate::interval::Interval;
+use crate::local::Solution;
+use crate::model::Role;
+use crate::tape::{self, Packed, Piece};
+use exchange::{Exchange, Finish};
+pub(crate) use proof::Enclosure;
+use proof::Proof;
+use system::System;
+
+/// A system of more vectors than this (270 MB) is left to branch and bound.
+const MOST_VECTORS: usize = 1 << 21;
+
+/// The margins, in rounding errors, by which a point is moved inside the constraints until
+/// intervals prove that it meets them.
+const MARGINS: [f64; 6] = [2.0, 8.0, 32.0, 256.0, 4096.0, 1e6];
+
+/// The solution of one linear model over one region, at some stage.
+#[derive(Clone, Debug)]
+pub(crate) enum Linear {
+    Working(Box<Work>),
+    Solved(Arc<Enclosure>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Work {
+    system: Arc<System>,
+    /// It is set up by the first step.
+    exchange: Option<Exchange>,
+    stage: Stage,
+    /// A lower bound of the objective over the region.
+    lower: f64,
+    gave_up: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Stage {
+    Solving,
+    /// A copy of the method looks for a point that is provably feasible.
+    BackingOff(Exchange, usize),
+    /// The next member to hem in.
+    Hemming(usize),
+    Proving(Proof),
+}
+
+/// The keeper of the upper bound.
+pub(crate) trait Judge {
+    /// Tries a point for the upper bound, and says whether it is proved to be a candidate.
+    fn offer(&mut self, solution: Solution) -> bool;
+    fn upper(&self) -> f64;
+}
+
+impl Linear {
+    /// `None` if the rows, which must be all of a model's, are not linear over the region.
+    pub fn new(packed: &Packed, region: &[Interval]) -> Option<Self> {
+        let mut system = None;
+        let least = tape::affine_pieces(packed, region, &mut |piece: Piece| {
+            let system = system.get_or_insert_with(|| System::new(region));
+            let both = piece.role == Role::Residual && piece.is_whole;
+            let signs = [1.0, -1.0].into_iter().take(1 + usize::from(both));
+            let share = f64::from(piece.role != Role::Constraint);
+            system.add(piece.slopes, piece.constant, share, piece.row, signs);
+            (system.size() <= MOST_VECTORS).then_some(())
+        })?;
+        let mut system = system.filter(|_| least.is_finite() && !region.is_empty())?;
+        system.finish(least);
+        Some(Self::Working(Box::new(Work {
+            lower: -system.bound(system.floor()),
+            system: Arc::new(system),
+            exchange: None,
+            stage: Stage::Solving,
+            gave_up: false,
+        })))
+    }
+
+    /// What is proved, once the work is done.
+    pub fn enclosure(&self) -> Option<&Arc<Enclosure>> {
+        match self {
+            Self::Working(_) => None,
+            Self::Solved(enclosure) => Some(enclosure),
+        }
+    }
+
+    /// Works until it is done or stopped. Returns whether it ended with the method having given up.
+    pub fn advance(&mut self, judge: &mut dyn Judge, stop: &dyn Fn() -> bool) -> bool {
+        while let Self::Working(work) = self
+            && !stop()
+        {
+            if let Some(enclosure) = work.step(judge, stop) {
+                let gave_up = work.gave_up;
+                *self = Self::Solved(Arc::new(enclosure));
+                return gave_up;
+            }
+        }
+        false
+    }
+}
+
+impl Work {
+    fn step(&mut self, judge: &mut dyn Judge, stop: &dyn Fn() -> bool) -> Option<Enclosure> {
+        let system = &*self.system;
+        let exchange = self.exchange.get_or_insert_with(|| Exchange::new(system));
+        let whole = |lower: f64| Enclosure {
+            level: f64::INFINITY,
+            lower,
+            sides: system.region.clone(),
+        };
+        self.stage = match &mut self.stage {
+            Stage::Solving => {
+                let finish = exchange.run(system, stop);
+                let is_optimal = finish == Some(Finish::Optimal);
+                let is_candidate = judge.offer(exchange.solution(system, is_optimal));
+                if let Finish::Infeasible(ray) = finish? {
+                    self.lower = self.lower.max(proof::lower_bound(system, ray.into_iter()));
+                }
+                self.gave_up = !is_optimal && self.lower < f64::INFINITY;
+                self.lower = self
+                    .lower
+                    .max(proof::lower_bound(system, exchange.multipliers()));
+                if is_optimal && !is_candidate {
+                    Stage::BackingOff(exchange.backed_off(system, MARGINS[0]), 1)
+                } else {
+                    Stage::Hemming(0)
+                }
+            }
+            Stage::BackingOff(copy, next) => {
+                let is_optimal = copy.run(system, stop)? == Finish::Optimal;
+                let failed = is_optimal && !judge.offer(copy.solution(system, true));
+                match MARGINS.get(*next).filter(|_| failed) {
+                    Some(&margin) => Stage::BackingOff(copy.backed_off(system, margin), *next + 1),
+                    None => Stage::Hemming(0),
+                }
+            }
+            _ if judge.upper() == f64::INFINITY => return Some(whole(self.lower)),
+            &mut Stage::Hemming(k) if k <= system.unknowns() => {
+                exchange.basis.hem_in(system, k, judge.upper());
+                Stage::Hemming(k + 1)
+            }
+            Stage::Hemming(_) => Stage::Proving(Proof::default()),
+            Stage::Proving(proof) => {
+                let centre = exchange.point(system);
+                if !proof.prepare(system, &exchange.basis, stop) {
+                    return None;
+                }
+                let found = proof.enclose(system, &exchange.basis, &centre, judge.upper());
+                let mut enclosure = found.unwrap_or_else(|| whole(self.lower));
+                enclosure.lower = enclosure.lower.max(self.lower);
+                return Some(enclosure);
+            }
+        };
+        None
+    }
+}

@@ -1,0 +1,209 @@
+//! Linear models: solved in their first box, whatever their size and spelling.
+
+use fastrand::Rng;
+use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use verimax_core::{Budget, Model, Report, Search, Settings, Status, Stop};
+
+fn solve(text: &str) -> Report {
+    let mut search = Search::new(Model::parse(text).unwrap(), Settings::default());
+    search.advance(&Budget::boxes(1));
+    let report = search.report();
+    assert_eq!(report.stats.lp_failures, 0, "{text}");
+    report
+}
+
+#[track_caller]
+fn assert_solved_at(report: &Report, optimum: f64, context: &str) {
+    let (lower, upper) = (report.lower, report.upper);
+    let slack = 1e-7 * optimum.abs().max(1e-3);
+    assert_eq!(
+        report.status,
+        Status::Solved,
+        "[{lower}, {upper}]: {context}"
+    );
+    assert!(
+        lower - slack <= optimum && optimum <= upper + slack,
+        "{optimum} in [{lower}, {upper}]: {context}"
+    );
+}
+
+/// A model with slopes of -1, 0 and 1, so that rows tie, repeat and depend on each other. With it
+/// comes microlp's optimum and minimizer, unless it has no candidate.
+fn degenerate(unknowns: usize, rng: &mut Rng) -> (String, Option<(f64, Vec<f64>)>) {
+    let reach = [1.0, 3.0, 1000.0][rng.usize(..3)];
+    let mut text = format!("var x[1..{unknowns}] in [-{reach}, {reach}]\n");
+    let mut oracle = Problem::new(OptimizationDirection::Minimize);
+    let x: Vec<_> = (0..unknowns)
+        .map(|_| oracle.add_var(0.0, (-reach, reach)))
+        .collect();
+    let v = oracle.add_var(1.0, (f64::NEG_INFINITY, f64::INFINITY));
+    let density = if rng.bool() && unknowns <= 60 {
+        1.0
+    } else {
+        3.0 / unknowns as f64
+    };
+    let kinds = rng.usize(1..=3);
+    for row in 0..rng.usize(1..=4 * unknowns + 2) {
+        let slope = |j| (rng.f64() < density).then(|| (j, f64::from(rng.i8(-1..=1))));
+        let slopes: Vec<(usize, f64)> = (0..unknowns).filter_map(slope).collect();
+        let sum: String = slopes
+            .iter()
+            .map(|(j, a)| format!(" + {a}*x[{}]", j + 1))
+            .collect();
+        let (kind, constant) = (row % kinds, f64::from(rng.i8(-2..=2)));
+        // The constraints leave room about the origin, but for a rare one.
+        let limit = if rng.usize(..8 * unknowns) == 0 {
+            -1.5
+        } else {
+            0.5
+        };
+        text += &match kind {
+            0 => format!("residual {constant}{sum}\n"),
+            1 => format!("term {constant}{sum}\n"),
+            _ => format!("constraint 0{sum} <= {limit}\n"),
+        };
+        for sign in [1.0, -1.0].into_iter().take(if kind == 0 { 2 } else { 1 }) {
+            let terms = slopes.iter().map(|&(j, a)| (x[j], sign * a));
+            let (share, bound) = if kind == 2 {
+                (0.0, limit)
+            } else {
+                (-1.0, -sign * constant)
+            };
+            oracle.add_constraint(
+                terms.chain([(v, share)]).collect::<Vec<_>>(),
+                ComparisonOp::Le,
+                bound,
+            );
+        }
+    }
+    let best = oracle
+        .solve()
+        .ok()
+        .map(|outcome| outcome.into_solution().unwrap());
+    (
+        text,
+        best.map(|best| (best.objective(), x.iter().map(|&x| best[x]).collect())),
+    )
+}
+
+#[test]
+fn degenerate_programs_of_all_sizes_agree_with_microlp() {
+    let mut rng = Rng::with_seed(11);
+    let sizes = (0..300)
+        .map(|case| 1 + case % 25)
+        .chain([40, 40, 60, 60, 150, 150, 400, 1000]);
+    for unknowns in sizes {
+        let (text, best) = degenerate(unknowns, &mut rng);
+        let report = solve(&text);
+        let Some((optimum, minimizer)) = best else {
+            assert_eq!(report.status, Status::Empty, "{text}");
+            continue;
+        };
+        assert_solved_at(&report, optimum, &text);
+        let sides = &report.minimizers[0].sides;
+        let is_inside =
+            |(j, x): (usize, &f64)| sides[j].lo() - 1e-6 <= *x && *x <= sides[j].hi() + 1e-6;
+        assert!(minimizer.iter().enumerate().all(is_inside), "{text}");
+    }
+}
+
+const FILTER: &str = "var a[0..29] in [-1, 1]
+    let gain(w) = sum(a[k]*cos(k*w) for k in 0..29)
+    let pass(i) = gain(pi*0.4*i/200) - 1
+    let stop(i) = gain(pi*(0.48 + 0.52*i/260))\n";
+const RESIDUALS: &str = "residual pass(i) for i in 0..200; residual stop(i) for i in 0..260";
+/// By a discrete Remez exchange.
+const RIPPLE: f64 = 5.439_601_633_09e-3;
+
+#[test]
+fn a_filter_is_solved_however_it_is_spelled() {
+    for rows in [
+        RESIDUALS,
+        "term abs(pass(i)) for i in 0..200; residual abs(stop(i)) for i in 0..260",
+        "term max(pass(i), -pass(i)) for i in 0..200; term -min(stop(i), -stop(i)) for i in 0..260",
+        "term s*pass(i) for s in -1..1 for i in 0..200; residual -stop(i)/3*3 for i in 0..260",
+        "var v in [0, 1]; term v; constraint abs(pass(i)) <= v for i in 0..200
+         constraint stop(i) <= v for i in 0..260; constraint stop(i) >= -v for i in 0..260",
+        "var p in [0.3, 0.3]; residual pass(i)*exp(p - 0.3) for i in 0..200
+         residual stop(i) for i in 0..260",
+        "var b in [-1e200, 1e200]; residual pass(i) for i in 0..200
+         residual stop(i) for i in 0..260; residual b - 7; residual 2*b - 14",
+    ] {
+        assert_solved_at(&solve(&format!("{FILTER}{rows}")), RIPPLE, rows);
+    }
+    let report = solve(&format!("{FILTER}{RESIDUALS}"));
+    assert!(report.minimizers[0].unique.is_some());
+}
+
+#[test]
+fn a_kink_that_bends_downward_is_not_taken_for_linear() {
+    for (rows, optimum) in [
+        ("term -abs(x)", -2.0),
+        ("term min(x, -x)", -2.0),
+        ("residual abs(x) - 1.5", 0.0),
+        ("term abs(abs(x) - 1.5)", 0.0),
+        ("term i*abs(x) for i in -3..-1", -2.0),
+        ("term abs(x); constraint abs(x) >= 0.5", 0.5),
+    ] {
+        let model = Model::parse(&format!("var x in [-1, 2]\n{rows}")).unwrap();
+        assert_solved_at(&verimax_core::solve(&model), optimum, rows);
+    }
+}
+
+#[test]
+fn a_program_that_is_paused_goes_on_to_the_same_answer() {
+    let text = format!("{FILTER}{RESIDUALS}\nconstraint a[1] <= 0.6");
+    let mut search = Search::new(Model::parse(&text).unwrap(), Settings::default());
+    let mut budget = Budget::seconds(1e-5);
+    let whole = solve(&text);
+    while search.advance(&budget) == Status::Stopped(Stop::Seconds) {
+        let now = search.progress();
+        assert!(now.lower <= whole.upper && whole.lower <= now.upper);
+        budget.seconds = budget.seconds.map(|seconds| 1.05 * seconds);
+    }
+    assert_eq!(
+        (search.report().lower, search.report().upper),
+        (whole.lower, whole.upper)
+    );
+}
+
+#[test]
+fn what_if_changes_of_a_filter_agree_with_fresh_searches() {
+    let model = Model::parse(&format!("{FILTER}{RESIDUALS}")).unwrap();
+    let mut search = Search::new(model.clone(), Settings::default());
+    search.advance(&Budget::default());
+    for region in [
+        "a[1] in [0, 0.6]",
+        "a[1] in [-2, 2]",
+        "a[3] in [0, 0]",
+        "a[0] in [0.5, 3]",
+    ] {
+        let changed = model.with_region(region).unwrap();
+        search.retarget(changed.clone());
+        search.advance(&Budget::boxes(100));
+        assert_solved_at(
+            &search.report(),
+            verimax_core::solve(&changed).upper,
+            region,
+        );
+    }
+}
+
+#[test]
+fn a_fit_beyond_the_digits_of_doubles_ends_at_once_with_true_bounds() {
+    let report = solve(
+        "var c[0..32] in [-1e12, 1e12]
+         residual sum(c[k]*(i/500)^k for k in 0..32) - abs(i/500) for i in -500..500",
+    );
+    // The same polynomials in a basis that is well conditioned.
+    let truth = solve(
+        "var c[0..32] in [-2, 2]
+         residual sum(c[k]*cos(k*acos(i/500)) for k in 0..32) - abs(i/500) for i in -500..500",
+    );
+    assert_eq!(
+        (report.status, truth.status),
+        (Status::Unresolved, Status::Solved)
+    );
+    assert!(report.lower <= truth.upper && truth.lower <= report.upper);
+    assert!(report.upper - report.lower < 0.02 * report.upper);
+}
