@@ -118,4 +118,5 @@ def failures(binary: Path, problems: list[str], seconds: float) -> None:
     runs = {problem: run_verimax(binary, PROBLEMS[problem], seconds) for problem in problems}
     rows = [[name, f"{run.boxes:,}", run.failures] for name, run in runs.items() if run.failures]
     boxes, count = sum(run.boxes for run in runs.values()), sum(r.failures for r in runs.values())
-    print_table(["problem", "boxes", "given up"], [*rows, [f"all {len(runs)}", f"{boxes:,}", count]])
+    rows.append([f"all {len(runs)}", f"{boxes:,}", count])
+    print_table(["problem", "boxes", "given up"], rows)

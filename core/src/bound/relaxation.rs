@@ -108,8 +108,7 @@ impl Relaxation {
             finish = self.simplex.restore(stop);
         }
         let least = self.certify(0)?;
-        self.failures +=
-            u64::from(finish == Finish::GaveUp) + 1000000 * u64::from(finish == Finish::Infeasible);
+        self.failures += u64::from(finish == Finish::GaveUp);
         Ok((finish == Finish::Optimal)
             .then(|| curvature::objective_bound(least, self.sum.slope, level)))
     }
@@ -208,7 +207,7 @@ impl Relaxation {
         self.observe();
         while let Some((column, end, sign)) = self.next_objective() {
             let finish = self.simplex.minimize(column, sign, FUTILE, stop);
-            self.failures += 1000 * u64::from(finish == Finish::GaveUp);
+            self.failures += u64::from(finish == Finish::GaveUp);
             self.observe();
             self.seen[column][end] = -sign;
             if finish == Finish::Optimal {

@@ -144,6 +144,9 @@ impl Basis {
     /// The opposite of a left side g is -(g + 2 share t). So this is a change of rank one, by the
     /// formula of Sherman and Morrison, and then a change of signs.
     pub fn flip(&mut self, system: &System, flipped: &[usize]) {
+        if flipped.is_empty() {
+            return;
+        }
         let (mut rise, mut weight) = (0.0, 0.0);
         let mut sum = std::mem::take(&mut self.scratch);
         sum.fill(Lanes::ZERO);

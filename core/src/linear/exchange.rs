@@ -8,8 +8,8 @@
 
 use super::basis::{Basis, LEAST_FIRMNESS, Member};
 use super::system::{Inequality, System};
-use crate::interval::Interval;
-use crate::lanes::{Lanes, at, at_mut, dispatch};
+use super::vertex::Vertex;
+use crate::lanes::{Lanes, at, dispatch};
 use crate::local::Solution;
 
 /// A multiplier that is zero would let the steps cycle, so it is shifted up until it could cost
@@ -20,9 +20,6 @@ const SHIFT: f64 = 1e-14;
 /// the end.
 const MOST_DRIFT: f64 = 1e-3;
 const FINAL_DRIFT: f64 = 1e-11;
-
-/// The rows on the shortlist, for each unknown.
-const SHORTLIST: usize = 3;
 
 /// How a solve ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,20 +33,9 @@ pub(super) enum Finish {
 #[derive(Clone, Debug)]
 pub(super) struct Exchange {
     pub basis: Basis,
-    x: Vec<Lanes>,
-    t: f64,
-    /// How far inside each row the vertex is to stay.
-    margins: Vec<f64>,
-    /// What makes the violations of different rows comparable.
-    prices: Vec<f64>,
-    /// For each row, which of its sides are members.
-    is_member: Vec<[bool; 2]>,
-    /// The rows to look at before all are looked at again.
-    shortlist: Vec<usize>,
+    pub vertex: Vertex,
     /// Members that have yet to be put back while the inverse is computed afresh.
     absent: Vec<Inequality>,
-    /// A violation counts if it exceeds this share of the terms of its row.
-    tolerance: f64,
     steps: usize,
     /// The step at which the inverse was last computed afresh.
     fresh_at: usize,
@@ -59,26 +45,9 @@ pub(super) struct Exchange {
 impl Exchange {
     pub fn new(system: &System) -> Self {
         let basis = Basis::new(system);
-        let mut x = vec![Lanes::ZERO; basis.scales.len()];
-        for (j, side) in system.region.iter().enumerate() {
-            *at_mut(&mut x, j) = 0.0_f64.clamp(side.lo, side.hi);
-        }
-        let price = |row: usize| match system.rows[row].share {
-            0.0 => 1.0 / basis.norm(system, row).max(1e-280),
-            _ => 1.0,
-        };
-        let rows = system.rows.len();
-        let mut is_member = vec![[false; 2]; rows];
-        is_member[system.floor().row][0] = true;
         Self {
-            x,
-            t: -system.bound(system.floor()),
-            margins: vec![0.0; rows],
-            prices: (0..rows).map(price).collect(),
-            is_member,
-            shortlist: Vec::new(),
+            vertex: Vertex::new(system, &basis),
             absent: Vec::new(),
-            tolerance: f64::EPSILON,
             steps: 0,
             fresh_at: 0,
             random: fastrand::Rng::with_seed(0),
@@ -94,17 +63,11 @@ impl Exchange {
                 self.put_back(system, inequality);
                 continue;
             }
-            if self.steps > 1000 + 200 * order || !self.t.is_finite() {
+            if self.steps > 1000 + 200 * order || !self.vertex.t.is_finite() {
                 return Some(Finish::GaveUp);
             }
-            let mut worst = self.worst(system, self.shortlist.iter().copied());
-            if worst.is_none() {
-                self.refine(system);
-                self.survey(system);
-                worst = self.worst(system, self.shortlist.iter().copied());
-            }
-            let finish = match worst {
-                Some((inequality, excess)) => self.step(system, inequality, excess),
+            let finish = match self.vertex.entering(system, &self.basis) {
+                Some(broken) => self.step(system, broken.inequality, broken.excess),
                 None => Some(Finish::Optimal),
             };
             let age = self.steps - self.fresh_at;
@@ -122,31 +85,6 @@ impl Exchange {
         None
     }
 
-    /// A copy that looks for a vertex inside each constraint, by `factor` times its rounding errors.
-    /// Two sides that nearly meet are left as they are.
-    pub fn backed_off(&self, system: &System, factor: f64) -> Self {
-        let mut copy = self.clone();
-        for row in system.unknowns()..system.rows.len() {
-            let size = system.slopes(row).size_at(&self.x) + self.t.abs() / self.prices[row];
-            let margin = factor * f64::EPSILON * size;
-            if system.rows[row].share == 0.0 && 4.0 * margin < system.width(row, 0.0) {
-                copy.margins[row] = margin;
-            }
-        }
-        copy.shortlist.clear();
-        copy
-    }
-
-    /// The vertex, moved into the region and exactly onto its active faces.
-    pub fn point(&self, system: &System) -> Vec<f64> {
-        let coordinate = |(j, side): (usize, &Interval)| match self.is_member[j] {
-            [true, _] => side.hi,
-            [_, true] => side.lo,
-            _ => at(&self.x, j).max(side.lo).min(side.hi),
-        };
-        system.region.iter().enumerate().map(coordinate).collect()
-    }
-
     pub fn multipliers(&self) -> impl Iterator<Item = (Inequality, f64)> {
         let members = self.basis.members.iter().filter(|member| member.rise < 0.0);
         members.map(|member| (member.inequality, -member.rise))
@@ -160,81 +98,15 @@ impl Exchange {
         let mut multipliers: Vec<_> = self.multipliers().filter_map(of_model).collect();
         multipliers.sort_by_key(|&(row, _)| row);
         Solution {
-            point: self.point(system),
-            value: self.t,
+            point: self.vertex.point(system),
+            value: self.vertex.t,
             multipliers,
             converged,
         }
     }
 
-    /// By how much the vertex breaks an inequality whose row has this value.
-    #[inline(always)]
-    fn excess(&self, system: &System, inequality: Inequality, value: f64) -> f64 {
-        (inequality.sign() * value - system.bound(inequality)) - system.share(inequality) * self.t
-            + self.margins[inequality.row]
-    }
-
-    /// The side of a row that is broken by more than rounding, if its price exceeds `least`.
-    #[inline(always)]
-    fn broken(&self, system: &System, row: usize, least: f64) -> Option<(Inequality, f64)> {
-        let slopes = system.slopes(row);
-        let value = slopes.dot(&self.x);
-        let [above, below] = system.rows[row].bounds;
-        let negated = -value - below > value - above;
-        let inequality = Inequality { row, negated };
-        let excess = self.excess(system, inequality, value);
-        let counts = excess * self.prices[row] > least
-            && !self.is_member[row][usize::from(negated)]
-            && excess > self.noise(system, row);
-        counts.then_some((inequality, excess))
-    }
-
-    #[inline(always)]
-    fn noise(&self, system: &System, row: usize) -> f64 {
-        self.tolerance
-            * (system.slopes(row).size_at(&self.x) + system.rows[row].share * self.t.abs())
-    }
-
-    fn worst(
-        &self,
-        system: &System,
-        rows: impl Iterator<Item = usize>,
-    ) -> Option<(Inequality, f64)> {
-        dispatch(
-            #[inline(always)]
-            || {
-                let (mut worst, mut most) = (None, 0.0);
-                for row in rows {
-                    if let Some((inequality, excess)) = self.broken(system, row, most) {
-                        (worst, most) = (Some((inequality, excess)), excess * self.prices[row]);
-                    }
-                }
-                worst
-            },
-        )
-    }
-
-    /// Makes a new shortlist: the faces, and the worst row from each stretch of the others.
-    /// Neighbouring rows are alike, so the worst few overall would say little.
-    fn survey(&mut self, system: &System) {
-        let (order, rows) = (system.unknowns() + 1, system.rows.len());
-        let stretch = ((rows - order) / (SHORTLIST * order)).max(1);
-        let choose = |start: usize| {
-            let end = rows.min(start + stretch);
-            let worst = self.worst(system, start..end);
-            worst.map_or(start.midpoint(end), |(inequality, _)| inequality.row)
-        };
-        self.shortlist = (0..order)
-            .chain((order..rows).step_by(stretch).map(choose))
-            .collect();
-    }
-
     /// Takes in a broken inequality, unless it shows that there is no feasible point.
     fn step(&mut self, system: &System, entering: Inequality, excess: f64) -> Option<Finish> {
-        // Among rows that tie, rounding alone can break one after another.
-        if excess < 16.0 * self.noise(system, entering.row) {
-            self.tolerance *= 1.25;
-        }
         self.basis.express(system, entering);
         let Some((leaving, passed)) = self.choose(system, entering, excess) else {
             let members = self.basis.members.iter().zip(&self.basis.factors);
@@ -252,7 +124,7 @@ impl Exchange {
         for &k in passed.iter().chain([&leaving]) {
             self.basis.members[k].is_loose = false;
             self.mark(k, true);
-            self.approach(system, k);
+            self.vertex.approach(system, &self.basis, k);
         }
         self.shift_weights(system);
         None
@@ -318,59 +190,31 @@ impl Exchange {
         let Inequality { row, negated } = member.inequality;
         let [above, below] = system.rows[row].bounds;
         match member.is_loose {
-            true if factor > 0.0 => at(&self.x, row) + below,
-            true => above - at(&self.x, row),
-            false if self.is_member[row][usize::from(!negated)] => f64::INFINITY,
-            false => system.width(row, self.t).max(0.0),
+            true if factor > 0.0 => at(&self.vertex.x, row) + below,
+            true => above - at(&self.vertex.x, row),
+            false if self.vertex.is_member[row][usize::from(!negated)] => f64::INFINITY,
+            false => system.width(row, self.vertex.t).max(0.0),
         }
     }
 
     fn mark(&mut self, k: usize, is_member: bool) {
         let Inequality { row, negated } = self.basis.members[k].inequality;
-        self.is_member[row][usize::from(negated)] = is_member;
-    }
-
-    /// Moves along a member's edge until it holds as an equation. Returns the length of the move
-    /// beside the rounding errors of its row.
-    fn approach(&mut self, system: &System, k: usize) -> f64 {
-        let member = self.basis.members[k];
-        if member.is_loose {
-            return 0.0;
-        }
-        let row = member.inequality.row;
-        let (value, noise) = dispatch(
-            #[inline(always)]
-            || (system.slopes(row).dot(&self.x), self.noise(system, row)),
-        );
-        let excess = self.excess(system, member.inequality, value);
-        if excess != 0.0 {
-            self.basis.follow(k, -excess, &mut self.x);
-            self.t -= excess * member.rise;
-        }
-        excess.abs() / noise
-    }
-
-    /// Iterative refinement of the vertex.
-    fn refine(&mut self, system: &System) {
-        for _ in 0..40 {
-            let moves = (0..self.basis.members.len()).map(|k| self.approach(system, k));
-            if moves.fold(0.0, f64::max) < 1e3 {
-                break;
-            }
-        }
+        self.vertex.is_member[row][usize::from(negated)] = is_member;
     }
 
     /// Raises each weight that has fallen to zero. What that costs is the shift times the width of
     /// its row, so a wide face or constraint gets less.
     fn shift_weights(&mut self, system: &System) {
         for member in &mut self.basis.members {
-            if member.weight <= 0.0 && !member.is_loose {
+            if member.weight <= 0.1 * SHIFT * self.vertex.prices[member.inequality.row]
+                && !member.is_loose
+            {
                 let row = member.inequality.row;
-                let mut unit = self.prices[row];
+                let mut unit = self.vertex.prices[row];
                 if system.rows[row].share == 0.0 && system.width(row, 0.0).is_finite() {
-                    unit = unit.min(self.t.abs().max(1e-100) / system.width(row, 0.0));
+                    unit = unit.min(self.vertex.t.abs().max(1e-100) / system.width(row, 0.0));
                 }
-                member.weight = SHIFT * unit * (1.0 + self.random.f64());
+                member.weight = member.weight.max(SHIFT * unit * (1.0 + self.random.f64()));
             }
         }
     }
@@ -379,9 +223,9 @@ impl Exchange {
     fn drift(&mut self, system: &System) -> f64 {
         let members = &self.basis.members;
         let mut step =
-            |member: &Member| (1.0 + self.random.f64()) / self.prices[member.inequality.row];
+            |member: &Member| (1.0 + self.random.f64()) / self.vertex.prices[member.inequality.row];
         let steps: Vec<f64> = members.iter().map(&mut step).collect();
-        let (mut x, mut t) = (vec![Lanes::ZERO; self.x.len()], 0.0);
+        let (mut x, mut t) = (vec![Lanes::ZERO; self.vertex.x.len()], 0.0);
         for (k, &step) in steps.iter().enumerate() {
             self.basis.follow(k, step, &mut x);
             t += step * members[k].rise;
@@ -406,7 +250,7 @@ impl Exchange {
         let old = self.basis.members.clone();
         self.basis.reset(system);
         // Faces and the floor keep their places. Those of the others are vacant until filled.
-        self.is_member.fill([false; 2]);
+        self.vertex.is_member.fill([false; 2]);
         for member in old {
             let Inequality { row, negated } = member.inequality;
             if row > system.unknowns() {
@@ -417,7 +261,7 @@ impl Exchange {
                 self.basis.flip(system, &[row]);
             }
             self.basis.members[row].is_loose = member.is_loose;
-            self.is_member[row][usize::from(negated)] = true;
+            self.vertex.is_member[row][usize::from(negated)] = true;
         }
     }
 
@@ -425,7 +269,7 @@ impl Exchange {
         self.basis.express(system, inequality);
         let is_vacant = |&k: &usize| {
             let Inequality { row, negated } = self.basis.members[k].inequality;
-            !self.is_member[row][usize::from(negated)]
+            !self.vertex.is_member[row][usize::from(negated)]
         };
         let vacant = (0..self.basis.members.len()).filter(is_vacant);
         let best =
@@ -435,14 +279,29 @@ impl Exchange {
             self.mark(k, true);
         }
         if self.absent.is_empty() {
-            for k in 0..self.basis.members.len() {
-                let member = &mut self.basis.members[k];
-                member.weight = if member.is_loose { 0.0 } else { -member.rise };
-                let is_loose = member.is_loose;
-                self.mark(k, !is_loose);
-            }
-            self.shift_weights(system);
-            self.shortlist.clear();
+            self.resume(system);
         }
+    }
+
+    /// Takes up the multipliers of a fresh inverse. If the old one was far off, some are negative,
+    /// and their rows change sides.
+    fn resume(&mut self, system: &System) {
+        let all = 0..self.basis.members.len();
+        all.clone()
+            .for_each(|k| self.mark(k, !self.basis.members[k].is_loose));
+        let is_wrong = |&k: &usize| {
+            let member = self.basis.members[k];
+            let is_negative = member.rise > 1e-9 * self.vertex.prices[member.inequality.row];
+            is_negative && !member.is_loose && self.room(system, k, 1.0).is_finite()
+        };
+        let wrong: Vec<usize> = all.filter(is_wrong).collect();
+        wrong.iter().for_each(|&k| self.mark(k, false));
+        self.basis.flip(system, &wrong);
+        wrong.iter().for_each(|&k| self.mark(k, true));
+        for member in &mut self.basis.members {
+            member.weight = if member.is_loose { 0.0 } else { -member.rise };
+        }
+        self.shift_weights(system);
+        self.vertex.forget_lists();
     }
 }

@@ -1,27 +1,33 @@
 //! Linear models, which need no branching: one linear program gives the best point, and its basis
 //! proves the lower bound and a box about all minimizers.
 //!
-//! [`system`] holds the inequalities and [`proof`] draws conclusions from them; both are trusted.
-//! [`exchange`] finds the best [`basis`] in floats, and only suggests.
+//! [`system`] holds the inequalities. [`exchange`] finds the best [`basis`] and its [`vertex`] in floats, and only
+//! suggests. [`inverse`] bounds the errors of that basis, and [`proof`] and [`unique`] draw the
+//! conclusions.
 //!
 //! A large program takes seconds, so all work is done in short steps that can stop and go on.
 
 mod basis;
 mod exchange;
+mod inverse;
 mod proof;
+mod support;
 mod system;
 #[cfg(test)]
 mod tests;
+mod unique;
+mod vertex;
 
 use std::sync::Arc;
 
 use crate::interval::Interval;
+use crate::lanes::WIDTH;
 use crate::local::Solution;
 use crate::model::Role;
 use crate::tape::{self, Packed, Piece};
 use exchange::{Exchange, Finish};
+use inverse::Inverse;
 pub(crate) use proof::Enclosure;
-use proof::Proof;
 use system::System;
 
 /// A system of more vectors than this (270 MB) is left to branch and bound.
@@ -53,10 +59,11 @@ pub(crate) struct Work {
 enum Stage {
     Solving,
     /// A copy of the method looks for a point that is provably feasible.
-    BackingOff(Exchange, usize),
+    BackingOff(Box<Exchange>, usize),
     /// The next member to hem in.
     Hemming(usize),
-    Proving(Proof),
+    /// What has been measured of the inverse.
+    Proving(Vec<Vec<f64>>),
 }
 
 /// The keeper of the upper bound.
@@ -67,11 +74,20 @@ pub(crate) trait Judge {
 }
 
 impl Linear {
-    /// `None` if the rows, which must be all of a model's, are not linear over the region.
-    pub fn new(packed: &Packed, region: &[Interval]) -> Option<Self> {
+    /// `None` if the rows, which must be all of a model's, are not linear over the region. That is
+    /// given rounded outward, and inward.
+    pub fn new(packed: &Packed, region: &[Interval], interior: &[Interval]) -> Option<Self> {
         let mut system = None;
         let least = tape::affine_pieces(packed, region, &mut |piece: Piece| {
-            let system = system.get_or_insert_with(|| System::new(region));
+            let system = system.get_or_insert_with(|| {
+                let vectors = packed.rows.len() * piece.slopes.len().div_ceil(WIDTH);
+                System::new(
+                    region,
+                    interior,
+                    packed.rows.len(),
+                    vectors.min(MOST_VECTORS),
+                )
+            });
             let both = piece.role == Role::Residual && piece.is_whole;
             let signs = [1.0, -1.0].into_iter().take(1 + usize::from(both));
             let share = f64::from(piece.role != Role::Constraint);
@@ -87,6 +103,14 @@ impl Linear {
             stage: Stage::Solving,
             gave_up: false,
         })))
+    }
+
+    /// A first lower bound of the objective over the region.
+    pub fn floor(&self) -> f64 {
+        match self {
+            Self::Working(work) => -work.system.bound(work.system.floor()),
+            Self::Solved(_) => f64::NEG_INFINITY,
+        }
     }
 
     /// What is proved, once the work is done.
@@ -116,25 +140,21 @@ impl Work {
     fn step(&mut self, judge: &mut dyn Judge, stop: &dyn Fn() -> bool) -> Option<Enclosure> {
         let system = &*self.system;
         let exchange = self.exchange.get_or_insert_with(|| Exchange::new(system));
-        let whole = |lower: f64| Enclosure {
-            level: f64::INFINITY,
-            lower,
-            sides: system.region.clone(),
-        };
         self.stage = match &mut self.stage {
             Stage::Solving => {
                 let finish = exchange.run(system, stop);
                 let is_optimal = finish == Some(Finish::Optimal);
                 let is_candidate = judge.offer(exchange.solution(system, is_optimal));
                 if let Finish::Infeasible(ray) = finish? {
-                    self.lower = self.lower.max(proof::lower_bound(system, ray.into_iter()));
+                    self.lower =
+                        self.lower
+                            .max(proof::lower_bound(system, &system.region, ray.into_iter()));
                 }
                 self.gave_up = !is_optimal && self.lower < f64::INFINITY;
-                self.lower = self
-                    .lower
-                    .max(proof::lower_bound(system, exchange.multipliers()));
                 if is_optimal && !is_candidate {
-                    Stage::BackingOff(exchange.backed_off(system, MARGINS[0]), 1)
+                    let mut copy = Box::new(exchange.clone());
+                    copy.vertex.back_off(system, MARGINS[0]);
+                    Stage::BackingOff(copy, 1)
                 } else {
                     Stage::Hemming(0)
                 }
@@ -142,28 +162,50 @@ impl Work {
             Stage::BackingOff(copy, next) => {
                 let is_optimal = copy.run(system, stop)? == Finish::Optimal;
                 let failed = is_optimal && !judge.offer(copy.solution(system, true));
-                match MARGINS.get(*next).filter(|_| failed) {
-                    Some(&margin) => Stage::BackingOff(copy.backed_off(system, margin), *next + 1),
-                    None => Stage::Hemming(0),
+                if let Some(&margin) = MARGINS.get(*next).filter(|_| failed) {
+                    copy.vertex.back_off(system, margin);
+                    *next += 1;
+                    return None;
                 }
+                Stage::Hemming(0)
             }
-            _ if judge.upper() == f64::INFINITY => return Some(whole(self.lower)),
+            _ if judge.upper() == f64::INFINITY => return Some(self.conclude(None)),
             &mut Stage::Hemming(k) if k <= system.unknowns() => {
                 exchange.basis.hem_in(system, k, judge.upper());
                 Stage::Hemming(k + 1)
             }
-            Stage::Hemming(_) => Stage::Proving(Proof::default()),
-            Stage::Proving(proof) => {
-                let centre = exchange.point(system);
-                if !proof.prepare(system, &exchange.basis, stop) {
-                    return None;
-                }
-                let found = proof.enclose(system, &exchange.basis, &centre, judge.upper());
-                let mut enclosure = found.unwrap_or_else(|| whole(self.lower));
-                enclosure.lower = enclosure.lower.max(self.lower);
-                return Some(enclosure);
+            Stage::Hemming(_) => Stage::Proving(Vec::new()),
+            Stage::Proving(measured) => {
+                let basis = &exchange.basis;
+                inverse::measure(system, basis, measured, stop).then_some(())?;
+                let inverse = Inverse {
+                    system,
+                    basis,
+                    measured,
+                };
+                let found = proof::enclose(&inverse, &exchange.vertex.point(system), judge.upper());
+                return Some(self.conclude(found));
             }
         };
         None
+    }
+
+    /// Adds the lower bounds that need no inverse, unless there is nothing left to gain.
+    fn conclude(&self, found: Option<Enclosure>) -> Enclosure {
+        let system = &*self.system;
+        let whole = || Enclosure::whole(system, f64::INFINITY, self.lower);
+        let mut enclosure = found.unwrap_or_else(whole);
+        enclosure.lower = enclosure.lower.max(self.lower);
+        let is_tight = enclosure.is_unique
+            || enclosure.level - enclosure.lower < 1e-12 * enclosure.lower.abs();
+        if let Some(exchange) = self.exchange.as_ref().filter(|_| !is_tight) {
+            let mut trials = support::multipliers(system, &exchange.basis);
+            trials.push(exchange.multipliers().collect());
+            for weights in trials {
+                let lower = proof::lower_bound(system, &enclosure.sides, weights.into_iter());
+                enclosure.lower = enclosure.lower.max(lower);
+            }
+        }
+        enclosure
     }
 }

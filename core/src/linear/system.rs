@@ -6,7 +6,9 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::interval::Interval;
+use crate::interval::round::sub_up;
 use crate::lanes::{Lanes, WIDTH};
+use crate::tape::Slope;
 
 /// The inequality `sign * a·x - share * t <= bound`: one side of a row.
 ///
@@ -42,6 +44,8 @@ pub(super) struct Row {
     pub share: f64,
     /// Plain, then negated. A side that the model does not have is infinite.
     pub bounds: [f64; 2],
+    /// How far below those the true bounds may be.
+    pub leeway: f64,
     origins: [Option<Origin>; 2],
 }
 
@@ -63,20 +67,26 @@ pub(super) struct System {
 }
 
 impl System {
-    pub fn new(region: &[Interval]) -> Self {
+    /// With room for about this many rows and vectors.
+    pub fn new(region: &[Interval], interior: &[Interval], rows: usize, vectors: usize) -> Self {
+        let (rows, vectors) = (rows + region.len() + 1, vectors + region.len());
         let mut system = Self {
             region: region.to_vec(),
-            rows: Vec::new(),
-            places: Vec::new(),
-            mids: Vec::new(),
-            radii: Vec::new(),
-            known: FxHashMap::default(),
+            rows: Vec::with_capacity(rows),
+            places: Vec::with_capacity(vectors),
+            mids: Vec::with_capacity(vectors),
+            radii: Vec::with_capacity(vectors),
+            known: FxHashMap::with_capacity_and_hasher(rows, Default::default()),
         };
-        for (j, side) in region.iter().enumerate() {
-            let span = system.store(&[(j as u32, Interval::ONE)]);
-            system.rows.push(Row::new(span, 0.0, [side.hi, -side.lo]));
+        for (j, (outer, inner)) in (0..).zip(region.iter().zip(interior)) {
+            let span = system.store(&[(j, 1.0, 0.0)], 1.0);
+            system.rows.push(Row {
+                bounds: [outer.hi, -outer.lo],
+                leeway: sub_up(outer.hi, inner.hi).max(sub_up(inner.lo, outer.lo)),
+                ..Row::new(span, 0.0)
+            });
         }
-        system.rows.push(Row::new(0..0, 1.0, [f64::INFINITY; 2]));
+        system.rows.push(Row::new(0..0, 1.0));
         system
     }
 
@@ -103,21 +113,18 @@ impl System {
     /// however it is spelled.
     pub fn add(
         &mut self,
-        slopes: &[(u32, Interval)],
+        slopes: &[Slope],
         constant: Interval,
         share: f64,
         origin: u32,
         signs: impl Iterator<Item = f64>,
     ) {
-        let span = self.store(slopes);
-        let mut mids = slopes.iter().map(|(_, slope)| slope.mid());
-        let turn = mids.find(|&mid| mid != 0.0).map_or(1.0, f64::signum);
-        for vector in &mut self.mids[span.clone()] {
-            // Adding zero turns -0 into 0.
-            *vector = *vector * turn + 0.0;
-        }
+        let first = slopes.iter().find(|&&(_, mid, _)| mid != 0.0);
+        let turn = first.map_or(1.0, |(_, mid, _)| mid.signum());
+        let span = self.store(slopes, turn);
         let row = self.find_or_keep(span, share);
         let row = &mut self.rows[row];
+        row.leeway = row.leeway.max(constant.width());
         for sign in signs {
             let bound = if sign > 0.0 {
                 -constant.lo
@@ -131,17 +138,19 @@ impl System {
         }
     }
 
-    fn store(&mut self, slopes: &[(u32, Interval)]) -> Range<usize> {
+    fn store(&mut self, slopes: &[Slope], sign: f64) -> Range<usize> {
         let start = self.size();
-        for &(unknown, slope) in slopes.iter().filter(|(_, slope)| *slope != Interval::ZERO) {
-            let (place, lane) = (unknown / WIDTH as u32, unknown as usize % WIDTH);
-            if self.places[start..].last() != Some(&place) {
-                self.places.push(place);
-                self.mids.push(Lanes::ZERO);
-                self.radii.push(Lanes::ZERO);
+        let place = |&(unknown, ..): &Slope| unknown / WIDTH as u32;
+        for group in slopes.chunk_by(|a, b| place(a) == place(b)) {
+            let (mut mids, mut radii) = (Lanes::ZERO, Lanes::ZERO);
+            for &(unknown, mid, radius) in group {
+                let lane = unknown as usize % WIDTH;
+                // Adding zero turns -0 into 0.
+                (mids.0[lane], radii.0[lane]) = (sign * mid + 0.0, radius);
             }
-            let last = self.size() - 1;
-            (self.mids[last].0[lane], self.radii[last].0[lane]) = (slope.mid(), slope.rad());
+            self.places.push(place(&group[0]));
+            self.mids.push(mids);
+            self.radii.push(radii);
         }
         start..self.size()
     }
@@ -161,7 +170,7 @@ impl System {
                 && self.mids[row.span.clone()] == self.mids[span.clone()]
         };
         let Some(twin) = self.rows.get(found).filter(is_twin) else {
-            self.rows.push(Row::new(span, share, [f64::INFINITY; 2]));
+            self.rows.push(Row::new(span, share));
             return self.rows.len() - 1;
         };
         for (kept, new) in twin.span.clone().zip(span.clone()) {
@@ -219,7 +228,8 @@ impl System {
         let span = self.rows[row].span.clone();
         Slopes {
             places: &self.places[span.clone()],
-            mids: &self.mids[span],
+            mids: &self.mids[span.clone()],
+            radii: &self.radii[span],
         }
     }
 
@@ -236,25 +246,27 @@ impl System {
 }
 
 impl Row {
-    fn new(span: Range<usize>, share: f64, bounds: [f64; 2]) -> Self {
+    fn new(span: Range<usize>, share: f64) -> Self {
         Self {
             span,
             share,
-            bounds,
+            bounds: [f64::INFINITY; 2],
+            leeway: 0.0,
             origins: [None; 2],
         }
     }
 }
 
-/// The midpoints of a row's slopes.
+/// The slopes of one row.
 #[derive(Clone, Copy)]
 pub(super) struct Slopes<'a> {
     places: &'a [u32],
     mids: &'a [Lanes],
+    radii: &'a [Lanes],
 }
 
 impl Slopes<'_> {
-    /// The product with a point, in floats.
+    /// The product of their midpoints with a point, in floats.
     #[inline(always)]
     pub fn dot(self, x: &[Lanes]) -> f64 {
         let mut sum = Lanes::ZERO;
@@ -270,6 +282,20 @@ impl Slopes<'_> {
         let mut sum = Lanes::ZERO;
         for (&place, &mid) in self.places.iter().zip(self.mids) {
             sum += (mid * x[place as usize]).abs();
+        }
+        sum.anchored().sum()
+    }
+
+    /// The product of `sizes` with the radii plus `share` of the midpoints, in floats. The smallest
+    /// normal double makes up for an underflow in that share.
+    #[inline(always)]
+    pub fn doubt_at(self, sizes: &[Lanes], share: f64) -> f64 {
+        let mut sum = Lanes::ZERO;
+        for ((&place, &mid), &radius) in self.places.iter().zip(self.mids).zip(self.radii) {
+            let least = mid
+                .eq(Lanes::ZERO)
+                .select(Lanes::ZERO, Lanes::splat(f64::MIN_POSITIVE));
+            sum += (mid.abs() * share + radius + least) * sizes[place as usize];
         }
         sum.anchored().sum()
     }

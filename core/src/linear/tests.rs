@@ -5,6 +5,7 @@ use std::cell::Cell;
 use fastrand::Rng;
 
 use super::*;
+use crate::interval::round::power_of_two;
 
 /// A row with small whole slopes: `slopes·x + constant`.
 struct Row {
@@ -35,14 +36,12 @@ fn rows_about(point: &[f64], rng: &mut Rng) -> Vec<Row> {
     (0..3 * point.len() + 4).map(row).collect()
 }
 
-/// Each slope is given as an interval that has it at one end, and at the other in its twin.
+/// Each slope is given as an interval that has it at one end.
 fn system(rows: &[Row], region: &[Interval], doubt: f64) -> System {
-    let mut system = System::new(region);
+    let mut system = System::new(region, region, 0, 0);
     for (origin, row) in (0..).zip(rows) {
-        let slope = |(j, &a): (u32, &f64)| match (origin + j) % 2 {
-            0 => (j, Interval::new(a, a + doubt)),
-            _ => (j, Interval::new(a - doubt, a)),
-        };
+        let slope =
+            |(j, &a): (u32, &f64)| (j, a + [doubt, -doubt][(origin + j) as usize % 2], doubt);
         let slopes: Vec<_> = (0..).zip(&row.slopes).map(slope).collect();
         let signs = [1.0, -1.0]
             .into_iter()
@@ -67,7 +66,7 @@ fn no_basis_loses_a_point_at_the_level() {
             .iter()
             .map(|x| Interval::new(x - reach(), x + reach()))
             .collect();
-        let doubt = [0.0, 1e-12, 1e-4][case % 3];
+        let doubt = [0.0, power_of_two(-40), power_of_two(-13)][case % 3];
         let system = system(&rows_about(&point, &mut rng), &region, doubt);
 
         let mut exchange = Exchange::new(&system);
@@ -77,15 +76,19 @@ fn no_basis_loses_a_point_at_the_level() {
             member.rise += [0.0, 0.0, 1e-9, 1e-2][case % 4] * (rng.f64() - 0.5);
         }
         assert!(
-            proof::lower_bound(&system, exchange.multipliers()) <= 1.0,
+            proof::lower_bound(&system, &region, exchange.multipliers()) <= 1.0,
             "case {case}"
         );
 
         (0..=point.len()).for_each(|k| exchange.basis.hem_in(&system, k, 1.0));
-        let mut proof = Proof::default();
-        assert!(proof.prepare(&system, &exchange.basis, &|| false));
-        let Some(found) = proof.enclose(&system, &exchange.basis, &exchange.point(&system), 1.0)
-        else {
+        let (basis, mut measured) = (&exchange.basis, Vec::new());
+        assert!(inverse::measure(&system, basis, &mut measured, &|| false));
+        let inverse = Inverse {
+            system: &system,
+            basis,
+            measured: &measured,
+        };
+        let Some(found) = proof::enclose(&inverse, &exchange.vertex.point(&system), 1.0) else {
             continue;
         };
         assert!(found.lower <= 1.0, "case {case}");

@@ -35,3 +35,9 @@ pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, length: usize, value: T) {
     vector.clear();
     vector.resize(length, value);
 }
+
+/// Whether to end a loop of costly steps early. The clock is read only at every sixteenth.
+#[inline]
+pub(super) fn is_stopped(step: usize, stop: &dyn Fn() -> bool) -> bool {
+    step % 16 == 15 && stop()
+}

@@ -111,7 +111,8 @@ impl Descent {
             self.model.solve(packed, region, &self.current, effort.stop);
             self.model.take_multipliers(packed);
         }
-        self.model.curve(&mut self.points, packed, &self.current.x);
+        self.model
+            .curve(&mut self.points, packed, &self.current.x, effort.stop);
         let noise = self.model.noise(&self.current).max(self.floor);
         let mut failed_gain = 0.0;
         for failures in 0..MOST_FAILURES + self.model.cuts.capacity() {
@@ -159,7 +160,7 @@ impl Descent {
             effort,
         } = task;
         let mut promise = self.model.solve(packed, region, &self.current, effort.stop);
-        for _ in 0..8 {
+        for _ in (0..8).take_while(|_| !(effort.stop)()) {
             let model = &mut self.model;
             let is_small = promise.gain <= VISIBLE * noise;
             let allowed = if bold && (is_small || promise.damping < 0.1) {
@@ -175,7 +176,7 @@ impl Descent {
             }
             if is_small && model.lacks_curvature() {
                 model.take_multipliers(packed);
-                model.curve(&mut self.points, packed, &self.current.x);
+                model.curve(&mut self.points, packed, &self.current.x, effort.stop);
             } else if is_small && bold && promise.damping > 1e-3 && model.reach() < 1e26 * noise {
                 model.set_reach(1e4 * model.reach());
             } else {

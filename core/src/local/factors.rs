@@ -4,7 +4,7 @@
 //! J'BJ = I and J'A = [R; 0]. So the columns after the first `count` span the directions that
 //! keep the active limits as they are (Goldfarb and Idnani, 1983).
 
-use super::dense::{add_multiple, dot, refill};
+use super::dense::{add_multiple, dot, is_stopped, refill};
 
 /// A normal whose part outside the active ones' span is relatively smaller than this is lost in
 /// rounding.
@@ -130,9 +130,12 @@ impl Factors {
     /// The columns are made orthonormal from last to first, so the free directions stay last and
     /// keep their true curvature as long as it is positive. Changing the metric in the other
     /// directions does not move the solution of a right active set, so Newton's speed is kept.
-    pub fn add_curvature(&mut self, hessian: &[f64], n: usize) {
+    pub fn add_curvature(&mut self, hessian: &[f64], n: usize, stop: &dyn Fn() -> bool) {
         let size = self.size;
         for (k, column) in self.basis.chunks_exact(size).enumerate() {
+            if is_stopped(k, stop) {
+                return;
+            }
             for (entry, row) in self.work.iter_mut().zip(hessian.chunks_exact(n)) {
                 *entry = dot(row, column);
             }
@@ -142,7 +145,7 @@ impl Factors {
             }
             row[k] += 1.0;
         }
-        for k in (0..size).rev() {
+        for k in (0..size).rev().take_while(|&k| !is_stopped(k, stop)) {
             self.eliminate(k);
         }
     }

@@ -5,7 +5,7 @@
 //! Like the exchange method for Chebyshev fits, it takes in the worst row and drops another, and
 //! it starts from the active set of the last solve.
 
-use super::dense::{add_multiple, dot, larger, refill};
+use super::dense::{add_multiple, dot, is_stopped, larger, refill};
 use super::factors::Factors;
 
 /// The curvature of `v` and `w`, which the method needs. Its only effect is to damp long steps.
@@ -79,10 +79,10 @@ impl Quadratic {
     }
 
     /// Factors the active set for new slopes, with the quadratic `d'(I + hessian)d / 2`.
-    pub fn factor(&mut self, hessian: Option<&[f64]>) {
+    pub fn factor(&mut self, hessian: Option<&[f64]>, stop: &dyn Fn() -> bool) {
         self.factors.reset(&self.metric);
         let mut kept = 0;
-        for at in 0..self.active.len() {
+        for at in (0..self.active.len()).take_while(|&at| !is_stopped(at, stop)) {
             let limit = self.active[at];
             let length = self.project(limit);
             if length > 0.0 && self.bound(limit).is_finite() {
@@ -93,15 +93,18 @@ impl Quadratic {
         }
         self.active.truncate(kept);
         if let Some(hessian) = hessian {
-            self.factors.add_curvature(hessian, self.n);
+            self.factors.add_curvature(hessian, self.n, stop);
         }
     }
 
     /// Solves it with the present factors, for any constant terms and penalty. If rounding or
     /// `stop` ends it early, the solution is merely a worse guess.
     pub fn solve(&mut self, stop: &dyn Fn() -> bool) {
-        loop {
+        for step in 0.. {
             self.settle();
+            if is_stopped(step, stop) {
+                return self.find_changes();
+            }
             let least = (0..self.active.len())
                 .min_by(|&a, &b| self.multipliers[a].total_cmp(&self.multipliers[b]));
             match least {
@@ -115,7 +118,7 @@ impl Quadratic {
             };
             let entered = self.enter(limit, excess);
             self.settle();
-            if !entered || (pivot % 16 == 0 && stop()) {
+            if !entered || is_stopped(pivot, stop) {
                 break;
             }
         }

@@ -4,7 +4,7 @@
 //! sum of squares listens to all rows, so it leads out of more such places.
 
 use super::Solver;
-use super::dense::{add_multiple, dot, refill};
+use super::dense::{add_multiple, dot, is_stopped, refill};
 use super::factors::Factors;
 use crate::interval::Interval;
 use crate::model::Role;
@@ -33,21 +33,22 @@ impl Solver {
         region: &[Interval],
         x: &mut [f64],
         steps: usize,
+        stop: &dyn Fn() -> bool,
     ) {
         let (squares, points) = (&mut self.squares, &mut self.descent.points);
         squares.values.resize(packed.rows.len(), 0.0);
         squares.jacobian.resize(packed.rows.len() * x.len(), 0.0);
         refill(&mut squares.norms, x.len(), 0.0);
         let mut damping = 1.0;
-        for _ in 0..steps {
+        for _ in (0..steps).take_while(|_| !stop()) {
             points.gradients(packed, x, &mut squares.values, &mut squares.jacobian);
             let before = squares.sum(packed);
             if !before.is_normal() {
                 return;
             }
-            squares.form_equations(packed, region, x);
-            let after = (0..8).find_map(|_| {
-                squares.step(region, x, before, damping);
+            squares.form_equations(packed, region, x, stop);
+            let after = (0..8).take_while(|_| !stop()).find_map(|_| {
+                squares.step(region, x, before, damping, stop);
                 points.values(packed, &squares.trial, &mut squares.values);
                 let after = Some(squares.sum(packed)).filter(|&after| after < before);
                 damping *= if after.is_some() { 0.2 } else { 8.0 };
@@ -71,16 +72,21 @@ impl Squares {
     }
 
     /// Leaves out the unknowns that press against a face.
-    fn form_equations(&mut self, packed: &Packed, region: &[Interval], x: &[f64]) {
+    fn form_equations(
+        &mut self,
+        packed: &Packed,
+        region: &[Interval],
+        x: &[f64],
+        stop: &dyn Fn() -> bool,
+    ) {
         let n = x.len();
         refill(&mut self.normal, n * n, 0.0);
         refill(&mut self.gradient, n, 0.0);
-        for ((row, &value), &role) in self
-            .jacobian
-            .chunks_exact(n)
-            .zip(&self.values)
-            .zip(&packed.roles)
-        {
+        let rows = self.jacobian.chunks_exact(n).zip(&self.values);
+        for (slot, ((row, &value), &role)) in rows.zip(&packed.roles).enumerate() {
+            if is_stopped(slot, stop) {
+                break;
+            }
             if role == Role::Residual {
                 add_multiple(&mut self.gradient, value, row);
                 for (target, &entry) in self.normal.chunks_exact_mut(n).zip(row) {
@@ -106,7 +112,14 @@ impl Squares {
     }
 
     /// An unknown that hardly matters is damped as if crossing the region cost the whole `sum`.
-    fn step(&mut self, region: &[Interval], x: &[f64], sum: f64, damping: f64) {
+    fn step(
+        &mut self,
+        region: &[Interval],
+        x: &[f64],
+        sum: f64,
+        damping: f64,
+        stop: &dyn Fn() -> bool,
+    ) {
         let least = |side: &Interval| sum / (side.hi - side.lo).powi(2);
         let norms = self
             .norms
@@ -117,7 +130,7 @@ impl Squares {
         self.metric
             .extend(norms.map(|norm| (damping * norm).clamp(1e-300, 1e300)));
         self.factors.reset(&self.metric);
-        self.factors.add_curvature(&self.normal, x.len());
+        self.factors.add_curvature(&self.normal, x.len(), stop);
         x.clone_into(&mut self.trial);
         for column in self.factors.columns() {
             add_multiple(&mut self.trial, -dot(column, &self.gradient), column);

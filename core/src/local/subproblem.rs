@@ -195,11 +195,17 @@ impl Subproblem {
     }
 
     /// Computes the Hessian of the Lagrangian, unless the active rows alone fix the step.
-    pub fn curve(&mut self, points: &mut Points, packed: &Packed, x: &[f64]) {
+    pub fn curve(
+        &mut self,
+        points: &mut Points,
+        packed: &Packed,
+        x: &[f64],
+        stop: &dyn Fn() -> bool,
+    ) {
         self.hessian.clear();
         if !self.multipliers.is_empty() && !self.is_at_vertex() {
             self.hessian.resize(x.len() * x.len(), 0.0);
-            points.hessian(packed, x, &self.multipliers, &mut self.hessian);
+            points.hessian(packed, x, &self.multipliers, &mut self.hessian, stop);
         }
     }
 
@@ -242,7 +248,8 @@ impl Subproblem {
         self.set_constants(packed, at, &at.values, 0.0);
         self.load_cuts(packed, at);
         let curved = self.scale_hessian();
-        self.program.factor(curved.then_some(&self.scaled_hessian));
+        self.program
+            .factor(curved.then_some(&self.scaled_hessian), stop);
         self.solve_again(stop)
     }
 

@@ -279,6 +279,7 @@ fn least_squares_reaches_the_mean() {
         model.region(),
         &mut x,
         20,
+        &|| false,
     );
     assert!((x[0] - 3.5).abs() < 0.05 && x[1] == 1.0, "{x:?}");
 }

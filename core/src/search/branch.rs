@@ -22,7 +22,7 @@ impl Search {
             || self.is_record_too_large()
     }
 
-    fn is_linear_pending(&self) -> bool {
+    pub(super) fn is_linear_pending(&self) -> bool {
         let linear = self.linear.as_ref();
         linear.is_some_and(|linear| linear.enclosure().is_none())
     }
@@ -105,9 +105,12 @@ impl Search {
     /// A box about which nothing is known yet, with the bound of plain interval arithmetic.
     pub(super) fn root_cell(&self, sides: Sides) -> Cell {
         let rows = &self.rows.working;
-        let lower = match Propagator::new(rows).forward(rows, &sides, f64::INFINITY) {
-            Contraction::Kept { lower, .. } => lower,
-            Contraction::Empty { .. } => f64::NEG_INFINITY,
+        let lower = match &self.linear {
+            Some(linear) if self.is_linear_alone() => linear.floor(),
+            _ => match Propagator::new(rows).forward(rows, &sides, f64::INFINITY) {
+                Contraction::Kept { lower, .. } => lower,
+                Contraction::Empty { .. } => f64::NEG_INFINITY,
+            },
         };
         Cell {
             sides,

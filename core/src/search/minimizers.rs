@@ -6,8 +6,9 @@ use super::clusters::{self, Cluster};
 use super::frontier::Cell;
 use super::outcome::Minimizer;
 use crate::interval::Interval;
+use crate::linear::Linear;
 use crate::local::Solution;
-use crate::verify::{self, Proof};
+use crate::verify::{self, Argument, Proof};
 
 /// No proof of uniqueness is tried on a box of a greater scaled diameter.
 const WIDEST_TO_PROVE: f64 = 0.05;
@@ -80,6 +81,19 @@ impl Search {
     }
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
+        let program = self.linear.as_ref().and_then(Linear::enclosure);
+        if let Some(program) = program.filter(|program| program.is_unique && self.is_linear_alone())
+        {
+            // The best point shows that a global minimizer exists, and the enclosure holds it.
+            let mut sides = hull.to_vec();
+            boxes::absorb(&mut sides, &program.sides);
+            let (argument, enclosure) = (Argument::Linear, program.sides.clone());
+            return Some(Proof {
+                argument,
+                sides,
+                enclosure,
+            });
+        }
         if self.region.diameter(hull) > WIDEST_TO_PROVE {
             return None;
         }

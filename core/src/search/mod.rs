@@ -100,7 +100,7 @@ impl Search {
         let started = std::time::Instant::now();
         let region = Region::of(&model);
         let mut search = Self {
-            rows: Rows::new(&model, settings.scheme == Scheme::Auto),
+            rows: Rows::new(&model),
             linear: None,
             best: Best::default(),
             frontier: Frontier::default(),
@@ -119,7 +119,7 @@ impl Search {
             settings,
             region,
         };
-        search.linear = search.fresh_linear();
+        search.prepare();
         search.file(search.root_cell(search.region.outer.clone()));
         search.stats.seconds = started.elapsed().as_secs_f64();
         search
@@ -139,8 +139,7 @@ impl Search {
     pub fn set_settings(&mut self, settings: Settings) {
         let old = std::mem::replace(&mut self.settings, settings);
         if old.scheme != self.settings.scheme {
-            self.rows = self.fresh_rows();
-            self.linear = self.fresh_linear();
+            self.prepare();
         }
         if (Settings {
             threads: self.settings.threads,
@@ -157,13 +156,21 @@ impl Search {
         self.history.samples()
     }
 
-    fn fresh_linear(&self) -> Option<Linear> {
-        let applies = self.settings.scheme == Scheme::Auto;
-        applies.then(|| Linear::new(&self.rows.all, &self.region.outer))?
+    /// Whether the program of a linear model has the last word, with no help from splitting.
+    fn is_linear_alone(&self) -> bool {
+        self.linear.is_some() && !self.region.is_small()
     }
 
-    fn fresh_rows(&self) -> Rows {
-        Rows::new(&self.model, self.settings.scheme == Scheme::Auto)
+    /// Sets up the rows, and the program if the model is linear, for the present model and scheme.
+    fn prepare(&mut self) {
+        self.rows.reset();
+        self.linear = None;
+        if self.settings.scheme == Scheme::Auto {
+            self.linear = Linear::new(&self.rows.all, &self.region.outer, &self.region.interior);
+            if !self.is_linear_alone() {
+                self.rows.thin_out(&self.model);
+            }
+        }
     }
 }
 

@@ -24,24 +24,27 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub fn new(model: &Model, allow_subset: bool) -> Self {
+    /// With all rows in the working set.
+    pub fn new(model: &Model) -> Self {
         let all = Arc::new(Packed::new(model.program(), None));
-        let mut rows = Self {
+        Self {
             working: all.clone(),
             all,
             chosen: Vec::new(),
-        };
-        let count = model.rows();
-        if allow_subset && count > 4 * stretches(model) {
-            let last = 2 * stretches(model) - 1;
-            rows.choose(
-                model,
-                (0..=last)
-                    .map(|k| (k * (count - 1) / last) as u32)
-                    .collect(),
-            );
         }
-        rows
+    }
+
+    pub fn reset(&mut self) {
+        (self.working, self.chosen) = (self.all.clone(), Vec::new());
+    }
+
+    /// If the rows are many, begins with a few that are evenly spread.
+    pub fn thin_out(&mut self, model: &Model) {
+        let (count, last) = (model.rows(), 2 * stretches(model) - 1);
+        if count > 4 * stretches(model) {
+            let spread = (0..=last).map(|k| (k * (count - 1) / last) as u32);
+            self.choose(model, spread.collect());
+        }
     }
 
     pub fn is_subset(&self) -> bool {

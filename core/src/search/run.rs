@@ -13,9 +13,9 @@ use super::worker::Worker;
 /// Starting threads and their recipes costs a few milliseconds, so a search runs alone this long.
 const SOLO_SECONDS: f64 = 0.04;
 
-/// A box in hand may overrun the time by this much before it is cut short, so that slicing a
-/// budget seldom changes the search.
-const GRACE_SECONDS: f64 = 0.05;
+/// A box in hand may overrun the time limit, or a pause, by this much before it is cut short. So
+/// slicing a budget seldom changes the search.
+const GRACE_SECONDS: [f64; 2] = [0.05, 0.5];
 
 impl Search {
     /// Goes on until the search is finished or the budget is spent.
@@ -35,7 +35,10 @@ impl Search {
 
     fn run(&mut self, budget: &Budget, threads: usize, narrate: bool) -> Option<Step> {
         let (started, seconds) = (Instant::now(), self.stats.seconds);
-        if self.frontier.waiting_count() == 0 {
+        // Even with no box left, the program may still prove the minimizer unique.
+        if self.frontier.waiting_count() == 0
+            && !(self.is_linear_alone() && self.is_linear_pending())
+        {
             return None;
         }
         self.memory_cap = budget.memory;
@@ -108,7 +111,7 @@ impl<'a> Team<'a> {
     fn work(&self, between_boxes: &mut dyn FnMut()) {
         let _alarm = PanicAlarm(self);
         let stop = || self.interrupted() || self.overdue(GRACE_SECONDS);
-        let pause = || self.interrupted() || self.is_time_up();
+        let pause = || self.interrupted() || self.overdue([0.0; 2]);
         let mut shared = self.lock();
         let mut worker = Worker::new(shared.search);
         while !self.failed.load(Ordering::Relaxed) {
@@ -176,7 +179,7 @@ impl<'a> Team<'a> {
             .is_some_and(|last| search.stats.boxes >= last)
         {
             Some(Stop::Boxes)
-        } else if self.is_time_up() {
+        } else if self.overdue([0.0; 2]) {
             Some(Stop::Seconds)
         } else {
             search.is_out_of_memory().then_some(Stop::Memory)
@@ -188,14 +191,13 @@ impl<'a> Team<'a> {
         flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
-    fn is_time_up(&self) -> bool {
-        let is_past = |pause: f64| self.started.elapsed().as_secs_f64() >= pause;
-        self.overdue(0.0) || self.budget.pause.is_some_and(is_past)
-    }
-
-    fn overdue(&self, grace: f64) -> bool {
-        let seconds = self.budget.seconds;
-        seconds.is_some_and(|seconds| self.started.elapsed().as_secs_f64() >= seconds + grace)
+    fn overdue(&self, grace: [f64; 2]) -> bool {
+        let mut limits = [self.budget.seconds, self.budget.pause]
+            .into_iter()
+            .zip(grace);
+        limits.any(|(limit, grace)| {
+            limit.is_some_and(|limit| self.started.elapsed().as_secs_f64() >= limit + grace)
+        })
     }
 }
 

@@ -211,11 +211,17 @@ impl Scout {
 
     /// A random point of a box, half the time moved towards a least-squares fit. The two kinds
     /// of start tend to end in different basins.
-    pub fn random_start(&mut self, rows: &Packed, sides: &[Interval], seed: u64) -> Vec<f64> {
+    pub fn random_start(
+        &mut self,
+        rows: &Packed,
+        sides: &[Interval],
+        seed: u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Vec<f64> {
         let mut start = Self::random_point(sides, seed);
         if seed.count_ones().is_multiple_of(2) {
             self.solver
-                .least_squares(rows, &self.bounds, &mut start, 15);
+                .least_squares(rows, &self.bounds, &mut start, 15, stop);
         }
         start
     }
@@ -243,10 +249,11 @@ impl Judge for (&mut Scout, &Rows) {
         solution.point = boxes::midpoint(&scout.region.anchor(&solution.point));
         let before = scout.upper;
         let is_candidate = scout.peg(&rows.all, &solution.point);
-        if is_candidate && solution.converged {
-            scout.adopt(rows, solution, before);
-        } else if solution.converged {
-            scout.peg_rounded(&rows.all, &solution.point);
+        match (solution.converged, is_candidate) {
+            (true, true) if scout.region.is_small() => scout.adopt(rows, solution, before),
+            (true, true) => scout.finds.solutions.push(solution),
+            (true, false) => scout.peg_rounded(&rows.all, &solution.point),
+            (false, _) => {}
         }
         is_candidate
     }

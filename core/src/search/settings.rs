@@ -129,8 +129,8 @@ impl Settings {
 pub struct Budget {
     /// Wall time.
     pub seconds: Option<f64>,
-    /// Wall time after which the search stops as it does for `seconds`, but finishes the work in
-    /// hand first, however long that takes. A search that is run in such slices loses nothing.
+    /// As `seconds`, but a box in hand gets up to half a second more, in place of a twentieth.
+    /// Use it to run a search in slices.
     pub pause: Option<f64>,
     /// Boxes to process.
     pub boxes: Option<u64>,

@@ -12,6 +12,7 @@ use super::frontier::Cell;
 use super::outcome::{Change, ChangeKind, Stop};
 use super::record::{Claim, Node, NodeId};
 use super::region::Region;
+use super::rows::Rows;
 use super::scout::Scout;
 use crate::interval::Interval;
 use crate::model::{Model, Relation};
@@ -38,7 +39,8 @@ impl Search {
         };
         let old_model = std::mem::replace(&mut self.model, model);
         if kind == ChangeKind::Same {
-            self.rows = self.fresh_rows();
+            self.rows = Rows::new(&self.model);
+            self.prepare();
             return Change {
                 kept: before,
                 reopened: 0,
@@ -51,8 +53,8 @@ impl Search {
             return change;
         }
         self.region = Region::of(&self.model);
-        self.rows = self.fresh_rows();
-        self.linear = self.fresh_linear();
+        self.rows = Rows::new(&self.model);
+        self.prepare();
         change.best_point_kept = self.find_upper_bound_anew();
 
         let mut cells = self.frontier.take_remaining();

@@ -217,7 +217,7 @@ impl Worker {
             if task.step.is_multiple_of(2) {
                 scout.explore(rows, point, stop);
             } else {
-                let start = scout.random_start(&rows.working, &done.sides, task.step);
+                let start = scout.random_start(&rows.working, &done.sides, task.step, stop);
                 scout.explore(rows, &start, stop);
             }
         }

@@ -14,15 +14,18 @@ use crate::model::program::{Op, Role};
 /// Each kink doubles the pieces of a row.
 const MOST_KINKS: usize = 4;
 
+/// An unknown, and the midpoint and the radius of its slope.
+pub(crate) type Slope = (u32, f64, f64);
+
 /// An affine function that is at most its row, wherever in the box that is defined. Its true slopes
-/// and constant lie in these intervals.
+/// and constant lie in these enclosures.
 pub(crate) struct Piece<'a> {
     pub row: u32,
     pub role: Role,
     /// Whether it equals the row.
     pub is_whole: bool,
     /// Bounded, by ascending unknown.
-    pub slopes: &'a [(u32, Interval)],
+    pub slopes: &'a [Slope],
     pub constant: Interval,
 }
 
@@ -66,9 +69,11 @@ pub(crate) fn affine_pieces(
                     sweep.run(block, is_constant, path, branches)?;
                     for lane in 0..block.slots(number, chunk).len() {
                         slopes.clear();
-                        slopes.extend(sweep.slopes.iter().map(|(j, slope)| (*j, slope.get(lane))));
+                        let all = sweep.slopes.iter();
+                        slopes
+                            .extend(all.map(|(j, mid, radius)| (*j, mid.0[lane], radius.0[lane])));
                         let constant = sweep.constant.map_or(Interval::ZERO, |sum| sum.get(lane));
-                        if !(constant.is_bounded() && slopes.iter().all(|(_, a)| a.is_bounded())) {
+                        if !constant.is_bounded() {
                             return None;
                         }
                         take(Piece {
@@ -141,7 +146,7 @@ struct Sweep {
     /// The range of each node over the box.
     nodes: Vec<Intervals>,
     adjoints: Vec<Option<Intervals>>,
-    slopes: Vec<(u32, Intervals)>,
+    slopes: Vec<(u32, Lanes, Lanes)>,
     constant: Option<Intervals>,
 }
 
@@ -178,7 +183,11 @@ impl Sweep {
                         (adjoint.lo.ge(Lanes::ZERO).all(), branches & 1 == 0);
                     let (operand, share, other) = match block.ops[node] {
                         Op::Var(j) => {
-                            slopes.push((j, adjoint));
+                            let mid = adjoint.mid();
+                            // A difference is off by at most half a unit, and exact if subnormal.
+                            let radius = (adjoint.hi - mid).max(mid - adjoint.lo);
+                            slopes.push((j, mid, radius * (1.0 + 2.0 * f64::EPSILON)));
+                            adjoint.mag().lt(Lanes::splat(1e300)).all().then_some(())?;
                             continue;
                         }
                         Op::Add(a, b) => (a, adjoint, Some((b, adjoint))),
@@ -218,8 +227,7 @@ impl Sweep {
             },
         )?;
         // Nodes are shared, so each unknown comes once.
-        slopes.sort_unstable_by_key(|&(j, _)| std::cmp::Reverse(j));
-        slopes.reverse();
+        slopes.sort_unstable_by_key(|&(j, ..)| j);
         slopes.is_sorted_by(|a, b| a.0 < b.0).then_some(())
     }
 }

@@ -18,7 +18,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use affine::{Piece, affine_pieces};
+pub(crate) use affine::{Piece, Slope, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
 pub(crate) use partials::{Application, regularity};
 pub(crate) use peg::{Screen, bound_constraints, peg};

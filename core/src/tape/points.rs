@@ -115,8 +115,16 @@ impl Points {
         }
     }
 
-    /// The Hessian of the sum of the slots in `weights`, each times its weight.
-    pub fn hessian(&mut self, packed: &Packed, x: &[f64], weights: &[(u32, f64)], out: &mut [f64]) {
+    /// The Hessian of the sum of the slots in `weights`, each times its weight. If it is
+    /// stopped, some are left out.
+    pub fn hessian(
+        &mut self,
+        packed: &Packed,
+        x: &[f64],
+        weights: &[(u32, f64)],
+        out: &mut [f64],
+        stop: &dyn Fn() -> bool,
+    ) {
         self.prepare(packed);
         self.curvatures.resize(self.nodes.len(), None);
         self.tangents.resize(self.nodes.len(), Lanes::ZERO);
@@ -132,9 +140,9 @@ impl Points {
         for terms in terms.chunk_by(|a, b| a.0.block == b.0.block) {
             let block = &packed.blocks[terms[0].0.block as usize];
             if block.height == 1 {
-                self.add_flat_hessian(block, x, terms, out);
+                self.add_flat_hessian(block, x, terms, out, stop);
             } else {
-                for terms in terms.chunks(WIDTH) {
+                for terms in terms.chunks(WIDTH).take_while(|_| !stop()) {
                     self.add_tall_hessian(block, x, terms, out);
                 }
             }
@@ -148,6 +156,7 @@ impl Points {
         x: &[f64],
         terms: &[(Place, f64)],
         out: &mut [f64],
+        stop: &dyn Fn() -> bool,
     ) {
         let n = x.len();
         self.forward::<true>(block, Rows::Chunk(0), x);
@@ -156,7 +165,7 @@ impl Points {
                 Lanes::splat(weight);
         }
         self.reverse::<true>(block);
-        for first in (0..n).step_by(WIDTH) {
+        for first in (0..n).step_by(WIDTH).take_while(|_| !stop()) {
             let count = WIDTH.min(n - first);
             self.gradient.fill(Lanes::ZERO);
             for lane in 0..count {

@@ -114,7 +114,7 @@ fn floats_agree_with_tight_intervals() {
                     weights.push((row as u32, rng.f64() - 0.3));
                 }
             }
-            points.hessian(&packed, &x, &weights, &mut hessian);
+            points.hessian(&packed, &x, &weights, &mut hessian, &|| false);
             let weights: Vec<_> = weights
                 .iter()
                 .map(|&(r, w)| (r, Interval::point(w)))

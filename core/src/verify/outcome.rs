@@ -37,6 +37,8 @@ pub enum Argument {
     Convex,
     /// The region is a single point.
     Pinned,
+    /// The model is linear, and n + 1 independent rows or faces have positive multipliers.
+    Linear,
 }
 
 impl Argument {
@@ -77,6 +79,10 @@ impl Argument {
                 "Each row that can attain the max is strictly convex on the box, and the \
                  candidates form a convex set that is closed and not empty."
             }
+            Self::Linear => {
+                "The model is linear. At a minimizer, n + 1 independent rows or faces have positive \
+                 multipliers, so every other minimizer lies on all of them too."
+            }
             Self::Pinned => "Every unknown is pinned, and that one point is a candidate.",
         }
     }
@@ -92,6 +98,7 @@ impl fmt::Display for Argument {
             Self::ExactTie => "linear growth from an exact tie",
             Self::Haar => "the Haar condition",
             Self::Convex => "strict convexity",
+            Self::Linear => "the multipliers of a linear program",
             Self::Pinned => "a region of one point",
         })
     }

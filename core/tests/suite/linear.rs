@@ -135,6 +135,47 @@ fn a_filter_is_solved_however_it_is_spelled() {
     assert!(report.minimizers[0].unique.is_some());
 }
 
+/// The minimizers have y = 0, and fill a simplex of this width in x.
+#[test]
+fn a_tiny_continuum_of_minimizers_is_never_called_unique() {
+    for width in ["1e-30", "1e-16", "1e-13", "1e-3"] {
+        let report = solve(&format!(
+            "var x[1..12], y in [-5, 5]
+             term 1 + x[j]/3 + y for j in 1..12; term 1 - sum(x[j] for j in 1..12) + y - {width}
+             term 1 + y; term 1 - y"
+        ));
+        assert_solved_at(&report, 1.0, width);
+        assert_eq!(report.minimizers[0].unique, None, "{width}");
+    }
+}
+
+#[test]
+fn symmetric_and_large_fits_are_proved_unique() {
+    for text in [
+        "var c[0..20] in [-1e6, 1e6]
+         residual sum(c[k]*(i/200)^k for k in 0..20) - abs(i/200) for i in -200..200",
+        "var x[1..300] in [-1, 1]; term x[j] for j in 1..300; term 1 - sum(x[j] for j in 1..300)",
+    ] {
+        assert!(solve(text).minimizers[0].unique.is_some(), "{text}");
+    }
+}
+
+/// Most members of the basis have no multiplier, and make it nearly singular.
+#[test]
+fn a_surface_in_monomials_is_solved_from_both_sides_and_from_one() {
+    let surface = "var c[0..80] in [-1e4, 1e4]
+        let p(u, v) = sum(sum(c[9*j + k]*u^j*v^k for k in 0..8) for j in 0..8)
+        let e(i, m) = p(i/10, m/10) - 1/(1 + (i/5)^2 + (m/5)^2)";
+    let grid = "for i in -10..10 for m in -10..10";
+    let both = solve(&format!("{surface}\nresidual e(i, m) {grid}"));
+    let one = solve(&format!(
+        "{surface}\nterm e(i, m) {grid}\nconstraint e(i, m) >= 0 {grid}"
+    ));
+    // The constant coefficient shifts the best fit to lie on one side.
+    assert_solved_at(&both, one.upper / 2.0, "both sides");
+    assert_solved_at(&one, both.upper * 2.0, "one side");
+}
+
 #[test]
 fn a_kink_that_bends_downward_is_not_taken_for_linear() {
     for (rows, optimum) in [
