@@ -1,20 +1,25 @@
 """Searches on a real Dask cluster: a scheduler and two worker processes, all on loopback."""
 
+import asyncio
 import json
 import math
 import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
+import time
+from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 
+import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Status
 
 import verimax
 from client import ENDLESS_MODEL, PATIENCE
 from run import ROOT
-from verimax._dask import advance
+from verimax._dask import Relay, advance
 
 pytestmark = pytest.mark.usefixtures("package")
 
@@ -48,8 +53,10 @@ class Meddler:
     """A client that lets a test choose what is run in place of each task."""
 
     def __init__(self, client, choose):
-        self.client, self.choose, self.nthreads = client, choose, client.nthreads
-        self.parts = []
+        self.client, self.choose, self.parts = client, choose, []
+
+    def __getattr__(self, name):
+        return getattr(self.client, name)
 
     def submit(self, function, part, arguments, **options):
         self.parts.append(part)
@@ -135,7 +142,7 @@ def test_a_cluster_on_which_nothing_runs_is_reported(client):
 def test_a_closed_client_is_reported(client):
     with Client(client.scheduler.address, set_as_default=False) as closed:
         pass
-    with pytest.raises(verimax.ClusterError):
+    with pytest.raises(verimax.ClusterError, match="the client is closed"):
         verimax.solve(WAVES, client=closed)
 
 
@@ -149,6 +156,107 @@ def test_an_interrupt_keeps_and_saves_the_search(client, tmp_path):
         verimax.solve(WAVES, client=Meddler(client, interrupt), save=tmp_path / "waves.vmx")
     assert caught.value.result.stats.boxes > 40
     assert_right(verimax.solve(tmp_path / "waves.vmx", client=client), "waves")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def searching_processes():
+    """The `verimax advance` processes of this test's workers."""
+    found = []
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if process.cmdline()[1:2] == ["advance"]:
+                found.append(process)
+    return found
+
+
+# A task that would outlast the test's patience.
+LONG = [f"--seconds={2 * PATIENCE}"]
+
+
+def test_an_interrupt_ends_the_processes_on_the_workers(client):
+    def interrupt_once_they_run(_):
+        if searching_processes() and not interrupted:
+            interrupted.append(True)
+            raise KeyboardInterrupt
+
+    interrupted = []
+    meddler = Meddler(client, lambda parts, part, arguments: (advance, part, LONG))
+    with pytest.raises(verimax.Interrupted):
+        verimax.solve(ENDLESS_MODEL, client=meddler, progress=interrupt_once_they_run)
+    wait_until(lambda: not searching_processes())
+
+
+def test_the_processes_end_when_their_client_is_killed(client):
+    """That is how `--cluster` leaves the scheduler."""
+    meddler = Meddler(client, small_steps)
+    verimax.solve(ENDLESS_MODEL, client=meddler, boxes=100)
+    program = f"""
+import sys, distributed, verimax._dask
+client = distributed.Client(sys.argv[1])
+client.submit(verimax._dask.advance, sys.stdin.buffer.read(), {LONG}).result()
+"""
+    command = [sys.executable, "-c", program, client.scheduler.address]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as other:
+        other.stdin.write(meddler.parts[0])
+        other.stdin.close()
+        wait_until(searching_processes)
+        other.kill()
+    wait_until(lambda: not searching_processes())
+
+
+def test_a_users_slow_callback_does_not_hold_up_the_search(client):
+    entered, released = threading.Event(), threading.Event()
+    future = client.submit(int, pure=False)
+    future.add_done_callback(lambda _: (entered.set(), released.wait()))
+    try:
+        assert entered.wait(PATIENCE)
+        assert_right(verimax.solve(WAVES, client=client, seconds=PATIENCE), "waves")
+    finally:
+        released.set()
+
+
+def test_a_paused_worker_is_dealt_no_part(client):
+    def set_status(dask_worker, status):
+        # Or the worker would find that it has memory to spare, and go on.
+        dask_worker.memory_manager.memory_pause_fraction = False
+        dask_worker.status = status
+
+    def slots():
+        sent = []
+        link = SimpleNamespace(send=lambda kind, count: sent.append(count))
+        Relay(client, link).handle({"kind": "round"})
+        return sent
+
+    worker = next(iter(client.nthreads()))
+    assert slots() == [2]
+    client.run(set_status, status=Status.paused, workers=[worker])
+    try:
+        wait_until(lambda: slots() == [1])
+        assert_right(verimax.solve(WAVES, client=client), "waves")
+    finally:
+        client.run(set_status, status=Status.running, workers=[worker])
+    wait_until(lambda: slots() == [2])
+
+
+def test_an_asynchronous_client_is_told_what_works(client):
+    async def solve():
+        async with Client(client.scheduler.address, asynchronous=True) as other:
+            with pytest.raises(verimax.InputError, match=r"asynchronous.*asyncio\.to_thread"):
+                verimax.solve(WAVES, client=other)
+            return await asyncio.to_thread(verimax.solve, WAVES, client=other)
+
+    assert_right(asyncio.run(solve()), "waves")
+
+
+def test_a_stand_in_for_a_client_needs_two_methods(client):
+    stand_in = SimpleNamespace(nthreads=client.nthreads, submit=client.submit)
+    assert_right(verimax.solve(WAVES, client=stand_in), "waves")
 
 
 def test_a_notebook_plots_saves_and_re_aims_a_merged_search(client, kernel, tmp_path):
