@@ -63,6 +63,14 @@ def test_ctrl_c_keeps_the_search(spawn, tmp_path):
     assert result["stats"]["seconds"] > 0
 
 
+def test_ctrl_c_drops_the_rest_of_what_was_pasted(spawn):
+    with spawn() as terminal:
+        enter(terminal, "\x1b[200~%load endless.mmx\n%solve\n111*111\x1b[201~", PROGRESS)
+        terminal.sendintr()
+        terminal.expect_exact(PROMPT)
+        assert "12321" not in terminal.before
+
+
 def test_solve_shows_progress_and_prints_a_result_on_ctrl_c(spawn):
     with spawn("solve", "endless.mmx", "--json") as terminal:
         terminal.expect(PROGRESS)

@@ -45,7 +45,7 @@ fn converse(session: Session) -> Result<ExitCode, Box<dyn Error>> {
     while let Some(text) = editor.read()? {
         let session = editor.session();
         for cell in Cells::all(&text, session) {
-            if !run_cell(session, &cell)? {
+            if run_cell(session, &cell)? != Ending::Finished {
                 break;
             }
         }
@@ -60,11 +60,11 @@ fn run_piped(mut session: Session) -> Result<ExitCode, Box<dyn Error>> {
     for line in io::stdin().lock().lines() {
         let line = line.map_err(|error| format!("cannot read the input: {error}"))?;
         for cell in cells.push(line.trim_start_matches('\u{feff}'), &session) {
-            all_passed &= run_cell(&mut session, &cell)?;
+            all_passed &= run_cell(&mut session, &cell)? != Ending::Failed;
         }
     }
     if let Some(cell) = cells.finish() {
-        all_passed &= run_cell(&mut session, &cell)?;
+        all_passed &= run_cell(&mut session, &cell)? != Ending::Failed;
     }
     Ok(if all_passed {
         ExitCode::SUCCESS
@@ -73,15 +73,25 @@ fn run_piped(mut session: Session) -> Result<ExitCode, Box<dyn Error>> {
     })
 }
 
-/// Whether the cell passed.
-fn run_cell(session: &mut Session, cell: &str) -> io::Result<bool> {
+#[derive(PartialEq)]
+enum Ending {
+    Finished,
+    Interrupted,
+    Failed,
+}
+
+fn run_cell(session: &mut Session, cell: &str) -> io::Result<Ending> {
     let interrupt = session.interrupt_flag();
     interrupt.store(false, Ordering::SeqCst);
     let mut screen = Screen::default();
     let outcome = session.execute(cell, &mut screen);
-    interrupt.store(false, Ordering::SeqCst);
+    let interrupted = interrupt.swap(false, Ordering::SeqCst);
     screen.finish()?;
-    Ok(outcome.inspect_err(print_error).is_ok())
+    Ok(match outcome.inspect_err(print_error) {
+        Err(_) => Ending::Failed,
+        Ok(()) if interrupted => Ending::Interrupted,
+        Ok(()) => Ending::Finished,
+    })
 }
 
 /// Makes Ctrl-C set the flag. If nothing has heeded it a second later, another ends the process.
