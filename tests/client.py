@@ -32,7 +32,8 @@ class Exchange:
 
     @property
     def bundles(self):
-        return [output["data"] for output in self.contents("display_data", "update_display_data")]
+        outputs = self.contents("display_data", "update_display_data", "execute_result")
+        return [output["data"] for output in outputs]
 
     @property
     def text(self):
@@ -152,9 +153,9 @@ class Kernel:
     def interrupt(self):
         assert self.ask("interrupt_request", self.control).reply == {"status": "ok"}
 
-    def start_endless_search(self):
+    def start_endless_search(self, **options):
         """Returns the request, once the search has shown progress."""
         self.run(ENDLESS_MODEL)
-        request = self.start("%solve")
+        request = self.start("%solve", **options)
         self.wait_for(request, "update_display_data")
         return request

@@ -86,13 +86,16 @@ def test_the_first_notebook_shows_the_model_the_result_and_the_plot(page, screen
     screenshot("first-notebook.png")
 
 
-def test_the_plot_is_live_and_the_stop_button_keeps_the_search(page, screenshot):
-    cell = run_cells(page, ENDLESS_MODEL, "%solve")
+def test_the_plot_is_live_and_stop_keeps_the_search_and_cancels_the_queue(page, screenshot):
+    run_cells(page, ENDLESS_MODEL, "%solve", "%solve", "%reset")
+    cell = page.locator(".jp-Cell").nth(1)
     picture = cell.locator(".jp-OutputArea img")
     expect(picture).not_to_have_attribute("src", picture.get_attribute("src"))
     screenshot("live.png")
     page.locator("[data-command='notebook:interrupt-kernel']").click()
     expect(cell).to_contain_text("stopped", ignore_case=True)
+    expect(page.locator(".jp-InputPrompt")).to_have_text(["[1]:", "[2]:", "[ ]:", "[ ]:"])
+    expect(run_cells(page, "6*7").locator(".jp-OutputPrompt")).to_have_text("[3]:")
     expect(run_cells(page, "%boxes").locator("table").first).to_be_visible()
 
 

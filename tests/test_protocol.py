@@ -9,8 +9,10 @@ from datetime import datetime
 
 import pytest
 import zmq
+from jupyter_client import KernelManager, run_kernel
 
-from client import PATIENCE, RESULT, Kernel
+from client import ENDLESS_MODEL, PATIENCE, RESULT, Kernel
+from project import ROOT
 
 unix = pytest.mark.skipif(os.name != "posix", reason="needs Unix signals or sockets")
 
@@ -20,6 +22,7 @@ unix = pytest.mark.skipif(os.name != "posix", reason="needs Unix signals or sock
     [
         ("kernel_info_request", {}, {"status": "ok", "protocol_version": "5.5"}),
         ("history_request", {"hist_access_type": "tail"}, {"status": "ok", "history": []}),
+        ("history_request", {"hist_access_type": "?"}, {"ename": "InvalidRequest"}),
         ("comm_info_request", {}, {"status": "ok", "comms": {}}),
         ("is_complete_request", {"code": "1 + 1"}, {"status": "complete"}),
         ("is_complete_request", {"code": "data t = [1,"}, {"status": "incomplete", "indent": ""}),
@@ -96,6 +99,19 @@ def test_bad_messages_are_dropped(kernel, channel):
     assert not [message for message in kernel.unread if message["parent"]]
 
 
+@pytest.mark.parametrize("channel", ["shell", "control"])
+def test_a_repeated_signed_message_runs_once(kernel, channel):
+    request = kernel.session.msg("execute_request", {"code": "1"})
+    delimiter, signature, *parts = kernel.session.serialize(request)
+    kernel.shell.send_multipart([delimiter, signature, *parts])
+    kernel.finish(request["msg_id"])
+    socket = kernel.connect(channel, zmq.DEALER)
+    for spelling in (signature, signature.upper()):
+        socket.send_multipart([delimiter, spelling, *parts])
+    assert kernel.ask("kernel_info_request", socket).reply["status"] == "ok"
+    assert kernel.run("1").reply["execution_count"] == 2
+
+
 def test_an_oversized_message_is_dropped(kernel):
     sender = kernel.connect("shell", zmq.DEALER)
     monitor = sender.get_monitor_socket(zmq.EVENT_DISCONNECTED)
@@ -121,20 +137,96 @@ def test_a_failed_cell_publishes_one_error_and_the_next_runs(kernel):
     assert kernel.run("6*7").reply["execution_count"] == 2
 
 
+def assert_cancelled(exchange):
+    assert (exchange.reply["status"], exchange.reply["ename"]) == ("error", "Aborted")
+    assert "execution_count" not in exchange.reply
+    assert not exchange.published
+
+
 @pytest.mark.parametrize("stop_on_error", [True, False])
 def test_cells_queued_behind_a_failure(kernel, stop_on_error):
-    search = kernel.start_endless_search()
+    search = kernel.start_endless_search(stop_on_error=False)
     failing = kernel.start("%no_such_magic", stop_on_error=stop_on_error)
     queued = kernel.start("6*7")
     info = kernel.send("kernel_info_request")
     kernel.interrupt()
     kernel.finish(search)
-    assert kernel.finish(failing).reply["status"] == "error"
-    exchange = kernel.finish(queued)
-    assert exchange.reply["status"] == ("error" if stop_on_error else "ok")
-    assert bool(exchange.published) != stop_on_error
+    assert kernel.finish(failing).reply["ename"] == "UsageError"
+    if stop_on_error:
+        assert_cancelled(kernel.finish(queued))
+    else:
+        assert "42" in kernel.finish(queued).text
     assert kernel.finish(info).reply["status"] == "ok"
-    assert "42" in kernel.run("6*7").text
+    assert kernel.run("6*7").reply["execution_count"] == (4 if stop_on_error else 5)
+
+
+@pytest.mark.parametrize("how", ["message", pytest.param("signal", marks=unix)])
+def test_an_interrupt_cancels_the_queue_and_keeps_the_search(kernel, how):
+    request = kernel.start_endless_search()
+    queued = [kernel.start(cell) for cell in ["%solve", "%reset", *["1"] * 100]]
+    info = kernel.send("kernel_info_request")
+    if how == "message":
+        kernel.interrupt()
+    else:
+        kernel.process.send_signal(signal.SIGINT)
+    stopped = kernel.finish(request)
+    assert (stopped.reply["status"], stopped.result["status"]) == ("ok", "stopped")
+    for cell in queued:
+        assert_cancelled(kernel.finish(cell))
+    assert kernel.finish(info).reply["status"] == "ok"
+
+    kernel.interrupt()  # While idle, so it must cancel neither of the next cells.
+    first, second = (kernel.start("%solve --boxes 3 --threads 1") for _ in range(2))
+    assert kernel.finish(first).reply["execution_count"] == 3
+    assert kernel.finish(second).result["stats"]["boxes"] == stopped.result["stats"]["boxes"] + 6
+
+
+def test_an_interrupt_between_two_queued_cells_is_not_lost(kernel):
+    kernel.run(ENDLESS_MODEL)
+    for _ in range(5):
+        # With so many short cells, the kernel spends much of its time between them.
+        *short, search, last = [kernel.start(cell) for cell in [*[""] * 300, "%solve", "%solve"]]
+        kernel.wait_for(short[150], "execute_input")
+        kernel.interrupt()
+        for request in [*short, search]:
+            kernel.finish(request)
+        assert_cancelled(kernel.finish(last))
+
+
+def test_another_clients_cell_is_cancelled_in_the_form_that_consoles_know(kernel):
+    other = kernel.connect("shell", zmq.DEALER)
+    kernel.ask("kernel_info_request", other)
+    request = kernel.start_endless_search()
+    theirs = kernel.send("execute_request", other, code="%solve")
+    kernel.interrupt()
+    kernel.finish(request)
+    assert kernel.finish(theirs, other).reply == {"status": "aborted"}
+
+
+def test_the_value_of_an_expression_is_a_result(kernel):
+    exchange = kernel.run("var x in [1, 2]\n6*7\n50*x")
+    assert exchange.contents("display_data")
+    first, second = exchange.contents("execute_result")
+    assert set(first) == {"execution_count", "data", "metadata"}
+    assert (first["execution_count"], second["execution_count"]) == (1, 1)
+    assert "42" in first["data"]["text/plain"]
+    assert "[50, 100]" in second["data"]["text/plain"]
+    assert not kernel.run("term x\n%solve").contents("execute_result")
+
+
+@pytest.mark.parametrize("silent", [True, False])
+def test_user_expressions_are_answered_one_by_one_and_change_nothing(kernel, silent):
+    wrong = {"name": "nope", "magic": "%reset", "statement": "const c = 1", "empty": "", "type": 5}
+    exchange = kernel.execute("const c = 6", silent=silent, user_expressions={"θ": "7*c", **wrong})
+    assert exchange.reply["status"] == "ok"
+    assert not exchange.contents("execute_result", "error")
+    answers = exchange.reply["user_expressions"]
+    (value,) = kernel.run("7*c").contents("execute_result")
+    assert "42" in value["data"]["text/plain"]
+    assert answers["θ"] == {"status": "ok", "data": value["data"], "metadata": {}}
+    for name in wrong:
+        assert answers[name]["status"] == "error"
+        assert set(answers[name]) == {"status", "ename", "evalue", "traceback"}
 
 
 def test_only_cells_that_store_history_are_counted(kernel):
@@ -189,21 +281,6 @@ def test_heartbeat_and_control_answer_during_a_search(kernel):
     assert not kernel.shell.poll(0)
 
 
-@pytest.mark.parametrize("how", ["message", pytest.param("signal", marks=unix)])
-def test_an_interrupt_keeps_the_search(kernel, how):
-    request = kernel.start_endless_search()
-    if how == "message":
-        kernel.interrupt()
-    else:
-        kernel.process.send_signal(signal.SIGINT)
-    stopped = kernel.finish(request).result
-    assert stopped["status"] == "stopped"
-
-    kernel.interrupt()  # While idle, so it must not cancel the next cell.
-    later = kernel.run("%solve --boxes 3 --threads 1").result
-    assert later["stats"]["boxes"] == stopped["stats"]["boxes"] + 3
-
-
 @pytest.mark.parametrize("restart", [True, False])
 def test_shutdown_during_a_search(kernel, restart):
     kernel.start_endless_search()
@@ -231,6 +308,20 @@ def test_the_kernel_follows_its_launcher(binary, tmp_path):
             kernel.run("1")
             launcher.communicate(b"\n")
             assert kernel.process.wait(PATIENCE) == 0
+
+
+@pytest.mark.usefixtures("jupyter")
+def test_transport_encryption_is_as_the_manual_says():
+    manager = KernelManager(kernel_name="verimax", transport_encryption="required")
+    with pytest.raises(RuntimeError) as refusal:
+        manager.start_kernel()
+    quoted = "kernelspec does not declare 'curve'"
+    assert quoted in str(refusal.value)
+    assert quoted in (ROOT / "docs" / "install.md").read_text(encoding="utf-8")
+
+    with run_kernel(kernel_name="verimax", transport_encryption="auto") as client:
+        assert client.curve_secretkey is None
+        assert client.execute("1", reply=True, timeout=PATIENCE)["content"]["status"] == "ok"
 
 
 @pytest.mark.parametrize(

@@ -103,6 +103,11 @@ pub enum Stream {
 pub trait Frontend {
     fn show(&mut self, display: Display);
 
+    /// Shows the value of an expression.
+    fn value(&mut self, display: Display) {
+        self.show(display);
+    }
+
     /// Shows an output that `update` will replace.
     fn live(&mut self, display: Display) -> LiveId;
 

@@ -42,6 +42,10 @@ impl Interpreter for Session {
         Session::execute(self, code, frontend)
     }
 
+    fn evaluate(&self, expression: &str) -> Result<Display, CellError> {
+        Session::evaluate(self, expression)
+    }
+
     fn complete(&self, code: &str, cursor: usize) -> Completions {
         Session::complete(self, code, cursor)
     }

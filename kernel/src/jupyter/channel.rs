@@ -40,6 +40,11 @@ impl Channel {
             .ok())
     }
 
+    /// Whether a message waits, or comes within this time.
+    pub fn has_message(&self, milliseconds: i64) -> bool {
+        retry(|| self.socket.poll(zmq::POLLIN, milliseconds)) == Ok(1)
+    }
+
     /// Publishes busy, sends what `handler` returns, and publishes idle.
     pub fn respond(
         &self,
@@ -98,7 +103,7 @@ impl Channel {
             let Some((origin, request)) = self.receive()? else {
                 continue;
             };
-            self.respond(&origin, || Some(Reply::new(self.answer(&request), 0)))?;
+            self.respond(&origin, || Some(Reply::new(self.answer(&request), None)))?;
             if matches!(request, Request::Shutdown(_)) {
                 return Ok(());
             }

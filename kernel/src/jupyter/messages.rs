@@ -1,8 +1,11 @@
 //! The contents of requests, replies and published events.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, from_value};
 
+use super::history::Query;
 use crate::output::{CellError, Display};
 
 /// A JSON object.
@@ -15,7 +18,7 @@ pub enum Request {
     Complete(AtCursor),
     Inspect(AtCursor),
     IsComplete(Code),
-    History,
+    History(Query),
     CommInfo,
     CommOpen(Comm),
     /// Traffic for a comm, none of which is ever open.
@@ -35,7 +38,7 @@ impl Request {
             "complete_request" => from_value(content).map(Self::Complete),
             "inspect_request" => from_value(content).map(Self::Inspect),
             "is_complete_request" => from_value(content).map(Self::IsComplete),
-            "history_request" => Ok(Self::History),
+            "history_request" => from_value(content).map(Self::History),
             "comm_info_request" => Ok(Self::CommInfo),
             "comm_open" => from_value(content).map(Self::CommOpen),
             "comm_msg" | "comm_close" => Ok(Self::CommTraffic),
@@ -54,6 +57,7 @@ pub struct Execute {
     pub silent: bool,
     store_history: Option<bool>,
     stop_on_error: Option<bool>,
+    pub user_expressions: Option<Object>,
 }
 
 impl Execute {
@@ -62,7 +66,7 @@ impl Execute {
         !self.silent && self.store_history.unwrap_or(true)
     }
 
-    /// Whether a failure cancels the cells that are queued behind this one.
+    /// Whether a failure or an interrupt cancels the cells that are queued behind this one.
     pub fn stops_on_error(&self) -> bool {
         !self.silent && self.stop_on_error.unwrap_or(true)
     }
@@ -164,8 +168,10 @@ pub enum Reply {
     Error {
         #[serde(flatten)]
         failure: Failure,
-        execution_count: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        execution_count: Option<u64>,
     },
+    Aborted,
     Complete,
     Incomplete {
         indent: &'static str,
@@ -174,7 +180,8 @@ pub enum Reply {
 }
 
 impl Reply {
-    pub fn new(outcome: Result<Answer, Failure>, execution_count: u64) -> Self {
+    /// Only the reply to a cell has an execution count.
+    pub fn new(outcome: Result<Answer, Failure>, execution_count: Option<u64>) -> Self {
         outcome.map_or_else(
             |failure| Self::Error {
                 failure,
@@ -199,8 +206,13 @@ pub enum Answer {
     },
     Execute {
         execution_count: u64,
-        user_expressions: Object,
+        user_expressions: BTreeMap<String, Reply>,
         payload: [Object; 0],
+    },
+    /// The value of one of the `user_expressions`.
+    Value {
+        data: Object,
+        metadata: Object,
     },
     Complete {
         matches: Vec<String>,
@@ -214,7 +226,7 @@ pub enum Answer {
         metadata: Object,
     },
     History {
-        history: [Value; 0],
+        history: Vec<Value>,
     },
     CommInfo {
         comms: Object,
@@ -262,14 +274,32 @@ struct Transient {
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum Event<'a> {
-    Welcome { subscription: &'a str },
-    Status { execution_state: State },
-    ExecuteInput { code: &'a str, execution_count: u64 },
-    Stream { name: &'static str, text: &'a str },
+    Welcome {
+        subscription: &'a str,
+    },
+    Status {
+        execution_state: State,
+    },
+    ExecuteInput {
+        code: &'a str,
+        execution_count: u64,
+    },
+    Stream {
+        name: &'static str,
+        text: &'a str,
+    },
     Display(Output),
     UpdateDisplay(Output),
+    ExecuteResult {
+        execution_count: u64,
+        data: Object,
+        metadata: Object,
+    },
     Error(&'a Failure),
-    CommClose { comm_id: &'a str, data: Object },
+    CommClose {
+        comm_id: &'a str,
+        data: Object,
+    },
 }
 
 impl Event<'_> {
@@ -281,6 +311,7 @@ impl Event<'_> {
             Self::Stream { .. } => "stream",
             Self::Display(_) => "display_data",
             Self::UpdateDisplay(_) => "update_display_data",
+            Self::ExecuteResult { .. } => "execute_result",
             Self::Error(_) => "error",
             Self::CommClose { .. } => "comm_close",
         }

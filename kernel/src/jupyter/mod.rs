@@ -4,6 +4,7 @@
 
 mod channel;
 mod connection;
+mod history;
 mod iopub;
 mod launcher;
 mod messages;
@@ -35,6 +36,8 @@ pub trait Interpreter {
     fn interrupt_flag(&self) -> Arc<AtomicBool>;
     /// Runs a cell.
     fn execute(&mut self, code: &str, frontend: &mut dyn Frontend) -> Result<(), CellError>;
+    /// The value of an expression. Nothing changes.
+    fn evaluate(&self, expression: &str) -> Result<Display, CellError>;
     /// What could be typed at the cursor.
     fn complete(&self, code: &str, cursor: usize) -> Completions;
     /// Help on what stands at the cursor.

@@ -1,18 +1,20 @@
-//! The shell channel: running cells, completion and inspection.
+//! The shell channel: running cells, completion, inspection and history.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use serde_json::Value;
 use uuid::Uuid;
 
 use super::Interpreter;
-use super::channel::{Channel, retry};
+use super::channel::Channel;
+use super::history::History;
 use super::iopub::IoPub;
 use super::messages::{Answer, AtCursor, Event, Execute, Failure, Object, Output, Reply, Request};
 use super::wire::Origin;
-use crate::output::{Display, Frontend, LiveId, Stream};
+use crate::output::{Bundle, Display, Frontend, LiveId, Stream};
 use crate::session::Completeness;
 
 /// "Run all" sends its cells one after another, and the first can fail before the last arrives.
@@ -27,17 +29,18 @@ pub struct Shell<I> {
 
 struct ShellState<I> {
     interpreter: I,
-    execution_count: u64,
-    /// Requests that were queued behind a failed cell. The cells among them are not run.
-    cancelled: VecDeque<(Origin, Request)>,
+    history: History,
+    /// Requests that were queued behind a failed or interrupted cell. The cells among them are
+    /// not run, and come with their replies.
+    set_aside: VecDeque<(Origin, Request, Option<Reply>)>,
 }
 
 impl<I: Interpreter> Shell<I> {
     pub fn new(channel: Channel, interpreter: I) -> Self {
         let state = ShellState {
             interpreter,
-            execution_count: 0,
-            cancelled: VecDeque::new(),
+            history: History::default(),
+            set_aside: VecDeque::new(),
         };
         Self { channel, state }
     }
@@ -45,23 +48,28 @@ impl<I: Interpreter> Shell<I> {
     /// Serves until a shutdown, whose reply is delivered on return.
     pub fn serve(self) -> zmq::Result<()> {
         let Self { channel, mut state } = self;
+        let mut is_idle = true;
         loop {
-            let is_cancelled = !state.cancelled.is_empty();
-            let next = if is_cancelled {
-                state.cancelled.pop_front()
-            } else {
-                channel.receive()?
+            let is_set_aside = !state.set_aside.is_empty();
+            let next = match state.set_aside.pop_front() {
+                None => channel
+                    .receive()?
+                    .map(|(origin, request)| (origin, request, None)),
+                next => next,
             };
-            let Some((origin, request)) = next else {
+            let Some((origin, request, refusal)) = next else {
+                is_idle = true;
                 continue;
             };
-            // Cleared before busy is published: whoever has seen busy can count on an interrupt.
-            channel.interrupt.store(false, Ordering::SeqCst);
-            channel.respond(&origin, || match request {
-                Request::Execute(_) if is_cancelled => {
-                    Some(state.refuse("Aborted", "an earlier cell failed"))
-                }
-                _ => state.handle(&channel, &origin, &request),
+            // An interrupt means nothing to an idle kernel, but between two queued cells it counts.
+            // This comes before busy is published: whoever has seen busy can count on an interrupt.
+            if is_idle {
+                channel.interrupt.store(false, Ordering::SeqCst);
+            }
+            channel.respond(&origin, || {
+                let reply = refusal.or_else(|| state.handle(&channel, &origin, &request));
+                is_idle = is_set_aside || !channel.has_message(0);
+                reply
             })?;
             if matches!(request, Request::Shutdown(_)) {
                 return Ok(());
@@ -71,10 +79,6 @@ impl<I: Interpreter> Shell<I> {
 }
 
 impl<I: Interpreter> ShellState<I> {
-    fn refuse(&self, name: &str, message: &str) -> Reply {
-        Reply::new(Err(Failure::new(name, message)), self.execution_count)
-    }
-
     fn handle(&mut self, channel: &Channel, origin: &Origin, request: &Request) -> Option<Reply> {
         let outcome = match request {
             Request::Execute(cell) => self.execute(channel, origin, cell),
@@ -86,7 +90,9 @@ impl<I: Interpreter> ShellState<I> {
                 Ok(Completeness::Incomplete) => return Some(Reply::Incomplete { indent: "" }),
                 _ => return Some(Reply::Invalid),
             },
-            Request::History => Ok(Answer::History { history: [] }),
+            Request::History(query) => Ok(Answer::History {
+                history: self.history.answer(query),
+            }),
             Request::CommInfo => Ok(Answer::CommInfo {
                 comms: Object::new(),
             }),
@@ -101,7 +107,8 @@ impl<I: Interpreter> ShellState<I> {
             Request::CommTraffic => return None,
             _ => channel.answer(request),
         };
-        Some(Reply::new(outcome, self.execution_count))
+        let is_cell = origin.msg_type == "execute_request";
+        Some(Reply::new(outcome, is_cell.then(|| self.history.count())))
     }
 
     fn execute(
@@ -110,44 +117,74 @@ impl<I: Interpreter> ShellState<I> {
         origin: &Origin,
         cell: &Execute,
     ) -> Result<Answer, Failure> {
-        self.execution_count += u64::from(cell.is_counted());
-        let execution_count = self.execution_count;
-        let iopub = (!cell.silent).then_some(&channel.iopub);
+        let execution_count = self.history.count() + u64::from(cell.is_counted());
         let mut outputs = CellOutputs {
-            iopub,
+            iopub: (!cell.silent).then_some(&channel.iopub),
             origin,
+            execution_count,
             display_ids: Vec::new(),
+            last_value: None,
         };
         outputs.publish(&Event::ExecuteInput {
             code: &cell.code,
             execution_count,
         });
 
-        let outcome = guarded(|| self.interpreter.execute(&cell.code, &mut outputs));
-        if let Err(failure) = outcome.and_then(|result| result.map_err(Failure::from)) {
-            if cell.stops_on_error() {
-                self.cancel_queue(channel);
-            }
-            outputs.publish(&Event::Error(&failure));
-            return Err(failure);
+        let outcome = guarded(|| self.interpreter.execute(&cell.code, &mut outputs))
+            .and_then(|result| Ok(result?))
+            .map(|()| Answer::Execute {
+                execution_count,
+                user_expressions: (cell.user_expressions.iter().flatten())
+                    .map(|(name, code)| (name.clone(), Reply::new(self.evaluate(code), None)))
+                    .collect(),
+                payload: [],
+            });
+        if cell.is_counted() {
+            self.history.push(&cell.code, outputs.last_value.take());
         }
-        Ok(Answer::Execute {
-            execution_count,
-            user_expressions: Object::new(),
-            payload: [],
-        })
+        let is_interrupted = channel.interrupt.swap(false, Ordering::SeqCst);
+        if (is_interrupted || outcome.is_err()) && cell.stops_on_error() {
+            let cause = if is_interrupted {
+                "an earlier cell was interrupted"
+            } else {
+                "an earlier cell failed"
+            };
+            self.cancel_queue(channel, origin, cause);
+        }
+        outcome.inspect_err(|failure| outputs.publish(&Event::Error(failure)))
     }
 
-    /// Sets aside the waiting requests. This comes before the failure is made known, so that a
-    /// cell sent in answer to it always runs.
-    fn cancel_queue(&mut self, channel: &Channel) {
+    /// Sets aside the waiting requests. This comes before the end of the cell is made known, so
+    /// that a cell sent in answer to it always runs.
+    fn cancel_queue(&mut self, channel: &Channel, stopped: &Origin, cause: &str) {
         let start = Instant::now();
-        while retry(|| channel.socket.poll(zmq::POLLIN, QUIET_MILLISECONDS)) == Ok(1)
+        while channel.has_message(QUIET_MILLISECONDS)
             && start.elapsed() < QUEUE_LIMIT
             && let Ok(message) = channel.receive()
         {
-            self.cancelled.extend(message);
+            self.set_aside.extend(message.map(|(origin, request)| {
+                // A reply has no count, or JupyterLab would number the cell as if it had run. The
+                // specification prefers `error`, but jupyter_console, which can only be waiting
+                // behind another client's cell, crashes on an `error` without a count.
+                let refusal = match request {
+                    Request::Execute(_) if origin.route != stopped.route => Some(Reply::Aborted),
+                    Request::Execute(_) => {
+                        Some(Reply::new(Err(Failure::new("Aborted", cause)), None))
+                    }
+                    _ => None,
+                };
+                (origin, request, refusal)
+            }));
         }
+    }
+
+    fn evaluate(&self, expression: &Value) -> Result<Answer, Failure> {
+        let expression = expression
+            .as_str()
+            .ok_or_else(|| Failure::new("InvalidRequest", "an expression must be a string"))?;
+        let Bundle { data, metadata } =
+            guarded(|| self.interpreter.evaluate(expression))??.to_bundle();
+        Ok(Answer::Value { data, metadata })
     }
 
     fn complete(&self, at: &AtCursor) -> Answer {
@@ -186,8 +223,11 @@ struct CellOutputs<'a> {
     /// `None` for a silent cell.
     iopub: Option<&'a IoPub>,
     origin: &'a Origin,
+    execution_count: u64,
     /// Fresh for each run, as an update rewrites every output that has its id.
     display_ids: Vec<String>,
+    /// As text, for the history.
+    last_value: Option<String>,
 }
 
 impl CellOutputs<'_> {
@@ -201,6 +241,16 @@ impl CellOutputs<'_> {
 impl Frontend for CellOutputs<'_> {
     fn show(&mut self, display: Display) {
         self.publish(&Event::Display(Output::new(&display, None)));
+    }
+
+    fn value(&mut self, display: Display) {
+        let Bundle { data, metadata } = display.to_bundle();
+        self.publish(&Event::ExecuteResult {
+            execution_count: self.execution_count,
+            data,
+            metadata,
+        });
+        self.last_value = Some(display.text);
     }
 
     fn live(&mut self, display: Display) -> LiveId {

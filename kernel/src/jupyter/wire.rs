@@ -1,5 +1,7 @@
 //! Messages as signed ZeroMQ frames.
 
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
 use hmac::{Hmac, Mac};
@@ -30,6 +32,9 @@ pub struct Origin {
 pub struct Codec {
     /// `None` for the empty key, which means that messages are unsigned.
     mac: Option<Hmac<Sha256>>,
+    /// The signatures received so far, on any channel. Whoever overhears a message could
+    /// otherwise have it run again, without knowing the key.
+    seen: Arc<Mutex<HashSet<Vec<u8>>>>,
     session: String,
 }
 
@@ -38,6 +43,7 @@ impl Codec {
         let mac = Hmac::new_from_slice(key.as_bytes()).expect("HMAC takes a key of any length");
         Self {
             mac: (!key.is_empty()).then_some(mac),
+            seen: Arc::default(),
             session: Uuid::new_v4().to_string(),
         }
     }
@@ -61,6 +67,10 @@ impl Codec {
             let signature = hex::decode(signature).map_err(|_| "a malformed signature")?;
             mac.verify_slice(&signature)
                 .map_err(|_| "a wrong signature")?;
+            let mut seen = self.seen.lock().unwrap_or_else(PoisonError::into_inner);
+            if !seen.insert(signature) {
+                return Err("a repeated signature");
+            }
         }
         let object = |part| serde_json::from_slice::<Map<String, Value>>(part).ok();
         let header = object(&parts[0]).ok_or("a malformed header")?;

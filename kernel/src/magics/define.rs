@@ -3,8 +3,9 @@
 use verimax_core::{Model, ModelError, Sources, examples};
 
 use super::{Call, Context, Magic, Offer, closest};
-use crate::output::CellError;
+use crate::output::{CellError, Display};
 use crate::render::{self, Document, Table, Text};
+use crate::session::State;
 
 pub const RESIDUALS: Magic = Magic {
     name: "%%residuals",
@@ -101,15 +102,14 @@ fn example(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 
 /// Extends the model with statements that begin on this line of the cell.
 pub fn statements(cx: &mut Context, text: &str, line: usize) -> Result<(), CellError> {
-    let model = model_or_empty(cx).extend(&at_line(text, line), &Sources::new())?;
+    let model = model_or_empty(cx.state).extend(&at_line(text, line), &Sources::new())?;
     adopt(cx, model)
 }
 
 /// Encloses an expression over the region.
-pub fn calculate(cx: &mut Context, expression: &str, line: usize) -> Result<(), CellError> {
-    let range = model_or_empty(cx).enclose(&at_line(expression, line))?;
-    cx.show(render::model::enclosure(expression, range));
-    Ok(())
+pub fn calculate(state: &State, expression: &str, line: usize) -> Result<Display, CellError> {
+    let range = model_or_empty(state).enclose(&at_line(expression, line))?;
+    Ok(render::model::enclosure(expression, range))
 }
 
 /// Makes this the model, shows it, and says what became of the search.
@@ -126,8 +126,8 @@ pub fn adopt(cx: &mut Context, model: Model) -> Result<(), CellError> {
     Ok(())
 }
 
-fn model_or_empty(cx: &Context) -> Model {
-    cx.state.model().cloned().unwrap_or_else(|_| Model::empty())
+fn model_or_empty(state: &State) -> Model {
+    state.model().cloned().unwrap_or_else(|_| Model::empty())
 }
 
 /// Puts `text` on the line where the user typed it, so that errors give that line's number.

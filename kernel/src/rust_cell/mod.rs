@@ -62,7 +62,7 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 
     let forms = outcome?;
     if !forms.is_empty() {
-        cx.show(display(forms));
+        cx.out.value(display(forms));
     }
     match new_model {
         Some(source) => define::adopt(cx, Model::parse(&source)?),

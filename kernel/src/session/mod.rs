@@ -62,6 +62,11 @@ impl Session {
         Ok(())
     }
 
+    /// What a cell that holds just this expression would show.
+    pub fn evaluate(&self, expression: &str) -> Result<Display, CellError> {
+        magics::define::calculate(&self.state, expression, 1)
+    }
+
     /// The cursor, like the range in the answer, counts bytes.
     pub fn complete(&self, code: &str, cursor: usize) -> Completions {
         complete::complete(&self.state, code, cursor)
@@ -129,7 +134,11 @@ impl Context<'_> {
         match item {
             Item::Magic(call) => (call.magic.run)(self, &call),
             Item::Statements(text, line) => magics::define::statements(self, text, line),
-            Item::Expression(text, line) => magics::define::calculate(self, text, line),
+            Item::Expression(text, line) => {
+                self.out
+                    .value(magics::define::calculate(self.state, text, line)?);
+                Ok(())
+            }
             Item::Help(magic) => {
                 self.show(magics::help::explain(magic));
                 Ok(())
