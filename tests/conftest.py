@@ -6,10 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from client import Kernel
 from project import EXE, GROUPS, ROOT
+from refresh_notebooks import execute
 
 
 def pytest_addoption(parser):
@@ -61,3 +63,24 @@ def kernel(binary, tmp_path):
 @pytest.fixture(scope="session")
 def rust_cells(binary):
     subprocess.run([binary, "build-rust-cells"], check=True)
+
+
+@pytest.fixture(scope="session")
+def run_notebook(jupyter, request):
+    """Returns a notebook's code cells, run. Notebooks with the same code and data run just once."""
+    done = {}
+
+    def run(path):
+        cells = nbformat.read(path, as_version=4).cells
+        code = tuple(cell.source for cell in cells if cell.cell_type == "code")
+        data = (file for file in path.parent.iterdir() if any(file.name in cell for cell in code))
+        key = (code, frozenset((file.name, file.read_bytes()) for file in data))
+        if key not in done:
+            if any(cell.startswith("%%rust") for cell in code):
+                request.getfixturevalue("rust_cells")
+            notebook = execute(path)
+            notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+            done[key] = notebook
+        return done[key]
+
+    return run

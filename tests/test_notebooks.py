@@ -8,7 +8,7 @@ import pytest
 from nbconvert import HTMLExporter
 
 from client import PATIENCE
-from refresh_notebooks import NOTEBOOKS, execute
+from refresh_notebooks import NOTEBOOKS
 
 pytestmark = pytest.mark.usefixtures("jupyter")
 
@@ -20,18 +20,17 @@ def case(path):
 
 
 @pytest.mark.parametrize("path", [case(path) for path in NOTEBOOKS])
-def test_a_notebook_runs_and_is_saved_with_its_outputs(path, request):
-    if request.node.get_closest_marker("rust_cells"):
-        request.getfixturevalue("rust_cells")
+def test_a_notebook_runs_and_is_saved_with_its_outputs(path, run_notebook):
     saved = nbformat.read(path, as_version=4)
     nbformat.validate(saved)
     assert saved.metadata.kernelspec.name == "verimax"
-    for before, after in zip(saved.cells, execute(path).cells, strict=True):
-        assert before.get("outputs") or not after.get("outputs"), before.source
+    code = [cell for cell in saved.cells if cell.cell_type == "code"]
+    for before, after in zip(code, run_notebook(path).cells, strict=True):
+        assert before.outputs or not after.outputs, before.source
 
 
-def test_nbconvert_keeps_formulas_results_and_pictures():
-    html, _ = HTMLExporter().from_notebook_node(execute(NOTEBOOKS[0]))
+def test_nbconvert_keeps_formulas_results_and_pictures(run_notebook):
+    html, _ = HTMLExporter().from_notebook_node(run_notebook(NOTEBOOKS[0]))
     for expected in ("0.065658", "data:image/png;base64", r"a_{1}"):
         assert expected in html
 
