@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from client import ENDLESS_MODEL, PATIENCE
+from client import ENDLESS_MODEL, PATIENCE, RESULT
 from lab import running_lab
 
 pytestmark = pytest.mark.browser
@@ -123,3 +123,22 @@ def test_a_typed_fit_shows_two_minimizers(page, screenshot, theme, name):
     page.add_style_tag(content=".jp-cell-toolbar { display: none !important }")
     bottom = last.evaluate("cell => cell.getBoundingClientRect().bottom")
     screenshot(name, clip={"x": 0, "y": 0, "width": 1100, "height": bottom + 8})
+
+
+FILTER = """\
+%%residuals
+var h[0..31] in [-1, 1]
+let gain(w) = h[0] + 2*sum(h[k]*cos(k*w) for k in 1..31)
+residual gain(pi*i/500) - 1 for i in 0..200
+residual gain(pi*i/500) for i in 250..500"""
+
+
+def test_a_typed_filter_of_63_taps_is_proved_in_one_box_and_plotted(page, screenshot):
+    last = run_cells(page, FILTER, "%solve --boxes 1", "%plot residuals")
+    expect(last.locator(".jp-OutputArea img")).to_be_visible()
+    cell = page.evaluate("jupyterapp.shell.currentWidget.model.cells.get(1).toJSON()")
+    result = cell["outputs"][-1]["data"][RESULT]
+    assert result["status"] == "solved"
+    # HiGHS finds this optimum for the same rows.
+    assert result["optimum"] == pytest.approx([0.00148644] * 2, rel=1e-5)
+    screenshot("filter.png")
