@@ -2,6 +2,11 @@
 //!
 //! An operation gives `None` where it cannot bound its result, and the caller then keeps the
 //! double interval that it already has.
+//!
+//! dashu rounds `+ - * /` and the square root once, from exact integers. It computes pi with 32
+//! spare bits, and repeats each other function with more bits until its own error bound settles
+//! the rounding. That bound has two holes, which [`Precision::apply`] stays clear of: it can lose
+//! the error of rounding a long argument, and it takes an angle that is reduced to zero as exact.
 
 use std::cmp::Ordering;
 
@@ -12,7 +17,7 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use super::rational::beside;
+use super::rational;
 use crate::interval::{Function, Interval};
 
 type Float = Repr<2>;
@@ -84,17 +89,9 @@ fn over(a: &Float, b: &Float) -> Option<Float> {
 
 /// The narrowest interval around `x`, and the nearest finite double.
 fn round(x: &Float) -> (Interval, f64) {
-    let nearest = x.to_f64().value().clamp(f64::MIN, f64::MAX);
-    let side = if is_zero(x) {
-        Ordering::Equal
-    } else {
-        x.cmp(
-            FBig::<HalfEven>::try_from(nearest + 0.0)
-                .expect("a finite double")
-                .repr(),
-        )
-    };
-    (beside(nearest, side), nearest + 0.0)
+    // Far outside the range of doubles, the size makes no difference.
+    let exponent = x.exponent() - magnitude(x) + magnitude(x).clamp(-1100, 1100);
+    rational::round(&(RBig::from(2).pow(exponent) * x.significand()))
 }
 
 impl Ball {
@@ -165,7 +162,8 @@ impl Precision<'_> {
     }
 
     /// A ball around a result at the midpoints, given how far the operands' radii can move it.
-    /// It allows four ulps for the rounding of `mid`, where dashu promises half of one.
+    /// It allows four ulps for the rounding of `mid`, where dashu promises half of one. So a zero
+    /// must be exact.
     fn ball(&self, mid: Float, spread: &Float) -> Option<Ball> {
         let rounding = Float::new(
             u8::from(!is_zero(&mid)).into(),
@@ -177,24 +175,29 @@ impl Precision<'_> {
         })
     }
 
+    /// A ball around `x` whose midpoint has no more bits than the precision.
+    fn shortened(&self, x: &Ball) -> Option<Ball> {
+        if x.mid.digits() <= self.bits {
+            return Some(x.clone());
+        }
+        self.ball(
+            float(self.context().add(&x.mid, &Float::zero()))?,
+            &x.radius,
+        )
+    }
+
     pub fn pi(&mut self) -> Option<Ball> {
         let pi = self.context().pi::<2>(Some(self.cache));
         self.ball(pi.value().into_repr(), &Float::zero())
     }
 
     pub fn rational(&self, number: &RBig) -> Option<Ball> {
-        let top = Ball::integer(number.numerator().clone());
-        if number.is_int() && top.mid.digits() <= self.bits {
+        let top = self.shortened(&Ball::integer(number.numerator().clone()))?;
+        if number.is_int() {
             return Some(top);
         }
-        let bottom = Float::from(number.denominator().clone());
-        let short = |x: &Float| {
-            self.ball(
-                float(self.context().add(x, &Float::zero()))?,
-                &Float::zero(),
-            )
-        };
-        self.div(&short(&top.mid)?, &short(&bottom)?)
+        let bottom = self.shortened(&Ball::integer(number.denominator().clone()))?;
+        self.div(&top, &bottom)
     }
 
     pub fn add(&self, a: &Ball, b: &Ball) -> Option<Ball> {
@@ -243,6 +246,7 @@ impl Precision<'_> {
 
     /// `function` of a number in `x` at which it is defined.
     pub fn apply(&mut self, function: Function, x: &Ball) -> Option<Ball> {
+        let x = &self.shortened(x)?;
         let (context, mid) = (self.context(), &x.mid);
         let limit = match function {
             Function::Exp | Function::Sinh | Function::Cosh => 23,
@@ -282,7 +286,8 @@ impl Precision<'_> {
             Function::Cosh => context.cosh(mid, cache),
             Function::Tanh => context.tanh(mid, cache),
         };
-        let value = float(value)?;
+        // Pi is irrational, so these functions are zero at no other fractions than 0 and 1.
+        let value = float(value).filter(|y| !is_zero(y) || is_zero(mid) || mid.is_one())?;
         let spread = times(&slope(function, x, &abs(&value))?, &x.radius)?;
         self.ball(value, &spread)
     }

@@ -21,7 +21,7 @@ use crate::interval::Interval;
 
 pub(crate) use fold::Undefined;
 pub(crate) use rational::size;
-pub(crate) use refine::Folder;
+pub(crate) use refine::{Contradiction, Folder};
 pub(crate) use value::Value;
 
 /// A real number. Equal constants are the same rational or come from the same formula, so

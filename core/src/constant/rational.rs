@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -44,7 +44,7 @@ pub(super) fn round(number: &RBig) -> (Interval, f64) {
 }
 
 /// The interval from `nearest` to its neighbour on the given side.
-pub(super) fn beside(nearest: f64, side: Ordering) -> Interval {
+fn beside(nearest: f64, side: Ordering) -> Interval {
     match side {
         Ordering::Less => Interval::new(nearest.next_down(), nearest + 0.0),
         Ordering::Equal => Interval::point(nearest + 0.0),
@@ -93,12 +93,16 @@ pub(super) fn log10(number: &RBig) -> Option<RBig> {
 
 /// `number` modulo 2, in [-1, 1).
 pub(super) fn modulo_two(number: &RBig) -> RBig {
-    let turns = ((number + RBig::ONE) / RBig::from(2)).floor();
-    number - RBig::from(turns * 2)
+    let (top, bottom) = (number.numerator(), number.denominator().as_ibig());
+    let rest = IBig::from((top + bottom).rem_euclid(bottom << 1)) - bottom;
+    RBig::from_parts(rest, number.denominator().clone())
 }
 
 /// The sine of `multiple` times pi, if it is rational. By Niven's theorem it is then 0, ±1/2 or ±1.
 pub(super) fn sin_pi(multiple: &RBig) -> Option<RBig> {
+    if *multiple.denominator() > UBig::from(6_u8) {
+        return None;
+    }
     let sixths = modulo_two(multiple) * RBig::from(6);
     let sixths = i64::try_from(sixths.numerator())
         .ok()

@@ -47,7 +47,12 @@ pub(crate) struct Folder {
     /// The results of that work, since the same formula tends to come again.
     refined: FxHashMap<Digest, Constant>,
     recipes: usize,
+    contradicted: bool,
 }
+
+/// Two enclosures of one number have nothing in common, so the arithmetic has a bug.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Contradiction;
 
 /// Whether `interval` spans at most about so many doubles.
 fn within_ulps(interval: Interval, ulps: f64) -> bool {
@@ -57,7 +62,32 @@ fn within_ulps(interval: Interval, ulps: f64) -> bool {
 
 impl Folder {
     /// The value as a compiled model keeps it.
-    pub fn finish(&mut self, value: &Value) -> Constant {
+    pub fn finish(&mut self, value: &Value) -> Result<Constant, Contradiction> {
+        let constant = self.tightened(value);
+        self.check().map(|()| constant)
+    }
+
+    /// Fails once any two enclosures have contradicted each other. No value is to be trusted then.
+    pub fn check(&self) -> Result<(), Contradiction> {
+        if self.contradicted {
+            Err(Contradiction)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// What two enclosures of one number have in common. Without that, [`Self::check`] fails.
+    fn common(&mut self, first: Interval, second: Interval) -> Interval {
+        let both = first.intersect(second);
+        self.contradicted |= both.is_empty();
+        if both.is_empty() {
+            Interval::ENTIRE
+        } else {
+            both
+        }
+    }
+
+    fn tightened(&mut self, value: &Value) -> Constant {
         if let Value::Rational(number) = value {
             return number.clone().into();
         }
@@ -77,7 +107,7 @@ impl Folder {
                 break;
             }
             if let Some((tight, mid)) = self.recompute(value, bits) {
-                enclosure = enclosure.intersect(tight);
+                enclosure = self.common(enclosure, tight);
                 nearest = mid.max(enclosure.lo()).min(enclosure.hi());
             }
         }
@@ -128,6 +158,8 @@ impl Folder {
     pub(super) fn real(&mut self, recipe: Recipe) -> Value {
         self.recipes += 1;
         let mut real = Real::new(recipe);
+        // It is defined, so it is some real number.
+        real.enclosure = self.common(real.enclosure, Interval::ENTIRE);
         if real.enclosure.is_point() {
             return Value::Rational(RBig::try_from(real.enclosure.lo()).expect("a finite double"));
         }
@@ -137,7 +169,7 @@ impl Folder {
                 .then(|| self.ball_of(&real, PRECISIONS[0]))
                 .flatten();
             if let Some((tight, _)) = ball.as_ref().and_then(Ball::to_doubles) {
-                real.enclosure = real.enclosure.intersect(tight);
+                real.enclosure = self.common(real.enclosure, tight);
             }
             let precise = Mutex::new(ball.map(|ball| Box::new((usize::MAX, Some(ball)))));
             real = Real {
@@ -182,6 +214,10 @@ impl Folder {
             .recipe
             .as_ref()
             .and_then(|recipe| self.follow(recipe, bits));
+        // Doubles share no code with balls, so each step is checked against them.
+        if let Some((tight, _)) = computed.as_ref().and_then(Ball::to_doubles) {
+            self.common(real.enclosure, tight);
+        }
         let ball = computed.or_else(|| Ball::around(real.enclosure));
         *known = Some(Box::new((bits, ball.clone())));
         ball
@@ -285,5 +321,21 @@ mod tests {
             }
         }
         assert!(tight_pairs > 1000, "{tight_pairs}");
+    }
+
+    #[test]
+    fn enclosures_that_contradict_each_other_give_no_constant() {
+        let sine_within = |lo, hi| {
+            let mut real = Real::new(Recipe::Call(Function::Sin, Value::ONE));
+            real.enclosure = Interval::new(lo, hi);
+            Value::Real(Arc::new(real))
+        };
+        assert!(Folder::default().finish(&sine_within(0.8, 0.9)).is_ok());
+        let finished = Folder::default().finish(&sine_within(0.1, 0.2));
+        assert_eq!(finished, Err(Contradiction));
+
+        let mut folder = Folder::default();
+        folder.sign(&sine_within(-0.1, 0.1));
+        assert_eq!(folder.finish(&Value::ONE), Err(Contradiction));
     }
 }

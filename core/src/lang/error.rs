@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::constant::Contradiction;
+
 /// Characters of a long line that are shown on each side of the cause, and of the cause itself.
 const CONTEXT: usize = 60;
 
@@ -201,6 +203,14 @@ impl ModelError {
             Renderer::plain()
         };
         renderer.term_width(1000).render(&[group])
+    }
+}
+
+impl From<Contradiction> for ModelError {
+    #[cold]
+    fn from(_: Contradiction) -> Self {
+        Self::new("internal error: two enclosures of one constant have no number in common")
+            .with_help("this is a bug in verimax, not in the model; please report it")
     }
 }
 

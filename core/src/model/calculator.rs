@@ -33,7 +33,8 @@ impl Model {
             .code
             .constants
             .iter()
-            .map(|value| vec![expander.folder.finish(value)]);
+            .map(|value| Ok(vec![expander.folder.finish(value)?]))
+            .collect::<Result<Vec<_>, ModelError>>()?;
         let mut builder = Builder::default();
         let node = builder.add(&expander.code.ops, columns)[node as usize];
         let block = builder.finish(
@@ -127,7 +128,7 @@ impl Model {
                 }
                 _ => crate::lang::print::text(&target),
             };
-            Ok((name, expander.folder.finish(&value)))
+            Ok((name, expander.folder.finish(&value)?))
         };
         parser::assignments(text)?.into_iter().map(read).collect()
     }
@@ -139,6 +140,6 @@ impl Model {
             .iter()
             .for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));
         let value = expander.constant(expr).ok()?;
-        Some(expander.folder.finish(&value))
+        expander.folder.finish(&value).ok()
     }
 }

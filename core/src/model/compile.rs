@@ -167,7 +167,7 @@ impl<'a> Expander<'a> {
                 .out_of_range(name, index.unwrap_or(0), &target.span);
         };
         let value = self.constant(value)?;
-        Ok((unknown as usize, self.folder.finish(&value).nearest()))
+        Ok((unknown as usize, self.folder.finish(&value)?.nearest()))
     }
 
     /// Adds the rows of a statement, and returns the values of their indices.

@@ -211,7 +211,10 @@ impl<'a> Expander<'a> {
         if let Ok(Operand::Constant(Value::Rational(number) | Value::Pi(number))) = &result {
             self.charge_for(number);
         }
-        result
+        match self.folder.check() {
+            Ok(()) => result,
+            Err(bug) => Err(ModelError::from(bug).at(&expr.span)),
+        }
     }
 
     /// Arithmetic on long numbers takes longer.

@@ -42,7 +42,11 @@ impl Region {
 impl<'a> Expander<'a> {
     fn bounds(&mut self, ends: &'a [Expr; 2]) -> Result<[Constant; 2]> {
         let values = [self.constant(&ends[0])?, self.constant(&ends[1])?];
-        let constants = values.each_ref().map(|value| self.folder.finish(value));
+        let order = self.folder.compare(&values[0], &values[1]);
+        let constants = [
+            self.folder.finish(&values[0])?,
+            self.folder.finish(&values[1])?,
+        ];
         if let Some((end, _)) = ends
             .iter()
             .zip(&constants)
@@ -54,7 +58,7 @@ impl<'a> Expander<'a> {
             return Err(error.with_help("rescale the unknown, or search for its logarithm"));
         }
         let [low, high] = ends.each_ref().map(|end| clip(&print::text(end)));
-        match self.folder.compare(&values[0], &values[1]) {
+        match order {
             Some(Ordering::Less | Ordering::Equal) => Ok(constants),
             Some(Ordering::Greater) => {
                 let error = ends[0].span.error("the lower bound is above the upper one");

@@ -54,7 +54,7 @@ impl Shapes {
                 continue;
             }
             let weight = |constant: &Constant| constant.exact().map_or(1, limits::weight);
-            let constant = folder.finish(value);
+            let constant = folder.finish(value)?;
             self.constants +=
                 weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
             if self.constants > limits::CONSTANTS {

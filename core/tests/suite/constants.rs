@@ -1,6 +1,6 @@
 //! Constants are exact where they can be, tight where they cannot, and refused where undefined.
 
-use verimax_core::{Interval, Model};
+use verimax_core::{Interval, Model, Status, solve};
 
 fn enclose(text: &str) -> Interval {
     Model::empty()
@@ -119,6 +119,42 @@ fn irrationals_are_tight_even_after_cancellation_or_overflow() {
             wanted.is_subset(found) && ulps(found) <= 4,
             "{text}: {found:?}"
         );
+    }
+}
+
+#[test]
+fn hard_constants_agree_with_mpmath() {
+    for line in include_str!("hard-constants.txt").lines().skip(1) {
+        let (text, digits) = line.split_once(" = ").unwrap();
+        let (found, wanted) = (enclose(text), enclose(digits));
+        assert!(
+            wanted.is_subset(found) && ulps(found) <= 4,
+            "{line}: {found:?}"
+        );
+    }
+}
+
+/// Deciding the sign of the divisor leaves a long `c` behind, which the sine then gets. Each
+/// quotient is within `2*offset` of its limit.
+#[test]
+fn a_constant_is_right_after_a_finer_look_at_its_parts() {
+    let cases = [
+        ("pi", "sin(c)", -1.0),
+        ("-7*pi", "sin(c)", -1.0),
+        ("pi/2", "cos(c)", -1.0),
+        ("4*pi", "tan(c)", 1.0),
+        ("sin(1)^2 + cos(1)^2", "log(c)", 1.0),
+        ("-(sin(1)^2 + cos(1)^2)", "(pi - acos(c))^2", 2.0),
+    ];
+    for (point, function, limit) in cases {
+        for places in (20..330).step_by(20) {
+            let text = format!(
+                "const c = {point} + 1e-{places}; var x in [0, 1]; term x + {function}/(c - ({point}))"
+            );
+            let report = solve(&Model::parse(&text).unwrap());
+            assert_eq!(report.status, Status::Solved, "{text}");
+            assert!(report.lower <= limit && limit <= report.upper, "{text}");
+        }
     }
 }
 
