@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::lexer::with_line_feeds;
 use crate::constant::Contradiction;
 
 /// Characters of a long line that are shown on each side of the cause, and of the cause itself.
 const CONTEXT: usize = 60;
 
-/// A text that statements were read from.
+/// A text that statements were read from. All its lines end in LF.
 pub(crate) struct Document {
     pub path: Option<String>,
     pub text: String,
@@ -19,10 +20,7 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn new(text: &str, path: Option<String>) -> Arc<Self> {
-        let text = text
-            .trim_start_matches('\u{feff}')
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
+        let text = with_line_feeds(text.trim_start_matches('\u{feff}'));
         Arc::new(Self { path, text })
     }
 }

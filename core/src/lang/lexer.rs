@@ -59,7 +59,7 @@ fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
 
-fn continues_name(c: char) -> bool {
+pub(super) fn continues_name(c: char) -> bool {
     let accent = ('\u{300}'..='\u{36f}').contains(&c);
     starts_name(c) || c.is_ascii_digit() || ('₀'..='₉').contains(&c) || accent
 }
@@ -68,6 +68,31 @@ fn continues_name(c: char) -> bool {
 pub(crate) fn is_name(text: &str) -> bool {
     let short = text.chars().nth(super::limits::NAME).is_none();
     short && text.starts_with(starts_name) && text.chars().all(continues_name)
+}
+
+/// The characters after which Unicode demands a new line: LF, VT, FF, CR, NEL, LS and PS.
+fn is_line_end(c: char) -> bool {
+    matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// The lines of `text`, each with its end. CR LF is one end. The last line has none, and may be empty.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut unread = Some(text);
+    std::iter::from_fn(move || {
+        let text = unread.take()?;
+        let Some((at, end)) = text.match_indices(is_line_end).next() else {
+            return Some(text);
+        };
+        let (line, rest) =
+            text.split_at(at + end.len() + usize::from(text[at..].starts_with("\r\n")));
+        unread = Some(rest);
+        Some(line)
+    })
+}
+
+/// The text with LF for each line end.
+pub(super) fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\n", "\n").replace(is_line_end, "\n")
 }
 
 fn is_blank(c: char) -> bool {
@@ -113,8 +138,8 @@ impl<'a> Lexer<'a> {
         loop {
             let rest = &self.text[self.position..];
             self.position += match rest.starts_with('#') {
-                true => run(rest, |c| c != '\n'),
-                false => match run(rest, |c| is_blank(c) && (c != '\n' || self.open > 0)) {
+                true => run(rest, |c| !is_line_end(c)),
+                false => match run(rest, |c| is_blank(c) && (!is_line_end(c) || self.open > 0)) {
                     0 => return,
                     length => length,
                 },
@@ -129,7 +154,7 @@ fn scan(text: &str) -> (Token, usize) {
         return (Token::End, 0);
     };
     match first {
-        '\n' | ';' => (Token::Break, 1),
+        _ if first == ';' || is_line_end(first) => (Token::Break, first.len_utf8()),
         ',' => (Token::Symbol(","), 1),
         '0'..='9' => (Token::Number, number(text)),
         '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) => (Token::Number, number(text)),
@@ -167,16 +192,17 @@ fn number(text: &str) -> usize {
 
 fn quoted(text: &str, quote: char) -> (Token, usize) {
     let closers: &[char] = match quote {
-        '“' | '„' => &['”', '“', '\n'],
-        '‘' => &['’', '\n'],
-        _ => &[quote, '\n'],
+        '“' | '„' => &['”', '“'],
+        '‘' => &['’'],
+        _ => &[quote],
     };
     let inside = text
         .char_indices()
         .skip(1)
+        .take_while(|&(_, c)| !is_line_end(c))
         .find(|(_, c)| closers.contains(c));
     match inside {
-        Some((end, closer)) if closer != '\n' => (Token::Text, end + closer.len_utf8()),
-        _ => (Token::Stray, quote.len_utf8()),
+        Some((end, closer)) => (Token::Text, end + closer.len_utf8()),
+        None => (Token::Stray, quote.len_utf8()),
     }
 }

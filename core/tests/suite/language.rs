@@ -20,6 +20,23 @@ fn other_spellings_mean_the_same() {
 }
 
 #[test]
+fn every_line_end_ends_a_comment_a_statement_and_a_quote() {
+    for end in [
+        "\n", "\r", "\r\n", "\u{b}", "\u{c}", "\u{85}", "\u{2028}", "\u{2029}",
+    ] {
+        let text = "var x in [0, # low\n5]\nterm (x # one\n+ 1) # note\nconstraint x >= 2\n";
+        let ended = text.replace('\n', end);
+        assert_eq!(parse(&ended).source(), parse(text).source(), "{end:?}");
+        assert_eq!(Input::lines(&ended).count(), 6, "{end:?}");
+        let error = Model::parse(&format!("{ended}data y from \"a{end}b\"")).unwrap_err();
+        assert_eq!(error.line(), Some(6), "{end:?}");
+        assert_eq!(error.help(), Some("the quote is not closed on this line"));
+        assert_eq!(Input::of(&format!("# note{end}term x")), Input::Statement);
+        assert!(Input::is_open(&format!("# note{end}term (x")), "{end:?}");
+    }
+}
+
+#[test]
 fn names_of_functions_and_keywords_are_free_for_use() {
     let model =
         parse("var gamma, start in [2, 2]; data data = [5]; term gamma*gamma(4) + start + data[1]");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use verimax_core::{Definition, examples};
+use verimax_core::{Definition, Input, examples};
 
 use super::State;
 use crate::magics::{self, Magic, Offer, TABLE};
@@ -21,11 +21,7 @@ const MOST_MATCHES: usize = 200;
 
 pub fn complete(state: &State, code: &str, cursor: usize) -> Completions {
     let end = boundary(code, cursor);
-    let line = code[..end]
-        .rsplit('\n')
-        .next()
-        .unwrap_or_default()
-        .trim_start();
+    let line = code[line_start(code, end)..end].trim_start();
     let (typed, choices) = match line.split_once(char::is_whitespace) {
         _ if is_rust(code, end) => ("", Vec::new()),
         None if line.starts_with('%') => {
@@ -121,9 +117,7 @@ fn argument<'a>(state: &State, magic: &Magic, arguments: &'a str) -> (&'a str, V
 
 /// The words of the language, the model's names, and those that this cell uses.
 fn name<'a>(state: &State, code: &str, typed: &'a str) -> (&'a str, Vec<String>) {
-    let statements = code
-        .lines()
-        .filter(|line| !line.trim_start().starts_with('%'));
+    let statements = Input::lines(code).filter(|line| !line.trim_start().starts_with('%'));
     let statements = statements.filter_map(|line| line.split(['#', '"']).next());
     let used = statements.flat_map(|line| line.split(|c| !is_name_part(c)));
     let used = used.filter(|word| *word != typed && word.starts_with(char::is_alphabetic));
@@ -165,9 +159,9 @@ pub fn inspect(state: &State, code: &str, cursor: usize) -> Option<Display> {
     if is_rust(code, cursor) {
         return None;
     }
-    let line = code[code[..cursor].rfind('\n').map_or(0, |i| i + 1)..]
-        .lines()
-        .next()?;
+    let line = Input::lines(&code[line_start(code, cursor)..])
+        .next()
+        .filter(|line| !line.is_empty())?;
     let after = code[cursor..]
         .split(|c| !is_name_part(c))
         .next()
@@ -202,7 +196,7 @@ fn names(state: &State) -> Vec<Definition> {
     state.model().cloned().unwrap_or_default().names()
 }
 
-fn is_name_part(c: char) -> bool {
+pub(super) fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c)
 }
 
@@ -215,10 +209,12 @@ fn unknowns(state: &State) -> Vec<String> {
 
 /// Whether the cursor is in the body of a Rust cell, where our words mean nothing.
 fn is_rust(code: &str, cursor: usize) -> bool {
-    let above = code[..cursor].rsplit_once('\n').unwrap_or_default().0;
-    above
-        .lines()
+    Input::lines(&code[..line_start(code, cursor)])
         .any(|line| line.trim_start().starts_with("%%rust"))
+}
+
+fn line_start(code: &str, cursor: usize) -> usize {
+    cursor - Input::lines(&code[..cursor]).last().map_or(0, str::len)
 }
 
 fn last_word(text: &str) -> &str {
