@@ -1,6 +1,7 @@
 //! Advice for the mistakes that people make, above all with habits from Python and from paper.
 
 use super::error::{ModelError, clip};
+use super::functions;
 use super::lexer::Token;
 use super::parser::Parser;
 use super::statement::KEYWORDS;
@@ -31,18 +32,14 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
         "e" => "write `exp(x)` for e^x, and `exp(1)` for e",
         "pi" => "write `pi`",
         "nan" | "na" | "none" => "leave the missing sample out of every list",
-        "pow" | "power" => "write `x^y`",
-        "fabs" => "write `abs`",
-        "log2" => "write `log(x)/log(2)`",
-        "factorial" => "write `gamma(n + 1)`",
-        "length" | "size" => "write `len(t)`",
-        "range" => "write `for i in 1..n`; both ends are included",
         _ => return None,
     })
 }
 
 const FINITE: &str =
     "the search region must be bounded: use wide finite bounds, such as `[-1e6, 1e6]`";
+
+const NO_SHELL: &str = "verimax runs no shell commands; type this in a terminal, without the `!`";
 
 impl Parser<'_> {
     /// Advice on a next token that the grammar does not allow.
@@ -97,7 +94,11 @@ impl Parser<'_> {
             (Token::Stray, "√") => "write `sqrt(x)`",
             (Token::Stray, "∞") => FINITE,
             (Token::Stray, "∈") => "write `in`",
-            (Token::Stray, "!") => "write `gamma(n + 1)` for a factorial",
+            (Token::Stray, "!") if self.source()[self.range.end..].starts_with('=') => {
+                "there is no `!=`; a constraint has `<=` or `>=`"
+            }
+            (Token::Stray, "!") if after_operand => "write `gamma(n + 1)` for a factorial",
+            (Token::Stray, "!") if last.trim().is_empty() => NO_SHELL,
             (Token::Stray, ":") => "a range is written `1..n`, and a definition with `=`",
             (Token::Stray, "{" | "}") => "group with `( )`, and write lists and intervals in `[ ]`",
             (Token::Stray, "%") | (Token::Symbol("/"), _)
@@ -159,6 +160,7 @@ impl Parser<'_> {
                 "write `var a in [LOW, HIGH]`".into()
             }
             ("%", _) => "a magic cannot stand inside a model; put it in a cell of its own".into(),
+            ("!", _) => NO_SHELL.into(),
             ("+" | "-" | "*" | "/", _) => "a statement goes on from the line before only while \
                  a bracket is open: put the expression in `( )`"
                 .into(),
@@ -171,6 +173,9 @@ impl Parser<'_> {
             ),
             (_, Some(_)) if line[0] == Token::Symbol("(") => {
                 format!("write `let {word}(...) = ...`")
+            }
+            (_, None) if functions::built_in().any(|name| name == word) => {
+                functions::needs_brackets(&word)
             }
             _ => match misspelt {
                 Some(keyword) => format!("did you mean `{keyword}`?"),

@@ -3,6 +3,7 @@
 mod columns;
 pub(crate) mod error;
 mod expression;
+mod functions;
 pub(crate) mod hints;
 mod input;
 pub(crate) mod latex;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dashu_ratio::RBig;
 
 use super::error::Span;
+use super::lexer::continues_name;
 use super::print::Formula;
 use crate::interval::Function;
 
@@ -228,6 +229,12 @@ impl Expr {
             }
             _ => None,
         }
+    }
+
+    /// The name of the function at the root, as it was typed.
+    pub fn called(&self) -> Option<&str> {
+        let is_call = matches!(self.kind, Kind::Call(..) | Kind::Apply(..) | Kind::Len(_));
+        is_call.then(|| self.span.text().split(|c| !continues_name(c)).next())?
     }
 
     /// The expressions directly below this one.

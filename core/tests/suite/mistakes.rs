@@ -62,6 +62,13 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("n = 21", "n", "`const n = ...`"),
     ("g(t) = 2*t", "g", "`let g(...) = ...`"),
     ("minimize x", "minimize", "`term EXPRESSION`"),
+    ("residual k!", "!", "factorial"),
+    ("constraint x != 1", "!", "there is no `!=`"),
+    ("!ls", "!", "no shell commands"),
+    ("len y", "len", "round brackets"),
+    ("residual tau", "tau", "`var tau in"),
+    ("residual kf(x)", "kf", "`k*f`"),
+    ("residual ff(x)", "ff", "did you mean `f`?"),
 ];
 
 #[test]
@@ -77,6 +84,37 @@ fn mistakes_are_underlined_and_explained() {
         let underlined = &lines[marks - 1][lines[marks].find('^').unwrap()..lines[marks].len()];
         assert_eq!((error.line(), underlined), (Some(5), *cause), "{report}");
         assert!(report.contains(advice), "{report}");
+    }
+}
+
+fn help_on(function: &str) -> String {
+    let error = Model::empty().enclose(&format!("{function}(1)"));
+    error.unwrap_err().help().unwrap().to_owned()
+}
+
+#[test]
+fn a_hint_never_offers_a_different_function() {
+    let others = "expm1 expm exp2 expi expn cexp sign sgn sinc sinpi sind sinf si log1p log2 log3 log16 \
+        logb ilog erf erfc asinh acosh atanh arcsinh atan2 arctan2 acot asec cosec sec cot coth csch cosd cis \
+        floor ceil round cbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov Sign";
+    for function in others.split(' ') {
+        let help = help_on(function);
+        assert!(
+            !help.contains("did you mean") && !help.contains("`var"),
+            "{function}: {help}"
+        );
+    }
+    assert_eq!(help_on("expm1"), "write `exp(x) - 1`");
+    assert!(help_on("besselj").contains("`let besselj(x) = ...`"));
+}
+
+#[test]
+fn a_slip_of_the_finger_gets_the_function_that_was_meant() {
+    let slips = "sni:sin sinn:sin SIN:sin sim:sin coss:cos cso:cos epx:exp exxp:exp exo:exp sqt:sqrt \
+        sqrtt:sqrt srqt:sqrt lgo:log lgo10:log10 tahn:tanh sihn:sinh gama:gamma gamam:gamma arctna:arctan";
+    for slip in slips.split(' ') {
+        let (typed, meant) = slip.split_once(':').unwrap();
+        assert_eq!(help_on(typed), format!("did you mean `{meant}`?"));
     }
 }
 

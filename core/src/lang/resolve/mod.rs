@@ -12,6 +12,7 @@ use super::tree::{
     Binding, Builtin, Clause, Expr, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax,
     Unknowns,
 };
+use suggest::two_meanings;
 
 /// Resolves statements, which may have been resolved before.
 pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
@@ -24,11 +25,11 @@ pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
         resolver.statement(&mut statement.form, position)?;
     }
     // Bounds come last, so that a changed region may use any constant of the model.
-    for statement in &mut statements {
+    for (position, statement) in statements.iter_mut().enumerate() {
         if let Form::Var(_, bounds) = &mut statement.form {
             bounds
                 .iter_mut()
-                .try_for_each(|bound| resolver.constant(bound, "a bound"))?;
+                .try_for_each(|bound| resolver.bound(bound, position))?;
         }
     }
     let makes_rows = |&position: &usize| matches!(statements[position].form, Form::Rows(..));
@@ -251,7 +252,38 @@ impl Resolver {
         })
     }
 
+    /// Resolves a bound of the statement at `position`. It is printed into the model's source, and
+    /// may use what is declared below, so each function's name must have one meaning only.
+    fn bound(&mut self, bound: &mut Expr, position: usize) -> Result<()> {
+        self.constant(bound, "a bound")?;
+        let mut name = "";
+        let doubtful = bound.find(&mut |expr| {
+            let (builtin, is_own) = match &expr.kind {
+                Kind::Apply(builtin, _) => (Some(*builtin), self.is_function(builtin.name())),
+                Kind::Call(called, _) => {
+                    let symbol = called.binding.symbol().map(|symbol| &self.symbols[symbol]);
+                    let is_below = symbol.is_some_and(|symbol| symbol.statement > position);
+                    (Builtin::named(&called.text), is_below)
+                }
+                _ => (None, false),
+            };
+            name = builtin.map_or("", Builtin::name);
+            builtin.is_some() && is_own
+        });
+        doubtful.map_or(Ok(()), |expr| Err(two_meanings(expr, name)))
+    }
+
+    fn is_function(&self, name: &str) -> bool {
+        matches!(self.globals.get(name), Some((_, 1..)))
+    }
+
     pub fn expression(&mut self, expr: &mut Expr) -> Result<()> {
+        // A call of a built-in function is resolved once, but its text is read again from the source.
+        if !matches!(expr.kind, Kind::Call(..))
+            && let Some(name) = expr.called().filter(|name| self.is_function(name))
+        {
+            return Err(two_meanings(expr, name));
+        }
         match &mut expr.kind {
             Kind::Name(name) => self.plain(name),
             Kind::Index(name, index) => {

@@ -2,8 +2,15 @@
 
 use super::Resolver;
 use crate::lang::error::{ModelError, clip};
+use crate::lang::functions;
 use crate::lang::hints::{closest, foreign_name};
-use crate::lang::tree::{Binding, Builtin, Fold, Name};
+use crate::lang::tree::{Binding, Expr, Fold, Name};
+
+pub(super) fn two_meanings(call: &Expr, name: &str) -> ModelError {
+    let message = format!("this could be the built-in `{name}` or the model's own");
+    let help = format!("give your `{name}` another name");
+    call.span.error(message).with_help(help)
+}
 
 impl Resolver {
     pub(super) fn no_unknown(&self, name: &Name) -> ModelError {
@@ -29,7 +36,7 @@ impl Resolver {
                 let error = name.span.error(format!("`{text}` needs a `for` clause"));
                 return error.with_help(format!("write `{text}(y[i] for i in 1..len(y))`"));
             }
-            None => return self.undeclared(name),
+            None => return self.not_declared(name, || self.advice_on_function(&text)),
             Some((Binding::Data(_) | Binding::Family(_), _)) => {
                 format!("index a list with square brackets: `{text}[i]`")
             }
@@ -41,24 +48,57 @@ impl Resolver {
     }
 
     pub(super) fn undeclared(&self, name: &Name) -> ModelError {
-        let text = clip(&name.text);
-        let locals = self.locals.iter().map(|local| &**local);
-        let own = || {
-            locals
-                .clone()
-                .chain(self.symbols.iter().map(|symbol| &*symbol.name.text))
-        };
-        let builtins = Builtin::ALL
-            .iter()
-            .map(|builtin| builtin.name())
-            .chain(["sum", "prod", "len"]);
-        let split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
-        let known = |part: &str| self.find(part).is_some();
+        self.not_declared(name, || self.advice_on_value(&clip(&name.text)))
+    }
+
+    fn not_declared(&self, name: &Name, advice: impl FnOnce() -> String) -> ModelError {
         let help = if self.anywhere.contains(&name.text) {
             "a statement can use only what is declared above it".into()
-        } else if builtins.clone().any(|builtin| builtin == text) {
-            format!("a function needs its argument in round brackets: `{text}(x)`")
-        } else if let Some(help) = foreign_name(&text) {
+        } else {
+            advice()
+        };
+        name.span
+            .error(format!("`{}` is not declared", clip(&name.text)))
+            .with_help(help)
+    }
+
+    /// The names in scope, the innermost first.
+    fn names(&self) -> impl Iterator<Item = &str> {
+        let locals = self.locals.iter().map(|local| &**local);
+        locals.chain(self.symbols.iter().map(|symbol| &*symbol.name.text))
+    }
+
+    fn advice_on_function(&self, text: &str) -> String {
+        // A list may be what was meant too, with the wrong brackets.
+        let takes_brackets = |name: &&str| {
+            self.is_function(name)
+                || matches!(
+                    self.find(name),
+                    Some((Binding::Family(_) | Binding::Data(_), _))
+                )
+        };
+        let own = || closest(text, self.names().filter(takes_brackets));
+        let is_value = |name| self.find(name).is_some() && !takes_brackets(&name);
+        let mut split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
+        if let Some(help) = functions::foreign(text) {
+            help
+        } else if let Some((left, right)) =
+            split.find(|(left, right)| is_value(left) && self.is_function(right))
+        {
+            format!("did you mean `{left}*{right}`?")
+        } else if let Some(similar) = own().or_else(|| functions::misspelt(text)) {
+            format!("did you mean `{similar}`?")
+        } else {
+            functions::unknown(text)
+        }
+    }
+
+    fn advice_on_value(&self, text: &str) -> String {
+        let split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
+        let known = |part: &str| self.find(part).is_some();
+        if functions::built_in().any(|builtin| builtin == text) {
+            functions::needs_brackets(text)
+        } else if let Some(help) = foreign_name(text) {
             help.into()
         } else if let Some((family, index)) = split.clone().find(|(head, tail)| {
             matches!(
@@ -76,17 +116,14 @@ impl Resolver {
             .find(|(left, right)| known(left) && known(right))
         {
             format!("did you mean `{left}*{right}`?")
-        } else if let Some(similar) = closest(&name.text, own().chain(builtins)) {
+        } else if let Some(similar) = closest(text, self.names()) {
             format!("did you mean `{similar}`?")
-        } else if ["i", "j"].contains(&&*text) {
+        } else if ["i", "j"].contains(&text) {
             format!("end the statement with `for {text} in 1..n`")
         } else {
             format!(
                 "declare it above, for example with `var {text} in [-10, 10]` or `const {text} = 1`"
             )
-        };
-        name.span
-            .error(format!("`{text}` is not declared"))
-            .with_help(help)
+        }
     }
 }
