@@ -2,7 +2,9 @@
 
 use verimax_core::Input;
 
-use crate::magics::{self, Call, Magic, in_quotes};
+use super::State;
+use super::complete::{describe, is_name_part};
+use crate::magics::{self, Call, Magic, TABLE, in_quotes};
 use crate::output::CellError;
 
 pub enum Item<'a> {
@@ -42,20 +44,17 @@ pub fn split(cell: &str) -> Result<Vec<Item<'_>>, CellError> {
 /// Whether a console should wait for more: a bracket is open, or a cell magic has not yet been
 /// ended by an empty line.
 pub fn is_unfinished(cell: &str) -> bool {
-    if cell.lines().any(|line| line.trim_start().starts_with("%%")) {
-        return cell
-            .rsplit_once('\n')
-            .is_none_or(|(_, last)| !last.trim().is_empty())
-            || has_open_bracket(cell);
-    }
-    has_open_bracket(cell)
+    let lines: Vec<&str> = Input::lines(cell).map(str::trim).collect();
+    let has_body = lines.iter().any(|line| line.starts_with("%%"));
+    let is_given_up = matches!(lines[..], [_, .., "", ""]);
+    (has_body && lines.last() != Some(&"")) || (has_open_bracket(cell) && !is_given_up)
 }
 
 fn has_open_bracket(mut rest: &str) -> bool {
     let mut open = false;
     while !rest.is_empty() {
         let (end, unclosed) = statement_end(rest);
-        open = unclosed && !is_magic(rest) && !rest.ends_with("\n\n");
+        open = unclosed && !is_magic(rest);
         rest = &rest[end..];
     }
     open
@@ -72,7 +71,7 @@ fn magic<'a>(reader: &mut Reader<'a>) -> Result<Item<'a>, CellError> {
     }
     // No statement begins with `%`, so a model ends at the next magic. A line of Rust may.
     let body = match magic.name {
-        "%%residuals" => reader.take_while(|rest| !is_magic(rest)),
+        "%%residuals" => reader.take_while(|rest| !is_magic(rest) && meant_magic(rest).is_none()),
         _ if magic.takes_cell() => reader.take(reader.rest.len()),
         _ => "",
     };
@@ -95,7 +94,7 @@ impl<'a> Reader<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
-        self.line += taken.matches('\n').count();
+        self.line += Input::lines(taken).count() - 1;
         taken
     }
 
@@ -116,7 +115,7 @@ impl<'a> Reader<'a> {
 /// The length of the first statement, and whether it leaves a bracket open.
 fn statement_end(text: &str) -> (usize, bool) {
     let (mut end, mut depth) = (0, 0i64);
-    for line in text.split_inclusive('\n') {
+    for line in Input::lines(text) {
         if end > 0 && (depth <= 0 || is_magic(line)) {
             break;
         }
@@ -148,7 +147,7 @@ fn without_comment(line: &str) -> &str {
 }
 
 fn first_line(text: &str) -> &str {
-    text.split_inclusive('\n').next().unwrap_or_default()
+    Input::lines(text).next().unwrap_or_default()
 }
 
 fn is_magic(text: &str) -> bool {
@@ -160,5 +159,39 @@ fn is_blank(text: &str) -> bool {
 }
 
 fn is_statement(text: &str) -> bool {
-    !is_magic(text) && Input::of(first_line(text)) == Input::Statement
+    !is_magic(text)
+        && meant_magic(text).is_none()
+        && Input::of(first_line(text)) == Input::Statement
+}
+
+/// The magic that a line would call if it began with `%`, unless the line looks like a definition.
+fn meant_magic(text: &str) -> Option<&'static Magic> {
+    let line = without_comment(first_line(text)).trim();
+    let (word, rest) = line.split_at(line.find(|c| !is_name_part(c)).unwrap_or(line.len()));
+    let is_named = |magic: &&Magic| {
+        magic
+            .name
+            .trim_start_matches('%')
+            .eq_ignore_ascii_case(word)
+    };
+    let magic = TABLE.iter().find(is_named)?;
+    let parameters = rest.strip_prefix('(').and_then(|rest| rest.split_once(')'));
+    let defines = parameters
+        .map_or(rest, |pair| pair.1)
+        .trim()
+        .starts_with('=');
+    // With more on its line, `residuals` is a slip for the keyword.
+    (!defines && (rest.is_empty() || !magic.takes_cell())).then_some(magic)
+}
+
+/// The error for a magic without its `%`, if `expression` is one. The model's own names come first.
+pub fn missing_percent(expression: &str, state: &State) -> Option<CellError> {
+    let Magic { name, .. } = meant_magic(expression)?;
+    let word = name.trim_start_matches('%');
+    let typed = &expression.trim_start()[..word.len()];
+    describe(state, typed).is_none().then(|| {
+        CellError::usage(format!(
+            "`{typed}` is not declared; did you mean the magic `{name}`?\n`%help {word}` explains it."
+        ))
+    })
 }

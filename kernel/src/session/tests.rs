@@ -3,6 +3,7 @@
 mod cells;
 mod files;
 mod jacobian;
+mod lines;
 mod pictures;
 mod results;
 mod verify;
