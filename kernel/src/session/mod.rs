@@ -135,8 +135,9 @@ impl Context<'_> {
             Item::Magic(call) => (call.magic.run)(self, &call),
             Item::Statements(text, line) => magics::define::statements(self, text, line),
             Item::Expression(text, line) => {
-                self.out
-                    .value(magics::define::calculate(self.state, text, line)?);
+                let value = magics::define::calculate(self.state, text, line)
+                    .map_err(|error| cell::missing_percent(text, self.state).unwrap_or(error))?;
+                self.out.value(value);
                 Ok(())
             }
             Item::Help(magic) => {
