@@ -133,9 +133,9 @@ impl Model {
         parser::assignments(text)?.into_iter().map(read).collect()
     }
 
-    /// The value of a resolved expression without unknowns, given the values of its locals.
+    /// The value of a part of a row's formula without unknowns, given the values of its locals.
     pub(crate) fn constant(&self, expr: &Expr, locals: &[i64]) -> Option<Constant> {
-        let mut expander = self.expander();
+        let mut expander = self.row_expander();
         locals
             .iter()
             .for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));

@@ -1,7 +1,8 @@
 //! Expands sums, products, minima and maxima, gathering the constants of each into one.
 
-use super::expand::{Expander, Operand, undefined};
+use super::expand::{Expander, Operand};
 use super::program::{Node, Op};
+use super::refusals::undefined;
 use crate::constant::{Undefined, Value};
 use crate::lang::error::Result;
 use crate::lang::tree::{Binding, Clause, Expr, Fold, Part};

@@ -12,7 +12,7 @@ use super::scope::{Entry, Scope};
 use super::shapes::{Shapes, too_many_rows};
 use crate::lang::error::Result;
 use crate::lang::limits;
-use crate::lang::tree::{Clause, Expr, Form, Kind, List, Rows, Syntax, Unknowns};
+use crate::lang::tree::{Clause, Expr, Form, Kind, List, Name, Rows, Syntax, Unknowns};
 
 /// All of a model that does not depend on its region.
 #[derive(Debug)]
@@ -21,6 +21,8 @@ pub(super) struct Compiled {
     pub program: Program,
     /// One for each of `Syntax::row_statements`.
     pub groups: Vec<Group>,
+    /// The different numbers of unknowns that are declared above those statements.
+    pub places: Vec<usize>,
     pub start: Vec<Option<f64>>,
     /// For each data list by its symbol, the highest index that is used.
     pub highest: FxHashMap<usize, usize>,
@@ -68,7 +70,7 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
         syntax.statements.iter().map(|s| formula(&s.form)).collect();
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
     let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
-    let mut counts = [0; 3];
+    let (mut counts, mut places) = ([0; 3], Vec::new());
     for (statement, difference) in syntax.statements.iter().zip(&differences) {
         expander.declare(&statement.form)?;
         start.resize(expander.scope.variables.len(), None);
@@ -95,13 +97,16 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
             indices,
         });
         counts[role as usize] += shapes.rows - first;
+        places.push(expander.scope.variables.len());
     }
+    places.dedup();
     let Expander { scope, highest, .. } = expander;
     let program = shapes.into_program(scope.variables.len());
     Ok(Compiled {
         scope: scope.into_owned(),
         program,
         groups,
+        places,
         start,
         highest,
     })
@@ -111,13 +116,11 @@ impl<'a> Expander<'a> {
     fn declare(&mut self, form: &'a Form) -> Result<()> {
         let entry = match form {
             Form::Var(items, _) => {
-                // What was remembered may hold the `len` of a family that now grows.
-                self.memo = Memo::default();
-                for item in items {
-                    for index in self.indices(item)? {
-                        self.scope.to_mut().add_unknown(&item.name, index)?;
-                    }
+                for (name, index) in self.members(items)? {
+                    self.scope.to_mut().add_unknown(name, index)?;
                 }
+                // What was remembered may hold the `len` of a family that has grown.
+                self.memo = Memo::default();
                 return Ok(());
             }
             Form::Const(_, expr) => Entry::Const(self.constant(expr)?),
@@ -133,6 +136,21 @@ impl<'a> Expander<'a> {
         };
         self.scope.to_mut().entries.push(entry);
         Ok(())
+    }
+
+    /// The unknowns that a `var` statement declares, until they are more than a model may have.
+    pub(super) fn members(
+        &mut self,
+        items: &'a [Unknowns],
+    ) -> Result<Vec<(&'a Name, Option<i64>)>> {
+        let mut members = Vec::new();
+        for item in items {
+            if members.len() <= limits::UNKNOWNS {
+                let indices = self.indices(item)?.into_iter();
+                members.extend(indices.map(|index| (&item.name, index)));
+            }
+        }
+        Ok(members)
     }
 
     /// The index of each unknown in `item`, up to one more than a model may have.

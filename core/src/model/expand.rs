@@ -10,11 +10,13 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Memo;
 use super::program::{Node, Op};
+use super::refusals::{
+    fractional, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
+};
 use super::scope::{Entry, Scope};
 use crate::constant::{self, Folder, Undefined, Value};
 use crate::lang::error::{ModelError, Result, Span, clip};
-use crate::lang::limits::{self, grouped};
-use crate::lang::print;
+use crate::lang::limits;
 use crate::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
 
 /// An inexact constant takes about as long as this many plain steps.
@@ -53,6 +55,8 @@ pub(super) struct Expander<'a> {
     /// For each data list by its symbol, the highest index that was read.
     pub highest: FxHashMap<usize, usize>,
     pub steps: usize,
+    /// Where `len` is not to count all of a family: see [`Self::stand_at`].
+    lengths: FxHashMap<usize, Option<usize>>,
     depth: usize,
     /// Inexact constants that were made for rows which are finished, and so are freed.
     freed: usize,
@@ -71,8 +75,20 @@ impl<'a> Expander<'a> {
             point: None,
             highest: FxHashMap::default(),
             steps: 0,
+            lengths: FxHashMap::default(),
             depth: 0,
             freed: 0,
+        }
+    }
+
+    /// Evaluates what follows as if it stood at each of `places`, given as the number of unknowns
+    /// above them. All else in a scope stays as it is declared, but a family may grow. So whatever
+    /// evaluates part of a statement in the finished scope must call this first.
+    pub fn stand_at(&mut self, places: &[usize]) {
+        let lengths = self.scope.lengths_at(places);
+        if lengths != self.lengths {
+            self.lengths = lengths;
+            self.memo = Memo::default();
         }
     }
 
@@ -194,9 +210,7 @@ impl<'a> Expander<'a> {
             Kind::Name(name) if matches!(name.binding, Binding::Let(_)) => self.call(name, &[]),
             Kind::Name(name) => Ok(self.named(name)),
             Kind::Index(name, index) => self.indexed(name, index, &expr.span),
-            Kind::Len(name) => Ok(Operand::Constant(Value::integer(
-                self.scope.len(name) as i64
-            ))),
+            Kind::Len(name) => self.length(name, &expr.span),
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Apply(Builtin::Min, arguments) => self.extreme(Fold::Min, arguments),
             Kind::Apply(Builtin::Max, arguments) => self.extreme(Fold::Max, arguments),
@@ -274,6 +288,15 @@ impl<'a> Expander<'a> {
     }
 
     #[inline(never)]
+    fn length(&self, name: &Name, span: &Span) -> Result<Operand> {
+        let length = match name.binding.symbol().and_then(|s| self.lengths.get(&s)) {
+            Some(partial) => partial.ok_or_else(|| still_growing(name, span))?,
+            None => self.scope.len(name),
+        };
+        Ok(Operand::Constant(Value::integer(length as i64)))
+    }
+
+    #[inline(never)]
     fn negated(&mut self, inner: &'a Expr) -> Result<Operand> {
         Ok(match self.operand(inner)? {
             Operand::Constant(value) => Operand::Constant(self.folder.neg(value)),
@@ -348,68 +371,4 @@ impl<'a> Expander<'a> {
         let op = Op::Pow(self.node(base), self.node(exponent));
         Ok(Operand::Node(self.emit(op)))
     }
-}
-
-#[cold]
-pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
-    let text = clip(span.text().lines().next().unwrap_or(""));
-    match why {
-        Undefined::Because(reason) => span.error(format!("`{text}` is undefined: {reason}")),
-        Undefined::Borderline => span
-            .error(format!("it cannot be decided whether `{text}` is defined"))
-            .with_help(
-                "a constant in it is at or extremely near \
-                 the edge of a domain; write its exact value",
-            ),
-        Undefined::NearInteger => span
-            .error(format!(
-                "it cannot be decided whether the exponent in `{text}` is an integer"
-            ))
-            .with_help(
-                "that decides whether the base may be \
-                 negative; write the exponent's exact value",
-            ),
-        Undefined::HugeExponent => span.error("an integer exponent may be at most 2^30 in size"),
-    }
-}
-
-#[cold]
-fn fractional(value: &Value, span: &Span) -> ModelError {
-    let value = value.exact().map_or_else(
-        || format!("about {}", value.enclosure().mid()),
-        print::number,
-    );
-    let error = span.error(format!(
-        "an index must be exactly a whole number, but this is {}",
-        clip(&value)
-    ));
-    error.with_help("for other steps, scale the index: `f(i/10) for i in 0..10`")
-}
-
-#[cold]
-fn too_many_steps(span: &Span) -> ModelError {
-    let message = format!(
-        "expanding `let`, `sum` and `for` takes more than {} steps",
-        grouped(limits::STEPS)
-    );
-    span.error(message)
-        .with_help("use shorter ranges, or name a repeated part with `const`")
-}
-
-#[cold]
-pub(super) fn too_many_operations() -> ModelError {
-    let message = format!(
-        "the expanded model has more than {} operations",
-        grouped(limits::OPERATIONS)
-    );
-    ModelError::new(message)
-        .with_help("use shorter sums; rows that `for` makes from one formula count only once")
-}
-
-#[cold]
-fn too_deep(span: &Span) -> ModelError {
-    span.error(format!(
-        "with each `let` put in place, the expression is more than {} operations deep",
-        grouped(limits::DEPTH)
-    ))
 }

@@ -2,17 +2,29 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::declare;
-use super::region::{Missing, rewrite};
+use super::region::{Missing, counts_unknowns, rewrite};
 use crate::lang::error::{ModelError, Result, clip};
 use crate::lang::parser::RegionChange;
 use crate::lang::print;
 use crate::lang::resolve::resolve;
-use crate::lang::tree::{Form, List, Name, Statement, Syntax};
+use crate::lang::tree::{Builtin, Expr, Form, List, Name, Statement, Syntax};
 
+/// What tells statements apart. `ln` is printed as `log`, which may be the model's own function, so
+/// a statement with such a name is taken as it was typed.
 fn text(statement: &Statement) -> String {
+    let mut is_alias = |expr: &Expr| {
+        let name = expr.called().unwrap_or_default();
+        Builtin::named(name).is_some_and(|builtin| builtin.name() != name)
+    };
+    let expressions = statement.form.expressions();
+    if !matches!(statement.form, Form::Var(..))
+        && expressions.iter().any(|e| e.find(&mut is_alias).is_some())
+    {
+        return statement.span.text().to_owned();
+    }
     print::statement(&statement.form, usize::MAX)
 }
 
@@ -25,25 +37,27 @@ pub(super) fn same(a: &Statement, b: &Statement) -> bool {
     }
 }
 
-/// A known row is skipped, a known `const`, `data` or `let` is replaced, and a known unknown gets
+/// A known row or `var` is skipped, a known `const`, `data` or `let` is replaced, and a known unknown gets
 /// the new bounds.
 pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
     let mut statements = old.statements.clone();
-    let rows: FxHashSet<String> = old
-        .row_statements
-        .iter()
-        .map(|&at| text(&statements[at]))
-        .collect();
+    let is_kept = |statement: &&Statement| matches!(statement.form, Form::Rows(..) | Form::Var(..));
+    let kept: FxHashSet<String> = statements.iter().filter(is_kept).map(text).collect();
     let known: FxHashSet<&str> = old
         .symbols
         .iter()
         .map(|symbol| &*symbol.name.text)
         .collect();
-    let mut changes = Vec::new();
+    let (mut changes, mut changed) = (Vec::new(), FxHashSet::default());
     for mut statement in new {
-        if matches!(statement.form, Form::Rows(..)) && rows.contains(&text(&statement)) {
+        let names = statement.form.declared();
+        if is_kept(&&statement)
+            && kept.contains(&text(&statement))
+            && !names.iter().any(|name| changed.contains(&name.text))
+        {
             continue;
         }
+        changed.extend(names.iter().map(|name| name.text.clone()));
         match &mut statement.form {
             Form::Var(items, bounds) => {
                 let is_unknown = |name: &str| {
@@ -53,18 +67,22 @@ pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
                             Form::Var(..)
                         )
                 };
-                let unknowns = items
+                let unknowns: Vec<_> = items
                     .extract_if(.., |item| is_unknown(&item.name.text))
                     .collect();
-                changes.push(RegionChange {
-                    unknowns,
-                    bounds: (**bounds).clone(),
-                });
+                let bounds = bounds.clone();
                 if let Some(item) = items.iter().find(|item| known.contains(&*item.name.text)) {
                     return Err(kind_changed(&item.name));
                 }
+                let span = statement.span.clone();
                 if !items.is_empty() {
                     statements.push(statement);
+                }
+                if !unknowns.is_empty() {
+                    let form = Form::Var(Vec::new(), bounds.clone());
+                    statements.push(Statement { form, span });
+                    let bounds = *bounds;
+                    changes.push(RegionChange { unknowns, bounds });
                 }
             }
             Form::Const(name, _) | Form::Data(name, _) | Form::Let(name, ..)
@@ -74,23 +92,22 @@ pub(super) fn merge(old: &Syntax, new: Vec<Statement>) -> Result<Syntax> {
                 if matches!(statements[position].form, Form::Var(..)) {
                     return Err(kind_changed(name));
                 }
+                let is_new = !same(&statements[position], &statement);
                 statements[position] = statement;
-                hoist_for(&mut statements, position);
+                if is_new {
+                    hoist_for(&mut statements, position)?;
+                }
             }
             Form::Start(_) => add_start(&mut statements, old.statements.len(), statement),
             _ => statements.push(statement),
         }
     }
-    let merged = resolve(statements)?;
-    if changes.iter().all(|change| change.unknowns.is_empty()) {
-        return Ok(merged);
+    let mut merged = resolve(statements)?;
+    while !changes.is_empty() {
+        let scope = declare(&merged)?;
+        merged = resolve(rewrite(&merged, &scope, &mut changes, Missing::Declare)?)?;
     }
-    resolve(rewrite(
-        &merged,
-        &declare(&merged)?,
-        changes,
-        Missing::Declare,
-    )?)
+    Ok(merged)
 }
 
 /// The position of the statement that declares a known name.
@@ -114,7 +131,7 @@ fn kind_changed(name: &Name) -> ModelError {
 }
 
 /// Moves the declarations that the statement at `position` needs from below it to just above it.
-fn hoist_for(statements: &mut Vec<Statement>, position: usize) {
+fn hoist_for(statements: &mut Vec<Statement>, position: usize) -> Result<()> {
     let mut wanted = FxHashSet::default();
     let note_names = |statement: &Statement, wanted: &mut FxHashSet<Arc<str>>| {
         for expr in statement.form.expressions() {
@@ -127,7 +144,11 @@ fn hoist_for(statements: &mut Vec<Statement>, position: usize) {
     note_names(&statements[position], &mut wanted);
     let own = statements[position].form.declared()[0].text.clone();
     let (mut needed, mut others) = (Vec::new(), Vec::new());
+    let (mut counts, mut moves_unknowns) = (counts_unknowns(statements), false);
+    let parted = declared_in_parts(statements, &counts);
+    let redefinition = statements[position].span.clone();
     for statement in statements.drain(position + 1..).rev() {
+        let counts = counts.pop() == Some(true);
         // One that itself uses the redefined name stays below; the match may be a mere parameter.
         let uses_own = || {
             statement
@@ -143,14 +164,37 @@ fn hoist_for(statements: &mut Vec<Statement>, position: usize) {
             .any(|name| wanted.contains(&name.text))
             && !uses_own()
         {
+            let mut names = statement.form.declared().into_iter();
+            moves_unknowns |= names.any(|name| parted.contains(&name.text));
             note_names(&statement, &mut wanted);
             needed.push(statement);
+        } else if counts && moves_unknowns {
+            let error = redefinition.error(format!(
+                "this needs unknowns that are declared below `{}`, whose `len` would change",
+                clip(&text(&statement))
+            ));
+            return Err(error.with_help("define the model afresh, with all its unknowns first"));
         } else {
             others.push(statement);
         }
     }
     statements.splice(position..position, needed.into_iter().rev());
     statements.extend(others.into_iter().rev());
+    Ok(())
+}
+
+/// The families that are declared both above and below a statement that counts unknowns.
+fn declared_in_parts(statements: &[Statement], counts: &[bool]) -> FxHashSet<Arc<str>> {
+    let (mut first, mut parted, mut counted) = (FxHashMap::default(), FxHashSet::default(), 0);
+    for (statement, &counts) in statements.iter().zip(counts) {
+        counted += usize::from(counts);
+        for name in statement.form.declared() {
+            if *first.entry(&name.text).or_insert(counted) < counted {
+                parted.insert(name.text.clone());
+            }
+        }
+    }
+    parted
 }
 
 /// Later guesses win, so a repeated `start` moves to the end if another one came after it.

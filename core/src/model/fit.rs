@@ -138,7 +138,7 @@ impl Fit {
         if !continuous || point.len() != self.model.variables().len() {
             return None;
         }
-        let mut expander = self.model.expander();
+        let mut expander = self.model.row_expander();
         expander.point = Some(point.iter().map(|&x| exact(x)).collect::<Option<_>>()?);
         let height = |&at: &f64| number(exact(at).and_then(|at| value(&mut expander, curve, at)));
         Some(abscissas.iter().map(height).collect())
@@ -146,7 +146,7 @@ impl Fit {
 
     /// One expression of each series, at each of its rows.
     fn evaluate(&self, pick: fn(&Series) -> &Expr) -> Vec<f64> {
-        let mut expander = self.model.expander();
+        let mut expander = self.model.row_expander();
         let mut numbers = Vec::new();
         for series in &self.series {
             for row in self.model.statement_rows(series.statement) {

@@ -10,6 +10,7 @@ mod expand;
 mod extend;
 mod fit;
 pub(crate) mod program;
+mod refusals;
 mod region;
 mod relation;
 mod scope;
@@ -143,7 +144,7 @@ impl Model {
         let syntax = resolve(region::rewrite(
             &self.syntax,
             scope,
-            parser::region(changes)?,
+            &mut parser::region(changes)?,
             Missing::Refuse,
         )?)?;
         let region = Region::of(&syntax, scope)?;
@@ -251,8 +252,18 @@ impl Model {
         }
     }
 
+    /// For text that is typed below the last statement.
     fn expander(&self) -> Expander<'_> {
         Expander::new(&self.syntax, Cow::Borrowed(&self.compiled.scope))
+    }
+
+    /// For parts of the rows' formulas. It refuses a `len` on which the rows disagree.
+    fn row_expander(&self) -> Expander<'_> {
+        let mut expander = self.expander();
+        if self.compiled.places != [self.variables().len()] {
+            expander.stand_at(&self.compiled.places);
+        }
+        expander
     }
 }
 

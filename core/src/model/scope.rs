@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
 
 use crate::constant::Value;
 use crate::lang::error::{Result, Span, clip};
@@ -97,6 +98,23 @@ impl Scope {
             Entry::Values(values) => values.len(),
             _ => 1,
         }
+    }
+
+    /// The length of each family that is still to grow at one of `places`, or `None` if it differs
+    /// among them. A place is the number of unknowns that are declared above it. Above its first
+    /// member, only a bound can count a family, and then means all of it.
+    pub fn lengths_at(&self, places: &[usize]) -> FxHashMap<usize, Option<usize>> {
+        let length = |(symbol, entry): (usize, &Entry)| {
+            let Entry::Family(members) = entry else {
+                return None;
+            };
+            let above = |&place: &usize| members.values().filter(|&&n| place > n as usize).count();
+            let mut counts = places.iter().map(above).filter(|&count| count > 0);
+            let first = counts.next()?;
+            let length = counts.all(|count| count == first).then_some(first);
+            (length != Some(members.len())).then_some((symbol, length))
+        };
+        self.entries.iter().enumerate().filter_map(length).collect()
     }
 
     /// The error for an index that `name` does not have.

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::expand::{Code, too_many_operations};
+use super::expand::Code;
 use super::program::{Node, Op, Output, Place, Program, Role};
+use super::refusals::too_many_operations;
 use crate::constant::{Constant, Folder};
 use crate::lang::error::{ModelError, Result};
 use crate::lang::limits::{self, grouped};

@@ -13,6 +13,7 @@ mod mistakes;
 mod paper;
 mod planted;
 mod saving;
+mod scopes;
 mod search;
 mod stopped;
 mod tables;
