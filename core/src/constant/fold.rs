@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::rational::{self, MAX_BITS, ratio, size};
+use super::rational::{self, MAX_BITS, product, ratio, size};
 use super::refine::Folder;
 use super::value::Value::{Pi, Rational};
 use super::value::{Recipe, Value};
@@ -61,8 +61,10 @@ impl Folder {
 
     pub fn mul(&mut self, a: Value, b: Value) -> Value {
         match (a, b) {
-            (Rational(a), Rational(b)) if fits(&a, &b) => Rational(a * b),
-            (Pi(a), Rational(b)) | (Rational(a), Pi(b)) if fits(&a, &b) => Value::pi_times(a * b),
+            (Rational(a), Rational(b)) if fits(&a, &b) => Rational(product(a, b)),
+            (Pi(a), Rational(b)) | (Rational(a), Pi(b)) if fits(&a, &b) => {
+                Value::pi_times(product(a, b))
+            }
             // The other factor is a `Value`, so it is defined.
             (a, b) if a.is_zero() || b.is_zero() => Value::ZERO,
             (one, other) | (other, one) if one.is_one() => other,
@@ -201,6 +203,12 @@ impl Folder {
     }
 
     pub fn apply(&mut self, function: Function, x: Value) -> Folded {
+        // In a sum over j of cos(j*acos(t)), the inner call is the same in each term.
+        if let Some(latest) = self.latest.get(&function)
+            && latest.argument_of(function) == Some(&x)
+        {
+            return Ok(latest.clone());
+        }
         self.check_domain(function, &x)?;
         if let Some(exact) = special_value(function, &x) {
             return Ok(exact);
@@ -214,7 +222,9 @@ impl Folder {
             },
             (_, x) => x,
         };
-        Ok(self.real(Recipe::Call(function, x)))
+        let value = self.real(Recipe::Call(function, x));
+        self.latest.insert(function, value.clone());
+        Ok(value)
     }
 
     fn check_domain(&mut self, function: Function, x: &Value) -> Result<(), Undefined> {
@@ -325,6 +335,7 @@ fn special_value(function: Function, x: &Value) -> Option<Value> {
         (Log10, Rational(x)) => rational::log10(x).map(Rational),
         (Sqrt, Rational(x)) => rational::root(x, &2_u8.into()).map(Rational),
         (Atan, Rational(x)) if x.is_one() || *x == RBig::NEG_ONE => Some(Pi(x * ratio(1, 4))),
+        (_, Pi(k)) if *k.denominator() > UBig::from(6_u8) => None,
         (Sin, Pi(k)) => rational::sin_pi(k).map(Rational),
         (Cos, Pi(k)) => rational::sin_pi(&(k + half())).map(Rational),
         // At multiples of pi/4 the tangent, where defined, equals the sine of twice the angle.

@@ -14,6 +14,7 @@ mod refine;
 mod value;
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
@@ -35,7 +36,8 @@ pub(crate) struct Constant {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Identity {
-    Exact(RBig),
+    /// On the heap, so that the millions of cosines in a dense fit take less room.
+    Exact(Arc<RBig>),
     Formula(value::Digest),
 }
 
@@ -61,7 +63,7 @@ impl Constant {
     /// Whether this is what `value` finishes as.
     pub fn is(&self, value: &Value) -> bool {
         match (&self.identity, value.exact()) {
-            (Identity::Exact(number), exact) => Some(number) == exact,
+            (Identity::Exact(number), exact) => Some(&**number) == exact,
             (Identity::Formula(_), Some(_)) => false,
             (Identity::Formula(digest), None) => {
                 *digest == value.digest() && !self.enclosure.intersect(value.enclosure()).is_empty()
@@ -76,7 +78,7 @@ impl From<RBig> for Constant {
         Self {
             enclosure,
             nearest,
-            identity: Identity::Exact(number),
+            identity: Identity::Exact(number.into()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -94,15 +94,20 @@ pub(super) fn log10(number: &RBig) -> Option<RBig> {
 /// `number` modulo 2, in [-1, 1).
 pub(super) fn modulo_two(number: &RBig) -> RBig {
     let (top, bottom) = (number.numerator(), number.denominator().as_ibig());
-    let rest = IBig::from((top + bottom).rem_euclid(bottom << 1)) - bottom;
-    RBig::from_parts(rest, number.denominator().clone())
+    let turns = (top + bottom).div_euclid(bottom << 1);
+    number - (turns << 1)
+}
+
+/// `a * b`. A whole factor saves one of the two greatest common divisors.
+pub(super) fn product(a: RBig, b: RBig) -> RBig {
+    match (a, b) {
+        (whole, other) | (other, whole) if whole.is_int() => other * whole.into_parts().0,
+        (a, b) => a * b,
+    }
 }
 
 /// The sine of `multiple` times pi, if it is rational. By Niven's theorem it is then 0, ±1/2 or ±1.
 pub(super) fn sin_pi(multiple: &RBig) -> Option<RBig> {
-    if *multiple.denominator() > UBig::from(6_u8) {
-        return None;
-    }
     let sixths = modulo_two(multiple) * RBig::from(6);
     let sixths = i64::try_from(sixths.numerator())
         .ok()

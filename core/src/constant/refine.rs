@@ -47,6 +47,8 @@ pub(crate) struct Folder {
     /// The results of that work, since the same formula tends to come again.
     refined: FxHashMap<Digest, Constant>,
     recipes: usize,
+    /// The last inexact value of each function.
+    pub(super) latest: FxHashMap<Function, Value>,
     contradicted: bool,
 }
 

@@ -14,6 +14,10 @@ use crate::lang::error::Result;
 use crate::lang::limits;
 use crate::lang::tree::{Clause, Expr, Form, Kind, List, Name, Rows, Syntax, Unknowns};
 
+/// Each constant that differs from row to row may take this many steps beyond their limit. So a
+/// dense fit is bounded by its memory, while a runaway expansion still ends soon.
+const STEPS_PER_CONSTANT: usize = 30;
+
 /// All of a model that does not depend on its region.
 #[derive(Debug)]
 pub(super) struct Compiled {
@@ -218,7 +222,9 @@ impl<'a> Expander<'a> {
             // The indices are kept, so they count towards the limit too.
             expander.steps += 3 * clauses.len();
             let node = expander.row(expr)?;
-            shapes.push(role, node, &expander.code, &mut expander.folder)
+            shapes.push(role, node, &expander.code, &mut expander.folder)?;
+            expander.earned = STEPS_PER_CONSTANT * shapes.varying;
+            Ok(())
         })?;
         Ok(indices)
     }

@@ -55,6 +55,8 @@ pub(super) struct Expander<'a> {
     /// For each data list by its symbol, the highest index that was read.
     pub highest: FxHashMap<usize, usize>,
     pub steps: usize,
+    /// Steps that do not count towards their limit.
+    pub earned: usize,
     /// Where `len` is not to count all of a family: see [`Self::stand_at`].
     lengths: FxHashMap<usize, Option<usize>>,
     depth: usize,
@@ -75,6 +77,7 @@ impl<'a> Expander<'a> {
             point: None,
             highest: FxHashMap::default(),
             steps: 0,
+            earned: 0,
             lengths: FxHashMap::default(),
             depth: 0,
             freed: 0,
@@ -187,7 +190,7 @@ impl<'a> Expander<'a> {
     fn descend(&mut self, span: &Span) -> Result<()> {
         self.steps += 1;
         let recipes = self.folder.recipes();
-        if self.steps + STEPS_PER_RECIPE * recipes > limits::STEPS {
+        if self.steps + STEPS_PER_RECIPE * recipes > limits::STEPS + self.earned {
             return Err(too_many_steps(span));
         }
         if self.code.ops.len() + (recipes - self.freed) > limits::OPERATIONS {

@@ -15,6 +15,9 @@ use crate::lang::limits::{self, grouped};
 /// Fewer rows of one shape gain more from sharing operations with other rows than from lanes.
 const TALL: usize = 3;
 
+/// An exact constant counts as this many, since it takes more memory.
+const FRACTION: usize = 4;
+
 /// Rows whose code differs only in its constants.
 struct Shape {
     ops: Arc<[Op]>,
@@ -31,7 +34,10 @@ pub(super) struct Shapes {
     latest: usize,
     pub rows: usize,
     operations: usize,
+    /// The weight of the constants that are kept.
     constants: usize,
+    /// The constants that differ from row to row, less those of each shape's first row.
+    pub varying: usize,
 }
 
 pub(super) fn too_many_rows() -> ModelError {
@@ -54,7 +60,10 @@ impl Shapes {
             if matches!(&column[..], [only] if only.is(value)) {
                 continue;
             }
-            let weight = |constant: &Constant| constant.exact().map_or(1, limits::weight);
+            let weight = |constant: &Constant| {
+                let exact = constant.exact();
+                exact.map_or(1, |number| FRACTION * limits::weight(number))
+            };
             let constant = folder.finish(value)?;
             self.constants +=
                 weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
@@ -63,15 +72,20 @@ impl Shapes {
                     "the expanded model has more than {} constants",
                     grouped(limits::CONSTANTS)
                 ));
-                return Err(error
-                    .with_help("use fewer rows, or fewer constants that differ from row to row"));
+                return Err(error.with_help(format!(
+                    "use fewer rows, or fewer constants that differ from \
+                     row to row; a rational one counts as {FRACTION}"
+                )));
             }
-            match column.first().cloned() {
-                Some(first) if column.len() < height => column.resize(height, first),
-                Some(_) => {}
-                None => column.reserve_exact(1),
+            if column.len() < height {
+                column.resize(height, column[0].clone());
+            }
+            if column.len() == column.capacity() {
+                // Doubling could leave half of the memory unused.
+                column.reserve_exact(1 + height / 4);
             }
             column.push(constant);
+            self.varying += usize::from(height > 0);
         }
         shape.output.rows.push(self.rows as u32);
         self.rows += 1;
