@@ -29,8 +29,8 @@ pub(crate) const ROWS: usize = 500_000;
 pub(crate) const DATA: usize = 2_000_000;
 /// Operations in all formulas after expansion; rows of one shape count once.
 pub(crate) const OPERATIONS: usize = 2_000_000;
-/// Constants that a compiled model keeps. A very long number counts as several.
-pub(crate) const CONSTANTS: usize = 2_500_000;
+/// Constants that a compiled model keeps. An exact one counts as several.
+pub(crate) const CONSTANTS: usize = 10_000_000;
 /// Steps of expanding `let`, `sum` and `for`. A fuzzer would spend all its time reaching them.
 pub(crate) const STEPS: usize = if cfg!(fuzzing) { 30_000 } else { 30_000_000 };
 
