@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::calls::Memo;
 use super::expand::{Expander, Operand};
 use super::program::{Program, Role};
-use super::scope::{Entry, Scope};
+use super::scope::{Entry, Lengths, Scope};
 use super::shapes::{Shapes, too_many_rows};
 use crate::lang::error::Result;
 use crate::lang::limits;
@@ -25,8 +25,8 @@ pub(super) struct Compiled {
     pub program: Program,
     /// One for each of `Syntax::row_statements`.
     pub groups: Vec<Group>,
-    /// The different numbers of unknowns that are declared above those statements.
-    pub places: Vec<usize>,
+    /// What `len` means in those statements.
+    pub lengths: Lengths,
     pub start: Vec<Option<f64>>,
     /// For each data list by its symbol, the highest index that is used.
     pub highest: FxHashMap<usize, usize>,
@@ -107,10 +107,10 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
     let Expander { scope, highest, .. } = expander;
     let program = shapes.into_program(scope.variables.len());
     Ok(Compiled {
+        lengths: scope.lengths_at(&places),
         scope: scope.into_owned(),
         program,
         groups,
-        places,
         start,
         highest,
     })

@@ -13,7 +13,7 @@ use super::program::{Node, Op};
 use super::refusals::{
     fractional, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
 };
-use super::scope::{Entry, Scope};
+use super::scope::{Entry, Lengths, Scope};
 use crate::constant::{self, Folder, Undefined, Value};
 use crate::lang::error::{ModelError, Result, Span, clip};
 use crate::lang::limits;
@@ -57,8 +57,7 @@ pub(super) struct Expander<'a> {
     pub steps: usize,
     /// Steps that do not count towards their limit.
     pub earned: usize,
-    /// Where `len` is not to count all of a family: see [`Self::stand_at`].
-    lengths: FxHashMap<usize, Option<usize>>,
+    pub lengths: Lengths,
     depth: usize,
     /// Inexact constants that were made for rows which are finished, and so are freed.
     freed: usize,
@@ -78,7 +77,7 @@ impl<'a> Expander<'a> {
             highest: FxHashMap::default(),
             steps: 0,
             earned: 0,
-            lengths: FxHashMap::default(),
+            lengths: Lengths::default(),
             depth: 0,
             freed: 0,
         }
@@ -86,7 +85,7 @@ impl<'a> Expander<'a> {
 
     /// Evaluates what follows as if it stood at each of `places`, given as the number of unknowns
     /// above them. All else in a scope stays as it is declared, but a family may grow. So whatever
-    /// evaluates part of a statement in the finished scope must call this first.
+    /// evaluates part of a statement in the finished scope must say where it stands.
     pub fn stand_at(&mut self, places: &[usize]) {
         let lengths = self.scope.lengths_at(places);
         if lengths != self.lengths {

@@ -15,13 +15,13 @@ use crate::lang::tree::{Builtin, Expr, Form, List, Name, Statement, Syntax};
 /// What tells statements apart. `ln` is printed as `log`, which may be the model's own function, so
 /// a statement with such a name is taken as it was typed.
 fn text(statement: &Statement) -> String {
-    let mut is_alias = |expr: &Expr| {
-        let name = expr.called().unwrap_or_default();
-        Builtin::named(name).is_some_and(|builtin| builtin.name() != name)
-    };
+    let is_alias = |name: &str| Builtin::named(name).is_some_and(|builtin| builtin.name() != name);
+    let mut calls_alias = |expr: &Expr| expr.called().is_some_and(is_alias);
     let expressions = statement.form.expressions();
     if !matches!(statement.form, Form::Var(..))
-        && expressions.iter().any(|e| e.find(&mut is_alias).is_some())
+        && expressions
+            .iter()
+            .any(|e| e.find(&mut calls_alias).is_some())
     {
         return statement.span.text().to_owned();
     }

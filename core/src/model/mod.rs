@@ -260,9 +260,7 @@ impl Model {
     /// For parts of the rows' formulas. It refuses a `len` on which the rows disagree.
     fn row_expander(&self) -> Expander<'_> {
         let mut expander = self.expander();
-        if self.compiled.places != [self.variables().len()] {
-            expander.stand_at(&self.compiled.places);
-        }
+        expander.lengths.clone_from(&self.compiled.lengths);
         expander
     }
 }

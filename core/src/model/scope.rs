@@ -29,6 +29,9 @@ pub(super) enum Entry {
     Let,
 }
 
+/// By their symbols, the families of which `len` counts only a part. `None` is a count in doubt.
+pub(super) type Lengths = FxHashMap<usize, Option<usize>>;
+
 impl Scope {
     pub fn entry(&self, name: &Name) -> &Entry {
         &self.entries[name.binding.symbol().expect("a resolved global")]
@@ -100,10 +103,9 @@ impl Scope {
         }
     }
 
-    /// The length of each family that is still to grow at one of `places`, or `None` if it differs
-    /// among them. A place is the number of unknowns that are declared above it. Above its first
-    /// member, only a bound can count a family, and then means all of it.
-    pub fn lengths_at(&self, places: &[usize]) -> FxHashMap<usize, Option<usize>> {
+    /// The lengths on which `places` agree. A place is the number of unknowns that are declared
+    /// above it. Above its first member only a bound can count a family, and then means all of it.
+    pub fn lengths_at(&self, places: &[usize]) -> Lengths {
         let length = |(symbol, entry): (usize, &Entry)| {
             let Entry::Family(members) = entry else {
                 return None;
