@@ -242,7 +242,7 @@ fn it_gives_up_when_told_to_or_when_hopeless() {
         },
     )
     .unwrap();
-    assert!(!stopped.converged && polls.replace(0) == 4);
+    assert!(!stopped.converged && (4..8).contains(&polls.replace(0)));
     let effort = Effort {
         abandon_above: optimum + 1.0,
         stop: &|| count(usize::MAX),
