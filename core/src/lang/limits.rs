@@ -10,6 +10,11 @@ pub(crate) const LINE_BYTES: usize = 1 << 20;
 /// Bytes in the sheets of a workbook, unpacked.
 #[cfg(feature = "xlsx")]
 pub(crate) const SHEET_BYTES: usize = 200 << 20;
+/// Cells in the sheets of an xls or ods workbook, which is held in memory whole.
+#[cfg(feature = "xlsx")]
+pub(crate) const HELD_CELLS: usize = 4_000_000;
+/// Rows above the headings of a table, or between them and the rows that are asked for.
+pub(crate) const PREAMBLE: usize = 500;
 /// Columns that one statement reads.
 pub(crate) const COLUMNS: usize = 200;
 /// Operands in the text of a model, apart from plain numbers in `data` lists.

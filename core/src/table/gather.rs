@@ -1,30 +1,17 @@
 //! Takes the requested cells from each data row, and reads them as numbers.
 
-use super::layout::{Layout, Strictness};
+use super::layout::{Fit, Layout};
+use super::mark::Hints;
 use super::number::{Reading, is_missing, is_number};
-use super::{Cell, Mark, Numbers, Remark, Request, Row, Scan};
+use super::summary::Labels;
+use super::{COMMA, Cell, Kind, Mark, Numbers, Remark, Request, Row, Scan, TAB, UNCALCULATED};
 use crate::constant::decimal::{BadNumeral, MAX_DIGITS};
 use crate::lang::error::{ModelError, Result, clip, printable};
 use crate::lang::limits::{self, grouped};
 use crate::lang::print;
 
-/// Labels of a row that sums up the ones above it.
-const SUMMARIES: [&str; 14] = [
-    "total",
-    "totals",
-    "grand total",
-    "subtotal",
-    "sum",
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "summe",
-    "gesamt",
-    "somme",
-    "totale",
-    "合计",
-];
+const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it; \
+    or replace the formulas by their values";
 
 struct Gatherer<'a> {
     layout: &'a Layout,
@@ -35,8 +22,8 @@ struct Gatherer<'a> {
     skipped: Vec<usize>,
     /// The cells in the first data row, empty ones included.
     width: usize,
-    /// The first row with a label such as `Total`: its place among the data rows, and the label.
-    summary: Option<(usize, String)>,
+    labels: Labels,
+    hints: Hints,
 }
 
 /// `place` names the sheet, if there is one.
@@ -54,7 +41,8 @@ pub(super) fn gather(
         cells: Vec::new(),
         skipped,
         width: 0,
-        summary: None,
+        labels: Labels::default(),
+        hints: Hints::default(),
     };
     let range = request.rows.clone().unwrap_or(0..=usize::MAX);
     scan(&mut |row| {
@@ -64,16 +52,17 @@ pub(super) fn gather(
         Ok(row.number < *range.end())
     })?;
     gatherer.check_ending()?;
+    gatherer.check_formulas()?;
     gatherer.numbers(place)
 }
 
 impl Gatherer<'_> {
     fn take(&mut self, row: &Row) -> Result<()> {
-        if row.remark != Remark::No {
+        if row.remark != Remark::No || self.layout.passes_over(row) {
             return self.skip(row);
         }
         self.check_width(row)?;
-        if self.cells.len() + self.layout.columns.len() > limits::DATA {
+        if self.cells.len() + self.layout.positions.len() > limits::DATA {
             let error = self.request.row_error(
                 row.number,
                 format!(
@@ -83,32 +72,22 @@ impl Gatherer<'_> {
             );
             return Err(error.with_help("read a part, as in `rows 2..100001` after the file name"));
         }
-        for (column, (position, _)) in self.layout.columns.iter().enumerate() {
+        for (column, position) in self.layout.positions.iter().enumerate() {
             let cell = row.cells.get(*position).cloned().unwrap_or_default();
             if cell.reading() == Reading::NoNumber {
                 return Err(self.no_number(row, column));
             }
             self.cells.push(cell);
         }
-        let sums_up = |cell: &&Cell| {
-            SUMMARIES
-                .iter()
-                .any(|word| cell.text.trim_end_matches(':').eq_ignore_ascii_case(word))
-        };
-        if self.summary.is_none() {
-            self.summary = row
-                .cells
-                .iter()
-                .find(sums_up)
-                .map(|label| (self.rows.len(), label.text.clone()));
-        }
+        self.labels.see(row, self.rows.len());
+        self.hints.see(row);
         self.rows.push(row.number);
         Ok(())
     }
 
     fn skip(&mut self, row: &Row) -> Result<()> {
-        let labelled = |(position, _): &(usize, _)| *position > 0 && is_number(row.cell(*position));
-        if row.remark == Remark::Perhaps && self.layout.columns.iter().all(labelled) {
+        let labelled = |&position: &usize| position > 0 && is_number(row.cell(position));
+        if row.remark == Remark::Perhaps && self.layout.positions.iter().all(labelled) {
             let error = self.request.row_error(
                 row.number,
                 "this may be a comment, or a sample whose label starts like one",
@@ -125,38 +104,74 @@ impl Gatherer<'_> {
     fn check_width(&mut self, row: &Row) -> Result<()> {
         let Layout {
             model,
-            strictness,
-            columns,
+            separator,
+            positions,
             ..
         } = self.layout;
         let (wanted, found) = (model.cells.len(), row.cells.len());
         if self.rows.is_empty() {
             self.width = found;
         }
-        // A split number pushes only an empty cell over the end if the last column is for remarks.
-        let last_is_read = columns.iter().any(|column| column.0 + 1 == wanted);
-        let (shifted, help) = match strictness {
-            Strictness::Exact => (
-                found != wanted,
-                "where blanks separate the cells, none may be \
-                 empty, and text with a space needs quotes",
-            ),
-            Strictness::Comma => (
-                row.filled() > wanted || (found > wanted.max(self.width) && !last_is_read),
+        let (slipped, help) = match *separator {
+            // A split number pushes only an empty cell over the end if the last column is for remarks.
+            COMMA => (
+                found > wanted.max(self.width) && !positions.contains(&(wanted - 1)),
                 "a number or text with a comma in it needs \
                  quotes; or save the file with semicolons or tabs",
             ),
-            Strictness::Plain | Strictness::Semicolon => (
-                row.filled() > wanted,
+            // Where tabs align the columns, a long number takes the place of one.
+            TAB if found < self.width => (
+                positions.iter().any(|&at| {
+                    (1..at).any(|at| model.cell(at).is_empty() && !row.cell(at).is_empty())
+                }),
+                "put a single tab between the cells, and as many in every row",
+            ),
+            _ if separator.hides_empty_cells() => (
+                false,
+                "where blanks separate the cells, none may be \
+                 empty, and text with a space needs quotes",
+            ),
+            _ => (
+                false,
                 "give every column a heading, and quote text that holds the separator",
             ),
         };
-        if shifted && row.cells.iter().any(|cell| is_number(&cell.text)) {
-            let problem = format!(
-                "it has {found} cells, but row {} has {wanted}",
-                model.number
-            );
-            return Err(self.request.row_error(row.number, problem).with_help(help));
+        if !((slipped || self.layout.fit_of(row) == Fit::No) && row.has_numbers()) {
+            return Ok(());
+        }
+        let problem = format!(
+            "it has {found} cells, but row {} has {wanted}",
+            model.number
+        );
+        let mut error = self.request.row_error(row.number, problem).with_help(help);
+        if self.layout.headed && self.rows.is_empty() && found == wanted + 1 {
+            let (list, place) = (&self.request.columns[0].list, positions[0] + 1);
+            error = error.with_note(format!(
+                "write `{list} = column {}` if the first column has no heading, \
+                 or `{list} = column {place}` if the last has none",
+                place + 1
+            ));
+        }
+        Err(error)
+    }
+
+    /// Programs that write formulas store 0 for each. One real result in a column clears it.
+    fn check_formulas(&self) -> Result<()> {
+        let width = self.layout.positions.len();
+        for column in 0..width {
+            let kinds = || {
+                self.cells[column..]
+                    .iter()
+                    .step_by(width)
+                    .map(|cell| cell.kind)
+            };
+            if let Some(index) = kinds().position(|kind| kind == Kind::Placeholder)
+                && kinds().all(|kind| kind != Kind::Calculated)
+            {
+                let problem = "the formulas were never calculated, and each stores 0";
+                let error = self.cell_error(self.rows[index], column, problem);
+                return Err(error.with_help(RECALCULATE));
+            }
         }
         Ok(())
     }
@@ -170,14 +185,12 @@ impl Gatherer<'_> {
             };
             return Err(self.request.error(format!("there are no data rows{scope}")));
         }
-        match &self.summary {
-            // A label that comes earlier is a category. Naming the rows settles it either way.
-            Some((index @ 1.., label))
-                if index + 4 >= self.rows.len() && self.request.rows.is_none() =>
-            {
+        match self.labels.summary(self.rows.len()) {
+            // Naming the rows settles it either way.
+            Some((index, label)) if self.request.rows.is_none() => {
                 let (first, last) = (self.rows[0], self.rows[index - 1]);
                 let error = self.request.row_error(
-                    self.rows[*index],
+                    self.rows[index],
                     format!("\"{label}\" looks like a summary, not a sample"),
                 );
                 Err(error.with_help(format!(
@@ -190,9 +203,10 @@ impl Gatherer<'_> {
     }
 
     fn column_name(&self, column: usize) -> String {
-        match &self.layout.columns[column] {
-            (position, Some(heading)) => format!("column {} (\"{}\")", position + 1, clip(heading)),
-            (position, None) => format!("column {}", position + 1),
+        let position = self.layout.positions[column];
+        match self.layout.heading(position) {
+            Some(heading) => format!("column {} (\"{}\")", position + 1, clip(heading)),
+            None => format!("column {}", position + 1),
         }
     }
 
@@ -206,14 +220,18 @@ impl Gatherer<'_> {
 
     /// The error for the gathered cell of this index.
     fn error_at(&self, index: usize, problem: &str) -> ModelError {
-        let count = self.layout.columns.len();
+        let count = self.layout.positions.len();
         let problem = format!("\"{}\" {problem}", clip(&self.cells[index].text));
         self.cell_error(self.rows[index / count], index % count, &problem)
     }
 
     fn no_number(&self, row: &Row, column: usize) -> ModelError {
-        let text = row.cell(self.layout.columns[column].0);
+        let text = row.cell(self.layout.positions[column]);
         let (problem, mend) = match text {
+            UNCALCULATED => (
+                "the formula has no stored result".into(),
+                "recalculate and save the workbook",
+            ),
             "" => ("the cell is empty".into(), "fill it in"),
             _ if is_missing(text) => (
                 format!("\"{}\" is no finite number", clip(text)),
@@ -235,49 +253,29 @@ impl Gatherer<'_> {
             .with_help(help)
     }
 
-    /// The decimal mark, from the cells that can be read in only one way.
     fn mark(&self) -> Result<Mark> {
-        let readings: Vec<Reading> = self.cells.iter().map(Cell::reading).collect();
-        let shown = readings.iter().find_map(|reading| match reading {
-            Reading::Only { mark, .. } => Some(*mark),
-            _ => None,
-        });
-        let usual = (self.layout.strictness != Strictness::Semicolon).then_some(Mark::Point);
-        let mark = shown.or(self.layout.mark).or(usual);
-        // A mark between thousands is believed only if some cell leaves no doubt about it.
-        let groups = readings
-            .iter()
-            .any(|reading| matches!(reading, Reading::Only { grouped: true, .. }));
-        for (index, &reading) in readings.iter().enumerate() {
-            if let Reading::Either(seen) = reading
-                && mark != Some(seen)
-                && !groups
-            {
-                let [decimal, whole] = [seen, seen.other()].map(|mark| {
-                    self.cells[index]
-                        .value(mark)
-                        .map_or_else(|_| String::new(), |n| print::number(&n))
-                });
-                let help = format!(
-                    "after the file name, write `decimal \"{}\"` \
-                     for {decimal}, or `decimal \"{}\"` for {whole}",
-                    seen.symbol(),
-                    seen.other().symbol()
-                );
-                return Err(self
-                    .error_at(
-                        index,
-                        &format!("is ambiguous: it may mean {decimal} or {whole}"),
-                    )
-                    .with_help(help));
-            }
-        }
-        Ok(mark.unwrap_or(Mark::Point))
+        let (width, separator) = (self.layout.positions.len(), self.layout.separator);
+        let settled = self.hints.settle(&self.cells, width, separator);
+        settled.map_err(|(index, seen)| {
+            let [decimal, whole] = [seen, seen.other()].map(|mark| {
+                self.cells[index]
+                    .value(mark)
+                    .map_or_else(|_| String::new(), |n| print::number(&n))
+            });
+            let help = format!(
+                "after the file name, write `decimal \"{}\"` \
+                 for {decimal}, or `decimal \"{}\"` for {whole}",
+                seen.symbol(),
+                seen.other().symbol()
+            );
+            let problem = format!("is ambiguous: it may mean {decimal} or {whole}");
+            self.error_at(index, &problem).with_help(help)
+        })
     }
 
     fn numbers(&self, place: &str) -> Result<Vec<Numbers>> {
         let mark = self.request.decimal.map_or_else(|| self.mark(), Ok)?;
-        let mut columns = vec![Vec::new(); self.layout.columns.len()];
+        let mut columns = vec![Vec::new(); self.layout.positions.len()];
         let mut weight = 0;
         for (index, cell) in self.cells.iter().enumerate() {
             let value = cell.value(mark).map_err(|fault| match fault {
@@ -302,7 +300,7 @@ impl Gatherer<'_> {
                     "passes the limit on data, since very long numbers count as several",
                 ));
             }
-            columns[index % self.layout.columns.len()].push(value);
+            columns[index % self.layout.positions.len()].push(value);
         }
         let describe = |(column, values): (usize, Vec<_>)| Numbers {
             origin: self.origin(column, &values, mark, place),
@@ -350,6 +348,9 @@ impl Gatherer<'_> {
                 "; left out as text or comment: row{plural} {}",
                 rows.join(", ")
             );
+        }
+        if let Some(caveat) = &self.layout.caveat {
+            origin += &format!("; {caveat}");
         }
         printable(&origin) + "."
     }

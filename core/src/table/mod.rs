@@ -1,26 +1,33 @@
 //! Columns of numbers from data files, as people and spreadsheets save them.
 //!
-//! `encoding` turns bytes into text, and `text` or `workbook` gives the rows. `layout` finds the
-//! table among them, `gather` takes its cells, and `number` reads those. Whatever could be read in
-//! two ways is refused, and every row that is left out is reported.
+//! `file` gives the bytes, and `text` or `workbook` the rows. A file does not say which row holds
+//! its headings, or which cells they stand above, so `readings` lists each `Layout` that the first
+//! rows allow, and refuses the file if two of them disagree about a column that is read. `gather`
+//! then takes the cells, and `number` reads those. Every row that is left out is reported.
 
+#[cfg(feature = "xlsx")]
+mod archive;
 mod encoding;
+mod file;
 mod gather;
+mod headings;
 mod layout;
+mod lines;
+mod mark;
 mod number;
+mod readings;
+mod spellings;
+mod summary;
 mod text;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use dashu_ratio::RBig;
 
 use crate::lang::error::{ModelError, Result};
-use crate::lang::limits;
 
 pub(crate) use number::Mark;
 
@@ -56,6 +63,23 @@ pub(crate) struct Numbers {
     pub origin: String,
 }
 
+/// What stands between the cells of a row.
+#[derive(Clone, Copy, PartialEq)]
+enum Separator {
+    /// Nothing: each cell of a sheet has its own place.
+    #[cfg_attr(not(feature = "xlsx"), allow(dead_code))]
+    Grid,
+    /// Any run of spaces and tabs.
+    Blanks,
+    /// Any such run but a single space, which may then be part of a cell.
+    Gaps,
+    Byte(u8),
+}
+
+const COMMA: Separator = Separator::Byte(b',');
+const SEMICOLON: Separator = Separator::Byte(b';');
+const TAB: Separator = Separator::Byte(b'\t');
+
 /// A row that is not empty.
 #[derive(Clone)]
 struct Row {
@@ -63,14 +87,31 @@ struct Row {
     /// Without the mark of a comment.
     cells: Vec<Cell>,
     remark: Remark,
+    /// Its first line as a text file has it. Empty in a sheet.
+    line: String,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Cell {
     text: String,
-    /// Whether a spreadsheet stores it as a number, so that no locale applies.
-    stored: bool,
+    kind: Kind,
 }
+
+/// All kinds but `Text` are numbers that a spreadsheet stores, so that no locale applies.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[cfg_attr(not(feature = "xlsx"), allow(dead_code))]
+enum Kind {
+    #[default]
+    Text,
+    Typed,
+    /// The result of a formula.
+    Calculated,
+    /// The 0 of a formula in a workbook that may never have been calculated.
+    Placeholder,
+}
+
+/// The text of a formula that has no result.
+const UNCALCULATED: &str = "#UNCALCULATED!";
 
 /// Whether a row is a comment.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,6 +125,26 @@ enum Remark {
 /// Calls its argument on each row of a table in turn, until that returns false.
 type Scan<'a> = dyn FnMut(&mut dyn FnMut(Row) -> Result<bool>) -> Result<()> + 'a;
 
+impl Separator {
+    /// Whether an empty cell leaves no trace, and so would shift the cells after it.
+    fn hides_empty_cells(self) -> bool {
+        matches!(self, Self::Blanks | Self::Gaps)
+    }
+
+    fn is_white_space(self) -> bool {
+        self == TAB || self.hides_empty_cells()
+    }
+}
+
+impl Cell {
+    fn text(text: &str) -> Self {
+        Self {
+            text: text.into(),
+            kind: Kind::Text,
+        }
+    }
+}
+
 impl Row {
     fn cell(&self, position: usize) -> &str {
         self.cells.get(position).map_or("", |cell| &cell.text)
@@ -96,6 +157,10 @@ impl Row {
             .rposition(|cell| !cell.text.is_empty())
             .map_or(0, |last| last + 1)
     }
+
+    fn has_numbers(&self) -> bool {
+        self.cells.iter().any(|cell| number::is_number(&cell.text))
+    }
 }
 
 impl Request {
@@ -106,74 +171,52 @@ impl Request {
     fn row_error(&self, row: usize, problem: impl AsRef<str>) -> ModelError {
         ModelError::new(format!("{}, row {row}: {}", self.name, problem.as_ref()))
     }
+
+    /// The first row asked for, or 0.
+    fn start(&self) -> usize {
+        self.rows.as_ref().map_or(0, |rows| *rows.start())
+    }
+
+    fn asks_for(&self, row: &Row) -> bool {
+        let rows = self.rows.as_ref();
+        rows.is_none_or(|rows| rows.contains(&row.number))
+    }
+
+    /// The columns that are chosen by a heading, and those headings.
+    fn headings(&self) -> impl Iterator<Item = (&Column, &str)> {
+        self.columns
+            .iter()
+            .filter_map(|column| match &column.choice {
+                Choice::Named(heading) => Some((column, &**heading)),
+                Choice::Position(_) => None,
+            })
+    }
 }
 
 /// Reads the requested columns.
 pub(crate) fn read(path: &Path, request: &Request) -> Result<Vec<Numbers>> {
-    let bytes = bytes(path)?;
-    match bytes[..] {
+    let bytes = file::bytes(path)?;
+    match file::format(&bytes) {
         #[cfg(feature = "xlsx")]
-        [b'P', b'K', 3, 4, ..] => workbook::read(&bytes, request),
+        file::Format::Workbook => workbook::read(&bytes, request),
         #[cfg(not(feature = "xlsx"))]
-        [b'P', b'K', 3, 4, ..] => Err(request
+        file::Format::Workbook => Err(request
             .error("this build reads no workbooks")
             .with_help("save the sheet as CSV, or enable the `xlsx` feature")),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            let error = request.error("this is an old Excel workbook, or one with a password");
-            Err(error.with_help("save it as .xlsx without a password, or as CSV"))
-        }
-        _ if request.sheet.is_some() => Err(request
+        file::Format::Foreign(name) => Err(request
+            .error(format!("{name} files are not read"))
+            .with_help("save the table as CSV, plain or compressed with gzip")),
+        file::Format::Text if request.sheet.is_some() => Err(request
             .error("a text file has no sheets")
             .with_help("leave out `sheet`")),
-        _ => text::read(&bytes, request),
+        file::Format::Text => text::read(&bytes, request),
     }
 }
 
 /// Reads a text file in any common encoding.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let decoded = encoding::decode(&bytes(path)?, None);
+    let decoded = encoding::decode(&file::bytes(path)?, None);
     decoded
         .map(|decoded| decoded.text)
         .map_err(|problem| ModelError::new(format!("{}: {problem}", path.display())))
-}
-
-fn bytes(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| {
-        file.take(limits::FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-    });
-    match read {
-        Ok(length) if length <= limits::FILE_BYTES => Ok(bytes),
-        Ok(_) => Err(ModelError::new(format!(
-            "{} is larger than the limit of {} MB",
-            path.display(),
-            limits::FILE_BYTES >> 20
-        ))),
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(not_found(path)),
-        Err(error) => Err(ModelError::new(format!(
-            "cannot read {}: {error}",
-            path.display()
-        ))),
-    }
-}
-
-fn not_found(path: &Path) -> ModelError {
-    let error = ModelError::new(format!("there is no file {}", path.display()));
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let (Some(directory), Some(name)) = (absolute.parent(), absolute.file_name()) else {
-        return error;
-    };
-    let entries = std::fs::read_dir(directory)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .take(1000);
-    let names: Vec<String> = entries
-        .map(|entry| entry.file_name().to_string_lossy().into_owned())
-        .collect();
-    match crate::lang::hints::closest(&name.to_string_lossy(), names.iter().map(String::as_str)) {
-        Some(similar) => error.with_help(format!("did you mean \"{similar}\"?")),
-        None => error.with_help(format!("it was looked for in {}", directory.display())),
-    }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use dashu_ratio::RBig;
 
-use super::Cell;
+use super::{Cell, Kind};
 use crate::constant::decimal::{self, BadNumeral};
 
 /// The decimal mark. The other of the two may then stand between thousands.
@@ -18,6 +18,8 @@ pub(crate) enum Mark {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reading {
     NoNumber,
+    /// A spreadsheet stores it as a number.
+    Stored,
     /// It has neither mark.
     Plain,
     /// It is a number only with this decimal mark; `grouped` if it has the other between thousands.
@@ -47,15 +49,18 @@ impl Mark {
 
 impl Cell {
     pub(super) fn value(&self, mark: Mark) -> Result<RBig, BadNumeral> {
-        let mark = if self.stored { Mark::Point } else { mark };
+        let mark = if self.kind == Kind::Text {
+            mark
+        } else {
+            Mark::Point
+        };
         decimal::parse(&numeral(&self.text, mark).ok_or(BadNumeral::Malformed)?)
     }
 
     pub(super) fn reading(&self) -> Reading {
-        if self.stored {
-            Reading::Plain
-        } else {
-            reading(&self.text)
+        match self.kind {
+            Kind::Text => reading(&self.text),
+            _ => Reading::Stored,
         }
     }
 }
@@ -142,11 +147,10 @@ pub(super) fn is_missing(text: &str) -> bool {
     const WORDS: [&str; 12] = [
         "nan", "na", "n/a", "n.a.", "null", "none", "missing", "inf", "infinity", "∞", "?", "error",
     ];
-    is_spreadsheet_error(text)
-        || WORDS.iter().any(|word| {
-            text.trim_start_matches(['+', '-'])
-                .eq_ignore_ascii_case(word)
-        })
+    let unsigned = text.trim_start_matches(['+', '-']);
+    let listed = WORDS.iter().any(|word| unsigned.eq_ignore_ascii_case(word));
+    // `nA` is nanoamperes.
+    is_spreadsheet_error(text) || (listed && text != "nA")
 }
 
 /// Whether a text is like `#N/A` or `#DIV/0!`.

@@ -1,14 +1,14 @@
-//! Tables in text files: finds the separator, and splits the lines into cells.
+//! Tables in text files: tries each separator that the file may have.
+
+use std::cmp::Reverse;
 
 use super::encoding::{self, Decoded};
-use super::layout::{self, Layout, Strictness};
-use super::number::{is_number, is_spreadsheet_error};
-use super::{Cell, Choice, Mark, Numbers, Remark, Request, Row, gather};
+use super::layout::{Fit, Layout};
+use super::lines::{SEPARATORS, scan};
+use super::number::is_number;
+use super::{COMMA, Mark, Numbers, Remark, Request, Row, Separator, TAB, gather, readings};
 use crate::lang::error::Result;
 use crate::lang::limits;
-
-/// Stands for any run of spaces and tabs.
-const BLANKS: u8 = b' ';
 
 pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
     let decode = |label| encoding::decode(bytes, label).map_err(|problem| request.error(problem));
@@ -26,7 +26,7 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
         ));
     }
     match (find_table(&text, request), guessed) {
-        (Ok(table), _) => table.gather(&text, request),
+        (Ok(layout), _) => gather(&text, &layout, request),
         (Err(error), None) => Err(error),
         // A heading with a single µ or ° is too little to guess the commonest code page from.
         (Err(error), Some(guess)) => {
@@ -35,81 +35,109 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
                 "the file was read as {guess}; name another \
                  after the file, as in `encoding \"gbk\"`"
             );
-            find_table(&text, request)
-                .map_err(|_| error.with_note(note))?
-                .gather(&text, request)
+            let layout = find_table(&text, request).map_err(|_| error.with_note(note))?;
+            gather(&text, &layout, request)
         }
     }
 }
 
-struct Table {
-    separator: u8,
-    layout: Layout,
+fn gather(text: &str, layout: &Layout, request: &Request) -> Result<Vec<Numbers>> {
+    gather::gather(
+        &mut |visit| scan(text, layout.separator, request, visit),
+        layout,
+        request,
+        "",
+    )
 }
 
-impl Table {
-    fn gather(&self, text: &str, request: &Request) -> Result<Vec<Numbers>> {
-        gather::gather(
-            &mut |visit| scan(text, self.separator, request, visit),
-            &self.layout,
-            request,
-            "",
-        )
-    }
-}
-
-/// Tries each separator. Headings settle which is right; without them, the most numbers do.
-fn find_table(text: &str, request: &Request) -> Result<Table> {
-    let start = request.rows.as_ref().map_or(0, |rows| *rows.start());
+fn find_table(text: &str, request: &Request) -> Result<Layout> {
+    let blank = text.len() - text.trim_start().len();
     let end = text
         .match_indices('\n')
-        .nth(start.saturating_add(layout::HEAD))
+        .skip(readings::head_end(request))
+        .find(|found| found.0 > blank)
         .map_or(text.len(), |found| found.0);
     let text = &text[..end];
-    let by_heading = request
-        .columns
-        .iter()
-        .any(|column| matches!(column.choice, Choice::Named(_)));
-    let (mut found, mut failures) = (Vec::new(), Vec::new());
+    let (mut found, mut failures, mut one_column) = (Vec::new(), Vec::new(), false);
     for separator in separators(text, request) {
-        let strictness = match separator {
-            BLANKS => Strictness::Exact,
-            b',' => Strictness::Comma,
-            b';' => Strictness::Semicolon,
-            _ => Strictness::Plain,
-        };
         // A fault in the quoting ends the head early; it is reported when the rows are gathered.
         let (head, fault) =
-            layout::head(&mut |visit| scan(text, separator, request, visit), request);
-        let numeric =
-            |row: &&Row| row.cells.len() > 1 && row.cells.iter().any(|cell| is_number(&cell.text));
+            readings::head(&mut |visit| scan(text, separator, request, visit), request);
+        let numeric = |row: &&Row| row.cells.len() > 1 && row.has_numbers();
         let plausible = head.iter().filter(numeric).count();
-        match Layout::find(&head, strictness, request) {
-            Ok(layout) => {
-                let score = if by_heading {
-                    usize::from(layout.fits)
-                } else {
-                    plausible.min(layout.numeric)
-                };
-                found.push(((score, layout.numeric > 0), Table { separator, layout }));
+        match readings::find(&head, separator, request) {
+            Ok(layouts) => {
+                one_column |= suggests_one_column(&layouts[0], &head, request);
+                found.extend(layouts.into_iter().map(|layout| (plausible, layout)));
             }
             Err(error) => failures.push((plausible, fault.unwrap_or(error))),
         }
     }
-    // Of equals, `max_by_key` takes the last, and the earliest separator should win.
-    match found.into_iter().rev().max_by_key(|pair| pair.0) {
-        Some((_, table)) => Ok(table),
-        None => Err(failures
-            .into_iter()
-            .rev()
-            .max_by_key(|pair| pair.0)
-            .expect("a separator was tried")
-            .1),
+    // Columns that are aligned by spaces have none between thousands.
+    found.retain(|(_, layout)| {
+        let mut cells = layout.samples.iter().flat_map(|sample| &sample.1);
+        layout.separator != Separator::Gaps
+            || (layout.fit == Fit::Exact && !cells.any(|cell| cell.contains(' ')))
+    });
+    // Tabs that give every row the same cells are no mere alignment, unless the headings have gaps.
+    let regular = |layout: &Layout| {
+        let cells = &layout.model.cells[..layout.model.filled()];
+        let mut inner = cells.iter().skip_while(|cell| cell.text.is_empty());
+        let telling = match layout.headed {
+            true => inner.all(|cell| !cell.text.is_empty()),
+            false => !layout.samples.is_empty(),
+        };
+        layout.separator == TAB && layout.fit == Fit::Exact && cells.len() > 1 && telling
+    };
+    if found
+        .iter()
+        .any(|(_, layout)| regular(layout) && !layout.weak)
+    {
+        found.retain(|(_, layout)| !layout.separator.hides_empty_cells());
     }
+    if found.is_empty() {
+        // Of equals, `max_by_key` takes the last, and the earliest separator should win.
+        let likeliest = failures.into_iter().rev().max_by_key(|pair| pair.0);
+        return Err(likeliest.expect("blanks were tried").1);
+    }
+    if request.headings().next().is_some() {
+        return readings::settle(found.into_iter().map(|pair| pair.1).collect(), request);
+    }
+
+    // Without headings, the separator that gives the most numbers is right.
+    let with = |wanted| found.iter().position(|pair| pair.1.separator == wanted);
+    if let (true, Some(two), Some(one)) = (one_column, with(COMMA), with(Separator::Blanks)) {
+        if request.decimal == Some(Mark::Comma) {
+            found.remove(two);
+        } else if let Some(error) = readings::conflict(&found[two].1, &found[one].1, request) {
+            return Err(error);
+        }
+    }
+    found.sort_by_key(|(plausible, layout)| {
+        let samples = layout.samples.len();
+        Reverse((samples.min(*plausible), samples > 0))
+    });
+    let best = found[0].1.separator;
+    let layouts = found.into_iter().map(|pair| pair.1).filter(|layout| {
+        layout.separator == best || (best.is_white_space() && layout.separator.is_white_space())
+    });
+    readings::settle(layouts.collect(), request)
+}
+
+/// Whether there is reason to take rows like `1,5` for a single column that has no heading.
+fn suggests_one_column(layout: &Layout, head: &[Row], request: &Request) -> bool {
+    let single = |row: &Row| row.remark == Remark::No && row.cells.len() == 1;
+    let reason = match request.decimal {
+        Some(mark) => mark == Mark::Comma,
+        None => head
+            .iter()
+            .any(|row| row.number + 1 >= layout.first && single(row)),
+    };
+    reason && !layout.headed && layout.positions[0] == 0 && layout.may_be_one_column(head)
 }
 
 /// The separators that the file may have, the likeliest first.
-fn separators(text: &str, request: &Request) -> Vec<u8> {
+fn separators(text: &str, request: &Request) -> Vec<Separator> {
     if let Some(declared) = declared_separator(text) {
         return vec![declared];
     }
@@ -123,19 +151,22 @@ fn separators(text: &str, request: &Request) -> Vec<u8> {
         && last
             .split_whitespace()
             .all(|cell| is_number(cell) && !cell.ends_with(','));
-    let order = if spaced || request.decimal == Some(Mark::Comma) {
-        *b"\t;| ,"
-    } else {
-        *b"\t;|, "
-    };
+    let mut order = SEPARATORS.to_vec();
+    if spaced || request.decimal == Some(Mark::Comma) {
+        order.sort_by_key(|&separator| separator == COMMA);
+    }
+    order.retain(|&separator| match separator {
+        Separator::Byte(byte) => text.as_bytes().contains(&byte),
+        Separator::Gaps => {
+            request.headings().next().is_some() && (text.contains("  ") || text.contains("\t\t"))
+        }
+        _ => true,
+    });
     order
-        .into_iter()
-        .filter(|&separator| separator == BLANKS || text.as_bytes().contains(&separator))
-        .collect()
 }
 
 /// Excel reads a first line such as `sep=;`.
-fn declared_separator(text: &str) -> Option<u8> {
+fn declared_separator(text: &str) -> Option<Separator> {
     match text
         .lines()
         .next()?
@@ -143,146 +174,8 @@ fn declared_separator(text: &str) -> Option<u8> {
         .strip_prefix("sep=")?
         .as_bytes()
     {
-        &[separator] if separator != b'"' => Some(separator),
+        b" " => Some(Separator::Blanks),
+        &[byte] if byte != b'"' => Some(Separator::Byte(byte)),
         _ => None,
     }
-}
-
-fn remark(line: &str) -> (Remark, &str) {
-    let line = line.trim_start_matches(' ');
-    let rule =
-        line.len() > 2 && line.contains("--") && line.chars().all(|c| "-=+|: \t".contains(c));
-    if rule || line.starts_with("```") || line.starts_with("sep=") {
-        return (Remark::Yes, "-");
-    }
-    let first_cell = line.split([',', ';', '\t', '|', ' ']).next().unwrap_or("");
-    match ["#", "%", "//"]
-        .iter()
-        .find_map(|mark| line.strip_prefix(mark))
-    {
-        Some(rest) if !is_spreadsheet_error(first_cell) => {
-            let label = rest.starts_with(|c: char| c.is_alphanumeric() || ",;|".contains(c));
-            (
-                if label { Remark::Perhaps } else { Remark::Yes },
-                rest.trim_start_matches(['#', '%', ' ', '\t']),
-            )
-        }
-        _ => (Remark::No, line),
-    }
-}
-
-/// The text as the CSV reader needs it, line for line: comments lose their marks and their lone
-/// quotes, and no space stands between a separator and a quote.
-fn prepare(text: &str, separator: u8) -> String {
-    let separator = char::from(separator);
-    let mut prepared = String::with_capacity(text.len() + 1);
-    for line in text.split('\n') {
-        match remark(line) {
-            (Remark::No, line) => prepared += line,
-            (_, rest) if rest.matches('"').count() % 2 == 1 => prepared += &rest.replace('"', ""),
-            (_, rest) => prepared += rest,
-        }
-        prepared.push('\n');
-    }
-    match separator {
-        ' ' => prepared.replace(['\t', '\u{a0}'], " "),
-        _ => prepared.replace(&format!("{separator} \""), &format!("{separator}\"")),
-    }
-}
-
-fn scan(
-    text: &str,
-    separator: u8,
-    request: &Request,
-    visit: &mut dyn FnMut(Row) -> Result<bool>,
-) -> Result<()> {
-    let prepared = prepare(text, separator);
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .from_reader(prepared.as_bytes());
-    let mut lines = text.split('\n').zip(1..);
-    let (mut record, mut start) = (csv::StringRecord::new(), 0);
-    while reader
-        .read_record(&mut record)
-        .map_err(|error| request.error(error.to_string()))?
-    {
-        let end = reader.position().byte() as usize;
-        let raw = prepared[start..end].trim_start_matches('\n');
-        let (line, number) = lines.nth(end - start - raw.len()).unwrap_or(("", 0));
-        start = end;
-        let more = raw.trim_end_matches('\n').matches('\n').count();
-        if more > 0 {
-            lines.nth(more - 1);
-            check_quotes(&record, separator).map_err(|problem| {
-                request
-                    .row_error(number, problem)
-                    .with_help("close the quote, or remove it")
-            })?;
-        }
-        let row = Row {
-            number,
-            cells: cells(&record, separator),
-            remark: remark(line).0,
-        };
-        if row.filled() > 0 && !visit(row)? {
-            break;
-        }
-    }
-    Ok(())
-}
-
-/// A stray quote would make one cell of the rows below it.
-fn check_quotes(
-    record: &csv::StringRecord,
-    separator: u8,
-) -> std::result::Result<(), &'static str> {
-    let like_a_row = |line: &str| {
-        let cells = || line.split(char::from(separator));
-        cells().count() >= record.len() && cells().any(|cell| is_number(cell.trim()))
-    };
-    let swallowed = record
-        .iter()
-        .flat_map(|cell| cell.split('\n').skip(1))
-        .any(like_a_row);
-    if swallowed {
-        Err("a quote is not closed, and would swallow the rows below")
-    } else {
-        Ok(())
-    }
-}
-
-fn cells(record: &csv::StringRecord, separator: u8) -> Vec<Cell> {
-    let mut cells: Vec<Cell> = Vec::with_capacity(record.len());
-    for field in record {
-        let text = tidy(field);
-        match cells.last_mut() {
-            _ if separator == BLANKS && text.is_empty() => {}
-            // The unit in `Time (s)` is no column of its own.
-            Some(heading)
-                if separator == BLANKS
-                    && text.starts_with(['(', '['])
-                    && heading.text.starts_with(char::is_alphabetic) =>
-            {
-                heading.text = format!("{} {text}", heading.text);
-            }
-            _ => cells.push(Cell {
-                text: text.into(),
-                stored: false,
-            }),
-        }
-    }
-    cells
-}
-
-/// A cell without the space, invisible marks and quotes around it.
-pub(super) fn tidy(cell: &str) -> &str {
-    let blank =
-        |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}'..='\u{200f}');
-    let cell = cell.trim_matches(blank);
-    let inside = ['"', '\'']
-        .iter()
-        .find_map(|&quote| cell.strip_prefix(quote)?.strip_suffix(quote));
-    inside.map_or(cell, |inside| inside.trim_matches(blank))
 }

@@ -1,50 +1,63 @@
-//! Tables in the sheets of an xlsx workbook.
+//! Tables in the sheets of an xlsx, xls or ods workbook.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
+use std::panic::catch_unwind;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{
+    Data, DataRef, Ods, OdsError, Range, Reader, Sheet, SheetType, SheetVisible, Xls, XlsError,
+    XlsOptions, Xlsx,
+};
 
-use super::layout::{self, Layout, Strictness, folded};
-use super::text::tidy;
-use super::{Cell, Choice, Numbers, Remark, Request, Row, gather};
+use super::archive::{self, Archive, damaged};
+use super::headings::folded;
+use super::layout::Layout;
+use super::lines::tidy;
+use super::{
+    Cell, Choice, Kind, Numbers, Remark, Request, Row, Scan, Separator, UNCALCULATED, file, gather,
+    readings,
+};
 use crate::lang::error::{ModelError, Result, clip};
 use crate::lang::limits;
-
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// The columns that a sheet can have.
 const COLUMNS: u32 = 16_384;
 
+/// xlsx is read cell by cell, and the others are held whole.
+enum Workbook<'a> {
+    Xlsx {
+        reader: Box<Xlsx<Cursor<&'a [u8]>>>,
+        /// Whether it asks to be calculated when it is opened.
+        stale: bool,
+    },
+    Xls(Box<Xls<Cursor<&'a [u8]>>>),
+    Ods(Box<Ods<Cursor<&'a [u8]>>>),
+}
+
 pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
-    check_size(bytes, request)?;
-    let mut workbook =
-        Workbook::new(Cursor::new(bytes)).map_err(|error| damaged(request, error))?;
+    let mut workbook = Workbook::open(bytes, request)?;
     let (mut found, mut failure) = (Vec::new(), None);
-    for sheet in sheets(&workbook, request)? {
-        let (head, fault) = layout::head(
-            &mut |visit| scan(&mut workbook, &sheet, request, visit),
-            request,
-        );
-        match Layout::find(&head, Strictness::Plain, request) {
-            Ok(layout) => found.push((sheet, layout)),
+    for sheet in sheets(workbook.sheets(), request)? {
+        let (head, fault) =
+            readings::head(&mut |visit| workbook.scan(&sheet, request, visit), request);
+        match readings::find(&head, Separator::Grid, request) {
+            Ok(layouts) => found.push((sheet, layouts)),
             Err(error) => {
                 _ = failure.get_or_insert_with(|| in_sheet(fault.unwrap_or(error), &sheet))
             }
         }
     }
-    if found.iter().any(|(_, layout)| layout.numeric > 0) {
-        found.retain(|(_, layout)| layout.numeric > 0);
+    let has_samples = |sheet: &(String, Vec<Layout>)| !sheet.1[0].samples.is_empty();
+    if found.iter().any(has_samples) {
+        found.retain(has_samples);
     }
-    match &found[..] {
+    match &mut found[..] {
         [] => Err(failure.unwrap_or_else(|| request.error("the workbook has no visible sheet"))),
-        [(sheet, layout)] => {
+        [(sheet, layouts)] => {
             let place = format!(", sheet \"{}\"", clip(sheet));
-            let numbers = gather::gather(
-                &mut |visit| scan(&mut workbook, sheet, request, visit),
-                layout,
-                request,
-                &place,
-            );
+            let numbers = readings::settle(std::mem::take(layouts), request).and_then(|layout| {
+                let scan: &mut Scan = &mut |visit| workbook.scan(sheet, request, visit);
+                gather::gather(scan, &layout, request, &place)
+            });
             numbers.map_err(|error| in_sheet(error, sheet))
         }
         [(first, _), (second, _), ..] => {
@@ -63,45 +76,8 @@ fn in_sheet(error: ModelError, sheet: &str) -> ModelError {
     error.with_note(format!("in sheet \"{}\"", clip(sheet)))
 }
 
-fn damaged(request: &Request, error: impl std::fmt::Display) -> ModelError {
-    let error = request.error(format!(
-        "this is no xlsx workbook, or a damaged one ({})",
-        clip(&error.to_string())
-    ));
-    error.with_help("save the sheet again, as .xlsx or CSV")
-}
-
-/// A small archive can unpack to any size. Sheets are read cell by cell, and may be larger than
-/// the parts that are held in memory whole.
-fn check_size(bytes: &[u8], request: &Request) -> Result<()> {
-    let mut archive =
-        zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(request, error))?;
-    let mut room = [limits::FILE_BYTES as u64, limits::SHEET_BYTES as u64];
-    for index in 0..archive.len() {
-        let part = archive
-            .by_index(index)
-            .map_err(|error| damaged(request, error))?;
-        let name = part.name().unwrap_or_default().to_lowercase();
-        if name.contains("media/") {
-            continue;
-        }
-        let room = &mut room[usize::from(name.contains("worksheets/"))];
-        let size = io::copy(&mut part.take(*room + 1), &mut io::sink())
-            .map_err(|error| damaged(request, error))?;
-        *room = room.checked_sub(size).ok_or_else(|| {
-            let (sheets, rest) = (limits::SHEET_BYTES >> 20, limits::FILE_BYTES >> 20);
-            let error = request.error(format!(
-                "unpacked, it passes the limit of {sheets} MB for sheets or {rest} MB for the rest"
-            ));
-            error.with_help("save the columns that you need as CSV")
-        })?;
-    }
-    Ok(())
-}
-
 /// The sheet that was asked for, or else all that are visible.
-fn sheets(workbook: &Workbook, request: &Request) -> Result<Vec<String>> {
-    let all = workbook.sheets_metadata();
+fn sheets(all: &[Sheet], request: &Request) -> Result<Vec<String>> {
     let chosen = match &request.sheet {
         Some(Choice::Named(name)) => all.iter().find(|sheet| folded(&sheet.name) == folded(name)),
         Some(Choice::Position(position)) => all.get(position - 1),
@@ -124,21 +100,118 @@ fn sheets(workbook: &Workbook, request: &Request) -> Result<Vec<String>> {
     })
 }
 
-fn scan(
-    workbook: &mut Workbook,
+impl<'a> Workbook<'a> {
+    fn open(bytes: &'a [u8], request: &Request) -> Result<Self> {
+        let (source, locked) = (Cursor::new(bytes), || {
+            let error = request.error("this workbook has a password, or it is another Office file");
+            error.with_help("save the sheet without a password, or as CSV")
+        });
+        if bytes.starts_with(file::ZIP) {
+            return match archive::inspect(bytes, request)? {
+                Archive::Xlsx { stale } => match Xlsx::new(source).map(Box::new) {
+                    Ok(reader) => Ok(Self::Xlsx { reader, stale }),
+                    Err(error) => Err(damaged(request, error)),
+                },
+                Archive::Ods => match Ods::new(source) {
+                    Ok(reader) => Ok(Self::Ods(reader.into())),
+                    Err(OdsError::Password) => Err(locked()),
+                    Err(error) => Err(damaged(request, error)),
+                },
+            };
+        }
+        let mut options = XlsOptions::default();
+        options.max_cells = limits::HELD_CELLS;
+        // calamine trusts some lengths in an xls file, and panics if they are wrong.
+        match catch_unwind(|| Xls::new_with_options(source, options)) {
+            Ok(Ok(reader)) => Ok(Self::Xls(reader.into())),
+            Ok(Err(XlsError::CellLimitExceeded { .. })) => Err(archive::too_many_cells(request)),
+            Ok(Err(XlsError::Password)) => Err(locked()),
+            // A password wraps an xlsx workbook in the container of an xls one.
+            Ok(Err(error)) if error.to_string().contains("not found") => Err(locked()),
+            Ok(Err(error)) => Err(damaged(request, error)),
+            Err(_) => Err(damaged(request, "a record is cut short")),
+        }
+    }
+
+    fn sheets(&self) -> &[Sheet] {
+        match self {
+            Self::Xlsx { reader, .. } => reader.sheets_metadata(),
+            Self::Xls(reader) => reader.sheets_metadata(),
+            Self::Ods(reader) => reader.sheets_metadata(),
+        }
+    }
+
+    fn scan(
+        &mut self,
+        sheet: &str,
+        request: &Request,
+        visit: &mut dyn FnMut(Row) -> Result<bool>,
+    ) -> Result<()> {
+        let (values, formulas) = match self {
+            Self::Xls(reader) => ranges(&mut **reader, sheet, request)?,
+            Self::Ods(reader) => ranges(&mut **reader, sheet, request)?,
+            Self::Xlsx { reader, stale } => {
+                let fault = |error| damaged(request, error);
+                let mut reader = reader.worksheet_cells_reader(sheet).map_err(fault)?;
+                let next = || reader.next_cell_with_formula_metadata().transpose();
+                let cells = std::iter::from_fn(next).map(|found| {
+                    let found = found.map_err(fault)?;
+                    let cell = match (&found.formula, &found.value) {
+                        (None, value) => cell(value),
+                        (Some(_), DataRef::Empty) => Cell::text(UNCALCULATED),
+                        (Some(_), value) => result(cell(value), *stale),
+                    };
+                    Ok((found.pos, cell))
+                });
+                return rows(cells, request, visit);
+            }
+        };
+        // These formats do not tell whether they were calculated, but a single result does.
+        let value = |place| values.get_value(place).map_or_else(Cell::default, held);
+        let stale = places(&formulas).all(|place| ["", "0"].contains(&&*value(place).text));
+        let mut used: Vec<(u32, u32)> = places(&values).chain(places(&formulas)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let cells = used.into_iter().map(|place| {
+            let formula = formulas.get_value(place).filter(|text| !text.is_empty());
+            let cell = match (formula, value(place)) {
+                (None, cell) => cell,
+                (Some(_), cell) if stale && cell.text.is_empty() => Cell::text(UNCALCULATED),
+                (Some(_), cell) => result(cell, stale),
+            };
+            Ok((place, cell))
+        });
+        rows(cells, request, visit)
+    }
+}
+
+/// The values and the formulas of a sheet.
+fn ranges<'a, R: Reader<Cursor<&'a [u8]>, Error: std::fmt::Display>>(
+    reader: &mut R,
     sheet: &str,
+    request: &Request,
+) -> Result<(Range<Data>, Range<String>)> {
+    let fault = |error| damaged(request, error);
+    let values = reader.worksheet_range(sheet).map_err(fault)?;
+    Ok((values, reader.worksheet_formula(sheet).map_err(fault)?))
+}
+
+/// The row and column of each cell that is not empty.
+fn places<T: calamine::CellType>(range: &Range<T>) -> impl Iterator<Item = (u32, u32)> {
+    let (top, left) = range.start().unwrap_or_default();
+    let used = range.used_cells();
+    used.map(move |(row, column, _)| (top + row as u32, left + column as u32))
+}
+
+/// Joins cells, which come in the order of their rows, into rows.
+fn rows(
+    cells: impl Iterator<Item = Result<((u32, u32), Cell)>>,
     request: &Request,
     visit: &mut dyn FnMut(Row) -> Result<bool>,
 ) -> Result<()> {
-    let mut reader = workbook
-        .worksheet_cells_reader(sheet)
-        .map_err(|error| damaged(request, error))?;
     let mut pending: Option<Row> = None;
-    while let Some(found) = reader
-        .next_cell()
-        .map_err(|error| damaged(request, error))?
-    {
-        let ((row, column), cell) = (found.get_position(), cell(found.get_value()));
+    for found in cells {
+        let ((row, column), cell) = found?;
         let number = row as usize + 1;
         if column >= COLUMNS || pending.as_ref().is_some_and(|row| row.number > number) {
             return Err(damaged(request, "a cell is out of place"));
@@ -158,6 +231,7 @@ fn scan(
                 number,
                 cells: Vec::new(),
                 remark,
+                line: String::new(),
             })
             .cells;
         cells.resize(cells.len().max(column as usize + 1), Cell::default());
@@ -166,21 +240,40 @@ fn scan(
     pending.map_or(Ok(()), |row| visit(row).map(drop))
 }
 
+/// The stored result of a formula.
+fn result(cell: Cell, stale: bool) -> Cell {
+    let kind = match cell.kind {
+        Kind::Text => Kind::Text,
+        _ if stale && cell.text == "0" => Kind::Placeholder,
+        _ => Kind::Calculated,
+    };
+    Cell { kind, ..cell }
+}
+
+fn held(value: &Data) -> Cell {
+    cell(&match value {
+        Data::Int(number) => DataRef::Int(*number),
+        Data::Float(number) => DataRef::Float(*number),
+        Data::String(text) => DataRef::SharedString(text),
+        Data::Bool(truth) => DataRef::Bool(*truth),
+        Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
+            DataRef::DateTimeIso(String::new())
+        }
+        Data::Error(error) => DataRef::Error(error.clone()),
+        Data::Empty => DataRef::Empty,
+    })
+}
+
 /// A stored double stands for its shortest decimal, which is what was typed into the cell.
 fn cell(value: &DataRef) -> Cell {
+    let typed = |text| Cell {
+        text,
+        kind: Kind::Typed,
+    };
     let text = match value {
-        DataRef::Int(number) => {
-            return Cell {
-                text: number.to_string(),
-                stored: true,
-            };
-        }
-        DataRef::Float(number) => {
-            return Cell {
-                text: number.to_string(),
-                stored: number.is_finite(),
-            };
-        }
+        DataRef::Int(number) => return typed(number.to_string()),
+        DataRef::Float(number) if number.is_finite() => return typed(number.to_string()),
+        DataRef::Float(number) => &number.to_string(),
         DataRef::String(text) => tidy(text),
         DataRef::SharedString(text) => tidy(text),
         DataRef::Bool(true) => "TRUE",
@@ -192,12 +285,8 @@ fn cell(value: &DataRef) -> Cell {
         DataRef::Empty => "",
     };
     // One long shared text may fill every cell of a sheet.
-    Cell {
-        text: if text.len() > 4000 {
-            clip(text)
-        } else {
-            text.into()
-        },
-        stored: false,
+    match text.len() {
+        0..=4000 => Cell::text(text),
+        _ => Cell::text(&clip(text)),
     }
 }

@@ -7,6 +7,7 @@ mod examples;
 mod histories;
 mod jacobian;
 mod language;
+mod layouts;
 mod limits;
 mod linear;
 mod mistakes;
@@ -15,6 +16,8 @@ mod planted;
 mod saving;
 mod scopes;
 mod search;
+#[cfg(feature = "xlsx")]
+mod sheets;
 mod stopped;
 mod tables;
 mod truth;

@@ -2,10 +2,10 @@
 
 use verimax_core::{Model, ModelError, Sources};
 
-const CLEAN: &str = "data t = [0, 0.5, 2]\ndata y = [3.02, -2.21, 1250.5]\n";
+pub const CLEAN: &str = "data t = [0, 0.5, 2]\ndata y = [3.02, -2.21, 1250.5]\n";
 
 /// Reads `data COLUMNS from "f" OPTIONS`, given as `COLUMNS; OPTIONS`.
-fn read(request: &str, file: impl AsRef<[u8]>) -> Result<Model, ModelError> {
+pub fn read(request: &str, file: impl AsRef<[u8]>) -> Result<Model, ModelError> {
     let directory = tempfile::tempdir().unwrap();
     std::fs::write(directory.path().join("f"), file).unwrap();
     let (columns, options) = request.split_once(';').unwrap_or((request, ""));
@@ -227,64 +227,4 @@ fn files_are_found_beside_the_model_and_read_anew() {
         .extend("data y from \"value.csv\"", &sources)
         .unwrap_err();
     assert_eq!(misspelt.help(), Some("did you mean \"values.csv\"?"));
-}
-
-#[cfg(feature = "xlsx")]
-#[test]
-fn workbooks_are_read_by_sheet() {
-    let cell = |text: &str| match text.parse::<f64>() {
-        Ok(_) => format!("<c><v>{text}</v></c>"),
-        Err(_) => format!("<c t=\"str\"><v>{text}</v></c>"),
-    };
-    let sheet = |rows: &str| -> String {
-        rows.split(';')
-            .map(|row| {
-                format!(
-                    "<row>{}</row>",
-                    row.split(' ').map(cell).collect::<String>()
-                )
-            })
-            .collect()
-    };
-    let (first, second) = (
-        sheet("Title;t y;0 3.02;0,5 -2.2099999999999999645;2 1250.5"),
-        sheet("t y;1 oops;2 3"),
-    );
-    let pack = crate::workbook::pack;
-    assert_eq!(
-        read(
-            "t, y",
-            pack(&[("Notes", &sheet("hello")), ("Run 1", &first)])
-        )
-        .unwrap()
-        .source(),
-        CLEAN
-    );
-
-    let both = pack(&[("Run 1", &first), ("Run 2", &second)]);
-    assert_eq!(read("t, y; sheet 'run 1'", &both).unwrap().source(), CLEAN);
-    assert!(
-        read("t, y", &both)
-            .unwrap_err()
-            .message()
-            .contains("both have these columns")
-    );
-    assert!(
-        read("t, y; sheet 2", &both)
-            .unwrap_err()
-            .message()
-            .contains("row 2, column 2")
-    );
-    assert!(
-        read("t, y; sheet 3", &both)
-            .unwrap_err()
-            .message()
-            .contains("no such sheet")
-    );
-    assert!(
-        read("t, y", &both[..both.len() / 2])
-            .unwrap_err()
-            .message()
-            .contains("damaged")
-    );
 }
