@@ -4,7 +4,7 @@ use super::error::Result;
 use super::lexer::Token;
 use super::limits;
 use super::parser::Parser;
-use super::sources::Sources;
+use super::sources::{Origin, Sources};
 use super::tree::{Form, List, Name};
 use crate::table::{self, Choice, Column, Mark, Request};
 
@@ -33,14 +33,18 @@ impl<'a> Parser<'a> {
         while self.token == Token::Name {
             self.file_option(&mut request)?;
         }
-        let read =
-            table::read(&sources.path_of(path), &request).map_err(|error| error.at(&span))?;
+        let file = sources.path_of(path);
+        let read = table::read(&file, &request).map_err(|error| error.at(&span))?;
         let mut forms = Vec::new();
         for (name, numbers) in names.into_iter().zip(read) {
             self.count_data(&numbers.values, &span)?;
+            let origin = Origin {
+                file: file.clone(),
+                sentence: numbers.origin,
+            };
             forms.push(Form::Data(
                 name,
-                List::Numbers(numbers.values.into(), Some(numbers.origin.into())),
+                List::Numbers(numbers.values.into(), Some(origin.into())),
             ));
         }
         Ok(forms)

@@ -48,6 +48,11 @@ impl Span {
             .map_or("", |d| &d.text[self.start as usize..self.end as usize])
     }
 
+    /// The file in which it stands, if it stands in one.
+    pub fn path(&self) -> Option<&str> {
+        self.document.as_ref()?.path.as_deref()
+    }
+
     /// The number of the line on which it starts.
     pub fn line(&self) -> Option<usize> {
         let before = &self.document.as_ref()?.text[..self.start as usize];

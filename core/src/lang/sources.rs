@@ -1,5 +1,6 @@
 //! What a model may draw on besides its own text.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::error::{ModelError, Result, Span, clip};
@@ -22,6 +23,19 @@ use crate::constant::decimal;
 pub struct Sources {
     directory: PathBuf,
     lists: Vec<(String, Vec<f64>)>,
+}
+
+/// The file that a list was read from. It displays as a sentence on what was read.
+#[derive(Debug)]
+pub(crate) struct Origin {
+    pub file: PathBuf,
+    pub sentence: String,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.sentence)
+    }
 }
 
 impl Sources {

@@ -150,8 +150,8 @@ pub(crate) struct Unknowns {
 /// The entries of a `data` statement.
 #[derive(Clone, Debug)]
 pub(crate) enum List {
-    /// Plain numbers, with a sentence on their origin if they came from outside the model.
-    Numbers(Arc<[RBig]>, Option<Arc<str>>),
+    /// Plain numbers, with their origin if they came from a file.
+    Numbers(Arc<[RBig]>, Option<Arc<super::sources::Origin>>),
     Expressions(Vec<Expr>),
 }
 

@@ -8,6 +8,7 @@ mod compile;
 mod describe;
 mod expand;
 mod extend;
+mod files;
 mod fit;
 pub(crate) mod program;
 mod refusals;
