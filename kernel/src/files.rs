@@ -1,10 +1,13 @@
 //! Files: those embedded in the binary, the folder where we keep what we build, and safe writing.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{env, fs, io};
 
 use sha2::{Digest, Sha256};
+use verimax_core::Model;
 
 /// Files by relative name, in the order of their names.
 pub type Embedded = &'static [(&'static str, &'static [u8])];
@@ -33,11 +36,44 @@ pub fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
         .map_err(|error| io::Error::other(format!("cannot write {}: {error}", path.display())))
 }
 
+/// The files that this process has read a model from. None is ever forgotten: its numbers live on
+/// in later models, in saved searches and in the changes that can be undone.
+fn inputs() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps `write_atomically` from replacing the files that a model was read from.
+pub fn protect(model: &Model) {
+    inputs().extend(model.files().filter_map(|file| file.canonicalize().ok()));
+}
+
+/// Whether two canonical paths lead to one file that exists.
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    #[cfg(unix)]
+    if let (Ok(one), Ok(other)) = (one.metadata(), other.metadata()) {
+        use std::os::unix::fs::MetadataExt;
+        return (one.dev(), one.ino()) == (other.dev(), other.ino());
+    }
+    one == other && one.exists()
+}
+
+/// Fails if a model was read from this file, under any name.
+fn check_not_input(path: &Path) -> io::Result<()> {
+    match path.canonicalize() {
+        Ok(path) if inputs().iter().any(|input| is_same_file(input, &path)) => Err(
+            io::Error::other("a model or its data was read from that file; choose another name"),
+        ),
+        _ => Ok(()),
+    }
+}
+
 /// Writes a file beside `path` and then renames it, so that `path` is always whole.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
+    check_not_input(path)?;
     // Write through a link, and keep the permissions of the file that is replaced.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let old = path.metadata().ok();

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde_json::json;
-use verimax_core::{Model, Part, Progress, Search, Settings, Sources};
+use verimax_core::{Model, Part, Progress, Search, Sources};
 
 use super::Outcome;
 use crate::job::link::{Incoming, Link, Outgoing};
@@ -59,7 +59,7 @@ pub fn serve(arguments: &Serve) -> Outcome {
     let result = Outgoing::Result {
         result: serde_json::from_str(&report.to_json())?,
         display: json!({"text/plain": display.text, "text/html": display.html}),
-        warnings: troubles.warnings,
+        warnings: [search.model().notes(), troubles.warnings].concat(),
         failure: troubles.cluster,
     };
     link.send(result, Vec::new());
@@ -74,12 +74,10 @@ fn requested_search(link: &Link) -> Result<Search, Box<dyn Error>> {
     let sources = data.iter().fold(Sources::new(), |sources, (name, list)| {
         sources.with_data(name, list)
     });
-    let model = match path {
-        Some(path) => return job::open(Path::new(&path)),
-        None => Model::parse_with(&text.unwrap_or_default(), &sources)?,
-    };
-    model.check_complete()?;
-    Ok(Search::new(model, Settings::default()))
+    match path {
+        Some(path) => job::open(Path::new(&path)),
+        None => job::start(Model::parse_with(&text.unwrap_or_default(), &sources)?),
+    }
 }
 
 fn progress(progress: &Progress) -> Outgoing {

@@ -47,8 +47,13 @@ pub fn open(path: &Path) -> Result<Search, Box<dyn Error>> {
     if is_meant_as_saved(path) {
         return Ok(restore(path)?);
     }
-    let model = Model::load(path)?;
+    start(Model::load(path)?)
+}
+
+/// A new search for a model that was just read.
+pub fn start(model: Model) -> Result<Search, Box<dyn Error>> {
     model.check_complete()?;
+    files::protect(&model);
     Ok(Search::new(model, Settings::default()))
 }
 

@@ -16,7 +16,7 @@ use verimax_core::{Budget, Search, Status, Stop};
 
 use crate::options;
 use checkpoint::Checkpoints;
-pub use checkpoint::{open, restore, save};
+pub use checkpoint::{open, restore, save, start};
 use link::Link;
 
 /// How often a running search is looked at.

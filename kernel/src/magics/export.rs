@@ -15,7 +15,8 @@ pub const MAGIC: Magic = Magic {
     summary: "Writes the result as `.json` or `.csv`, the last picture as `.svg` or `.png`, or the model as `.mmx`.",
     details: "Numbers read back to the exact double. The CSV file has a row for the optimum, and \
         one for each unknown of the best point and of each minimizer. A model is written with its \
-        data and its present region. If writing fails, a file of that name stays as it was.",
+        data and its present region. If writing fails, a file of that name stays as it was. A file \
+        that a model or its data was read from is never replaced.",
     examples: &["%export result.json", "%export boxes.svg"],
     offers: &[Offer::Files],
     check: |call| format(call).map(drop),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use verimax_core::{Change, ChangeKind, Interval, Model, Progress, Search, Settings, Status, Stop};
 
 use super::history::History;
+use crate::files;
 use crate::output::CellError;
 use crate::plot::Figure;
 
@@ -81,6 +82,7 @@ impl State {
     /// Replaces the model and keeps the work that still holds. If a search had begun, tells what
     /// became of it.
     pub fn set_model(&mut self, model: Model) -> Option<Outcome> {
+        files::protect(&model);
         let Some(old) = &mut self.problem else {
             self.problem = Some(Problem {
                 model,

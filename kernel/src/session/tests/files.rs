@@ -79,3 +79,56 @@ fn headings_stay_text() {
             .all(|text| !text.contains("<b>") && !text.contains("$x$"))
     );
 }
+
+#[test]
+fn the_files_of_a_model_are_never_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let model = "var a, b in [-50, 50]\ndata t, y from 'run.csv'\n\
+        residual a + b*t[i] - y[i] for i in 1..3";
+    let files = [
+        ("fit.mmx", model),
+        ("run.csv", "t,y\n1,10\n2,20\n4,45\n"),
+        ("added.vmx", "w\n1\n"),
+    ];
+    for (name, text) in files {
+        fs::write(path(name), text).unwrap();
+    }
+    fs::create_dir(path("sub")).unwrap();
+    let mut attempts = vec![
+        ("%export", "run.csv"),
+        ("%export", "sub/../run.csv"),
+        ("%export", "fit.mmx"),
+        ("%save", "added.vmx"),
+        ("%solve --save", "added.vmx"),
+    ];
+    #[cfg(unix)]
+    {
+        fs::hard_link(path("run.csv"), path("hard.json")).unwrap();
+        std::os::unix::fs::symlink("fit.mmx", path("soft.vmx")).unwrap();
+        attempts.extend([("%export", "hard.json"), ("%save", "soft.vmx")]);
+    }
+    let command = |magic: &str, name: &str| format!("{magic} '{}'", path(name).display());
+    let mut session = Session::after(&command("%load", "fit.mmx"));
+    let changes = [
+        command("data w from", "added.vmx"),
+        "%region a in [-9, 9]".into(),
+        "%undo".into(),
+        "data t = [1, 2, 3]\ndata y = [3, 2, 2]".into(),
+        command("%save", "search.vmx"),
+        command("%restore", "search.vmx"),
+    ];
+    for change in changes {
+        session.run(&format!("{change}\n%solve"));
+        for (magic, name) in &attempts {
+            session.refuses(&command(magic, name), "was read from that file");
+        }
+    }
+    for (name, text) in files {
+        assert_eq!(fs::read_to_string(path(name)).unwrap(), text);
+    }
+    session.run(&command("%save", "search.vmx")).says("Saved");
+    for _ in 0..2 {
+        session.run(&command("%export", "out.csv")).says("Wrote");
+    }
+}
