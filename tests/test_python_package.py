@@ -10,6 +10,7 @@ import sys
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import verimax
@@ -35,6 +36,53 @@ def test_data_may_be_lists_or_arrays(kind):
     [minimizer] = result.minimizers
     assert minimizer.unique
     assert all(lo <= x <= hi for (lo, hi), x in zip(minimizer.box, [0.5, 1], strict=True))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_data_frame_may_have_unused_columns_of_any_kind():
+    frame = pd.DataFrame({"t": [0, 1, 2], "y": [0, 2, 2]}, index=[7, 3, 5])
+    unused = {"note": "ok", "gap": math.nan, "day": pd.Timestamp("2024-01-02"), "two words": 1j}
+    for name, value in {**unused, 0: 1, "a": "x", "i": 1, "in": 1, "len": 1, "pi": None}.items():
+        frame[name] = value
+    frame.insert(0, "note", "again", allow_duplicates=True)
+    result = verimax.solve(LINE + "  # note[1] is text", frame)
+    assert result.best == pytest.approx({"a": 0.5, "b": 1})
+    indexed = "var a[1..len(t)] in [-9, 9]\nresidual a[i] - y [i] for i in 1..3"
+    assert verimax.solve(indexed, frame).best_point == pytest.approx([0, 2, 2], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("frame", "complaint"),
+    [
+        (pd.DataFrame({"t": [0, 1], "y": ["a", "b"]}), r"data\['y'\]\[0\] is 'a'"),
+        (pd.DataFrame({"t": [0, 1], "y": pd.array([1, None])}), r"data\['y'\]\[1\] is <NA>"),
+        (pd.DataFrame({"t": pd.to_timedelta([0, 1], "s"), "y": 1}), "durations"),
+        (pd.DataFrame([[0, 1, 2]], columns=["t", "y", "y"]), "several columns named 'y'"),
+    ],
+)
+def test_a_used_column_must_hold_numbers(frame, complaint):
+    with pytest.raises(verimax.InputError, match=complaint):
+        verimax.solve(LINE, frame)
+
+
+def test_the_notes_on_a_model_are_warnings(tmp_path):
+    with pytest.warns(UserWarning, match=r"none after `y\[3\]` is used") as caught:
+        verimax.solve(LINE, {"t": [0, 1, 2], "y": [0, 2, 2, 9]})
+    assert [warning.filename for warning in caught] == [__file__]
+    (tmp_path / "run.csv").write_text("t,y\n0,0\n# 1,9\n1,2\n2,2\n")
+    (tmp_path / "fit.mmx").write_text(f'data t, y from "run.csv"\n{LINE}')
+    with pytest.warns(UserWarning, match="left out as text or comment: row 3"):
+        verimax.solve(tmp_path / "fit.mmx")
+
+
+def test_saving_never_replaces_the_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "run.vmx").write_text("t,y\n0,0\n1,2\n")
+    (tmp_path / "fit.mmx").write_text(text := f'data t, y from "run.vmx"\n{LINE}')
+    for model in (text, tmp_path / "fit.mmx"):
+        with pytest.raises(verimax.InputError, match="was read from that file"):
+            verimax.solve(model, save="run.vmx")
+    assert (tmp_path / "run.vmx").read_text() == "t,y\n0,0\n1,2\n"
 
 
 def test_a_float_is_the_decimal_that_python_prints():
@@ -78,6 +126,9 @@ def test_a_model_error_points_at_the_users_own_line():
         ({"data": {"t": np.array([1j])}}, "not a finite number"),
         ({"data": {"t": [10**400]}}, "not a finite number"),
         ({"data": {"t": np.ones((2, 2))}}, "one-dimensional"),
+        ({"data": {"t": np.array([0, 1], "m8[s]")}}, "durations"),
+        ({"data": {"t": list(np.array([0, 1], "m8[ns]"))}}, "durations"),
+        ({"data": [1, 2]}, "dictionary"),
         ({"data": {"t": 3.0}}, "one-dimensional"),
         ({"data": {"t = [1]\nterm 0 #": [1]}}, "cannot be the name"),
         ({"rtol": -1}, "for rtol: expected"),

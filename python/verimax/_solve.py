@@ -1,22 +1,19 @@
 """`solve`: start the binary, hand it the model, and follow it to its result."""
 
-import math
 import os
 import queue
 import re
-import reprlib
 import subprocess
 import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from decimal import Decimal
-from numbers import Real
 from typing import TYPE_CHECKING, Literal, SupportsFloat
 
 from ._binary import find_binary
 from ._dask import Relay
+from ._data import Table, lists_of
 from ._errors import ClusterError, InputError, Interrupted
 from ._link import Link, Message
 from ._result import Progress, Result, read_progress, read_result
@@ -29,7 +26,7 @@ BAD_INPUT = 2
 
 def solve(
     model: str | os.PathLike[str],
-    data: Mapping[str, Iterable[SupportsFloat]] | None = None,
+    data: Mapping[str, Iterable[SupportsFloat]] | Table | None = None,
     *,
     scheme: Literal["auto", "epigraph", "squared", "direct"] | None = None,
     rtol: float | None = None,
@@ -48,8 +45,9 @@ def solve(
 
     Args:
         model: The text of a model, or the `pathlib.Path` of a model file or a saved search.
-        data: Lists or one-dimensional arrays, by the names that the model uses. Each number is
-            taken as the decimal that Python prints for it as a float: 0.1 is one tenth.
+        data: Lists or one-dimensional arrays, by the names that the model uses, or a DataFrame,
+            whose other columns may hold anything. Each number is taken as the decimal that
+            Python prints for it as a float: 0.1 is one tenth.
         scheme: How each box is treated. The default, "auto", is the fastest.
         rtol: Solved when upper - lower <= max(atol, rtol * abs(upper)). Default 1e-6.
         atol: See `rtol`. Default 1e-9.
@@ -62,6 +60,9 @@ def solve(
         save: A file that keeps the search: written now and then, and whenever the search stops.
         client: A `distributed.Client`, whose workers then do the search.
         progress: Called a few times a second while the search runs.
+
+    Warns:
+        UserWarning: For each note on the model: what was read from a file, or looks like a slip.
 
     Raises:
         InputError: The model, the data, an option or a file is at fault.
@@ -76,11 +77,7 @@ def solve(
     arguments = [f"--{name}={value}" for name, value in options.items() if value is not None]
     if client is not None:
         arguments.append("--relay")
-    lists = {
-        name: _numbers(name, values) for name, values in ({} if data is None else data).items()
-    }
-    if lists and not isinstance(model, str):
-        raise InputError("data goes with the text of a model; pass path.read_text()")
+    lists = {} if data is None else lists_of(data, model if isinstance(model, str) else None)
     return _run(arguments, {**_source(model), "data": lists}, client, progress)
 
 
@@ -90,28 +87,6 @@ def _source(model: str | os.PathLike[str]) -> dict[str, str]:
     if model.endswith((".mmx", ".vmx")) and "\n" not in model:
         raise InputError(f"a string is the text of a model; for a file, pass Path({model!r})")
     return {"text": model}
-
-
-def _numbers(name: str, values: Iterable[SupportsFloat]) -> list[float]:
-    if not isinstance(name, str):
-        raise InputError(f"the keys of data must be names, not {name!r}")
-    flat = isinstance(values, Iterable) and getattr(values, "ndim", 1) == 1
-    if not flat or isinstance(values, (str, bytes, Mapping, set)):
-        raise InputError(f"data[{name!r}] must be a list or a one-dimensional array of numbers")
-    numbers = []
-    for index, value in enumerate(values):
-        if not _is_finite(value):
-            raise InputError(
-                f"data[{name!r}][{index}] is {reprlib.repr(value)}, which is not a finite number"
-            )
-        numbers.append(float(value))
-    return numbers
-
-
-def _is_finite(value: object) -> bool:
-    with suppress(OverflowError, ValueError):
-        return isinstance(value, (Real, Decimal)) and math.isfinite(value)
-    return False
 
 
 def _run(
