@@ -86,14 +86,30 @@ impl Gatherer<'_> {
     }
 
     fn skip(&mut self, row: &Row) -> Result<()> {
-        let labelled = |&position: &usize| position > 0 && is_number(row.cell(position));
-        if row.remark == Remark::Perhaps && self.layout.positions.iter().all(labelled) {
+        let Layout {
+            positions,
+            model,
+            separator,
+            ..
+        } = self.layout;
+        let has_sample = |shift: usize| {
+            positions
+                .iter()
+                .all(|&at| at > 0 && is_number(row.cell(at - shift)))
+        };
+        // The mark alone may be the first cell, which the row's cells then lack.
+        let alone = row.line.get(1..2) == Some("\t")
+            || (row.line.starts_with("! ") && separator.hides_empty_cells());
+        if (row.remark == Remark::Perhaps && has_sample(0))
+            || (alone && row.cells.len() + 1 == model.cells.len() && has_sample(1))
+        {
             let error = self.request.row_error(
                 row.number,
                 "this may be a comment, or a sample whose label starts like one",
             );
             return Err(error.with_help(
-                "put a space after the mark for a comment, or quotes around the label for a sample",
+                "for a comment, begin the line with `# ` and a word; \
+                 for a sample, put quotes around the label",
             ));
         }
         self.skipped.push(row.number);

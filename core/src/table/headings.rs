@@ -5,8 +5,8 @@ use crate::lang::error::{ModelError, clip};
 use crate::lang::hints::closest;
 
 /// Words and signs that join the words of a title, as in `y vs t`.
-const LINKS: &str = "vs vs. versus against over of and as for with the is are gegen über und \
-    = ~ - – : ; / & * @ ->";
+const LINKS: &str = "vs vs. v. versus against over of and as at by per for with the is are \
+    gegen über und = ~ - – : ; / & * @ ->";
 
 /// A heading without regard to case and spacing.
 pub(super) fn folded(text: &str) -> String {
@@ -24,25 +24,30 @@ fn matches(row: &Row, heading: &str) -> Vec<usize> {
             .filter(|&at| test(row.cell(at)))
             .collect()
     };
-    let before = |cell: &str, signs: &[char]| {
-        let (name, _) = cell.split_once(signs)?;
-        Some(name.trim_end().to_owned())
+    let before_unit = |cell: &str, test: &dyn Fn(&str) -> bool| {
+        cell.split_once(['(', '['])
+            .is_some_and(|(name, _)| test(name.trim_end()))
     };
+    let (exactly, in_any_case) = (
+        |text: &str| text == heading,
+        |text: &str| folded(text) == wanted,
+    );
     let tests: [&dyn Fn(&str) -> bool; 4] = [
-        &|cell| cell == heading,
-        &|cell| folded(cell) == wanted,
-        &|cell| before(cell, &['(', '[']).is_some_and(|name| name == heading),
-        &|cell| before(cell, &['(', '[']).is_some_and(|name| folded(&name) == wanted),
+        &exactly,
+        &in_any_case,
+        &|cell| before_unit(cell, &exactly),
+        &|cell| before_unit(cell, &in_any_case),
     ];
     let mut tiers = tests.into_iter().map(passing).enumerate();
     let (tier, mut found) = tiers.find(|tier| !tier.1.is_empty()).unwrap_or_default();
-    // `T` is often another quantity than `t`, so it does not win over `t (s)` or `t/s`.
+    // `T` is often another quantity than `t`, so it does not win over `t (s)` or `t_s`.
     if tier % 2 == 1 {
         found.extend(passing(&|cell| {
-            before(&cell.replace(" in ", "/"), &['(', '[', '/', ',', '{', '<'])
-                .is_some_and(|name| name == heading)
+            let rest = cell.strip_prefix(heading);
+            rest.is_some_and(|rest| rest.starts_with(|c: char| !c.is_alphanumeric()))
         }));
         found.sort_unstable();
+        found.dedup();
     }
     found
 }

@@ -207,7 +207,9 @@ fn gives_units(row: &Row, positions: &[usize]) -> bool {
         let begins = cell.starts_with(|c: char| c.is_alphabetic() || "([%°".contains(c));
         (begins || cell.starts_with("1/")) && !is_missing(cell)
     };
-    let sample = |cell: &str| cell == UNCALCULATED || cell.split_whitespace().any(is_number);
+    let no_unit = |cell: &str| ["n/a", "none"].contains(&&*cell.to_lowercase());
+    let sample =
+        |cell: &str| (is_missing(cell) && !no_unit(cell)) || cell.split_whitespace().any(is_number);
     let alone = row.filled() == 1 && !row.cell(0).starts_with(['(', '[']);
     !row.has_numbers() && !alone && cells().any(unit) && !cells().any(sample)
 }

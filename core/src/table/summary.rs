@@ -31,7 +31,8 @@ impl Labels {
             if cell.text.len() > 20 || !cell.text.starts_with(char::is_alphabetic) {
                 continue;
             }
-            let written = cell.text.to_lowercase().replace([' ', '.', ':', '_'], "");
+            let name = cell.text.split('(').next().unwrap_or("");
+            let written = name.to_lowercase().replace([' ', '.', ':', '_'], "");
             let among = |words: &'static str| words.split(' ').find(|word| *word == written);
             let clear = among(CLEAR);
             let Some(word) = clear.or_else(|| among(VAGUE).filter(|_| place == 0)) else {
@@ -52,6 +53,13 @@ impl Labels {
 
     /// Where the summary begins among so many rows, and its label.
     pub fn summary(&self, rows: usize) -> Option<(usize, &str)> {
+        if let Some(label) = self
+            .0
+            .iter()
+            .find(|label| label.word == "subtotal" && label.index > 0)
+        {
+            return Some((label.index, &label.text));
+        }
         // A label that is repeated from early on is a category.
         let special = |label: &&Label| {
             label.index > 0

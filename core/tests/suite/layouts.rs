@@ -195,8 +195,19 @@ fn readings_that_disagree_are_both_named() {
         (
             "y",
             "     t    y   day\n0  3.5  254 1 May\n",
-            "stands above column 3",
+            "row 2: it has 5 cells",
         ),
+        (
+            "t, y",
+            "flag\tt\ty\n!\t1\t10\n\t2\t20\n",
+            "row 2: this may be a comment",
+        ),
+        (
+            "t, y",
+            "t_s,T,y\n1,291,10\n",
+            "column 1 (\"t_s\") or column 2",
+        ),
+        ("t, y", "t,y\nlost,NaN\n1,10\n", "row 2, column 1"),
         ("t, y", &turning, "row 602: it has 3 cells"),
         ("t, y", "\tt\ty\n0\t1\t\n1\t2\t\n", "the cell is empty"),
         ("U", "# Spannung U\n1,5\n2,7\n", "row 2: it has 1 cells"),
@@ -283,6 +294,8 @@ fn a_summary_of_any_length_is_no_sample() {
         "Mean,SD,Min,Max,N",
         "count,mean,std,min,25%,50%,75%,max",
         "Min,Max",
+        "Total (all)",
+        "Subtotal,d,e,f,g,h,Subtotal",
         "Std. Dev.",
         "Average,Q1,Q3,P5,P95,Spread,Median",
     ] {
