@@ -339,3 +339,15 @@ def test_an_unusable_connection_file_is_refused(binary, kernel, tmp_path, change
     done = subprocess.run([binary, "kernel", "-f", file], capture_output=True, text=True)
     assert done.returncode == 2
     assert complaint in done.stderr
+
+
+def test_an_interrupt_ends_the_reading_of_a_large_model(kernel):
+    kernel.run("var y in [2, 3]")
+    request = kernel.start(
+        "%%residuals\nvar x[1..1000] in [-1, 1]\n"
+        "residual sum(x[k]*cos(k*i/7) for k in 1..1000) for i in 1..9000"
+    )
+    kernel.wait_for(request, "execute_input")
+    kernel.interrupt()
+    assert kernel.finish(request).reply["ename"] == "Interrupted"
+    assert kernel.run("y").reply["status"] == "ok"

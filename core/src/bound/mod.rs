@@ -65,6 +65,8 @@ pub(crate) struct Auto {
     propagator: Propagator,
     lagrangian: Lagrangian,
     quadratic: Quadratic,
+    /// Whether it does more than constraint propagation.
+    relaxes: bool,
     /// The best form first. Each is planned when first needed, and is `None` if it does not apply.
     relaxations: Vec<Option<Relaxation>>,
     /// The one that was last used on this box.
@@ -77,6 +79,9 @@ pub(crate) struct Auto {
 impl Recipe for Auto {
     fn process(&mut self, visit: &mut Visit) -> Result<(), Discard> {
         self.used = None;
+        if !self.relaxes {
+            return self.propagate(visit).map(drop);
+        }
         for _ in 0..MOST_ROUNDS {
             let upper = self.propagate(visit)?;
             remember(&mut self.round_start, visit.sides);
@@ -85,7 +90,9 @@ impl Recipe for Auto {
                 self.relax(visit, upper)?;
             }
             let stalled = shrinkage(&self.round_start, visit.sides) > WORTH_A_ROUND;
-            if stalled || is_finished(visit) || (visit.stop)() {
+            if (visit.stop)() {
+                return Ok(());
+            } else if stalled || is_finished(visit) {
                 break;
             }
         }
@@ -97,8 +104,9 @@ impl Recipe for Auto {
 }
 
 impl Auto {
-    pub fn new(model: &Model, packed: Arc<Packed>) -> Self {
+    pub fn new(model: &Model, packed: Arc<Packed>, relaxes: bool) -> Self {
         Self {
+            relaxes,
             propagator: Propagator::new(&packed),
             lagrangian: Lagrangian::new(model),
             quadratic: Quadratic::new(),
@@ -182,10 +190,10 @@ impl Auto {
             .into_iter()
             .enumerate()
         {
-            if index == self.relaxations.len() {
+            if index == self.relaxations.len() && !(visit.stop)() {
                 self.relaxations.push(plan(&self.packed, form));
             }
-            let Some(relaxation) = &mut self.relaxations[index] else {
+            let Some(Some(relaxation)) = self.relaxations.get_mut(index) else {
                 continue;
             };
             self.used = Some(index);
@@ -195,11 +203,17 @@ impl Auto {
                 sides: visit.sides,
                 level,
                 lower: visit.lower,
+                stop: visit.stop,
             };
-            if relaxation
+            let is_finite = relaxation
                 .build(&setting)
-                .map_err(by(Test::Relaxation, visit))?
-            {
+                .map_err(by(Test::Relaxation, visit))?;
+            // A build that was stopped lacks rows, and cannot be scored.
+            if (visit.stop)() {
+                self.used = None;
+                break;
+            }
+            if is_finite {
                 let (quadratic, before) = (&mut self.quadratic, &mut self.before);
                 let outcome = tighten(relaxation, quadratic, before, visit, level);
                 visit.log.failures += std::mem::take(&mut relaxation.failures);

@@ -56,6 +56,8 @@ pub(super) struct Setting<'a> {
     pub level: f64,
     /// A lower bound of the objective. Rows that stay below it are left out.
     pub lower: f64,
+    /// Once this is true, the remaining rows are left out.
+    pub stop: &'a dyn Fn() -> bool,
 }
 
 /// A plan with its scratch space.
@@ -130,6 +132,9 @@ impl Models {
                 axes: &mut self.axes,
             };
             for chunk in 0..setting.packed.blocks[index].chunks {
+                if self.plan.columns.len() > 100 && (setting.stop)() {
+                    return Ok(());
+                }
                 pass.evaluate(chunk)?;
                 for row in &block.rows {
                     pass.emit(row, chunk, rows, &mut self.origins);

@@ -95,10 +95,9 @@ impl Relaxation {
         level: f64,
         stop: &dyn Fn() -> bool,
     ) -> Result<Option<f64>, Contradiction> {
-        if self.own_rows == 0 {
+        if self.own_rows == 0 || !self.simplex.load(&self.rows, MOST_CUTS, stop) {
             return Ok(None);
         }
-        self.simplex.load(&self.rows, MOST_CUTS);
         let mut finish = self.simplex.restore(stop);
         self.weights.clone_from(&self.simplex.multipliers);
         for _ in 0..ROUNDS_OF_CUTS {

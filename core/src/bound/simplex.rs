@@ -16,9 +16,6 @@ const SMALLEST_PIVOT: f64 = 1e-12;
 /// variable that comes to rest at a bound gets a cost of at least this, and each a different one.
 const LEAST_COST: f64 = 1e-13;
 
-/// Pivots between two looks at the clock.
-const POLL: usize = 16;
-
 /// How a solve ended. In each case `multipliers` holds the best weights found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Finish {
@@ -70,8 +67,8 @@ pub(super) struct Simplex {
 }
 
 impl Simplex {
-    /// Sets up the minimization of t, with room for `spare` more rows.
-    pub fn load(&mut self, rows: &RowSet, spare: usize) {
+    /// Sets up the minimization of t, with room for `spare` more rows. Returns false if stopped.
+    pub fn load(&mut self, rows: &RowSet, spare: usize, stop: &dyn Fn() -> bool) -> bool {
         (self.columns, self.height) = (rows.columns(), rows.rows().len());
         self.stride = (self.height + spare).div_ceil(WIDTH);
         let reset = |vectors: &mut Vec<Lanes>, len: usize, value: f64| {
@@ -103,6 +100,9 @@ impl Simplex {
             0.0
         };
         for (i, row) in rows.rows().iter().enumerate() {
+            if self.columns > 100 && stop() {
+                return false;
+            }
             let pull = weight(row) * reach;
             let scale = 1.0 / (row.spread + pull + row.constant.abs() + f64::MIN_POSITIVE);
             for (column, coefficient) in self
@@ -132,6 +132,7 @@ impl Simplex {
             hi: 1.0,
             cost: 0.0,
         }));
+        true
     }
 
     pub fn has_room(&self) -> bool {
@@ -173,7 +174,7 @@ impl Simplex {
             #[inline(always)]
             || {
                 for step in 1..=self.patience() {
-                    if step % POLL == 0 && stop() {
+                    if self.is_stopped(step, stop) {
                         return self.conclude(Finish::Abandoned);
                     }
                     let Some((r, excess)) = self.most_violated() else {
@@ -209,7 +210,7 @@ impl Simplex {
             #[inline(always)]
             || {
                 for step in 1..=self.patience() {
-                    if sign * self.value(name) <= futile || step % POLL == 0 && stop() {
+                    if sign * self.value(name) <= futile || self.is_stopped(step, stop) {
                         return Finish::Abandoned;
                     }
                     let Some(q) = self.most_promising() else {
@@ -220,6 +221,12 @@ impl Simplex {
                 Finish::GaveUp
             },
         )
+    }
+
+    /// With a small tableau, the clock is read only at every sixteenth pivot.
+    #[inline(always)]
+    fn is_stopped(&self, step: usize, stop: &dyn Fn() -> bool) -> bool {
+        (step.is_multiple_of(16) || self.tableau.len() > 1 << 14) && stop()
     }
 
     fn patience(&self) -> usize {

@@ -209,6 +209,7 @@ fn every_row_holds_at_every_point_that_matters() {
                     sides: &sides,
                     level: case.level,
                     lower: f64::NEG_INFINITY,
+                    stop: &|| false,
                 };
                 assert!(models.build(&setting, &mut rows).is_ok(), "{context}");
                 let xi = coordinates(model, &packed, &models, &case.point);
@@ -234,7 +235,7 @@ fn every_row_holds_at_every_point_that_matters() {
 #[test]
 fn the_recipe_keeps_a_point_at_the_level_and_bounds_it() {
     each_model(|text, model, packed, cases| {
-        let mut auto = Auto::new(model, packed.clone());
+        let mut auto = Auto::new(model, packed.clone(), true);
         for mut case in cases {
             let context = format!("{text}\n{:?}", case.sides);
             // Any multipliers must do, so these are arbitrary.
@@ -348,7 +349,7 @@ fn the_simplex_method_finds_the_bound_that_microlp_does() {
                 .collect();
             oracle.add_constraint(terms, ComparisonOp::Le, -constant);
         }
-        simplex.load(&rows, 0);
+        assert!(simplex.load(&rows, 0, &|| false));
         assert_eq!(simplex.restore(&|| false), Finish::Optimal);
         rows.combine(&simplex.multipliers, &mut sum);
         let bound = curvature::objective_bound(sum.least_without(0), sum.slope, 0.0);

@@ -7,7 +7,7 @@ mod functions;
 pub(crate) mod hints;
 mod input;
 pub(crate) mod latex;
-mod lexer;
+pub(crate) mod lexer;
 pub(crate) mod limits;
 pub(crate) mod parser;
 pub(crate) mod print;

@@ -95,9 +95,9 @@ impl Linear {
             (system.size() <= MOST_VECTORS).then_some(())
         })?;
         let mut system = system.filter(|_| least.is_finite() && !region.is_empty())?;
-        system.finish(least);
+        system.finish(least, packed.roles.contains(&Role::Residual));
         Some(Self::Working(Box::new(Work {
-            lower: -system.bound(system.floor()),
+            lower: least.max(-system.bound(system.floor())),
             system: Arc::new(system),
             exchange: None,
             stage: Stage::Solving,
@@ -108,7 +108,7 @@ impl Linear {
     /// A first lower bound of the objective over the region.
     pub fn floor(&self) -> f64 {
         match self {
-            Self::Working(work) => -work.system.bound(work.system.floor()),
+            Self::Working(work) => work.lower.min(f64::MAX),
             Self::Solved(_) => f64::NEG_INFINITY,
         }
     }
@@ -146,9 +146,11 @@ impl Work {
                 let is_optimal = finish == Some(Finish::Optimal);
                 let is_candidate = judge.offer(exchange.solution(system, is_optimal));
                 if let Finish::Infeasible(ray) = finish? {
-                    self.lower =
-                        self.lower
-                            .max(proof::lower_bound(system, &system.region, ray.into_iter()));
+                    // Any weight on a row of the objective is noise.
+                    let ray = ray.into_iter().filter(|&(row, _)| system.share(row) == 0.0);
+                    self.lower = self
+                        .lower
+                        .max(proof::lower_bound(system, &system.region, ray));
                 }
                 self.gave_up = !is_optimal && self.lower < f64::INFINITY;
                 if is_optimal && !is_candidate {
@@ -169,7 +171,7 @@ impl Work {
                 }
                 Stage::Hemming(0)
             }
-            _ if judge.upper() == f64::INFINITY => return Some(self.conclude(None)),
+            _ if judge.upper() == f64::INFINITY => return Some(self.conclude(None, f64::INFINITY)),
             &mut Stage::Hemming(k) if k <= system.unknowns() => {
                 exchange.basis.hem_in(system, k, judge.upper());
                 Stage::Hemming(k + 1)
@@ -184,16 +186,16 @@ impl Work {
                     measured,
                 };
                 let found = proof::enclose(&inverse, &exchange.vertex.point(system), judge.upper());
-                return Some(self.conclude(found));
+                return Some(self.conclude(found, judge.upper()));
             }
         };
         None
     }
 
     /// Adds the lower bounds that need no inverse, unless there is nothing left to gain.
-    fn conclude(&self, found: Option<Enclosure>) -> Enclosure {
+    fn conclude(&self, found: Option<Enclosure>, level: f64) -> Enclosure {
         let system = &*self.system;
-        let whole = || Enclosure::whole(system, f64::INFINITY, self.lower);
+        let whole = || Enclosure::whole(system, level, self.lower);
         let mut enclosure = found.unwrap_or_else(whole);
         enclosure.lower = enclosure.lower.max(self.lower);
         let is_tight = enclosure.is_unique

@@ -182,12 +182,18 @@ impl System {
         found
     }
 
-    /// Sets the floor, given a lower bound of the objective.
+    /// Sets the floor, given a lower bound of the objective. It goes well below that bound, which
+    /// may be the optimum: the floor would then take all the weight, and no row would be pinned down.
     ///
-    /// The two sides of a row may have different slopes within its radii r. Their sum says that
-    /// 2t is at least minus the two bounds, less 2r·|x|.
-    pub fn finish(&mut self, mut least: f64) {
+    /// A residual keeps t above zero, and any row with two sides does the like. Those may have
+    /// different slopes within its radii r. Their sum says that 2t is at least minus the two bounds,
+    /// less 2r·|x|.
+    pub fn finish(&mut self, least: f64, has_residual: bool) {
         self.known = FxHashMap::default();
+        let mut least = least - (1e-3 * least.abs()).max(1e-100);
+        if has_residual {
+            least = least.max(0.0);
+        }
         for (index, row) in self.rows.iter().enumerate() {
             let [above, below] = row.bounds;
             if row.share > 0.0 && -0.5 * (above + below) > least {

@@ -49,7 +49,7 @@ fn system(rows: &[Row], region: &[Interval], doubt: f64) -> System {
         let share = f64::from(row.role != Role::Constraint);
         system.add(&slopes, Interval::point(row.constant), share, origin, signs);
     }
-    system.finish(0.0);
+    system.finish(0.0, true);
     system
 }
 

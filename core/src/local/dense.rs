@@ -36,8 +36,9 @@ pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, length: usize, value: T) {
     vector.resize(length, value);
 }
 
-/// Whether to end a loop of costly steps early. The clock is read only at every sixteenth.
+/// Whether to end early a loop over matrices of this order. With small ones, the clock is read
+/// only at every sixteenth step.
 #[inline]
-pub(super) fn is_stopped(step: usize, stop: &dyn Fn() -> bool) -> bool {
-    step % 16 == 15 && stop()
+pub(super) fn is_stopped(step: usize, order: usize, stop: &dyn Fn() -> bool) -> bool {
+    (step % 16 == 15 || order > 100) && stop()
 }

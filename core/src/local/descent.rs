@@ -55,7 +55,7 @@ impl Descent {
     /// Descends from `start`, and says whether it converged; `None` if the start is undefined.
     pub fn run(&mut self, task: Task, start: &[f64]) -> Option<bool> {
         self.begin(task, start)?;
-        for _ in 0..task.effort.iterations {
+        for _ in (0..task.effort.iterations).take_while(|_| !(task.effort.stop)()) {
             match self.iterate(task) {
                 Outcome::Moved => {}
                 end => return Some(end == Outcome::Converged),
@@ -78,10 +78,13 @@ impl Descent {
         }
         std::mem::swap(&mut self.best, &mut self.trial);
         self.current.objective = self.best.objective;
-        if self.refit.applies() && self.try_refit(task) < merit {
+        if self.refit.applies() && !(task.effort.stop)() && self.try_refit(task) < merit {
             std::mem::swap(&mut self.best, &mut self.trial);
         }
         std::mem::swap(&mut self.current, &mut self.best);
+        if (task.effort.stop)() {
+            return Some(());
+        }
         self.model
             .linearize(&mut self.points, packed, &mut self.current, 0.0);
         self.model

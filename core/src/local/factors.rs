@@ -133,7 +133,7 @@ impl Factors {
     pub fn add_curvature(&mut self, hessian: &[f64], n: usize, stop: &dyn Fn() -> bool) {
         let size = self.size;
         for (k, column) in self.basis.chunks_exact(size).enumerate() {
-            if is_stopped(k, stop) {
+            if is_stopped(k, size, stop) {
                 return;
             }
             for (entry, row) in self.work.iter_mut().zip(hessian.chunks_exact(n)) {
@@ -145,7 +145,7 @@ impl Factors {
             }
             row[k] += 1.0;
         }
-        for k in (0..size).rev().take_while(|&k| !is_stopped(k, stop)) {
+        for k in (0..size).rev().take_while(|&k| !is_stopped(k, size, stop)) {
             self.eliminate(k);
         }
     }

@@ -29,6 +29,10 @@ impl Descent {
             if constraints().all(|slot| self.scratch[slot] <= 0.0) {
                 return true;
             }
+            if (effort.stop)() {
+                is_near = false;
+                break;
+            }
             self.model
                 .linearize(&mut self.points, packed, &mut self.current, 1.0);
             for slot in constraints() {

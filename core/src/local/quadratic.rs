@@ -81,8 +81,8 @@ impl Quadratic {
     /// Factors the active set for new slopes, with the quadratic `d'(I + hessian)d / 2`.
     pub fn factor(&mut self, hessian: Option<&[f64]>, stop: &dyn Fn() -> bool) {
         self.factors.reset(&self.metric);
-        let mut kept = 0;
-        for at in (0..self.active.len()).take_while(|&at| !is_stopped(at, stop)) {
+        let (mut kept, order) = (0, self.n);
+        for at in (0..self.active.len()).take_while(|&at| !is_stopped(at, order, stop)) {
             let limit = self.active[at];
             let length = self.project(limit);
             if length > 0.0 && self.bound(limit).is_finite() {
@@ -100,9 +100,10 @@ impl Quadratic {
     /// Solves it with the present factors, for any constant terms and penalty. If rounding or
     /// `stop` ends it early, the solution is merely a worse guess.
     pub fn solve(&mut self, stop: &dyn Fn() -> bool) {
+        let order = self.n;
         for step in 0.. {
             self.settle();
-            if is_stopped(step, stop) {
+            if is_stopped(step, order, stop) {
                 return self.find_changes();
             }
             let least = (0..self.active.len())
@@ -118,7 +119,7 @@ impl Quadratic {
             };
             let entered = self.enter(limit, excess);
             self.settle();
-            if !entered || is_stopped(pivot, stop) {
+            if !entered || is_stopped(pivot, order, stop) {
                 break;
             }
         }

@@ -84,7 +84,7 @@ impl Squares {
         refill(&mut self.gradient, n, 0.0);
         let rows = self.jacobian.chunks_exact(n).zip(&self.values);
         for (slot, ((row, &value), &role)) in rows.zip(&packed.roles).enumerate() {
-            if is_stopped(slot, stop) {
+            if is_stopped(slot, n, stop) {
                 break;
             }
             if role == Role::Residual {

@@ -10,7 +10,6 @@ use super::record::{Claim, Node, NodeId};
 use super::scout::Scout;
 use super::worker::{Done, Task, Verdict, Worker};
 use crate::interval::Interval;
-use crate::linear::Linear;
 use crate::tape::{Contraction, Propagator};
 
 impl Search {
@@ -87,7 +86,8 @@ impl Search {
                 upper,
                 incumbents: self.best.incumbents.clone(),
                 rows: self.rows.clone(),
-                enclosure: self.linear.as_ref().and_then(Linear::enclosure).cloned(),
+                enclosure: self.enclosure().cloned(),
+                is_final: self.is_linear_final(),
                 narrowing,
             });
         }
@@ -106,7 +106,12 @@ impl Search {
     pub(super) fn root_cell(&self, sides: Sides) -> Cell {
         let rows = &self.rows.working;
         let lower = match &self.linear {
-            Some(linear) if self.is_linear_alone() => linear.floor(),
+            // A box of an earlier region may reach below the floor of this one.
+            Some(linear)
+                if self.is_linear_alone() && boxes::is_within(&sides, &self.region.outer) =>
+            {
+                linear.floor()
+            }
             _ => match Propagator::new(rows).forward(rows, &sides, f64::INFINITY) {
                 Contraction::Kept { lower, .. } => lower,
                 Contraction::Empty { .. } => f64::NEG_INFINITY,

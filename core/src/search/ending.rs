@@ -71,7 +71,7 @@ impl Search {
             if !cell.expanded {
                 self.expand_about(&boxes::midpoint(&cell.sides));
             }
-        } else if !self.region.can_cut(&cell.sides) || self.is_linear_alone() {
+        } else if !self.region.can_cut(&cell.sides) || self.is_linear_final() {
             self.note_obstacle(cell.lower);
         } else if !self.is_settled(&cell) {
             return self.file(cell);

@@ -6,7 +6,6 @@ use super::clusters::{self, Cluster};
 use super::frontier::Cell;
 use super::outcome::Minimizer;
 use crate::interval::Interval;
-use crate::linear::Linear;
 use crate::local::Solution;
 use crate::verify::{self, Argument, Proof};
 
@@ -81,7 +80,7 @@ impl Search {
     }
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
-        let program = self.linear.as_ref().and_then(Linear::enclosure);
+        let program = self.enclosure();
         if let Some(program) = program.filter(|program| program.is_unique && self.is_linear_alone())
         {
             // The best point shows that a global minimizer exists, and the enclosure holds it.

@@ -39,7 +39,9 @@ pub(crate) use record::{Claim, Node, NodeId, Record};
 pub use settings::{Budget, Scheme, Settings};
 pub(crate) use snapshot::Snapshot;
 
-use crate::linear::Linear;
+use std::sync::Arc;
+
+use crate::linear::{Enclosure, Linear};
 use crate::model::Model;
 use best::Best;
 use boxes::Sides;
@@ -156,9 +158,23 @@ impl Search {
         self.history.samples()
     }
 
-    /// Whether the program of a linear model has the last word, with no help from splitting.
+    /// What the program of a linear model has proved, once it is done.
+    fn enclosure(&self) -> Option<&Arc<Enclosure>> {
+        self.linear.as_ref()?.enclosure()
+    }
+
+    /// Whether the model is linear, and too large for splitting to add to what its program proves.
     fn is_linear_alone(&self) -> bool {
         self.linear.is_some() && !self.region.is_small()
+    }
+
+    /// Whether that program has the last word. Without a candidate it has not: where constraints
+    /// leave no room for rounding, splitting may still find one.
+    fn is_linear_final(&self) -> bool {
+        self.is_linear_alone()
+            && self
+                .enclosure()
+                .is_some_and(|proved| proved.level.is_finite())
     }
 
     /// Sets up the rows, and the program if the model is linear, for the present model and scheme.

@@ -15,7 +15,7 @@ const SOLO_SECONDS: f64 = 0.04;
 
 /// A box in hand may overrun the time limit, or a pause, by this much before it is cut short. So
 /// slicing a budget seldom changes the search.
-const GRACE_SECONDS: [f64; 2] = [0.05, 0.5];
+const GRACE_SECONDS: [f64; 2] = [0.02, 0.5];
 
 impl Search {
     /// Goes on until the search is finished or the budget is spent.

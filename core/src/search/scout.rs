@@ -86,6 +86,9 @@ impl Scout {
         if let Some(guess) = found.take_if(|_| rows.is_subset()) {
             if guess.value >= self.upper {
                 return;
+            } else if stop() {
+                self.peg(&rows.all, &guess.point);
+                return;
             }
             self.check_working_set(rows, &guess.point, self.upper);
             found = self.descend(&rows.all, None, &guess.point, worthwhile, stop);

@@ -129,7 +129,7 @@ impl Settings {
 pub struct Budget {
     /// Wall time.
     pub seconds: Option<f64>,
-    /// As `seconds`, but a box in hand gets up to half a second more, in place of a twentieth.
+    /// As `seconds`, but a box in hand gets up to half a second more, in place of a fiftieth.
     /// Use it to run a search in slices.
     pub pause: Option<f64>,
     /// Boxes to process.

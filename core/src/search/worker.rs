@@ -14,7 +14,7 @@ use super::scout::Scout;
 use super::settings::{Scheme, Settings};
 use crate::linear::Enclosure;
 use crate::local::Solution;
-use crate::model::Model;
+use crate::model::{Model, Role};
 use crate::tape::Packed;
 
 /// The share of the tolerance by which boxes are cut above the upper bound while the gap is
@@ -31,6 +31,8 @@ pub(super) struct Task {
     pub rows: Rows,
     /// What the program of a linear model has proved of the whole region.
     pub enclosure: Option<Arc<Enclosure>>,
+    /// Whether splitting could add nothing to that.
+    pub is_final: bool,
     /// Whether the aim is only to narrow the box to `xtol`.
     pub narrowing: bool,
 }
@@ -106,12 +108,14 @@ impl Worker {
         // The recipe's bound holds at points up to the level, and the others are above it.
         done.lower = done.lower.min(done.level);
         let is_closed = self.settings.closes(done.lower, upper);
-        if task.enclosure.is_some() && (is_closed || !self.region.is_small()) {
+        if task.is_final || task.enclosure.is_some() && is_closed {
             // Smaller boxes would not do better than the program.
             done.verdict = Verdict::Keep;
             return done;
         }
-        self.look_for_points(task, &mut done, stop);
+        if !stop() {
+            self.look_for_points(task, &mut done, stop);
+        }
         done.verdict = self.decide(task, &done, stop);
         done
     }
@@ -125,7 +129,7 @@ impl Worker {
         self.log.clear();
         if let Some(enclosure) = &task.enclosure {
             self.confine(enclosure, done)?;
-            if !self.region.is_small() {
+            if task.is_final && (enclosure.is_unique || !gains_by_propagation(&task.rows.all)) {
                 return Ok(());
             }
         }
@@ -134,7 +138,11 @@ impl Worker {
             .take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
         let (_, recipe) = self.recipe.get_or_insert_with(|| {
             let recipe: Box<dyn Recipe> = match self.settings.scheme {
-                Scheme::Auto => Box::new(crate::bound::Auto::new(&self.model, rows.clone())),
+                Scheme::Auto => Box::new(crate::bound::Auto::new(
+                    &self.model,
+                    rows.clone(),
+                    !task.is_final,
+                )),
                 scheme => crate::paper::recipe(scheme, &self.model, rows.clone()),
             };
             (rows.clone(), recipe)
@@ -255,6 +263,16 @@ impl Worker {
             }
         }
     }
+}
+
+/// Whether propagation may cheaply narrow the box of a linear model. The program makes good use of
+/// rows with two sides, but not of those with one.
+fn gains_by_propagation(rows: &Packed) -> bool {
+    let size = rows
+        .blocks
+        .iter()
+        .map(|block| block.ops.len() * block.chunks);
+    size.sum::<usize>() < 1 << 18 && rows.roles.iter().any(|&role| role != Role::Residual)
 }
 
 /// Local solves on spec are dense at first, when a better upper bound saves the most, and then

@@ -1,9 +1,15 @@
 //! Turns the bytes of a file into text with plain line ends.
 
+use std::borrow::Cow;
+
 use chardetng::EncodingDetector;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::lang::error::clip;
+
+use super::Remark;
+use super::lines::remark;
+use crate::lang::lexer::with_line_feeds;
 
 pub(super) struct Decoded {
     pub text: String,
@@ -52,8 +58,13 @@ pub(super) fn decode(bytes: &[u8], label: Option<&str>) -> Result<Decoded, Strin
         .trim_end_matches('\u{1a}')
         .replace("\r\n", "\n")
         .replace('\r', "\n");
+    // The rarer line ends may be part of a cell, but they end a comment.
+    let ended = |line| match remark(line).0 {
+        Remark::No => Cow::from(line),
+        _ => with_line_feeds(line).into(),
+    };
     Ok(Decoded {
-        text,
+        text: text.split_inclusive('\n').map(ended).collect(),
         guessed: known.is_none().then(|| encoding.name()),
     })
 }

@@ -356,3 +356,11 @@ fn gzip_is_unpacked_within_the_limit() {
     assert!(refusal("t, y", large).contains("unpacked, is larger than the limit of 64 MB"));
     assert!(refusal("t, y", b"\xfd7zXZ\0").contains("xz files are not read"));
 }
+
+#[test]
+fn a_comment_ends_at_every_line_end() {
+    for end in ['\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}'] {
+        let file = format!("t,y,note\n1,10,one{end}cell\n# a pause{end}2,20,b\n4,45,c\n");
+        assert_read(&[("t, y", &file, LISTS)]);
+    }
+}

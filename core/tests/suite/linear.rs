@@ -248,3 +248,61 @@ fn a_fit_beyond_the_digits_of_doubles_ends_at_once_with_true_bounds() {
     assert!(report.lower <= truth.upper && truth.lower <= report.upper);
     assert!(report.upper - report.lower < 0.02 * report.upper);
 }
+
+const NINE: &str = "var x[1..9] in [-10, 10]; let all = sum(x[i] for i in 1..9)\n";
+
+#[test]
+fn a_region_that_moves_away_and_back_finds_the_minimizer_again() {
+    let text = format!("{NINE}residual x[i] - i/10 for i in 1..9; residual x[1] + x[2] - 1");
+    let model = Model::parse(&text).unwrap();
+    let mut search = Search::new(model.clone(), Settings::default());
+    for (region, optimum) in [
+        ("[-10, 10]", 0.7 / 3.0),
+        ("[5, 10]", 4.9),
+        ("[-10, 4]", 0.7 / 3.0),
+    ] {
+        search.retarget(model.with_region(&format!("x[1] in {region}")).unwrap());
+        assert!(search.report().lower <= optimum, "{region}");
+        search.advance(&Budget::default());
+        assert_solved_at(&search.report(), optimum, region);
+        assert!(!search.report().minimizers.is_empty());
+    }
+}
+
+#[test]
+fn constraints_that_leave_no_room_are_left_to_splitting() {
+    let rows = "residual x[i] - i/10 for i in 1..9; residual all - 1";
+    let text = format!("{NINE}{rows}; constraint x[1] <= 0.1; constraint x[1] >= 0.1");
+    assert_solved_at(
+        &verimax_core::solve(&Model::parse(&text).unwrap()),
+        3.5 / 9.0,
+        &text,
+    );
+    let text = format!("{NINE}{rows}; constraint abs(0.1*all - 1) <= 1; constraint all + 2 <= 0");
+    assert_eq!(solve(&text).status, Status::Empty);
+}
+
+#[test]
+fn a_minimizer_in_a_corner_gets_a_narrow_box() {
+    for (rows, optimum) in [
+        ("term all + 90", 0.0),
+        (
+            "term abs(x[1] - 1) + abs(x[2]) + sum(x[i] for i in 3..9)",
+            -70.0,
+        ),
+        (
+            "residual x[i] - i for i in 1..9; constraint all <= -90",
+            19.0,
+        ),
+    ] {
+        let report = solve(&format!("{NINE}{rows}"));
+        assert_solved_at(&report, optimum, rows);
+        assert!(
+            report.minimizers[0]
+                .sides
+                .iter()
+                .all(|side| side.width() < 1e-9),
+            "{rows}"
+        );
+    }
+}

@@ -35,7 +35,10 @@ pub const LOAD: Magic = Magic {
     examples: &["%load decay.mmx"],
     offers: &[Offer::Files],
     check: |call| call.path().map(drop),
-    run: |cx, call| adopt(cx, Model::load(call.path()?)?),
+    run: |cx, call| {
+        let path = call.path()?;
+        adopt(cx, cx.unless_interrupted(move || Model::load(path))??)
+    },
     ..Magic::BLANK
 };
 
@@ -62,10 +65,8 @@ fn residuals(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     if call.body.trim().is_empty() {
         return Err(call.misuse("the model goes on the lines under %%residuals"));
     }
-    adopt(
-        cx,
-        Model::parse_with(&at_line(call.body, call.line + 1), &Sources::new())?,
-    )
+    let text = at_line(call.body, call.line + 1);
+    adopt(cx, cx.unless_interrupted(move || Model::parse(&text))??)
 }
 
 fn example(cx: &mut Context, call: &Call) -> Result<(), CellError> {
@@ -102,8 +103,11 @@ fn example(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 
 /// Extends the model with statements that begin on this line of the cell.
 pub fn statements(cx: &mut Context, text: &str, line: usize) -> Result<(), CellError> {
-    let model = model_or_empty(cx.state).extend(&at_line(text, line), &Sources::new())?;
-    adopt(cx, model)
+    let (model, text) = (model_or_empty(cx.state), at_line(text, line));
+    adopt(
+        cx,
+        cx.unless_interrupted(move || model.extend(&text, &Sources::new()))??,
+    )
 }
 
 /// Encloses an expression over the region.

@@ -41,7 +41,10 @@ fn save(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 }
 
 fn restore(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let search = job::restore(&call.path()?).map_err(file_error)?;
+    let path = call.path()?;
+    let search = cx
+        .unless_interrupted(move || job::restore(&path))?
+        .map_err(file_error)?;
     for part in render::model::formulas(search.model()) {
         cx.show(part);
     }

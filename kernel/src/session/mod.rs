@@ -9,8 +9,10 @@ mod tests;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
 
 pub use complete::{Completions, describe};
 pub use state::{Before, Outcome, State};
@@ -107,6 +109,27 @@ impl Context<'_> {
 
     pub fn interrupted(&self) -> bool {
         self.interrupt.load(Ordering::Relaxed)
+    }
+
+    /// Does work that cannot be stopped, such as reading a large model, on a thread of its own.
+    /// After an interrupt that thread is left to finish, and its result is dropped.
+    pub fn unless_interrupted<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, CellError> {
+        let (sender, receiver) = mpsc::channel();
+        let thread = thread::Builder::new().stack_size(8 << 20);
+        let started = thread.spawn(move || sender.send(catch_unwind(AssertUnwindSafe(work))).ok());
+        started.map_err(|error| CellError::new("InternalError", error.to_string()))?;
+        loop {
+            match receiver.recv_timeout(Duration::from_millis(100)) {
+                Ok(outcome) => return outcome.map_err(internal_error),
+                Err(_) if self.interrupted() => {
+                    return Err(CellError::new("Interrupted", "the model was not read"));
+                }
+                Err(_) => {}
+            }
+        }
     }
 
     fn run(&mut self, cell: &str) -> Result<(), CellError> {
