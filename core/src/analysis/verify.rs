@@ -57,7 +57,7 @@ pub struct Attempt {
 pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     check(model, point)?;
     let packed = Packed::new(model.program(), None);
-    let mut problem = Problem::new(model, &packed);
+    let mut problem = Problem::new(model, &packed, point);
     let guess = refine(&mut problem, point).ok_or(
         "no candidate was found near this point: a row is undefined, or a constraint fails",
     )?;

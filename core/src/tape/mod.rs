@@ -17,6 +17,7 @@ mod slopes;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod units;
 
 pub(crate) use affine::{Piece, Slope, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
@@ -25,6 +26,7 @@ pub(crate) use peg::{Screen, bound_constraints, peg};
 pub(crate) use points::Points;
 pub(crate) use propagator::{Contraction, Propagator};
 pub(crate) use scalar::Scalar;
+pub(crate) use units::{plain_units, units};
 
 use crate::model::Model;
 use crate::model::program::Op;

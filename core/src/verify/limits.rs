@@ -53,10 +53,11 @@ pub(crate) struct Problem<'a> {
     pub packed: &'a Packed,
     pub scalar: Scalar,
     pub free: Vec<usize>,
+    units: Vec<f64>,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(model: &'a Model, packed: &'a Packed) -> Self {
+    pub fn new(model: &'a Model, packed: &'a Packed, near: &[f64]) -> Self {
         let is_free = |&unknown: &usize| {
             let [lo, hi] = &model.bounds()[unknown];
             lo != hi && !model.region()[unknown].is_point()
@@ -67,6 +68,7 @@ impl<'a> Problem<'a> {
             packed,
             scalar: Scalar::new(model),
             free,
+            units: tape::units(model, near),
         }
     }
 
@@ -98,9 +100,7 @@ impl<'a> Problem<'a> {
 
     /// The size against which a change of an unknown is small or large.
     pub fn scale(&self, point: &[f64], unknown: usize) -> f64 {
-        point[unknown]
-            .abs()
-            .max(1e-2 * self.model.region()[unknown].width().min(1.0))
+        point[unknown].abs().max(1e-2 * self.units[unknown])
     }
 
     /// The box about `point` whose radii are `share` of each unknown's scale.

@@ -43,7 +43,7 @@ pub(crate) fn unique(
     if packed.unknowns > MOST_UNKNOWNS {
         return None;
     }
-    let mut problem = Problem::new(model, packed);
+    let mut problem = Problem::new(model, packed, &hint.point);
     let guess = match hint.converged {
         true => Guess::at(&mut problem, hint.clone()),
         false => Guess::near(&mut problem, around, &hint.point)?,

@@ -243,7 +243,8 @@ fn the_haar_test_gives_up_when_elimination_takes_too_long() {
                   residual sum(i*(x[i]^2 - 1.01) for i in 1..60)/60";
     let model = Model::parse(&source.replace("; ", "\n")).unwrap();
     let packed = Packed::new(model.program(), None);
-    let (mut problem, point) = (Problem::new(&model, &packed), [1.01_f64.sqrt(); 60]);
+    let point = [1.01_f64.sqrt(); 60];
+    let mut problem = Problem::new(&model, &packed, &point);
     let around = problem.neighbourhood(&point, 1e-12);
     let guess = Guess::near(&mut problem, &around, &point).unwrap();
     assert_eq!(

@@ -9,7 +9,7 @@ use super::point::Point;
 use crate::local::{Effort, Solver};
 use crate::model::Model;
 use crate::search::{Budget, Search, Settings};
-use crate::tape::Packed;
+use crate::tape::{self, Packed};
 
 /// How far the simplest nearby fractions are looked for, relative to the size of each unknown.
 /// Only a flat minimum leaves a search as far off as the first of these.
@@ -37,10 +37,9 @@ pub(super) fn search(model: &Model) -> Result<Vec<f64>, String> {
 /// The solution next to `guess`, with its multipliers.
 pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance), String> {
     let polished = descend(&layout.model, guess).map(|(point, _)| point);
+    let units = tape::units(&layout.model, guess);
     let near = |x: &Vec<f64>| {
-        x.iter()
-            .zip(guess)
-            .all(|(a, b)| (a - b).abs() <= 1e-3 * size(*b))
+        (0..x.len()).all(|j| (x[j] - guess[j]).abs() <= 1e-3 * guess[j].abs().max(units[j]))
     };
     let guess = polished.filter(near).unwrap_or_else(|| guess.to_vec());
     let coordinate = |j: usize| match layout.free.contains(&j) {
@@ -72,20 +71,17 @@ pub(super) fn descend(model: &Model, start: &[f64]) -> Option<(Vec<f64>, f64)> {
     Some((solution.point, solution.value))
 }
 
-fn size(x: f64) -> f64 {
-    x.abs().max(1.0)
-}
-
 fn simplest_near(point: &Point, reach: f64) -> Vec<Number> {
-    let simplest = |x: &Number| {
-        let around = x.widened(reach * size(x.value())).enclosure();
+    let simplest = |j: usize, x: &Number| {
+        let around = x.widened(reach * point.size(j)).enclosure();
         let [lo, hi] = [around.lo(), around.hi()].map(|end| RBig::try_from(end).ok());
         Some(RBig::simplest_in(lo?, hi?).into()).filter(|_| x.exact().is_none())
     };
     point
         .x
         .iter()
-        .map(|x| simplest(x).unwrap_or_else(|| x.clone()))
+        .enumerate()
+        .map(|(j, x)| simplest(j, x).unwrap_or_else(|| x.clone()))
         .collect()
 }
 

@@ -109,7 +109,7 @@ fn directions(point: &Point, balance: &Balance) -> DMatrix<f64> {
 /// Whether the local solver, started a stride along `direction`, finds as low a point out there.
 fn has_neighbour(point: &Point, direction: &DVector<f64>) -> bool {
     let (here, region) = (point.floats(), point.model.region());
-    let size = |j: usize| here[j].abs().max(1.0).min(region[j].width());
+    let size = |j: usize| point.size(j).min(region[j].width());
     let reach = point
         .free
         .iter()

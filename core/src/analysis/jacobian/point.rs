@@ -8,7 +8,7 @@ use super::rational;
 use crate::interval::{Interval, Regularity};
 use crate::model::Model;
 use crate::model::program::Role;
-use crate::tape::Scalar;
+use crate::tape::{self, Scalar};
 
 /// Fractions are tried up to this many rows times unknowns.
 const EXACT_ENTRIES: usize = 3000;
@@ -31,6 +31,8 @@ pub(super) struct Point {
     pub omitted: Vec<usize>,
     /// The objective that `make_perfect` took for zero.
     pub neglected: f64,
+    /// What each unknown is measured against near zero.
+    units: Vec<f64>,
     /// Where derivatives are enclosed. It is wider than `x` if a kink lies within `x`'s error.
     sides: Vec<Interval>,
 }
@@ -43,6 +45,7 @@ impl Point {
         let mut point = Self {
             model: model.clone(),
             free: layout.free.clone(),
+            units: tape::units(model, &x.iter().map(Number::value).collect::<Vec<_>>()),
             x,
             values: Vec::with_capacity(model.rows()),
             gradients: Vec::with_capacity(model.rows() * layout.free.len()),
@@ -224,7 +227,12 @@ impl Point {
 
     /// The size against which a change of an unknown counts as large or small.
     pub fn unit(&self, unknown: usize) -> f64 {
-        self.x[unknown].enclosure().mag() + 1e-3 * self.model.region()[unknown].width().min(1.0)
+        self.x[unknown].enclosure().mag() + 1e-3 * self.units[unknown]
+    }
+
+    /// The same, for a point that is only roughly known.
+    pub fn size(&self, unknown: usize) -> f64 {
+        self.x[unknown].value().abs().max(self.units[unknown])
     }
 
     /// How much a row can change when each unknown moves by its unit.
