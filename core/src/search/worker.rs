@@ -85,6 +85,12 @@ impl Worker {
         }
     }
 
+    /// Takes over the tolerance and the units, which change with the best point.
+    pub fn follow(&mut self, search: &Search) {
+        self.settings = search.aim();
+        self.region.units.clone_from(&search.region.units);
+    }
+
     pub fn process(&mut self, task: &Task, stop: &dyn Fn() -> bool) -> Done {
         self.scout.upper = task.upper;
         let upper = task.upper;
