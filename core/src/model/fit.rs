@@ -58,7 +58,7 @@ impl Model {
         let mut series: Vec<Series> = syntax
             .row_statements
             .iter()
-            .filter_map(|&at| Series::of(syntax, at))
+            .filter_map(|&at| Series::of(syntax, at).or_else(|| Series::of_band(syntax, at)))
             .collect();
         let longest = series
             .iter()
@@ -307,6 +307,46 @@ impl Series {
             continuous,
             flipped,
             axes,
+        })
+    }
+
+    /// A function of one argument that is to keep to a constant, as in a band of a filter:
+    /// `gain(w[i]) - 1`, or just `gain(w[i])`.
+    fn of_band(syntax: &Syntax, statement: usize) -> Option<Self> {
+        let Form::Rows(Rows::Residual(residual), clauses) = &syntax.statements[statement].form
+        else {
+            return None;
+        };
+        let mut parts = Vec::new();
+        terms(residual, false, &mut parts);
+        let (fitted, observed): (Vec<Part>, Vec<Part>) = parts
+            .into_iter()
+            .partition(|part| syntax.varies(&part.expr));
+        let ([Part { inverse, expr }], [_]) = (&fitted[..], &clauses[..]) else {
+            return None;
+        };
+        let Kind::Call(name, arguments) = &expr.kind else {
+            return None;
+        };
+        let (([parameter], curve), [argument]) = (syntax.definition(name)?, &arguments[..]) else {
+            return None;
+        };
+        let is_band = uses_local(argument)
+            && !syntax.varies(argument)
+            && !observed.iter().any(|part| uses_local(&part.expr))
+            && curve.find(&mut looks_up).is_none();
+        is_band.then(|| Self {
+            statement,
+            argument: Some(argument.clone()),
+            abscissa: curve.find(&mut is_local).unwrap_or(argument).clone(),
+            observed: match observed[..] {
+                [] => Expr::integer(0),
+                _ => sum(observed, !inverse),
+            },
+            curve: curve.clone(),
+            continuous: true,
+            flipped: *inverse,
+            axes: [parameter, name].map(|name| name.text.to_string()),
         })
     }
 }
