@@ -11,7 +11,7 @@
 """
 
 from ._errors import ClusterError, InputError, Interrupted
-from ._result import Minimizer, Progress, Result, Stats
+from ._result import Minimizer, Peak, Progress, Result, Stats
 from ._solve import solve
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Minimizer",
+    "Peak",
     "Progress",
     "Result",
     "Stats",
