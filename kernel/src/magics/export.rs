@@ -14,9 +14,10 @@ pub const MAGIC: Magic = Magic {
     usage: "FILE",
     summary: "Writes the result as `.json` or `.csv`, the last picture as `.svg` or `.png`, or the model as `.mmx`.",
     details: "Numbers read back to the exact double. The CSV file has a row for the optimum, and \
-        one for each unknown of the best point and of each minimizer. A model is written with its \
-        data and its present region. If writing fails, a file of that name stays as it was. A file \
-        that a model or its data was read from is never replaced.",
+        one for each unknown of the best point and of each minimizer. The note of the best point is \
+        the exact decimal that proves the upper bound. A model is written with its data and its \
+        present region. If writing fails, a file of that name stays as it was. A file that a model \
+        or its data was read from is never replaced.",
     examples: &["%export result.json", "%export boxes.svg"],
     offers: &[Offer::Files],
     check: |call| format(call).map(drop),
@@ -105,12 +106,10 @@ fn csv(model: &Model, report: &Report) -> io::Result<Vec<u8>> {
         report.upper,
         report.status.name(),
     )?;
-    for (name, &x) in model
-        .variables()
-        .iter()
-        .zip(report.best_point.iter().flatten())
-    {
-        row("best point", name, x, x, "")?;
+    let decimals = report.best_point_exact.iter().flatten();
+    let doubles = report.nearby_point.iter().flatten();
+    for ((name, &x), decimal) in model.variables().iter().zip(doubles).zip(decimals) {
+        row("best point", name, x, x, decimal)?;
     }
     for (index, minimizer) in report.minimizers.iter().enumerate() {
         let note = if minimizer.unique.is_some() {
