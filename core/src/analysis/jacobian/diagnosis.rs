@@ -174,16 +174,27 @@ fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     } else {
         (2.0 * v, "")
     };
+    let (point, level, size) = (&jacobian.system.point, &layout.letters.v, short(v));
+    let is_good = (0..point.values.len()).any(|row| v < 0.02 * point.sensitivity(row));
+    let (kind, cause) = if is_good {
+        let theorem = "a perfect fit would be singular by Theorem 1 of the paper";
+        (
+            "good-fit",
+            format!("The fit is good, with {level} = {size}, and {theorem}"),
+        )
+    } else {
+        (
+            "scaling",
+            format!("The data are small, and so is {level} = {size}"),
+        )
+    };
     let text = format!(
-        "The fit is good, with {level} = {}, and a perfect fit would be singular by Theorem 1 of the \
-         paper. The row of an inactive residual holds only its g, of size at most {}{level}{name}, so \
-         the condition number grows like 1/{level}{name}.",
-        short(v),
+        "{cause}. The row of an inactive residual holds only its g, of size at most \
+         {}{level}{name}, so the condition number grows like 1/{level}{name}.",
         if layout.squared { "" } else { "2" },
-        level = layout.letters.v,
     );
     let inactive = jacobian.system.used().count() < layout.conditions.len();
-    (inactive && v > 0.0).then(|| (most.recip(), finding("good-fit", text)))
+    (inactive && v > 0.0).then(|| (most.recip(), finding(kind, text)))
 }
 
 /// The inactive inequality that is nearest to binding, compared with the level.

@@ -4,6 +4,20 @@ use serde_json::json;
 
 use super::*;
 
+#[test]
+fn small_data_are_not_taken_for_a_good_or_a_perfect_fit() {
+    let mut session = Session::after(
+        "var a, b in [-1, 1]\ndata y = [1, 3, 2.2, 4.1, 5, 5.6]\n\
+         residual a + b*i - y[i]*1e-12 for i in 1..6\n%solve",
+    );
+    session
+        .run("%jacobian\n%verify")
+        .says("This is a Fritz John point")
+        .says("The data are small")
+        .says("exactly one minimizer")
+        .omits("perfect");
+}
+
 fn data(shown: &Transcript) -> Value {
     shown.outputs[0].to_bundle().data["application/vnd.verimax.jacobian+json"].clone()
 }
