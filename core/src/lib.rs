@@ -50,6 +50,6 @@ pub use lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};
 pub use save::RestoreError;
 pub use search::{
-    Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Piece, Progress, Report, Scheme,
-    Search, Settings, Stats, Status, Step, Stop, Test, solve,
+    Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Peak, Piece, Progress, Report, Rounded,
+    Scheme, Search, Settings, Stats, Status, Step, Stop, Test, solve,
 };

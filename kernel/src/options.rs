@@ -15,7 +15,7 @@ pub struct SolveOptions {
     /// Solved when upper - lower <= max(atol, rtol * |upper|) [default: 1e-6]
     #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
     pub rtol: Option<f64>,
-    /// The absolute tolerance on the optimum [default: 1e-9]
+    /// The absolute tolerance on the optimum [default: 1e-9, with a bounded further effort on rtol]
     #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
     pub atol: Option<f64>,
     /// The scaled diameter to which an isolated minimizer is narrowed [default: 1e-6]
@@ -44,7 +44,9 @@ impl SolveOptions {
         let mut settings = base.clone();
         settings.scheme = self.scheme.unwrap_or(base.scheme);
         settings.rtol = self.rtol.unwrap_or(base.rtol);
-        settings.atol = self.atol.unwrap_or(base.atol);
+        if let Some(atol) = self.atol {
+            settings.set_atol(atol);
+        }
         settings.xtol = self.xtol.unwrap_or(base.xtol);
         settings.sigma = self.sigma.unwrap_or(base.sigma);
         settings.threads = self.threads.map_or(base.threads, usize::from);

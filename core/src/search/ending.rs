@@ -4,6 +4,7 @@
 //! may have a say.
 
 use super::Search;
+use super::aim::Aim;
 use super::boxes::{self, Sides};
 use super::clusters;
 use super::frontier::Cell;
@@ -30,6 +31,7 @@ pub(super) struct Obstacle {
 /// The state of the end game.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Ending {
+    pub aim: Aim,
     pub obstacle: Option<Obstacle>,
     /// Boxes processed for narrowing alone.
     pub narrowed: u64,
@@ -43,6 +45,7 @@ impl Search {
     /// Files every box anew, after a change to the tolerances, the region or the upper bound.
     pub(super) fn refile(&mut self) {
         self.ending = Ending::default();
+        self.take_aim();
         self.conclusion = None;
         for cell in self.frontier.take_remaining() {
             self.file(cell);
@@ -59,15 +62,15 @@ impl Search {
             } else {
                 0.0
             };
-            let slack = lost.max(self.settings.tolerance(lower));
+            let slack = lost.max(self.aim().tolerance(lower));
             cell.lower >= lower - slack || self.stats.boxes > deadline
         };
-        self.settings.closes(cell.lower, upper) || self.ending.obstacle.is_some_and(near_obstacle)
+        self.aim().closes(cell.lower, upper) || self.ending.obstacle.is_some_and(near_obstacle)
     }
 
     /// Keeps a box that is narrow enough, unless it holds the gap open and can be cut.
     pub(super) fn keep(&mut self, cell: Cell) {
-        if self.settings.closes(cell.lower, self.best.upper()) {
+        if self.aim().closes(cell.lower, self.best.upper()) {
             if !cell.expanded {
                 self.expand_about(&boxes::midpoint(&cell.sides));
             }
@@ -89,13 +92,14 @@ impl Search {
         obstacle.lower = obstacle.lower.min(lower);
     }
 
-    /// Takes up the gap again if the upper bound has come down to the obstacle.
+    /// Follows a new best point, and takes up the gap again if it has come down to the obstacle.
     pub(super) fn reconsider_obstacle(&mut self) {
+        self.take_aim();
         let upper = self.best.upper();
         if self
             .ending
             .obstacle
-            .is_some_and(|obstacle| self.settings.closes(obstacle.lower, upper))
+            .is_some_and(|obstacle| self.aim().closes(obstacle.lower, upper))
         {
             self.refile();
         }
@@ -112,7 +116,8 @@ impl Search {
     /// Narrowing may take a few times the effort of closing the gap. At a perfect fit the gap
     /// closes at once and narrowing is the whole search, so there is also a fixed allowance.
     fn is_narrowing_spent(&self) -> bool {
-        self.ending.narrowed > self.allowance() + 2 * (self.stats.boxes - self.ending.narrowed)
+        let Ending { narrowed, aim, .. } = &self.ending;
+        *narrowed > self.allowance() + 2 * (self.stats.boxes - narrowed - aim.further)
     }
 
     /// Boxes worth about a second at most: fewer where they cost more.
@@ -190,7 +195,7 @@ impl Search {
         stop: &dyn Fn() -> bool,
     ) -> bool {
         let upper = self.best.upper();
-        let good_enough = upper + self.settings.tolerance(upper);
+        let good_enough = upper + self.aim().tolerance(upper);
         let mut minimizer_from = |start: &[f64]| {
             let found = scout.descend(&self.rows.all, Some(sides), start, f64::INFINITY, stop)?;
             (found.value <= good_enough).then_some(found.point)
@@ -237,15 +242,13 @@ impl Search {
         if !applies || known || zones.len() >= MOST {
             return;
         }
-        let side = |(j, &x): (usize, &f64)| {
-            let (whole, reach) = (self.region.outer[j], radius * self.region.scale(j, x));
+        let zone = self.around(point, |j, x| {
             if self.region.used().contains(&j) {
-                Interval::new(x - reach, x + reach).intersect(whole)
+                radius * self.region.scale(j, x)
             } else {
-                whole
+                f64::INFINITY
             }
-        };
-        let zone: Sides = point.iter().enumerate().map(side).collect();
+        });
         self.ending.zones.push(zone.clone());
         self.file(Cell {
             expanded: true,

@@ -4,10 +4,13 @@
 //! box ([`frontier`]), or a claim in the [`record`] shows that it is no global minimizer.
 //! [`run`] has the loop, [`worker`] the work on one box, and [`branch`] the bookkeeping.
 
+mod active;
+mod aim;
 mod best;
 pub(crate) mod boxes;
 mod branch;
 mod clusters;
+mod decimals;
 mod ending;
 mod frontier;
 mod history;
@@ -30,8 +33,8 @@ mod worker;
 
 pub(crate) use frontier::Cell;
 pub use outcome::{
-    Change, ChangeKind, End, Fate, Minimizer, Piece, Progress, Report, Stats, Status, Step, Stop,
-    Test,
+    Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,
+    Status, Step, Stop, Test,
 };
 pub use parts::Part;
 pub(crate) use parts::Ticket;

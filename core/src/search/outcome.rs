@@ -130,6 +130,27 @@ pub struct Minimizer {
     pub on_boundary: Vec<usize>,
 }
 
+/// A candidate in short decimals, next to the best point and nearly as good.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rounded {
+    /// An exact decimal for each unknown.
+    pub values: Vec<String>,
+    /// An upper bound of the objective there. It exceeds that of the optimum by at most a tenth of
+    /// the relative tolerance, and by rounding errors.
+    pub upper: f64,
+}
+
+/// A row that attains the objective at the best point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Peak {
+    /// Its number, from 0.
+    pub row: usize,
+    /// -1 for a negative residual, and otherwise 1.
+    pub sign: i8,
+}
+
 /// What is proved so far. Whatever the status, the optimum lies in `lower..=upper` and every
 /// global minimizer lies in a box of `minimizers`.
 #[derive(Clone, Debug, PartialEq)]
@@ -150,8 +171,16 @@ pub struct Report {
     /// `best_point`, or where no point of doubles is a candidate (an unknown is pinned to 0.1,
     /// say), the doubles nearest to the candidate that gave the upper bound.
     pub nearby_point: Option<Vec<f64>>,
+    /// A candidate whose objective is at most `upper`, in exact decimals with as many digits as
+    /// that takes. There is none if an unknown is pinned to 1/3, say.
+    pub best_point_exact: Option<Vec<String>>,
+    /// The best point in few digits, for people.
+    pub rounded: Option<Rounded>,
     /// The rows that attain the max at the best point, or bind there, with their values.
     pub active: Vec<(usize, f64)>,
+    /// The active residuals and terms, where a run of neighbouring samples about one peak counts
+    /// once. The residuals of a fit that is perfect but for rounding have no peaks.
+    pub peaks: Vec<Peak>,
     /// Boxes that together hold every global minimizer.
     pub minimizers: Vec<Minimizer>,
     /// The effort.

@@ -4,6 +4,7 @@ use super::boxes::Sides;
 use crate::interval::Interval;
 use crate::model::Model;
 use crate::model::program::Op;
+use crate::tape;
 
 /// The exact region lies between `interior` and `outer`.
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub(super) struct Region {
     pub outer: Sides,
     /// A side is empty where the exact one holds no double.
     pub interior: Sides,
+    /// What each side is measured against near zero.
+    pub units: Vec<f64>,
     /// The unknowns that occur in some row. The others are never split.
     used: Vec<usize>,
 }
@@ -37,6 +40,7 @@ impl Region {
         Self {
             outer: model.region().into(),
             interior: model.bounds().iter().map(inward).collect(),
+            units: tape::plain_units(model),
             used,
         }
     }
@@ -72,12 +76,10 @@ impl Region {
         point.iter().enumerate().map(side).collect()
     }
 
-    /// The length against which a side about `x` is measured: the paper's max(1, |x|), but
-    /// less for an unknown whose whole range is shorter than 1.
+    /// The length against which a side about `x` is measured: the paper's max(1, |x|), with the
+    /// unknown's unit in place of 1.
     pub fn scale(&self, j: usize, x: f64) -> f64 {
-        x.abs()
-            .max(self.outer[j].width().min(1.0))
-            .max(f64::MIN_POSITIVE)
+        x.abs().max(self.units[j]).max(f64::MIN_POSITIVE)
     }
 
     pub fn scaled_width(&self, j: usize, side: Interval) -> f64 {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Search;
 use super::frontier::Cell;
-use super::outcome::{Minimizer, Progress, Report, Status, Stop};
+use super::outcome::{Minimizer, Peak, Progress, Report, Status, Stop};
 use crate::interval::{Interval, Regularity};
 use crate::model::Role;
 use crate::tape::Scalar;
@@ -63,7 +63,9 @@ impl Search {
             "a minimizer was lost"
         );
         let witness = self.best.witness.as_ref();
-        let active = witness.map_or_else(Vec::new, |best| self.active_rows(&best.point));
+        let active = witness.map(|best| self.active_rows(&best.point));
+        let (active, peaks) = active.unwrap_or_default();
+        let (best_point_exact, rounded) = witness.map_or((None, None), |best| self.decimals(best));
         Report {
             status,
             reason: self.reason(status, &minimizers),
@@ -74,26 +76,13 @@ impl Search {
                 .filter(|best| best.exact)
                 .map(|best| best.point.clone()),
             nearby_point: witness.map(|best| best.point.clone()),
+            best_point_exact,
+            rounded,
             active,
+            peaks,
             minimizers,
             stats,
         }
-    }
-
-    fn active_rows(&self, point: &[f64]) -> Vec<(usize, f64)> {
-        let upper = self.best.upper();
-        let slack = (1e-9 * upper.abs()).max(1e-12);
-        let is_active = |&(row, value): &(usize, f64)| match self.model.role(row) {
-            Role::Residual => value.abs() >= upper - slack,
-            Role::Term => value >= upper - slack,
-            Role::Constraint => value >= -1e-9,
-        };
-        self.model
-            .values(point)
-            .into_iter()
-            .enumerate()
-            .filter(is_active)
-            .collect()
     }
 
     fn reason(&self, status: Status, minimizers: &[Minimizer]) -> Option<String> {
@@ -184,6 +173,7 @@ impl Report {
                 "argument": found.unique,
             })
         };
+        let peak = |peak: &Peak| json!({"row": peak.row + 1, "sign": peak.sign});
         let stats = &self.stats;
         let result = json!({
             "status": self.status.name(),
@@ -191,6 +181,8 @@ impl Report {
             "variables": self.variables,
             "optimum": [number(self.lower), number(self.upper)],
             "best_point": self.best_point,
+            "best_point_exact": self.best_point_exact,
+            "active": self.peaks.iter().map(peak).collect::<Value>(),
             "minimizers": self.minimizers.iter().map(minimizer).collect::<Value>(),
             "stats": {
                 "boxes": stats.boxes,

@@ -142,6 +142,8 @@ impl<'a> Team<'a> {
                 shared.idle -= 1;
                 continue;
             };
+            shared.search.count_further_effort(&task);
+            worker.follow(shared.search);
             shared.in_hand.push((task.step, task.cell.lower));
             drop(shared);
             between_boxes();
@@ -149,6 +151,7 @@ impl<'a> Team<'a> {
             shared = self.lock();
             shared.in_hand.retain(|&(step, _)| step != task.step);
             shared.story = shared.search.commit(task, done, &mut worker, self.narrate);
+            shared.search.remeasure();
             self.sample_progress(&mut shared);
             if shared.idle > 0 {
                 self.changed.notify_all();

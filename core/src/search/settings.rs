@@ -7,6 +7,9 @@ use std::sync::atomic::AtomicBool;
 
 use crate::interval::round::sub_up;
 
+/// The default absolute tolerance. It also stands for one that was not set.
+pub(super) const ATOL: f64 = 1e-9;
+
 /// The recipe by which a box is bounded and narrowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -62,10 +65,11 @@ pub struct Settings {
     pub scheme: Scheme,
     /// The gap is closed when `upper - lower <= max(atol, rtol * |upper|)`.
     pub rtol: f64,
-    /// See `rtol`.
+    /// See `rtol`. At its default, 1e-9, the search spends a bounded further effort on `rtol`
+    /// alone, so that small data get their digits too. [`set_atol`](Self::set_atol) prevents that.
     pub atol: f64,
     /// The scaled diameter to which an isolated minimizer is narrowed. Each side counts as its
-    /// width over `max(1, |midpoint|)`.
+    /// width over `max(1, |midpoint|)`, with another unit than 1 for very small or large data.
     pub xtol: f64,
     /// The paper's schemes expand a finished box to the scaled diameter `sigma * sqrt(xtol)`.
     pub sigma: f64,
@@ -78,7 +82,7 @@ impl Default for Settings {
         Self {
             scheme: Scheme::Auto,
             rtol: 1e-6,
-            atol: 1e-9,
+            atol: ATOL,
             xtol: 1e-6,
             sigma: 2.0,
             threads: 0,
@@ -87,6 +91,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Sets `atol`, and asks for no further effort even if it is the default. That value is then
+    /// stored as the double below it, which a saved search keeps.
+    pub fn set_atol(&mut self, atol: f64) {
+        self.atol = if atol == ATOL { atol.next_down() } else { atol };
+    }
+
     /// Checks that every number is in range.
     ///
     /// # Errors

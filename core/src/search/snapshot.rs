@@ -62,6 +62,7 @@ impl Search {
             point,
             exact,
         });
+        search.take_aim();
         search.record = snapshot.record;
         search.covered = snapshot.covered;
         search.stats = snapshot.stats;

@@ -224,7 +224,7 @@ impl Search {
             .extend(outside.into_iter().map(|sides| cell.part(sides)));
         let cell = cell.part(inside);
         let finished = kind == ChangeKind::Region
-            && self.settings.closes(cell.lower, self.best.upper())
+            && self.aim().closes(cell.lower, self.best.upper())
             && self.region.diameter(&cell.sides) <= self.settings.xtol;
         match self.unless_overtaken(cell) {
             Some(cell) if finished => self.frontier.kept.push(cell),

@@ -1,5 +1,6 @@
 //! Tests of the public interface, one module for each feature.
 
+mod answers;
 mod awkward;
 mod constants;
 mod editing;

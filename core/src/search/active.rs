@@ -1,0 +1,110 @@
+//! The rows that hold the best point in place. This is a reading in floats, and proves nothing.
+
+use super::Search;
+use super::outcome::Peak;
+use crate::interval::Interval;
+use crate::model::Role;
+use crate::tape::{Scalar, Screen};
+
+/// A row is active within this share of the objective, or within rounding. A constraint is active
+/// if moving the unknowns by this share of their scale may break it.
+const SLACK: f64 = 1e-9;
+
+/// Rows are samples about one peak if the cosine between their gradients is above this.
+const PARALLEL: f64 = 0.9;
+
+impl Search {
+    /// The active rows with their values, and the peaks among them.
+    pub(super) fn active_rows(&self, point: &[f64]) -> (Vec<(usize, f64)>, Vec<Peak>) {
+        let (model, values) = (&self.model, self.model.values(point));
+        let size = |row: usize| match model.role(row) {
+            Role::Residual => values[row].abs(),
+            Role::Term => values[row],
+            Role::Constraint => f64::NEG_INFINITY,
+        };
+        let rows = || 0..values.len();
+        let top = rows().map(size).fold(f64::NEG_INFINITY, f64::max);
+        let slack = self.rounding(point).max(SLACK * top.abs());
+        let attains = |row: usize| size(row) >= top - slack;
+
+        let mut active: Vec<usize> = rows().filter(|&row| attains(row)).collect();
+        active.extend(self.binding_constraints(point));
+        active.sort_unstable();
+
+        // The signs of a perfect fit are noise. A run reaches below the active rows, so that
+        // noise at the edge of a peak does not cut it in two.
+        let has_sign = |&row: &usize| model.role(row) == Role::Term || top > slack;
+        let high = rows().filter(|&row| size(row) >= top - 2.0 * slack);
+        let peak = |row: usize| {
+            let is_below = model.role(row) == Role::Residual && values[row] < 0.0;
+            let sign = if is_below { -1 } else { 1 };
+            Peak { row, sign }
+        };
+        let high: Vec<Peak> = high.filter(has_sign).map(peak).collect();
+        let summit = |run: &[Peak]| {
+            let sizes = run.iter().map(|peak| size(peak.row));
+            let highest = sizes.fold(f64::NEG_INFINITY, f64::max);
+            let is_highest = |peak: &&Peak| size(peak.row) >= highest - slack / 8.0;
+            let mut active = run.iter().filter(|peak| attains(peak.row));
+            active.find(is_highest).copied()
+        };
+        let joined = self.joins(&high, point);
+        let runs = high.chunk_by(|_, next| joined.binary_search(&next.row).is_ok());
+        (
+            active.into_iter().map(|row| (row, values[row])).collect(),
+            runs.filter_map(summit).collect(),
+        )
+    }
+
+    fn binding_constraints(&self, point: &[f64]) -> Vec<usize> {
+        let is_constraint = |&row: &usize| self.model.role(row) == Role::Constraint;
+        if !self.rows.all.roles.contains(&Role::Constraint) {
+            return Vec::new();
+        }
+        let sides = self.around(point, |j, x| SLACK * self.region.scale(j, x));
+        let doubtful = Screen::new(&self.rows.all, &sides).map(|screen| screen.doubtful);
+        let mut scalar = Scalar::new(&self.model);
+        let rows = doubtful.into_iter().flatten().map(|row| row as usize);
+        rows.filter(is_constraint)
+            .filter(|&row| scalar.value(row as u32, &sides).0.hi >= 0.0)
+            .collect()
+    }
+
+    /// The rows that sample the same peak as the row before. To be next to each other is not
+    /// enough: in scattered data, such rows pull the unknowns in different directions.
+    fn joins(&self, high: &[Peak], point: &[f64]) -> Vec<usize> {
+        let is_sample = |peak: &Peak| !self.model.row_indices(peak.row).is_empty();
+        let adjoin = |pair: &&[Peak]| {
+            pair[0].row + 1 == pair[1].row
+                && pair[0].sign == pair[1].sign
+                && pair.iter().all(is_sample)
+        };
+        let pairs: Vec<&[Peak]> = high.windows(2).filter(adjoin).collect();
+        if pairs.is_empty() {
+            return Vec::new();
+        }
+        let sides: Vec<Interval> = point.iter().map(|&x| Interval::point(x)).collect();
+        let mut scalar = Scalar::new(&self.model);
+        let mut gradient = |peak: &Peak| -> Vec<f64> {
+            let taylor = scalar.weighted_gradient(&[(peak.row as u32, Interval::ONE)], &sides);
+            taylor.gradient.iter().map(|slope| slope.mid()).collect()
+        };
+        // Each unknown counts by its steepest slope, whatever its unit.
+        let mut steepest = vec![f64::MIN_POSITIVE; point.len()];
+        for peak in high {
+            for (most, slope) in steepest.iter_mut().zip(gradient(peak)) {
+                *most = most.max(slope.abs());
+            }
+        }
+        let dot = |a: &[f64], b: &[f64]| -> f64 {
+            let terms = a.iter().zip(b).zip(&steepest);
+            terms.map(|((a, b), unit)| (a / unit) * (b / unit)).sum()
+        };
+        let are_parallel = |pair: &&[Peak]| {
+            let (a, b) = (gradient(&pair[0]), gradient(&pair[1]));
+            dot(&a, &b) > PARALLEL * (dot(&a, &a) * dot(&b, &b)).sqrt()
+        };
+        let joined = pairs.into_iter().filter(are_parallel);
+        joined.map(|pair| pair[1].row).collect()
+    }
+}
