@@ -1,8 +1,11 @@
 """The commands, and cells that are piped in."""
 
+import csv
 import json
 import os
+import re
 import subprocess
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -43,6 +46,30 @@ def test_solve_prints_a_statement_or_json(verimax):
     done = verimax("solve", JAULIN, "--json")
     assert (done.returncode, done.stderr) == (0, "")
     assert len(json.loads(done.stdout)["minimizers"]) == 2
+
+
+def test_every_form_of_the_best_point_proves_its_bound(verimax, tmp_path):
+    (tmp_path / "m.mmx").write_text(
+        "var c[0..5] in [-9, 9]\n"
+        "residual sum(c[j]*(i/200)^j for j in 0..5) - 1/(3 + i/200) for i in 0..200\n"
+    )
+
+    def error(decimals):
+        c = [Fraction(text) for text in decimals]
+        places = [Fraction(i, 200) for i in range(201)]
+        return max(abs(sum(c[j] * t**j for j in range(6)) - 1 / (3 + t)) for t in places)
+
+    text = verimax(input="%load m.mmx\n%solve\n%export r.json\n%export r.csv\n").stdout
+    stated = re.search(r"at or\s+below\s+(\S+)\.\n", text)[1]
+    assert error(re.findall(r"c\[\d\] = ([^,\s]+)", text)) <= Fraction(stated)
+
+    result = json.loads((tmp_path / "r.json").read_text())
+    assert error(result["best_point_exact"]) <= result["optimum"][1]
+    assert [peak["sign"] for peak in result["active"]] == [-1, 1, -1, 1, -1, 1, -1]
+    assert [result["active"][k]["row"] for k in (0, -1)] == [1, 201]
+    rows = csv.DictReader((tmp_path / "r.csv").read_text().splitlines())
+    exported = [row["note"] for row in rows if row["item"] == "best point"]
+    assert exported == result["best_point_exact"]
 
 
 @pytest.mark.parametrize(

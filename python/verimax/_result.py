@@ -17,6 +17,16 @@ class Minimizer:
 
 
 @dataclass(frozen=True)
+class Peak:
+    """A row that attains the objective at the best point."""
+
+    row: int
+    """Its number among all rows of the model, from 1."""
+    sign: Literal[-1, 1]
+    """-1 for a negative residual."""
+
+
+@dataclass(frozen=True)
 class Stats:
     """Totals since the search began."""
 
@@ -55,6 +65,10 @@ class Result:
     reason: str | None = field(repr=False)
     """Why the search is stopped or unresolved, or why a box stayed wide."""
     _display: dict[str, str] = field(repr=False, compare=False)
+    best_point_exact: list[str] | None = field(default=None, repr=False)
+    """A candidate in exact decimals, with as many digits as it takes to prove the upper bound."""
+    active: list[Peak] = field(default_factory=list, repr=False)
+    """The rows that attain the objective there. Neighbouring samples about a peak count once."""
 
     @property
     def best(self) -> dict[str, float] | None:
@@ -80,6 +94,8 @@ def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
         Stats(*(result["stats"][total.name] for total in fields(Stats))),
         result.get("reason"),
         display,
+        result.get("best_point_exact"),
+        [Peak(peak["row"], peak["sign"]) for peak in result.get("active", [])],
     )
 
 

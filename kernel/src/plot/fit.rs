@@ -12,6 +12,7 @@ use crate::render::{self, counted, number};
 const CURVE: Stroke = Stroke::solid(style::BLUE, 1.8);
 const EDGE: Stroke = Stroke::dashed(style::BLUE, 1.0);
 const ACTIVE: Marker = Marker::Ring(style::VERMILION, 6.5);
+const THREAD: Stroke = Stroke::solid(style::GREY, 1.0);
 const DOT: Marker = Marker::Dot(style::INK, 3.0);
 /// Above this many, points are drawn as a cloud.
 const MOST_DOTS: usize = 1500;
@@ -206,11 +207,11 @@ fn best_point(report: &Report) -> Result<&[f64], CellError> {
         })
 }
 
-/// The active rows are in order.
+/// The peaks are in order.
 fn is_active(report: &Report, row: usize) -> bool {
     report
-        .active
-        .binary_search_by_key(&row, |active| active.0)
+        .peaks
+        .binary_search_by_key(&row, |peak| peak.row)
         .is_ok()
 }
 
@@ -244,17 +245,30 @@ fn band() -> style::Colour {
     tint(style::SKY, 0.28)
 }
 
-/// Points on stems, between two levels.
+/// Points on stems or on a thread, between two levels.
 fn within_band(axes: &mut Axes, levels: [f64; 2], points: &[[f64; 2]], active: &[usize]) {
     axes.fill(axes.x.range(), levels, band());
     levels.into_iter().for_each(|level| axes.level(level, EDGE));
     axes.level(0.0, Stroke::solid(style::BLUE, 1.0));
     if points.len() <= 200 {
         for &[x, y] in points {
-            axes.line(&[[x, 0.0], [x, y]], Stroke::solid(style::GREY, 1.0));
+            axes.line(&[[x, 0.0], [x, y]], THREAD);
+        }
+    } else if points.len() <= MOST_DOTS && is_smooth(points) {
+        // A gap, as between the bands of a filter, stays open.
+        let [lo, hi] = axes.x.range();
+        let widest = 4.0 * (hi - lo) / points.len() as f64;
+        for stretch in points.chunk_by(|a, b| (b[0] - a[0]).abs() <= widest) {
+            axes.line(stretch, THREAD);
         }
     }
     scatter(axes, points, active);
+}
+
+/// Whether the heights seldom turn, as those of a sampled curve do and noise does not.
+fn is_smooth(points: &[[f64; 2]]) -> bool {
+    let turns = |three: &&[[f64; 2]]| (three[0][1] < three[1][1]) != (three[1][1] < three[2][1]);
+    4 * points.windows(3).filter(turns).count() < points.len()
 }
 
 fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
@@ -268,11 +282,16 @@ fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
     } else {
         cloud(axes, points);
     }
+    let ring = if active.len() <= 16 {
+        ACTIVE
+    } else {
+        Marker::Ring(style::VERMILION, 3.5)
+    };
     for &k in active
         .iter()
         .step_by(active.len().div_ceil(MOST_RINGS).max(1))
     {
-        axes.marker(points[k], ACTIVE);
+        axes.marker(points[k], ring);
     }
 }
 

@@ -29,7 +29,10 @@ pub fn figure(search: &Search) -> Result<Figure, CellError> {
         series(|at| at.open as f64),
     );
     let settings = search.settings();
-    let tolerance = settings.atol.max(settings.rtol * now.upper.abs());
+    let tolerance = match settings.rtol * now.upper.abs() {
+        relative if relative > 0.0 && now.upper - now.lower <= relative => relative,
+        relative => relative.max(settings.atol),
+    };
 
     let effort = format!(
         "{} in {}",

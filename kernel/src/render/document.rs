@@ -73,6 +73,33 @@ impl Document {
         self.block(&format!("    {text}"), &html, true)
     }
 
+    /// Short items with commas, in columns. Copied from HTML they make one line, as a magic wants.
+    pub fn items(&mut self, items: &[String]) -> &mut Self {
+        let last = items.len().saturating_sub(1);
+        let cell = |(k, item)| Text::from(format!("{item}{}", if k < last { "," } else { "" }));
+        let cells: Vec<Text> = items.iter().enumerate().map(cell).collect();
+        let widths = cells.iter().map(|cell| cell.plain.chars().count());
+        let (width, abreast) = match widths.clone().max() {
+            Some(most) if widths.sum::<usize>() + last > COLUMNS - 4 => {
+                (most, ((COLUMNS - 3) / (most + 1)).max(1))
+            }
+            _ => (0, last + 1),
+        };
+        let line = |row: &[Text]| {
+            let padded = row.iter().map(|cell| format!(" {:width$}", cell.plain));
+            format!("   {}", padded.collect::<String>().trim_end())
+        };
+        let lines: Vec<String> = cells.chunks(abreast).map(line).collect();
+        let span = |Text { html, .. }: &Text| {
+            format!("<span style=\"display:inline-block;min-width:{width}ch\">{html}</span> ")
+        };
+        let html = format!(
+            "<div style=\"margin:0.6em 1em;font-family:monospace\">{}</div>",
+            cells.iter().map(span).collect::<String>()
+        );
+        self.block(&lines.join("\n"), &html, true)
+    }
+
     /// A formula on a line of its own. One too long for MathJax is shown as `text`.
     pub fn formula(&mut self, text: &str, formula: &str) -> &mut Self {
         if !latex::fits(formula) {

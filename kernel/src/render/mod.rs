@@ -1,5 +1,6 @@
 //! Turns models and results into words, tables and formulas.
 
+mod best;
 mod boundary;
 pub mod boxes;
 mod document;

@@ -1,13 +1,14 @@
-//! A result as a statement: what is proved, where the minimizers are, and what it cost.
+//! A result as a statement: the best values, what is proved, where the minimizers are, and what it cost.
 
-use verimax_core::{Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
+use verimax_core::{Interval, Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
 
-use super::{Document, Text, Tone, boundary, boxes, counted, listed, number, shortened};
+use super::{Document, Text, Tone, best, boundary, boxes, counted, number};
 use crate::output::{Display, RESULT_MIME};
 use crate::session::Before;
 
 const MOST_MINIMIZERS: usize = 8;
-const MOST_ACTIVE: usize = 12;
+/// A single box in more unknowns than this gets a sentence and no table.
+const MOST_SIDES: usize = 6;
 
 /// The result, for someone who has no magics at hand.
 pub fn report(model: &Model, report: &Report) -> Display {
@@ -84,75 +85,84 @@ struct Statement<'a> {
 
 impl Statement<'_> {
     fn tell(&self, before: Option<&Before>) -> Display {
+        let (model, report) = (self.model, self.report);
         let mut page = Document::new();
-        let proved = matches!(self.report.status, Status::Solved | Status::Empty);
+        let proved = matches!(report.status, Status::Solved | Status::Empty);
         page.verdict(
             if proved { Tone::Proved } else { Tone::Open },
-            self.verdict(),
+            self.headline(),
         );
+        if report.status != Status::Empty {
+            let whole = if self.advises {
+                "`%export FILE.csv` writes them all."
+            } else {
+                "`best_point_exact` in the JSON or Python result has them all."
+            };
+            best::values(&mut page, model, report, whole);
+            page.paragraph(self.claim());
+        }
         if let Some(before) = before {
-            page.paragraph(comparison(&before.progress, self.report));
+            page.paragraph(comparison(&before.progress, report));
         }
-        if self.report.status != Status::Empty {
-            self.minimizers(&mut page);
-            self.best_point(&mut page);
-        }
-        page.note(format!(
-            "{} {}",
-            self.scope(),
-            effort(&self.report.stats, before)
-        ));
-        with_result(page.finish(), self.report)
+        best::active(&mut page, model, report);
+        self.minimizers(&mut page);
+        page.note(effort(&report.stats, before));
+        with_result(page.finish(), report)
     }
 
-    fn verdict(&self) -> Text {
-        let Report {
-            status,
-            lower,
-            upper,
-            ..
-        } = *self.report;
+    fn headline(&self) -> Text {
+        let Report { lower, upper, .. } = *self.report;
         let reason = self.report.reason.as_deref().unwrap_or_default();
-        let head = match status {
-            Status::Empty => {
-                return Text::new()
-                    .strong("Empty: no point is a candidate.")
-                    .plain(format!("\nProved: {reason}."));
-            }
-            Status::Solved => match shared_digits(lower, upper) {
+        let head = |words: String| Text::new().strong(words);
+        match self.report.status {
+            Status::Empty => head("Empty: no point is a candidate.".to_owned())
+                .plain(format!("\nProved: {reason}.")),
+            Status::Solved => head(match shared_digits(lower, upper) {
                 Some(value) if lower == upper && number::below(lower, 17) == value => {
                     format!("Solved: the optimum is exactly {value}.")
                 }
                 Some(value) => format!("Solved: the optimum is {value}, to the digits shown."),
-                None if lower <= 0.0 && 0.0 <= upper => {
-                    "Solved: the optimum is 0, to within the tolerance.".to_owned()
-                }
-                None => "Solved, to the tolerance asked for.".to_owned(),
-            },
-            Status::Stopped(_) => format!("Stopped: {reason}."),
-            _ => format!("Unresolved: {reason}."),
-        };
-        let so_far = if matches!(status, Status::Stopped(_)) {
-            " so far"
-        } else {
-            ""
-        };
-        let advice = match status {
-            Status::Stopped(Stop::Memory) => {
-                self.advice("`%solve --memory MB` goes on with a larger cap.")
+                None => format!(
+                    "Solved: the optimum is at most {}.",
+                    number::above(upper, 2)
+                ),
+            }),
+            Status::Stopped(stop) => {
+                head(format!("Stopped: {reason}.")).append(self.advice(match stop {
+                    Stop::Memory => "`%solve --memory MB` goes on with a larger cap.",
+                    _ => "`%solve` goes on.",
+                }))
             }
-            Status::Stopped(_) => self.advice("`%solve` goes on."),
-            _ => Text::new(),
+            _ => head(format!("Unresolved: {reason}.")),
+        }
+    }
+
+    /// The bounds. The upper one is that of the printed values, so that it holds for them too.
+    fn claim(&self) -> Text {
+        let Report { lower, upper, .. } = *self.report;
+        let scope = match self.report.status {
+            Status::Stopped(_) => " so far",
+            _ if super::model::count(self.model, Role::Residual) > 2 => " for the given samples",
+            _ => "",
         };
-        let objective = objective(self.model);
-        Text::new()
-            .strong(head)
-            .append(advice)
-            .plain(format!(
-                "\nProved{so_far}: over the whole region, the minimum of the {objective} lies in "
-            ))
+        let upper = self.report.rounded.as_ref().map_or(upper, |at| at.upper);
+        if lower == upper && self.report.status == Status::Solved && self.report.rounded.is_some() {
+            return format!("Proved{scope}: these values attain it, as printed.").into();
+        }
+        let values = match (&self.report.rounded, &self.report.nearby_point) {
+            (Some(_), _) => format!(
+                "As printed, these values keep the {} at or below {}.",
+                objective(self.model),
+                number::ends(lower, upper).1
+            ),
+            (None, Some(_)) => {
+                "These values are rounded: no candidate in decimals is known.".into()
+            }
+            (None, None) => "No point is proved to be a candidate.".into(),
+        };
+        Text::from(format!("Proved{scope}: the optimum lies in "))
             .bounds(number::bounds(lower, upper))
-            .plain(".")
+            .plain(format!(".\n{values}"))
     }
 
     fn minimizers(&self, page: &mut Document) {
@@ -176,6 +186,45 @@ impl Statement<'_> {
             boxes::tables(page, self.model, "hull", &[(&hull, Vec::new())], &[]);
             return;
         }
+        match self.distance() {
+            Some(distance) => {
+                let who = match first.unique {
+                    Some(_) => "The global minimizer is proved unique, and",
+                    None => "Every global minimizer",
+                };
+                let distance = number::above(distance, 2);
+                page.paragraph(format!("{who} lies within {distance} of each value."));
+            }
+            None => self.clusters(page, first),
+        }
+        if self.report.status == Status::Solved {
+            if let Some(reason) = &self.report.reason {
+                page.paragraph(sentence(reason));
+            }
+            if let Some((words, advice)) = boundary::remark(self.model, clusters) {
+                page.verdict(Tone::Open, Text::from(words).append(self.advice(&advice)));
+            }
+        }
+    }
+
+    /// How far the only box reaches from the printed values, if a table of it would be long.
+    fn distance(&self) -> Option<f64> {
+        let ([only], Some(rounded)) = (&self.report.minimizers[..], &self.report.rounded) else {
+            return None;
+        };
+        let reach = |(&side, value): (&Interval, &String)| {
+            let x: f64 = value.parse().ok()?;
+            Some((side - Interval::new(x.next_down(), x.next_up())).mag())
+        };
+        let mut reaches = only.sides.iter().zip(&rounded.values).map(reach);
+        let most = reaches.try_fold(0.0, |most, reach| Some(reach?.max(most)));
+        // The table shows which unknowns a solved search leaves loose.
+        let is_loose = self.report.status == Status::Solved && self.report.reason.is_some();
+        most.filter(|_| only.sides.len() > MOST_SIDES && !is_loose)
+    }
+
+    fn clusters(&self, page: &mut Document, first: &Minimizer) {
+        let clusters = &self.report.minimizers[..];
         page.paragraph(whereabouts(clusters, self.report.status));
         let shown = &clusters[..clusters.len().min(MOST_MINIMIZERS)];
         let mixed = clusters
@@ -207,74 +256,6 @@ impl Statement<'_> {
             page.note(
                 Text::from(words).append(self.advice("`%boxes N` lists more, and `%export` all.")),
             );
-        }
-        if self.report.status == Status::Solved {
-            if let Some(reason) = &self.report.reason {
-                page.paragraph(sentence(reason));
-            }
-            if let Some((words, advice)) = boundary::remark(self.model, clusters) {
-                page.verdict(Tone::Open, Text::from(words).append(self.advice(&advice)));
-            }
-        }
-    }
-
-    fn best_point(&self, page: &mut Document) {
-        let Some(point) = &self.report.nearby_point else {
-            page.paragraph(
-                "No point has been proved to be a candidate, so there is no upper bound.",
-            );
-            return;
-        };
-        let mut words = format!(
-            "The best point found is about {}.",
-            super::model::point(self.model, point)
-        );
-        for role in [Role::Residual, Role::Term, Role::Constraint] {
-            let rows = self
-                .report
-                .active
-                .iter()
-                .filter(|(row, _)| self.model.role(*row) == role);
-            words.extend(self.active(role, &rows.copied().collect::<Vec<_>>()));
-        }
-        page.paragraph(words);
-    }
-
-    /// A sentence on the active rows of one role.
-    fn active(&self, role: Role, rows: &[(usize, f64)]) -> Option<String> {
-        let label = self.model.label(rows.first()?.0);
-        let noun = label.split(' ').next()?;
-        let shown = &rows[..rows.len().min(MOST_ACTIVE)];
-        let numeral =
-            |&(row, _): &(usize, f64)| shortened(self.model.label(row)[noun.len()..].trim(), 40);
-        let rest = (rows.len() > shown.len()).then(|| {
-            format!(
-                "{} more",
-                number::grouped((rows.len() - shown.len()) as u64)
-            )
-        });
-        let list = listed(shown.iter().map(numeral).chain(rest));
-        let signs: String = shown
-            .iter()
-            .map(|&(_, value)| if value < 0.0 { " −" } else { " +" })
-            .collect();
-        Some(match rows.len() {
-            1 => format!("\nActive there: {label}."),
-            ..=MOST_ACTIVE if role == Role::Residual && self.report.upper > 1e-9 => {
-                format!("\nActive there: {noun}s {list}, with signs{signs}.")
-            }
-            _ => format!("\nActive there: {noun}s {list}."),
-        })
-    }
-
-    fn scope(&self) -> String {
-        let residuals = super::model::count(self.model, Role::Residual);
-        match residuals {
-            0..=2 => "The proof is about the model as given, in this region.".to_owned(),
-            _ => format!(
-                "The proof is about the {} given residuals in this region: it says nothing about values between the samples.",
-                number::grouped(residuals as u64)
-            ),
         }
     }
 
@@ -328,7 +309,7 @@ fn whereabouts(clusters: &[Minimizer], status: Status) -> String {
         ),
         (1, _) => "Every global minimizer lies in this box.".to_owned(),
         (all, unique) if all == unique => format!(
-            "Every global minimizer lies in one of these {count} boxes, and each is proved to hold a unique point that minimizes over it."
+            "Every global minimizer lies in one of these {count} boxes, each with a unique lowest point."
         ),
         _ => format!("Every global minimizer lies in one of these {count} boxes."),
     }

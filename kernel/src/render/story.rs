@@ -163,7 +163,7 @@ fn proof(test: Test, level: f64, upper: f64, place: &str) -> String {
     }
     let digits = number::digits_for(upper, level).clamp(6, 12);
     let (shown, bound) = (number::below(level, digits), number::above(upper, digits));
-    if level - upper > 1e-6 * upper.abs() + 1e-12 {
+    if level - upper > 1e-6 * upper.abs() {
         format!(
             "{subject} shows that every candidate {place} is above {shown}, while the optimum is at most {bound}"
         )

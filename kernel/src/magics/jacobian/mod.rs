@@ -97,7 +97,7 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     request.best_point = cx
         .state
         .search()
-        .and_then(|search| search.report().nearby_point);
+        .and_then(|search| search.best_point().map(<[f64]>::to_vec));
     request.at = options.at.clone().unwrap_or_default();
     request.radius = options.radius.unwrap_or_default();
     if options.symbolic {

@@ -54,6 +54,18 @@ fn a_fit_has_its_own_pictures() {
 }
 
 #[test]
+fn the_bands_of_a_filter_are_one_fit() {
+    let mut session = Session::after(
+        "var a[0..5] in [-1, 1]\nlet gain(w) = sum(a[k]*cos(k*w) for k in 0..5)\n\
+         residual gain(i/40) - 1 for i in 0..40\nresidual gain(pi - j/40) for j in 0..50\n%solve",
+    );
+    session.run("%plot fit").omits("not drawn");
+    session
+        .run("%plot residuals")
+        .says("7 of them reach ±v, with alternating signs");
+}
+
+#[test]
 fn a_replay_is_an_animated_png() {
     let shown = Session::after("%example oet5\n%solve --boxes 6").run("%plot replay x1 x2");
     let reader = png::Decoder::new(png(&shown)).read_info().unwrap();

@@ -15,7 +15,7 @@ fn the_jaulin_fit_reads_as_a_statement() {
         .says("unique");
     shown
         .says("Active there")
-        .says("10 given residuals")
+        .says("for the given samples")
         .omits("boundary");
     let [lower, upper] = shown.optimum();
     assert!(0.065_658_4 < lower && upper < 0.065_658_7);
@@ -37,6 +37,45 @@ fn the_printed_bounds_hold_the_exact_ones() {
         .map(|end| end.parse().unwrap())
         .collect();
     assert!(printed[0] <= shown.optimum()[0] && shown.optimum()[1] <= printed[1]);
+}
+
+#[test]
+fn the_values_lead_and_can_be_typed_back_in() {
+    let mut session = Session::after(
+        "var a, b in [-1, 1]\ndata y = [1, 3, 2.2, 4.1, 5, 5.6]\n\
+         residual a + b*i - y[i]*1e-12 for i in 1..6",
+    );
+    let shown = session.run("%solve");
+    shown.says("residuals 2, 3 and 5, with signs − + −.");
+    let lines: Vec<&str> = shown.outputs.last().unwrap().text.lines().collect();
+    assert!(lines[0].starts_with("Solved: the optimum is 7.33333e-13"));
+    assert!(lines[2].starts_with("    a = 9.33333"));
+    session
+        .run(&format!("%why {}", lines[2]))
+        .says("objective is about 7.33333");
+    session
+        .run(&format!("%region {}\n%solve", lines[2]))
+        .says("the optimum is 7.33333e-13");
+}
+
+#[test]
+fn many_values_stay_readable() {
+    let model =
+        |count| format!("var x[1..{count}] in [0, 9]\nresidual x[i] - i/70 for i in 1..{count}");
+    let shown = Session::after(&model(40)).run("%solve --boxes 1");
+    shown.says("x[7] = 0.1,").says("x[40] = 0.571428");
+    assert!(shown.outputs.last().unwrap().text.lines().count() < 30);
+    let shown = Session::after(&model(210)).run("%solve --boxes 1");
+    shown.says("23 of 210 values").omits("x[24]");
+}
+
+#[test]
+fn a_headline_states_no_value_that_the_bounds_leave_open() {
+    let model = "var a, b in [-1, 1]\nresidual a*sin(b*i) - 0.001*cos(i^2) for i in 1..9";
+    let shown = Session::after(model).run("%solve --atol 0.01 --xtol 10");
+    assert_eq!(shown.optimum()[0], 0.0);
+    shown.says("Solved: the optimum is at most 0.00");
+    solve("var x in [0, 1]; residual x - 0.5").says("the optimum is exactly 0.");
 }
 
 #[test]

@@ -1,0 +1,89 @@
+//! The best point in a result: its values, and the rows that are active there.
+
+use verimax_core::{Model, Report, Role};
+
+use super::{Document, Text, listed, number, shortened};
+
+/// Of more values than the first number, only the second number are shown.
+const MOST_VALUES: [usize; 2] = [200, 23];
+const MOST_ACTIVE: usize = 12;
+/// Up to this many active rows are named with their indices.
+const MOST_LABELS: usize = 5;
+
+/// The values, in a form that can be typed back in. `whole` says where a long list is to be had.
+pub fn values(page: &mut Document, model: &Model, report: &Report, whole: &str) {
+    let values = match (&report.rounded, &report.nearby_point) {
+        (Some(rounded), _) => rounded.values.clone(),
+        (None, Some(point)) => point.iter().map(|&x| number::exact(x)).collect(),
+        (None, None) => return,
+    };
+    let pairs = model.variables().iter().zip(&values);
+    let mut items: Vec<String> = pairs.map(|(name, x)| format!("{name} = {x}")).collect();
+    let [most, few] = MOST_VALUES;
+    if items.len() <= most {
+        page.items(&items);
+        return;
+    }
+    items.splice(few.., ["…".to_owned()]);
+    let count = number::grouped(values.len() as u64);
+    page.items(&items).note(Text::marked(&format!(
+        "These are {few} of {count} values. {whole}"
+    )));
+}
+
+/// The peaks with their signs, and the constraints that bind.
+pub fn active(page: &mut Document, model: &Model, report: &Report) {
+    let peaks = |role| {
+        let peaks = report.peaks.iter();
+        peaks.filter(move |peak| model.role(peak.row) == role)
+    };
+    let signs: Vec<i8> = peaks(Role::Residual).map(|peak| peak.sign).collect();
+    let signs = match signs[..] {
+        [sign] => format!(", with sign {}", symbol(sign)),
+        _ if signs.len() > MOST_ACTIVE && signs.windows(2).all(|pair| pair[0] != pair[1]) => {
+            format!(", with signs that alternate from {}", symbol(signs[0]))
+        }
+        _ => {
+            let shown = signs.iter().take(MOST_ACTIVE).map(|&sign| symbol(sign));
+            let rest = (signs.len() > MOST_ACTIVE).then_some("and so on");
+            format!(
+                ", with signs {}",
+                shown.chain(rest).collect::<Vec<_>>().join(" ")
+            )
+        }
+    };
+    let rows = |role| peaks(role).map(|peak| peak.row).collect();
+    let binding = report.active.iter().map(|&(row, _)| row);
+    let binding = binding.filter(|&row| model.role(row) == Role::Constraint);
+    let lists = [
+        named(model, rows(Role::Residual)).map(|list| list + &signs),
+        named(model, rows(Role::Term)),
+        named(model, binding.collect()),
+    ];
+    let lists: Vec<String> = lists.into_iter().flatten().collect();
+    if !lists.is_empty() {
+        page.paragraph(format!("Active there: {}.", lists.join("; ")));
+    }
+}
+
+fn symbol(sign: i8) -> &'static str {
+    if sign < 0 { "−" } else { "+" }
+}
+
+/// `residuals 2, 3 and 5`, for rows of one role.
+fn named(model: &Model, rows: Vec<usize>) -> Option<String> {
+    let noun = model.role(*rows.first()?).name();
+    let numeral = |&row: &usize| {
+        let label = model.label(row);
+        let numeral = label[noun.len()..].trim();
+        match numeral.split_once(' ') {
+            Some((number, _)) if rows.len() > MOST_LABELS => number.to_owned(),
+            _ => shortened(numeral, 40),
+        }
+    };
+    let rest = rows.len().saturating_sub(MOST_ACTIVE);
+    let rest = (rest > 0).then(|| format!("{} more", number::grouped(rest as u64)));
+    let list = listed(rows.iter().take(MOST_ACTIVE).map(numeral).chain(rest));
+    let plural = if rows.len() == 1 { "" } else { "s" };
+    Some(format!("{noun}{plural} {list}"))
+}
