@@ -12,7 +12,7 @@ from compare import is_near, is_right, time_of
 from measure import PROBLEMS, Run, duration, figure, print_table, run_verimax, typical
 
 # HiGHS runs with each of these, and its best time counts.
-METHODS = [
+METHODS: list[dict[str, str]] = [
     {"solver": "simplex", "presolve": "on"},
     {"solver": "simplex", "presolve": "off"},
     {"solver": "ipm", "presolve": "off"},
@@ -32,7 +32,7 @@ def inequalities(model: mmx.Model) -> Iterator[tuple[Any, float, float]]:
     def sides(row: mmx.Expression, signs: list[int]) -> Iterator[tuple[Any, float]]:
         for sign in signs:
             for branch in [1, -1] if has_abs(row) else [1]:
-                operations = {**mmx.FLOATS, "abs": partial(np.multiply, branch)}
+                operations: mmx.Operations = {**mmx.FLOATS, "abs": partial(np.multiply, branch)}
                 values = sign * mmx.evaluate(row, points, operations) + np.zeros(count + 1)
                 yield values[1:] - values[0], values[0]
 
@@ -71,7 +71,7 @@ def run_highs(lp: Any, method: dict[str, str], seconds: float) -> Run:
 
     highs = highspy.Highs()
     highs.silent()
-    for option, value in {**method, "threads": 1, "time_limit": float(seconds)}.items():
+    for option, value in [*method.items(), ("threads", 1), ("time_limit", float(seconds))]:
         highs.setOptionValue(option, value)
     highs.passModel(lp)
     start = time.perf_counter()

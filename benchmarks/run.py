@@ -21,7 +21,7 @@ from peers import PEERS
 PACKAGES = {
     "pyscipopt": "pyscipopt==6.3.0",
     "maingopy": "maingopy==0.10.3",
-    "highspy": "highspy",
+    "highspy": "highspy==1.16.1",
     "jupyter_client": "jupyter-client",
     "distributed": "distributed",
 }

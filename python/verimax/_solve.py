@@ -50,7 +50,7 @@ def solve(
             Python prints for it as a float: 0.1 is one tenth.
         scheme: How each box is treated. The default, "auto", is the fastest.
         rtol: Solved when upper - lower <= max(atol, rtol * abs(upper)). Default 1e-6.
-        atol: See `rtol`. Default 1e-9.
+        atol: See `rtol`. Default 1e-9, with a bounded further effort on `rtol` alone.
         xtol: The scaled diameter to which an isolated minimizer is narrowed. Default 1e-6.
         sigma: The factor by which the other schemes expand a finished box.
         seconds: Stop after this much time.

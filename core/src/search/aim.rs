@@ -56,10 +56,13 @@ impl Search {
         let Some(best) = &self.best.witness else {
             return;
         };
-        let units = tape::units(&self.model, &best.point);
-        let mut pairs = units.iter().zip(&self.region.units);
-        self.ending.aim.is_finer |= pairs.any(|(new, old)| 100.0 * new < *old);
-        self.region.units = units;
+        // A program that pins the minimizer down needs no units, and neither does its report.
+        if !self.is_linear_alone() || self.enclosure().is_some_and(|proved| !proved.is_unique) {
+            let units = tape::units(&self.model, &best.point);
+            let mut pairs = units.iter().zip(&self.region.units);
+            self.ending.aim.is_finer |= pairs.any(|(new, old)| 100.0 * new < *old);
+            self.region.units = units;
+        }
         let size = best.upper.abs();
         let matters = self.settings.atol == ATOL && self.settings.rtol * size < ATOL;
         let rounding = matters.then(|| self.rounding(&best.point));

@@ -36,9 +36,15 @@ impl Search {
         scout.upper = self.best.upper();
         if let Some(linear) = &mut self.linear {
             self.unexplored = false;
-            self.stats.lp_failures +=
-                u64::from(linear.advance(&mut (&mut *scout, &self.rows), pause));
+            let was_pending = linear.enclosure().is_none();
+            let gave_up = linear.advance(&mut (&mut *scout, &self.rows), pause);
+            self.stats.lp_failures += u64::from(gave_up);
+            let has_found = scout.finds.witness.is_some();
             self.take_finds(scout);
+            // The best point may have come before a pause.
+            if was_pending && !has_found {
+                self.take_aim();
+            }
         } else if std::mem::take(&mut self.unexplored) {
             // A search that was restored or dealt out has its best point, but not the multipliers.
             let start = self.best_point().map(<[f64]>::to_vec);
@@ -46,6 +52,7 @@ impl Search {
             self.take_finds(scout);
             self.expand_about_best_point();
         }
+        self.remeasure();
         self.bound_record();
         if self.wants_review() {
             self.review(scout, stop);

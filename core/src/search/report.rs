@@ -94,6 +94,10 @@ impl Search {
             Status::Stopped(Stop::Boxes) => "the budget of boxes is spent",
             Status::Stopped(Stop::Memory) => "the remaining boxes fill the memory cap",
             Status::Stopped(Stop::Interrupt) => "it was interrupted",
+            Status::Unresolved if self.is_linear_final() => {
+                "rounding errors exceed the tolerance. If the terms of a row nearly cancel, as high \
+                 powers of t do, centre and scale t or use cos(k*acos(t))"
+            }
             Status::Unresolved => return self.describe_obstacle(),
             Status::Empty => {
                 "every point of the region breaks a constraint or leaves an expression undefined"

@@ -177,6 +177,23 @@ fn a_surface_in_monomials_is_solved_from_both_sides_and_from_one() {
 }
 
 #[test]
+fn data_of_any_size_take_one_box() {
+    for size in ["1e-12", "1", "1e12"] {
+        let line =
+            format!("var a, b in [-1e13, 1e13]; residual a + b*i - {size}*i^2 for i in 0..4");
+        let filter = format!(
+            "{FILTER}residual {size}*pass(i) for i in 0..200; residual {size}*stop(i) for i in 0..260"
+        );
+        for (text, optimum) in [(line, 2.0), (filter, RIPPLE)] {
+            let (report, optimum) = (solve(&text), optimum * size.parse::<f64>().unwrap());
+            assert_eq!(report.status, Status::Solved, "{text}");
+            assert!((report.lower / optimum - 1.0).abs() < 1e-9, "{text}");
+            assert!(report.minimizers[0].unique.is_some(), "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_kink_that_bends_downward_is_not_taken_for_linear() {
     for (rows, optimum) in [
         ("term -abs(x)", -2.0),
