@@ -14,8 +14,9 @@ use crate::tape::{self, Screen};
 /// The share of each coordinate by which a best point may miss a minimizer for rounding alone.
 const BLUR: f64 = 4.0 * f64::EPSILON;
 
-/// No gap is pursued below this many times the rounding error.
-const NARROWEST: f64 = 8.0;
+/// No gap is pursued below this many times the rounding error. The bounds of a box carry some ten
+/// times that error themselves, and thousands of boxes would gain nothing.
+const NARROWEST: f64 = 64.0;
 
 /// An optimum that may be 0 has no digits to find. Its tolerance is this many times the rounding
 /// error, which is about the default for data of size 1.

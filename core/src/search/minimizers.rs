@@ -7,6 +7,7 @@ use super::frontier::Cell;
 use super::outcome::Minimizer;
 use crate::interval::Interval;
 use crate::local::Solution;
+use crate::model::Role;
 use crate::verify::{self, Argument, Proof};
 
 /// No proof of uniqueness is tried on a box of a greater scaled diameter.
@@ -93,7 +94,7 @@ impl Search {
                 enclosure,
             });
         }
-        if self.region.diameter(hull) > WIDEST_TO_PROVE {
+        if self.region.diameter(hull) > WIDEST_TO_PROVE || self.is_beyond_proof() {
             return None;
         }
         let mut known = self.best.incumbents.iter();
@@ -102,6 +103,23 @@ impl Search {
             .cloned()
             .unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
         verify::unique(&self.model, &self.rows.all, hull, &hint)
+    }
+
+    /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its
+    /// rows are too many for the Haar condition, and not rational.
+    fn is_beyond_proof(&self) -> bool {
+        let program = self.model.program();
+        let columns = program.blocks.iter().flat_map(|block| &block.columns);
+        self.is_linear_alone()
+            && self.progress().lower == 0.0
+            && self.model.rows() > program.unknowns + 12
+            && self
+                .rows
+                .all
+                .roles
+                .iter()
+                .all(|&role| role == Role::Residual)
+            && columns.flatten().any(|constant| constant.exact().is_none())
     }
 
     /// The proof's box, trimmed to about `xtol`. A global minimizer in that box minimizes over

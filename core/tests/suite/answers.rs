@@ -259,3 +259,12 @@ fn scaling_the_data_scales_the_answer() {
     }
     faults.assert_none();
 }
+
+#[test]
+fn no_effort_goes_into_digits_that_rounding_hides() {
+    let source = verimax_core::examples::source("gamma").unwrap();
+    let mut settings = Settings::default();
+    settings.threads = 1;
+    let mut search = Search::new(Model::parse(source).unwrap(), settings);
+    assert_eq!(search.advance(&Budget::boxes(1000)), Status::Solved);
+}
