@@ -96,11 +96,12 @@ def stopping(binary: Path) -> None:
     def row(name: str) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
             model = Path(folder, "large.mmx")
-            model.write_text(LARGE[name], encoding="ascii")
+            # The empty range earns a note, which tells when the model has been read.
+            model.write_text(f"{LARGE[name]}\nterm 0 for i in 1..0", encoding="ascii")
             first = run_verimax(binary, model, 0)
             limits = (0.3, 1.0, 2.0)
             late = max(run_verimax(binary, model, s).seconds - first.seconds - s for s in limits)
-            waits = [time_to_stop(binary, model, first.process_seconds + s) for s in limits]
+            waits = [time_to_stop(binary, model, s) for s in limits]
         return [name, duration(first.process_seconds), duration(max(late, 0)), duration(max(waits))]
 
     print_table(["model", "reading", "past --seconds", "after Ctrl-C"], map(row, LARGE))
@@ -109,8 +110,9 @@ def stopping(binary: Path) -> None:
 def time_to_stop(binary: Path, model: Path, after: float) -> float:
     """The time from an interrupt to the printed result."""
     command = [str(binary), "solve", str(model), "--json", "--threads=1"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout and process.stderr
+        process.stderr.readline()
         time.sleep(after)
         start = time.perf_counter()
         process.send_signal(signal.SIGINT)

@@ -16,6 +16,9 @@ const SMALLEST_PIVOT: f64 = 1e-12;
 /// variable that comes to rest at a bound gets a cost of at least this, and each a different one.
 const LEAST_COST: f64 = 1e-13;
 
+/// Above this many vectors, each pass over the tableau is worth a look at the clock.
+const LARGE: usize = 1 << 14;
+
 /// How a solve ended. In each case `multipliers` holds the best weights found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Finish {
@@ -75,7 +78,17 @@ impl Simplex {
             vectors.clear();
             vectors.resize(len, Lanes::splat(value));
         };
-        reset(&mut self.tableau, self.stride * self.columns, 0.0);
+        // Even clearing a large tableau takes long, so that is done a megabyte at a time.
+        let size = self.stride * self.columns;
+        self.tableau.clear();
+        self.tableau.reserve(size);
+        while self.tableau.len() < size {
+            if !self.tableau.is_empty() && stop() {
+                return false;
+            }
+            self.tableau
+                .resize(size.min(self.tableau.len() + LARGE), Lanes::ZERO);
+        }
         reset(&mut self.values, self.stride, 0.0);
         reset(&mut self.pivot_column, self.stride, 0.0);
         reset(&mut self.lo, self.stride, f64::NEG_INFINITY);
@@ -226,7 +239,7 @@ impl Simplex {
     /// With a small tableau, the clock is read only at every sixteenth pivot.
     #[inline(always)]
     fn is_stopped(&self, step: usize, stop: &dyn Fn() -> bool) -> bool {
-        (step.is_multiple_of(16) || self.tableau.len() > 1 << 14) && stop()
+        (step.is_multiple_of(16) || self.tableau.len() > LARGE) && stop()
     }
 
     fn patience(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
-use verimax_core::{Budget, Model, Report, Search, Settings, Status, Stop};
+use verimax_core::{Budget, Interval, Minimizer, Model, Report, Search, Settings, Status, Stop};
 
 fn solve(text: &str) -> Report {
     let mut search = Search::new(Model::parse(text).unwrap(), Settings::default());
@@ -321,5 +321,43 @@ fn a_minimizer_in_a_corner_gets_a_narrow_box() {
                 .all(|side| side.width() < 1e-9),
             "{rows}"
         );
+    }
+}
+
+#[test]
+fn random_changes_and_restores_agree_with_fresh_searches() {
+    let mut rng = Rng::with_seed(12);
+    for case in 0..40 {
+        let unknowns = 5 + case % 12;
+        let (text, _) = degenerate(unknowns, &mut rng);
+        let mut model = Model::parse(&text).unwrap();
+        let mut search = Search::new(model.clone(), Settings::default());
+        for _ in 0..6 {
+            let (j, lo) = (rng.usize(1..=3), rng.i32(-4..3));
+            let change = format!("x[{j}] in [{lo}, {}]", lo + rng.i32(0..6));
+            model = model.with_region(&change).unwrap();
+            search.retarget(model.clone());
+            if rng.bool() {
+                let mut bytes = Vec::new();
+                search.write_to(&mut bytes).unwrap();
+                search = Search::from_bytes(&bytes).unwrap();
+            }
+            let (before, fresh) = (search.progress(), solve(&model.source()));
+            let context = format!("{change} of\n{}", model.source());
+            assert!(before.lower <= fresh.upper, "{context}");
+            assert_eq!(
+                search.advance(&Budget::boxes(2000)),
+                fresh.status,
+                "{context}"
+            );
+            let (report, Some(point)) = (search.report(), &fresh.best_point) else {
+                continue;
+            };
+            assert_solved_at(&report, fresh.upper, &context);
+            let is_near =
+                |(side, x): (&Interval, &f64)| side.lo() - 1e-6 <= *x && *x <= side.hi() + 1e-6;
+            let holds_it = |found: &Minimizer| found.sides.iter().zip(point).all(is_near);
+            assert!(report.minimizers.iter().any(holds_it), "{context}");
+        }
     }
 }
