@@ -57,12 +57,12 @@ def make_environment(folder: Path) -> Path:
 
 
 def lint(steps: Steps, python: Path, target: Path) -> None:
-    for crate in (".", "rust-cells", "fuzz", "oracles"):
+    for crate in (".", "rust-cells", "tests/fuzz", "tests/oracles"):
         manifest = f"--manifest-path={crate}/Cargo.toml"
         steps.run("cargo", "fmt", manifest, "--all", "--check")
         clippy = ["clippy", manifest, "--workspace", "--all-targets", "--locked"]
         variables = {"CARGO_TARGET_DIR": str(target)}
-        if crate == "oracles":
+        if crate == "tests/oracles":
             clippy.append("--all-features")
             variables = {"CARGO_TARGET_DIR": str(target / "inari"), **INARI_FLAGS}
         steps.run("cargo", *clippy, "--", "-Dwarnings", **variables)
@@ -75,7 +75,7 @@ def lint(steps: Steps, python: Path, target: Path) -> None:
 
 def test_rust(steps: Steps, target: Path) -> None:
     steps.run("cargo", "test", "--workspace", "--locked", "--no-fail-fast")
-    oracles = ["cargo", "test", "--locked", "--manifest-path=oracles/Cargo.toml"]
+    oracles = ["cargo", "test", "--locked", "--manifest-path=tests/oracles/Cargo.toml"]
     steps.run(*oracles, "--features=core-math", CARGO_TARGET_DIR=str(target / "core-math"))
     steps.run(*oracles, "--features=inari", CARGO_TARGET_DIR=str(target / "inari"), **INARI_FLAGS)
 

@@ -27,29 +27,26 @@
 pub mod analysis;
 pub mod examples;
 
-mod bound;
-mod constant;
-mod interval;
-mod lanes;
-mod lang;
-mod linear;
-mod local;
+mod arithmetic;
+mod eval;
+mod heuristic;
+mod input;
 mod model;
-#[cfg(test)]
-mod oracle;
-mod paper;
+mod outcome;
+mod proof;
 mod save;
+mod scheme;
 mod search;
-mod symbolic;
-mod table;
-mod tape;
-mod verify;
+mod settings;
+mod tuning;
 
-pub use interval::Interval;
-pub use lang::{Formula, Input, ModelError, Sources};
+pub use arithmetic::Interval;
+pub use input::lang::{Formula, Input, ModelError, Sources};
 pub use model::{Definition, Fit, Model, Role, Sample};
-pub use save::RestoreError;
-pub use search::{
-    Budget, Change, ChangeKind, End, Fate, Minimizer, Part, Peak, Piece, Progress, Report, Rounded,
-    Scheme, Search, Settings, Stats, Status, Step, Stop, Test, solve,
+pub use outcome::{
+    Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,
+    Status, Step, Stop, Test,
 };
+pub use save::RestoreError;
+pub use search::{Part, Search, solve};
+pub use settings::{Budget, Scheme, Settings};

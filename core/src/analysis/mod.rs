@@ -3,6 +3,7 @@
 mod jacobian;
 mod published;
 mod relax;
+mod symbolic;
 mod verify;
 
 pub use jacobian::{
@@ -12,4 +13,4 @@ pub use published::{Published, PublishedRun, published};
 pub use relax::{Relaxation, RelaxedVariable, relax};
 pub use verify::{Attempt, Verification, verify};
 
-pub use crate::verify::{Argument, Proof};
+pub use crate::proof::unique::{Argument, Proof};

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::examples;
 use crate::model::{Model, Relation};
-use crate::search::Scheme;
+use crate::settings::Scheme;
 
 const REFERENCE: &str = include_str!("../../problems/reference.json");
 

@@ -1,10 +1,11 @@
 //! The linear relaxation of a model over its region, written out for a reader.
 
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::eval::{Contraction, Packed, Propagator};
+use crate::heuristic::Points;
 use crate::model::Model;
-use crate::paper::{self, Form, Origin, Rows};
-use crate::search::Scheme;
-use crate::tape::{Contraction, Packed, Points, Propagator};
+use crate::scheme::kearfott::{self, Form, Origin, Rows};
+use crate::settings::Scheme;
 
 /// The relaxation of a model of one unknown is sampled on this many steps.
 const STEPS: u32 = 200;
@@ -84,7 +85,7 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
     let mut rows = Rows::active(&packed, &propagator, lower);
     rows.thin_out(region, std::iter::empty(), &mut points);
     let objective = Interval::new(lower, upper.min(cut));
-    let mut relaxed = paper::Relaxation::transcribed(scheme, &rows, region, objective).ok_or(
+    let mut relaxed = kearfott::Relaxation::transcribed(scheme, &rows, region, objective).ok_or(
         "the objective has no finite bounds over the region, and a linear relaxation needs them; \
          narrow the region to leave out poles and overflow",
     )?;

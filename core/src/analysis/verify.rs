@@ -1,10 +1,10 @@
 //! A uniqueness proof about a given point, with an account of what was tried.
 
 use super::{Jacobian, JacobianOptions};
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::eval::Packed;
 use crate::model::{Model, Role};
-use crate::tape::Packed;
-use crate::verify::{Guess, Limit, MOST_UNKNOWNS, Method, Obstacle, Problem, Proof};
+use crate::proof::unique::{Guess, Limit, MOST_UNKNOWNS, Method, Obstacle, Problem, Proof};
 
 /// The Fritz John system has two multipliers for each residual.
 const MOST_ROWS_FOR_FRITZ_JOHN: usize = 100;

@@ -4,8 +4,8 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::program::{Block, Node, Op, Output};
-use crate::constant::Constant;
-use crate::interval::Function;
+use crate::arithmetic::Function;
+use crate::arithmetic::constant::Constant;
 
 #[derive(Default)]
 pub(super) struct Builder {

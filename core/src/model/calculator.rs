@@ -4,12 +4,12 @@ use super::Model;
 use super::builder::Builder;
 use super::expand::Operand;
 use super::program::{Op, Output, Role};
-use crate::constant::{Constant, Value};
-use crate::interval::Interval;
-use crate::lang::error::{ModelError, clip};
-use crate::lang::parser;
-use crate::lang::resolve::Resolver;
-use crate::lang::tree::{Expr, Kind};
+use crate::arithmetic::Interval;
+use crate::arithmetic::constant::{Constant, Value};
+use crate::input::lang::error::{ModelError, clip};
+use crate::input::lang::parser;
+use crate::input::lang::resolve::Resolver;
+use crate::input::lang::tree::{Expr, Kind};
 
 impl Model {
     /// Encloses the values that an expression takes over the region, at the points where it is
@@ -126,7 +126,7 @@ impl Model {
                     resolver.constant(&mut index, "an index")?;
                     format!("{}[{}]", name.text, self.expander().integer(&index)?)
                 }
-                _ => crate::lang::print::text(&target),
+                _ => crate::input::lang::print::text(&target),
             };
             Ok((name, expander.folder.finish(&value)?))
         };

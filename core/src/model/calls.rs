@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::expand::{Code, Expander, Operand};
 use super::program::{Node, Op};
-use crate::constant::Value;
-use crate::lang::error::{ModelError, Result, clip};
-use crate::lang::tree::{Binding, Expr, Name};
+use crate::arithmetic::constant::Value;
+use crate::input::lang::error::{ModelError, Result, clip};
+use crate::input::lang::tree::{Binding, Expr, Name};
 
 /// The most calls that are remembered within a row, and constants from row to row.
 const ROW_CAPACITY: usize = 1 << 17;

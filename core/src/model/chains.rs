@@ -3,9 +3,9 @@
 use super::expand::{Expander, Operand};
 use super::program::{Node, Op};
 use super::refusals::undefined;
-use crate::constant::{Undefined, Value};
-use crate::lang::error::Result;
-use crate::lang::tree::{Binding, Clause, Expr, Fold, Part};
+use crate::arithmetic::constant::{Undefined, Value};
+use crate::input::lang::error::Result;
+use crate::input::lang::tree::{Binding, Clause, Expr, Fold, Part};
 
 /// The operands of a fold so far.
 struct Chain {

@@ -10,9 +10,9 @@ use super::expand::{Expander, Operand};
 use super::program::{Program, Role};
 use super::scope::{Entry, Lengths, Scope};
 use super::shapes::{Shapes, too_many_rows};
-use crate::lang::error::Result;
-use crate::lang::limits;
-use crate::lang::tree::{Clause, Expr, Form, Kind, List, Name, Rows, Syntax, Unknowns};
+use crate::input::lang::error::Result;
+use crate::input::lang::limits;
+use crate::input::lang::tree::{Clause, Expr, Form, Kind, List, Name, Rows, Syntax, Unknowns};
 
 /// Each constant that differs from row to row may take this many steps beyond their limit. So a
 /// dense fit is bounded by its memory, while a runaway expansion still ends soon.

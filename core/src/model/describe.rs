@@ -2,10 +2,10 @@
 
 use super::Model;
 use super::program::Op;
-use crate::lang::error::clip;
-use crate::lang::statement::KEYWORDS;
-use crate::lang::tree::{Binding, Builtin, Form, List, Statement};
-use crate::lang::{Formula, latex, print};
+use crate::input::lang::error::clip;
+use crate::input::lang::statement::KEYWORDS;
+use crate::input::lang::tree::{Binding, Builtin, Form, List, Statement};
+use crate::input::lang::{Formula, latex, print};
 
 /// Longer data lists are cut short where they are shown.
 const SHOWN: usize = 12;

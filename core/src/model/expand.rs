@@ -14,10 +14,10 @@ use super::refusals::{
     fractional, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
 };
 use super::scope::{Entry, Lengths, Scope};
-use crate::constant::{self, Folder, Undefined, Value};
-use crate::lang::error::{ModelError, Result, Span, clip};
-use crate::lang::limits;
-use crate::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
+use crate::arithmetic::constant::{self, Folder, Undefined, Value};
+use crate::input::lang::error::{ModelError, Result, Span, clip};
+use crate::input::lang::limits;
+use crate::input::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
 
 /// An inexact constant takes about as long as this many plain steps.
 const STEPS_PER_RECIPE: usize = 6;

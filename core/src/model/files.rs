@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::Model;
-use crate::lang::tree::{Form, List};
+use crate::input::lang::tree::{Form, List};
 
 impl Model {
     /// The model file and the data files that its statements come from, each once.

@@ -7,9 +7,9 @@ use dashu_ratio::RBig;
 
 use super::Model;
 use super::expand::{Expander, Operand};
-use crate::constant::Value;
-use crate::lang::print;
-use crate::lang::tree::{Binding, Expr, Form, Kind, Name, Part, Rows, Syntax};
+use crate::arithmetic::constant::Value;
+use crate::input::lang::print;
+use crate::input::lang::tree::{Binding, Expr, Form, Kind, Name, Part, Rows, Syntax};
 
 /// A model's residuals, seen as a curve that is fitted to samples.
 #[derive(Clone, Debug)]
@@ -405,6 +405,6 @@ fn axis(expr: &Expr) -> String {
     let plain = |name: &Name| name.text.to_string();
     match &expr.kind {
         Kind::Index(name, _) | Kind::Call(name, _) => plain(name),
-        _ => crate::lang::error::clip(&print::text(expr)),
+        _ => crate::input::lang::error::clip(&print::text(expr)),
     }
 }

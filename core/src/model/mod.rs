@@ -25,21 +25,21 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::constant::Constant;
-use crate::interval::Interval;
-use crate::lang::resolve::resolve;
-use crate::lang::tree::{Clause, Form, Syntax};
-use crate::lang::{ModelError, Sources, parser};
-use crate::table;
 use compile::{Compiled, Group};
-use expand::Expander;
-use region::{Missing, Region};
-
 pub use describe::Definition;
+use expand::Expander;
 pub use fit::{Fit, Sample};
 use program::Program;
 pub use program::Role;
+use region::{Missing, Region};
 pub(crate) use relation::Relation;
+
+use crate::arithmetic::Interval;
+use crate::arithmetic::constant::Constant;
+use crate::input::lang::resolve::resolve;
+use crate::input::lang::tree::{Clause, Form, Syntax};
+use crate::input::lang::{ModelError, Sources, parser};
+use crate::input::table;
 
 /// The problem of minimizing, over a box, the largest of some absolute residuals and signed terms.
 ///

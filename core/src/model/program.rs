@@ -1,7 +1,7 @@
 //! The compiled form of a model: straight-line code over columns of constants.
 
-use crate::constant::Constant;
-use crate::interval::Function;
+use crate::arithmetic::Function;
+use crate::arithmetic::constant::Constant;
 
 /// The position of an operation in its block. Operands precede their users.
 pub(crate) type Node = u32;
@@ -127,6 +127,27 @@ impl Role {
             Self::Residual => "residual",
             Self::Term => "term",
             Self::Constraint => "constraint",
+        }
+    }
+
+    // Code that tells roles apart either matches on all of them, or asks one of these questions
+    // and is right for any answer to the other. So the compiler finds it when a role is added.
+
+    /// Whether the objective bounds the row. Otherwise zero does.
+    #[inline(always)]
+    pub(crate) fn is_in_objective(self) -> bool {
+        match self {
+            Self::Residual | Self::Term => true,
+            Self::Constraint => false,
+        }
+    }
+
+    /// Whether that bound holds for minus the row's value too.
+    #[inline(always)]
+    pub(crate) fn is_two_sided(self) -> bool {
+        match self {
+            Self::Residual => true,
+            Self::Term | Self::Constraint => false,
         }
     }
 }

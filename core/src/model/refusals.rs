@@ -1,10 +1,10 @@
 //! The errors that expanding an expression can end in.
 
-use crate::constant::{Undefined, Value};
-use crate::lang::error::{ModelError, Span, clip};
-use crate::lang::limits::{self, grouped};
-use crate::lang::print;
-use crate::lang::tree::Name;
+use crate::arithmetic::constant::{Undefined, Value};
+use crate::input::lang::error::{ModelError, Span, clip};
+use crate::input::lang::limits::{self, grouped};
+use crate::input::lang::print;
+use crate::input::lang::tree::Name;
 
 #[cold]
 pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {

@@ -8,13 +8,13 @@ use rustc_hash::FxHashSet;
 
 use super::expand::Expander;
 use super::scope::Scope;
-use crate::constant::Constant;
-use crate::interval::Interval;
-use crate::lang::error::{Result, clip};
-use crate::lang::parser::RegionChange;
-use crate::lang::print;
-use crate::lang::resolve::Resolver;
-use crate::lang::tree::{Expr, Form, Kind, Name, Statement, Syntax, Unknowns};
+use crate::arithmetic::Interval;
+use crate::arithmetic::constant::Constant;
+use crate::input::lang::error::{Result, clip};
+use crate::input::lang::parser::RegionChange;
+use crate::input::lang::print;
+use crate::input::lang::resolve::Resolver;
+use crate::input::lang::tree::{Expr, Form, Kind, Name, Statement, Syntax, Unknowns};
 
 #[derive(Debug, Default)]
 pub(super) struct Region {

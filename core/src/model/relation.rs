@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::program::{Block, Node, Program, Role};
-use crate::lang::limits;
+use crate::input::lang::limits;
 
 /// How a model's rows relate to those of an earlier one with the same unknowns. The order of the
 /// rows, and so their numbers, may differ in every case.

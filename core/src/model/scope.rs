@@ -6,10 +6,10 @@ use std::sync::Arc;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use crate::constant::Value;
-use crate::lang::error::{Result, Span, clip};
-use crate::lang::limits;
-use crate::lang::tree::{Binding, Name};
+use crate::arithmetic::constant::Value;
+use crate::input::lang::error::{Result, Span, clip};
+use crate::input::lang::limits;
+use crate::input::lang::tree::{Binding, Name};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {

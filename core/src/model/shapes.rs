@@ -8,9 +8,9 @@ use super::builder::Builder;
 use super::expand::Code;
 use super::program::{Node, Op, Output, Place, Program, Role};
 use super::refusals::too_many_operations;
-use crate::constant::{Constant, Folder};
-use crate::lang::error::{ModelError, Result};
-use crate::lang::limits::{self, grouped};
+use crate::arithmetic::constant::{Constant, Folder};
+use crate::input::lang::error::{ModelError, Result};
+use crate::input::lang::limits::{self, grouped};
 
 /// Fewer rows of one shape gain more from sharing operations with other rows than from lanes.
 const TALL: usize = 3;

@@ -7,11 +7,11 @@ use std::io;
 
 use super::frame::{Reader, Writer};
 use super::{RestoreError, damaged};
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
 use crate::model::Model;
-use crate::search::{
-    Cell, Claim, Node, NodeId, Progress, Record, Search, Settings, Snapshot, Stats, Test,
-};
+use crate::outcome::{Progress, Stats, Test};
+use crate::search::{Cell, Claim, Node, NodeId, Record, Search, Snapshot};
+use crate::settings::Settings;
 
 type Restored<T> = Result<T, RestoreError>;
 

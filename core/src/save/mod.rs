@@ -9,8 +9,9 @@ use std::error::Error;
 use std::fmt;
 use std::io::{self, Write};
 
-use crate::search::{Part, Search, Ticket};
 use frame::{Reader, Writer};
+
+use crate::search::{Part, Search, Ticket};
 
 /// As in PNG, the odd bytes show when a file was handled as text.
 const SEARCH: [u8; 8] = *b"\x89VMX\r\n\x1a\n";

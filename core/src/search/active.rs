@@ -1,10 +1,10 @@
 //! The rows that hold the best point in place. This is a reading in floats, and proves nothing.
 
 use super::Search;
-use super::outcome::Peak;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::eval::{Scalar, Screen};
 use crate::model::Role;
-use crate::tape::{Scalar, Screen};
+use crate::outcome::Peak;
 
 /// A row is active within this share of the objective, or within rounding. A constraint is active
 /// if moving the unknowns by this share of their scale may break it.

@@ -5,11 +5,11 @@
 //! still judged by the settings.
 
 use super::Search;
-use super::boxes::Sides;
-use super::settings::{ATOL, Settings};
 use super::worker::Task;
-use crate::interval::Interval;
-use crate::tape::{self, Screen};
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::Sides;
+use crate::eval::Screen;
+use crate::settings::{ATOL, Settings};
 
 /// The share of each coordinate by which a best point may miss a minimizer for rounding alone.
 const BLUR: f64 = 4.0 * f64::EPSILON;
@@ -59,7 +59,7 @@ impl Search {
         };
         // A program that pins the minimizer down needs no units, and neither does its report.
         if !self.is_linear_alone() || self.enclosure().is_some_and(|proved| !proved.is_unique) {
-            let units = tape::units(&self.model, &best.point);
+            let units = crate::heuristic::units(&self.model, &best.point);
             let mut pairs = units.iter().zip(&self.region.units);
             self.ending.aim.is_finer |= pairs.any(|(new, old)| 100.0 * new < *old);
             self.region.units = units;

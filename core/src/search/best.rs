@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::local::Solution;
+use crate::heuristic::local::Solution;
 
 /// A proved upper bound of the optimum.
 #[derive(Clone, Debug)]

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::Search;
-use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::outcome::{End, Step, Test};
 use super::record::{Claim, Node, NodeId};
 use super::scout::Scout;
 use super::worker::{Done, Task, Verdict, Worker};
-use crate::interval::Interval;
-use crate::tape::{Contraction, Propagator};
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::eval::{Contraction, Propagator};
+use crate::outcome::{End, Step, Test};
 
 impl Search {
     /// Whether there is work to be done on the whole search, with no box in anyone's hand.
@@ -194,7 +194,7 @@ impl Search {
     ) -> Option<Step> {
         self.take_finds(&mut worker.scout);
         self.stats.lp += u64::from(done.suggestion_helped);
-        self.stats.lp_failures += worker.log.failures;
+        self.stats.lp_failures += worker.failures;
         let verdict = match done.verdict {
             // It may not survive the rows that have joined the working set since.
             Verdict::Keep if !Arc::ptr_eq(&task.rows.working, &self.rows.working) => {
@@ -204,7 +204,7 @@ impl Search {
         };
 
         let (mut parent, mut sides) = (task.cell.parent, &*task.cell.sides);
-        for (test, narrowed) in worker.log.entries() {
+        for &(test, ref narrowed) in &worker.log {
             self.stats.count(test);
             parent = self.note(parent, Claim::of(test, done.level), test, task.step, sides);
             sides = narrowed;
@@ -300,8 +300,8 @@ impl Search {
             upper: [task.upper, self.best.upper()],
             narrowed: worker
                 .log
-                .entries()
-                .map(|(test, sides)| (test, sides.to_vec()))
+                .iter()
+                .map(|(test, sides)| (*test, sides.to_vec()))
                 .collect(),
             end,
         }

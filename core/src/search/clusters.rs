@@ -1,9 +1,9 @@
 //! Grouping remaining boxes into clusters with disjoint hulls.
 
-use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::region::Region;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::proof::Region;
 
 /// Boxes that lie together.
 pub(super) struct Cluster {

@@ -7,11 +7,12 @@ use dashu_ratio::RBig;
 
 use super::Search;
 use super::best::Witness;
-use super::outcome::Rounded;
-use crate::constant::{Constant, decimal};
-use crate::interval::{Interval, Regularity};
+use crate::arithmetic::constant::{Constant, decimal};
+use crate::arithmetic::{Interval, Regularity};
+use crate::eval::{Scalar, Screen};
+use crate::heuristic::Points;
 use crate::model::Role;
-use crate::tape::{Points, Scalar, Screen};
+use crate::outcome::Rounded;
 
 /// The significant digits that are tried. Zeros at the end are not written.
 const DIGITS: std::ops::RangeInclusive<usize> = 6..=17;

@@ -3,16 +3,15 @@
 //! Nothing here discards a box or moves a bound. It only decides where effort goes, so floats
 //! may have a say.
 
-use super::Search;
 use super::aim::Aim;
-use super::boxes::{self, Sides};
-use super::clusters;
 use super::frontier::Cell;
-use super::outcome::Test;
 use super::record::Claim;
 use super::scout::Scout;
-use super::settings::Scheme;
-use crate::interval::Interval;
+use super::{Search, clusters};
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::outcome::Test;
+use crate::settings::Scheme;
 
 /// A cluster of this many boxes is looked at, to see whether it is a continuum.
 const CROWD: usize = 32;

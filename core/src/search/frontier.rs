@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::boxes::Sides;
 use super::record::NodeId;
+use crate::arithmetic::boxes::Sides;
 
 /// A remaining box.
 #[derive(Clone, Debug)]

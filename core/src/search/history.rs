@@ -1,6 +1,6 @@
 //! Samples of a search's progress, thinned out so that they stay few.
 
-use super::outcome::Progress;
+use crate::outcome::Progress;
 
 const MOST: usize = 600;
 

@@ -1,9 +1,9 @@
 //! Looking into the record: the fate of a point, and boxes to draw.
 
 use super::Search;
-use super::boxes;
-use super::outcome::{Fate, Piece, Test};
 use super::record::Claim;
+use crate::arithmetic::boxes;
+use crate::outcome::{Fate, Piece, Test};
 
 impl Search {
     /// What became of a point.

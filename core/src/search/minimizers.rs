@@ -1,14 +1,14 @@
 //! From the remaining boxes to the list of minimizers in a report.
 
 use super::Search;
-use super::boxes::{self, Sides};
 use super::clusters::{self, Cluster};
 use super::frontier::Cell;
-use super::outcome::Minimizer;
-use crate::interval::Interval;
-use crate::local::Solution;
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::heuristic::local::Solution;
 use crate::model::Role;
-use crate::verify::{self, Argument, Proof};
+use crate::outcome::Minimizer;
+use crate::proof::unique::{self, Argument, Proof};
 
 /// No proof of uniqueness is tried on a box of a greater scaled diameter.
 const WIDEST_TO_PROVE: f64 = 0.05;
@@ -102,7 +102,7 @@ impl Search {
         let hint = hint
             .cloned()
             .unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
-        verify::unique(&self.model, &self.rows.all, hull, &hint)
+        unique::unique(&self.model, &self.rows.all, hull, &hint)
     }
 
     /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its

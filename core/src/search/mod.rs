@@ -7,7 +7,6 @@
 mod active;
 mod aim;
 mod best;
-pub(crate) mod boxes;
 mod branch;
 mod clusters;
 mod decimals;
@@ -15,44 +14,36 @@ mod ending;
 mod frontier;
 mod history;
 mod inspect;
-mod log;
 mod minimizers;
-mod outcome;
 mod parts;
-pub(crate) mod recipe;
 mod record;
-mod region;
 mod report;
 mod rows;
 mod run;
 mod scout;
-mod settings;
 mod snapshot;
 mod whatif;
 mod worker;
 
+use std::sync::Arc;
+
+use best::Best;
+use ending::Ending;
 pub(crate) use frontier::Cell;
-pub use outcome::{
-    Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,
-    Status, Step, Stop, Test,
-};
+use frontier::Frontier;
+use history::History;
 pub use parts::Part;
 pub(crate) use parts::Ticket;
 pub(crate) use record::{Claim, Node, NodeId, Record};
-pub use settings::{Budget, Scheme, Settings};
+use rows::Rows;
 pub(crate) use snapshot::Snapshot;
 
-use std::sync::Arc;
-
-use crate::linear::{Enclosure, Linear};
+use crate::arithmetic::boxes::Sides;
 use crate::model::Model;
-use best::Best;
-use boxes::Sides;
-use ending::Ending;
-use frontier::Frontier;
-use history::History;
-use region::Region;
-use rows::Rows;
+use crate::outcome::{Minimizer, Progress, Report, Stats, Stop};
+use crate::proof::Region;
+use crate::scheme::linear::{Enclosure, Linear};
+use crate::settings::{Budget, Scheme, Settings};
 
 /// A search for the global minimizers of a model. It can be advanced, looked at, cloned and
 /// aimed at a changed model, and what it reports is proved at every moment.

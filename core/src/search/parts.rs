@@ -7,10 +7,10 @@ use std::hash::{Hash, Hasher};
 
 use super::Search;
 use super::frontier::Cell;
-use super::outcome::{Status, Test};
 use super::record::{Claim, Node, NodeId, Record};
-use super::settings::Budget;
 use super::snapshot::Snapshot;
+use crate::outcome::{Status, Test};
+use crate::settings::Budget;
 
 /// A part gets at most this many boxes. The least urgent ones stay behind.
 const MOST_BOXES: usize = 4096;

@@ -3,8 +3,8 @@
 //! It is a forest. The children of a node are other nodes and remaining boxes, and the node
 //! makes one claim, about the points of its box that lie in no child: see [`Claim`].
 
-use super::outcome::Test;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::outcome::Test;
 
 /// The position of a node. A parent precedes its children.
 pub(crate) type NodeId = u32;

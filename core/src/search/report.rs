@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use super::Search;
 use super::frontier::Cell;
-use super::outcome::{Minimizer, Peak, Progress, Report, Status, Stop};
-use crate::interval::{Interval, Regularity};
+use crate::arithmetic::{Interval, Regularity};
+use crate::eval::Scalar;
 use crate::model::Role;
-use crate::tape::Scalar;
+use crate::outcome::{Minimizer, Peak, Progress, Report, Status, Stop};
 
 impl Search {
     /// Where the search stands.

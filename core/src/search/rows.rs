@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
+use crate::eval::Packed;
 use crate::model::{Model, Role};
-use crate::tape::Packed;
 
 /// The working set takes the highest and the lowest row from this many stretches of the data: enough
 /// that the unknowns cannot fit them all.

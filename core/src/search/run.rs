@@ -6,9 +6,9 @@ use std::thread;
 use std::time::Instant;
 
 use super::Search;
-use super::outcome::{Status, Step, Stop};
-use super::settings::Budget;
 use super::worker::Worker;
+use crate::outcome::{Status, Step, Stop};
+use crate::settings::Budget;
 
 /// Starting threads and their recipes costs a few milliseconds, so a search runs alone this long.
 const SOLO_SECONDS: f64 = 0.04;

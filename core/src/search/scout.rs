@@ -3,15 +3,16 @@
 use dashu_ratio::RBig;
 
 use super::best::Witness;
-use super::boxes::{self, Sides};
-use super::region::Region;
 use super::rows::{self, Rows};
-use crate::constant::Constant;
-use crate::interval::Interval;
-use crate::linear::Judge;
-use crate::local::{Effort, Solution, Solver};
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::arithmetic::constant::Constant;
+use crate::eval::{self, Packed, Scalar};
+use crate::heuristic::Points;
+use crate::heuristic::local::{Effort, Solution, Solver};
 use crate::model::{Model, Role};
-use crate::tape::{self, Packed, Points, Scalar};
+use crate::proof::Region;
+use crate::scheme::linear::Judge;
 
 /// What a scout found since it was last asked.
 #[derive(Default)]
@@ -134,7 +135,7 @@ impl Scout {
     pub fn peg(&mut self, all: &Packed, point: &[f64]) -> bool {
         let anchor = self.region.anchor(point);
         // The anchor holds a point of the region, and all its points are candidates.
-        let Some(upper) = tape::peg(&self.model, all, &anchor) else {
+        let Some(upper) = eval::peg(&self.model, all, &anchor) else {
             return false;
         };
         self.offer(Witness {

@@ -2,12 +2,12 @@
 
 use super::Search;
 use super::best::Witness;
-use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::outcome::{Progress, Stats};
 use super::record::Record;
-use super::settings::Settings;
+use crate::arithmetic::boxes::{self, Sides};
 use crate::model::Model;
+use crate::outcome::{Progress, Stats};
+use crate::settings::Settings;
 
 /// All that a search has proved. With the model and the settings, it is the search.
 #[derive(Clone, Debug)]
@@ -82,7 +82,7 @@ impl Search {
 impl Snapshot {
     fn check(&self, fresh: &Search) -> Result<(), String> {
         let region = &fresh.region.outer;
-        let is_box = |sides: &[crate::interval::Interval]| {
+        let is_box = |sides: &[crate::arithmetic::Interval]| {
             sides.len() == region.len()
                 && sides
                     .iter()

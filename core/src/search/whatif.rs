@@ -7,15 +7,15 @@
 
 use super::Search;
 use super::best::Best;
-use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::outcome::{Change, ChangeKind, Stop};
 use super::record::{Claim, Node, NodeId};
-use super::region::Region;
 use super::rows::Rows;
 use super::scout::Scout;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::{self, Sides};
 use crate::model::{Model, Relation};
+use crate::outcome::{Change, ChangeKind, Stop};
+use crate::proof::Region;
 
 impl Search {
     /// Makes this a search of `model`. If that has another region or more rows, all work that

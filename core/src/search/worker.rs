@@ -3,19 +3,18 @@
 use std::sync::Arc;
 
 use super::Search;
-use super::boxes::{self, Sides};
 use super::frontier::Cell;
-use super::log::Log;
-use super::outcome::Test;
-use super::recipe::{Discard, Recipe, Visit};
-use super::region::Region;
 use super::rows::Rows;
 use super::scout::Scout;
-use super::settings::{Scheme, Settings};
-use crate::linear::Enclosure;
-use crate::local::Solution;
+use crate::arithmetic::boxes::{self, Sides};
+use crate::eval::Packed;
+use crate::heuristic::local::Solution;
 use crate::model::{Model, Role};
-use crate::tape::Packed;
+use crate::outcome::Test;
+use crate::proof::{Discarded, Region, Visit};
+use crate::scheme::linear::Enclosure;
+use crate::scheme::{Advice, Recipe};
+use crate::settings::Settings;
 
 /// The share of the tolerance by which boxes are cut above the upper bound while the gap is
 /// open. It lets the record survive when a change of region swaps the best point for a twin
@@ -35,6 +34,12 @@ pub(super) struct Task {
     pub is_final: bool,
     /// Whether the aim is only to narrow the box to `xtol`.
     pub narrowing: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Discard {
+    pub test: Test,
+    pub level: f64,
 }
 
 /// What is to become of a box.
@@ -68,7 +73,8 @@ pub(super) struct Worker {
     scores: Vec<f64>,
     suggestion: Vec<f64>,
     pub scout: Scout,
-    pub log: Log,
+    pub log: Vec<(Test, Sides)>,
+    pub failures: u64,
 }
 
 impl Worker {
@@ -81,7 +87,8 @@ impl Worker {
             scores: vec![0.0; search.region.outer.len()],
             suggestion: Vec::new(),
             scout: Scout::new(&search.model, &search.region),
-            log: Log::default(),
+            log: Vec::new(),
+            failures: 0,
         }
     }
 
@@ -132,10 +139,31 @@ impl Worker {
         done: &mut Done,
         stop: &dyn Fn() -> bool,
     ) -> Result<(), Discard> {
-        self.log.clear();
+        let mut visit = Visit::new(
+            Arc::new(self.region.clone()),
+            done.sides.clone(),
+            done.lower,
+            done.level,
+        );
+        self.failures = 0;
+        let _ = self.test(task, &mut visit, stop);
+        self.log = visit.narrowings().to_vec();
+        if let Some((test, level)) = visit.discarded_by() {
+            return Err(Discard { test, level });
+        }
+        (done.sides, done.lower) = (visit.sides().into(), visit.lower());
+        Ok(())
+    }
+
+    fn test(
+        &mut self,
+        task: &Task,
+        visit: &mut Visit,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<(), Discarded> {
         if let Some(enclosure) = &task.enclosure {
-            self.confine(enclosure, done)?;
-            if task.is_final && (enclosure.is_unique || !gains_by_propagation(&task.rows.all)) {
+            enclosure.confine(visit)?;
+            if task.is_final && (enclosure.is_unique() || !gains_by_propagation(&task.rows.all)) {
                 return Ok(());
             }
         }
@@ -143,59 +171,24 @@ impl Worker {
         self.recipe
             .take_if(|(packed, _)| !Arc::ptr_eq(packed, rows));
         let (_, recipe) = self.recipe.get_or_insert_with(|| {
-            let recipe: Box<dyn Recipe> = match self.settings.scheme {
-                Scheme::Auto => Box::new(crate::bound::Auto::new(
-                    &self.model,
-                    rows.clone(),
-                    !task.is_final,
-                )),
-                scheme => crate::paper::recipe(scheme, &self.model, rows.clone()),
-            };
-            (rows.clone(), recipe)
+            (
+                rows.clone(),
+                self.settings
+                    .scheme
+                    .recipe(&self.model, rows.clone(), task.is_final),
+            )
         });
-        self.scores.fill(0.0);
-        self.suggestion.clear();
-        let mut visit = Visit {
-            sides: &mut done.sides,
-            lower: done.lower,
-            level: done.level,
+        let mut advice = Advice {
             tolerance: self.settings.tolerance(task.upper),
             xtol: self.settings.xtol,
-            region: &self.region.outer,
-            interior: &self.region.interior,
-            scores: &mut self.scores,
-            suggestion: &mut self.suggestion,
             incumbents: &task.incumbents,
             stop,
-            log: &mut self.log,
+            ..Advice::none(self.scores.len())
         };
-        recipe.process(&mut visit)?;
-        done.lower = done.lower.max(visit.lower);
-        Ok(())
-    }
-
-    /// The enclosure holds every candidate of the region up to its level. So those of the box that
-    /// lie outside it, or all of them if its bound is higher, are above the box's level.
-    fn confine(&mut self, enclosure: &Enclosure, done: &mut Done) -> Result<(), Discard> {
-        assert!(done.level <= enclosure.level, "the upper bound has risen");
-        let has_none = enclosure.lower > done.level || enclosure.lower == f64::INFINITY;
-        let inside = boxes::intersection(&done.sides, &enclosure.sides);
-        let Some(inside) = inside.filter(|_| !has_none) else {
-            return Err(Discard {
-                test: if done.level.is_finite() {
-                    Test::Relaxation
-                } else {
-                    Test::Infeasible
-                },
-                level: done.level,
-            });
-        };
-        done.lower = done.lower.max(enclosure.lower);
-        if inside != done.sides {
-            done.sides = inside;
-            self.log.narrowed(Test::Relaxation, &done.sides);
-        }
-        Ok(())
+        let outcome = recipe.process(visit, &mut advice);
+        (self.scores, self.suggestion, self.failures) =
+            (advice.scores, advice.suggestion, advice.lp_failures);
+        outcome
     }
 
     /// Tries the recipe's suggestion, and now and then runs the local solver on spec.

@@ -1,10 +1,9 @@
 //! Jacobians of the optimality systems, against the paper and against each other.
 
+use Scheme::{Epigraph, Squared};
 use fastrand::Rng;
 use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions};
 use verimax_core::{Budget, Model, Scheme, Search, Settings, examples};
-
-use Scheme::{Epigraph, Squared};
 
 /// A built-in problem, or a model with `;` for its line breaks.
 fn model(source: &str) -> Model {

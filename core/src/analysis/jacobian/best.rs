@@ -6,10 +6,11 @@ use super::balance::{Balance, Closeness};
 use super::layout::Layout;
 use super::number::Number;
 use super::point::Point;
-use crate::local::{Effort, Solver};
+use crate::eval::Packed;
+use crate::heuristic::local::{Effort, Solver};
 use crate::model::Model;
-use crate::search::{Budget, Search, Settings};
-use crate::tape::{self, Packed};
+use crate::search::Search;
+use crate::settings::{Budget, Settings};
 
 /// How far the simplest nearby fractions are looked for, relative to the size of each unknown.
 /// Only a flat minimum leaves a search as far off as the first of these.
@@ -37,7 +38,7 @@ pub(super) fn search(model: &Model) -> Result<Vec<f64>, String> {
 /// The solution next to `guess`, with its multipliers.
 pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance), String> {
     let polished = descend(&layout.model, guess).map(|(point, _)| point);
-    let units = tape::units(&layout.model, guess);
+    let units = crate::heuristic::units(&layout.model, guess);
     let near = |x: &Vec<f64>| {
         (0..x.len()).all(|j| (x[j] - guess[j]).abs() <= 1e-3 * guess[j].abs().max(units[j]))
     };

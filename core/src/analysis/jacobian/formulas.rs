@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::layout::{Condition, Kind, Layout, Slot, formula, named, scripted};
 use super::{JacobianOptions, best, outline};
-use crate::lang::Formula;
-use crate::lang::tree::Fold;
+use crate::analysis::symbolic::{Algebra, Expr, Head, Statement, Variable, derivative_name};
+use crate::input::lang::Formula;
+use crate::input::lang::tree::Fold;
 use crate::model::Model;
 use crate::model::program::Role;
-use crate::symbolic::{Algebra, Expr, Head, Statement, Variable, derivative_name};
 
 /// A sum over at most this many rows of one statement is written term by term.
 const SPELLED_OUT: usize = 4;

@@ -3,7 +3,7 @@
 use super::layout::{Layout, Slot};
 use super::number::Number;
 use super::system::Multipliers;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
 use crate::model::Model;
 
 /// A list such as `a = 1, b in [0, 1/2], u1- = 1/6`.

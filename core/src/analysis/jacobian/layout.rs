@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::lang::{Formula, latex};
+use crate::input::lang::{Formula, latex};
 use crate::model::Model;
 use crate::model::program::Role;
-use crate::search::Scheme;
+use crate::settings::Scheme;
 
 /// The columns and rows of a Jacobian.
 ///

@@ -16,18 +16,18 @@ mod spectrum;
 mod system;
 mod verdict;
 
+use balance::Balance;
 pub use formulas::JacobianFormulas;
+use given::{Given, Value};
 pub use layout::{Band, Layout};
 pub use number::Number;
+use point::Point;
 pub use spectrum::Spectrum;
+use system::{Multipliers, System};
 pub use verdict::Finding;
 
 use crate::model::Model;
-use crate::search::Scheme;
-use balance::Balance;
-use given::{Given, Value};
-use point::Point;
-use system::{Multipliers, System};
+use crate::settings::Scheme;
 
 /// The most unknowns, and the most rows times unknowns, that a Jacobian is worked out for.
 const MOST_UNKNOWNS: usize = 200;

@@ -6,8 +6,8 @@ use std::sync::{Arc, LazyLock};
 
 use dashu_ratio::RBig;
 
-use crate::constant::Constant;
-use crate::interval::Interval;
+use crate::arithmetic::Interval;
+use crate::arithmetic::constant::Constant;
 
 /// An entry of a Jacobian: an enclosure, and a fraction where the value is known exactly.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 //! Each formula is written once, in a shorthand that `expand` turns into text and into LaTeX.
 
 use super::layout::{Condition, Kind, Layout, Slot, formula};
-use crate::lang::{Formula, latex};
+use crate::input::lang::{Formula, latex};
 use crate::model::program::{Block, Op};
 
 /// The signs of the shorthand that differ from plain text or from LaTeX.

@@ -5,10 +5,10 @@ use dashu_ratio::RBig;
 use super::layout::{Condition, Kind, Layout};
 use super::number::Number;
 use super::rational;
-use crate::interval::{Interval, Regularity};
+use crate::arithmetic::{Interval, Regularity};
+use crate::eval::Scalar;
 use crate::model::Model;
 use crate::model::program::Role;
-use crate::tape::{self, Scalar};
 
 /// Fractions are tried up to this many rows times unknowns.
 const EXACT_ENTRIES: usize = 3000;
@@ -45,7 +45,7 @@ impl Point {
         let mut point = Self {
             model: model.clone(),
             free: layout.free.clone(),
-            units: tape::units(model, &x.iter().map(Number::value).collect::<Vec<_>>()),
+            units: crate::heuristic::units(model, &x.iter().map(Number::value).collect::<Vec<_>>()),
             x,
             values: Vec::with_capacity(model.rows()),
             gradients: Vec::with_capacity(model.rows() * layout.free.len()),

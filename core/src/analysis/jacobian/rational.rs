@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use crate::interval::Function;
+use crate::arithmetic::Function;
+use crate::eval::exact;
 use crate::model::Model;
 use crate::model::program::Op;
-use crate::tape::exact;
 
 /// Longer fractions are given up on: nobody reads them, and their arithmetic is slow.
 const MOST_BITS: usize = 1024;

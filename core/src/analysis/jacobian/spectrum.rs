@@ -4,8 +4,8 @@ use nalgebra::{DMatrix, DVector, Dyn, LU};
 
 use super::number::Number;
 use super::{Jacobian, dense, rational};
-use crate::interval::Interval;
-use crate::interval::round::{add_up, mul_up};
+use crate::arithmetic::Interval;
+use crate::arithmetic::round::{add_up, mul_up};
 
 /// The largest matrix that is written out in full.
 pub(super) const DENSE: usize = 300;

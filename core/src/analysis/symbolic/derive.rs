@@ -1,0 +1,294 @@
+//! Differentiation.
+//!
+//! A `let` keeps its name. Its derivative is written out where that is short, and otherwise gets
+//! a name and a definition of its own, so formulas grow no faster than the model.
+
+use std::rc::Rc;
+
+use super::expr::{Expr, Head, Variable, fresh_index};
+use super::read::Algebra;
+use crate::arithmetic::Function;
+use crate::input::lang::tree::{Builtin, Fold};
+
+/// A derivative of a `let` with more nodes than this goes by its name.
+const SHORT: usize = 48;
+/// So does one that lies this deep in other derivatives, which bounds the recursion.
+const DEEPEST: usize = 150;
+/// The steps that one derivative may take, and the size that it may have.
+const EFFORT: usize = 200_000;
+
+/// A derivative under way.
+struct Walk<'a> {
+    algebra: &'a Algebra,
+    depth: usize,
+    steps: usize,
+}
+
+impl Algebra {
+    /// The derivative where `expr` is smooth; `None` if it is too long to work out.
+    pub fn derivative(&self, expr: &Expr, by: &Variable) -> Option<Expr> {
+        let mut walk = Walk {
+            algebra: self,
+            depth: 0,
+            steps: 0,
+        };
+        Some(walk.derive(expr, by)?.tidy())
+    }
+
+    /// What the named derivative of a `let` stands for, in terms of the `let`'s parameters.
+    pub fn partial(&self, symbol: usize, by: &[Variable]) -> Option<Expr> {
+        Walk {
+            algebra: self,
+            depth: 0,
+            steps: 0,
+        }
+        .partial(symbol, by)
+    }
+}
+
+impl Walk<'_> {
+    fn derive(&mut self, expr: &Expr, by: &Variable) -> Option<Expr> {
+        self.steps += 1 + expr.operands().len().pow(2) / 8;
+        if self.steps > EFFORT {
+            return None;
+        }
+        self.depth += 1;
+        let result = self.by_rule(expr, by);
+        self.depth -= 1;
+        result.filter(|result| result.size() <= EFFORT)
+    }
+
+    fn by_rule(&mut self, expr: &Expr, by: &Variable) -> Option<Expr> {
+        let operands = expr.operands();
+        match expr.head() {
+            Head::Local(name) => Some(truth(*by == Variable::Parameter(name.clone()))),
+            Head::Declared(symbol) if self.algebra.is_let(*symbol) => {
+                self.call(*symbol, &[], operands, by)
+            }
+            Head::Partial(symbol, earlier) => self.call(*symbol, earlier, operands, by),
+            Head::Declared(symbol) => Some(match (by, operands) {
+                (Variable::Unknown(unknown, Some(index)), [actual]) if unknown == symbol => {
+                    let actual = self.algebra.reckon(actual);
+                    Expr::new(Head::Equal, vec![actual, Expr::number(*index)])
+                }
+                _ => truth(*by == Variable::Unknown(*symbol, None)),
+            }),
+            Head::Fold(fold, index) => self.fold(expr, *fold, index, by),
+            Head::Sum | Head::Product | Head::Power | Head::Builtin(_) => {
+                let mut terms = Vec::new();
+                for (position, operand) in operands.iter().enumerate() {
+                    let inner = self.derive(operand, by)?;
+                    if !inner.is_zero() {
+                        self.steps += operands.len().pow(2) / 8 * usize::from(is_product(expr));
+                        terms.push(outer_derivative(expr, position) * inner);
+                    }
+                }
+                Some(Expr::sum(terms))
+            }
+            _ => Some(truth(false)),
+        }
+    }
+
+    /// The chain rule for a `let`, or for its derivative by `earlier`, at `arguments`.
+    fn call(
+        &mut self,
+        symbol: usize,
+        earlier: &[Variable],
+        arguments: &[Expr],
+        by: &Variable,
+    ) -> Option<Expr> {
+        let mut paths = Vec::new();
+        if matches!(by, Variable::Unknown(..)) && self.algebra.varies(symbol) {
+            paths.push((by.clone(), truth(true)));
+        }
+        let parameters = self.algebra.parameters(symbol);
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            paths.push((
+                Variable::Parameter(parameter.clone()),
+                self.derive(argument, by)?,
+            ));
+        }
+        let values: Vec<_> = parameters
+            .into_iter()
+            .zip(arguments.iter().cloned())
+            .collect();
+        let mut terms = Vec::new();
+        for (through, inner) in paths.into_iter().filter(|(_, inner)| !inner.is_zero()) {
+            let mut variables = [earlier, &[through]].concat();
+            variables.sort();
+            let body = (self.depth < DEEPEST)
+                .then(|| self.partial(symbol, &variables))
+                .flatten();
+            let outer = match body.filter(|body| body.size() <= SHORT) {
+                Some(body) => body.substitute(&values),
+                None => Expr::new(Head::Partial(symbol, variables), arguments.to_vec()),
+            };
+            terms.push(outer * inner);
+        }
+        Some(Expr::sum(terms))
+    }
+
+    fn partial(&mut self, symbol: usize, by: &[Variable]) -> Option<Expr> {
+        let Some((last, earlier)) = by.split_last() else {
+            return Some(self.algebra.body(symbol));
+        };
+        let key = (symbol, by.to_vec());
+        if let Some(known) = self.algebra.partials.borrow().get(&key) {
+            return Some(known.clone());
+        }
+        let before = self.partial(symbol, earlier)?;
+        let mut result = self.derive(&before, last)?.tidy();
+        let body = self.algebra.body(symbol);
+        if matches!(body.head(), Head::Power | Head::Builtin(_))
+            && self.algebra.parameters(symbol).is_empty()
+        {
+            result = result.abbreviate(&body, &Expr::raw(Head::Declared(symbol), Vec::new()));
+        }
+        self.algebra
+            .partials
+            .borrow_mut()
+            .insert(key, result.clone());
+        Some(result)
+    }
+
+    fn fold(&mut self, whole: &Expr, fold: Fold, index: &Rc<str>, by: &Variable) -> Option<Expr> {
+        let [first, last, body] = whole.operands() else {
+            return None;
+        };
+        if *by == Variable::Parameter(index.clone()) {
+            return Some(truth(false));
+        }
+        let inner = self.derive(body, by)?;
+        let wins = Expr::raw(Head::Equal, vec![body.clone(), whole.clone()]);
+        let total = |body| {
+            Expr::new(
+                Head::Fold(Fold::Sum, index.clone()),
+                vec![first.clone(), last.clone(), body],
+            )
+        };
+        let outer = match fold {
+            Fold::Sum => truth(true),
+            Fold::Min | Fold::Max => wins.clone(),
+            // The factors before this one and those after it: dividing would fail at a zero.
+            Fold::Product => {
+                let (here, other) = (
+                    Expr::local(index),
+                    fresh_index(&[body, &Expr::local(index)]),
+                );
+                let body = body.substitute(&[(index.clone(), Expr::local(&other))]);
+                let part = |from, to| {
+                    Expr::new(
+                        Head::Fold(fold, other.clone()),
+                        vec![from, to, body.clone()],
+                    )
+                };
+                part(first.clone(), here.clone() - truth(true))
+                    * part(here + truth(true), last.clone())
+            }
+        };
+        let summand = outer * inner;
+        let (mut picked, mut left) = (Vec::new(), Vec::new());
+        for term in summand.terms() {
+            match self.pick(index, [first, last], term) {
+                Some(single) => picked.push(single),
+                None => left.push(term.clone()),
+            }
+        }
+        picked.push(total(Expr::sum(left)));
+        // Operands that tie without a kink have the same derivative, which must count only once.
+        let winners = if matches!(fold, Fold::Min | Fold::Max) {
+            total(wins)
+        } else {
+            truth(true)
+        };
+        Some(Expr::sum(picked) / winners)
+    }
+
+    /// The sum of `term` over `index`, if a factor such as `[j + 1 = 3]` leaves just one summand.
+    fn pick(&self, index: &Rc<str>, [first, last]: [&Expr; 2], term: &Expr) -> Option<Expr> {
+        let value = term.factors().iter().find_map(|factor| {
+            let (Head::Equal, [left, right]) = (factor.head(), factor.operands()) else {
+                return None;
+            };
+            right.as_integer()?;
+            let difference = left.clone() - right.clone();
+            let solutions = [-difference.clone(), difference].map(|x| Expr::local(index) + x);
+            solutions.into_iter().find(|solution| !solution.uses(index))
+        })?;
+        let at_most = |a: &Expr, b: &Expr| {
+            Expr::new(
+                Head::AtMost,
+                vec![self.algebra.reckon(a), self.algebra.reckon(b)],
+            )
+        };
+        let within = at_most(first, &value) * at_most(&value, last);
+        Some(within * term.substitute(&[(index.clone(), value)]))
+    }
+}
+
+fn truth(holds: bool) -> Expr {
+    Expr::number(i64::from(holds))
+}
+
+fn is_product(expr: &Expr) -> bool {
+    *expr.head() == Head::Product
+}
+
+/// The derivative of `expr` with respect to its operand at `position`.
+fn outer_derivative(expr: &Expr, position: usize) -> Expr {
+    let operands = expr.operands();
+    let x = &operands[position];
+    let others = || {
+        operands
+            .iter()
+            .enumerate()
+            .filter(move |(other, _)| *other != position)
+    };
+    match (expr.head(), operands) {
+        (Head::Product, _) => Expr::product(others().map(|(_, factor)| factor.clone())),
+        (Head::Power, [base, exponent]) if position == 0 => {
+            exponent.clone() * base.power(&(exponent.clone() - truth(true)))
+        }
+        (Head::Power, [base, _]) => expr.clone() * base.apply(Function::Log),
+        (Head::Builtin(Builtin::Function(function)), _) => function_derivative(*function, x),
+        // An operand counts where it wins, and the first of equals wins.
+        (Head::Builtin(choice @ (Builtin::Min | Builtin::Max)), _) => {
+            Expr::product(others().map(|(other, rival)| {
+                let relation = if other < position {
+                    Head::Less
+                } else {
+                    Head::AtMost
+                };
+                let pair = if *choice == Builtin::Min {
+                    [x, rival]
+                } else {
+                    [rival, x]
+                };
+                Expr::new(relation, pair.map(Expr::clone).into())
+            }))
+        }
+        // A sum. The arguments of `gamma` and `lgamma` are constant, so these never get here.
+        _ => truth(true),
+    }
+}
+
+fn function_derivative(function: Function, x: &Expr) -> Expr {
+    use Function::*;
+    let one = truth(true);
+    match function {
+        Sqrt => one / (Expr::number(2) * x.apply(Sqrt)),
+        Exp => x.apply(Exp),
+        Log => x.powi(-1),
+        Log10 => one / (x.clone() * Expr::number(10).apply(Log)),
+        Sin => x.apply(Cos),
+        Cos => -x.apply(Sin),
+        Tan => x.apply(Cos).powi(-2),
+        Asin => (one - x.powi(2)).apply(Sqrt).powi(-1),
+        Acos => -function_derivative(Asin, x),
+        Atan => (one + x.powi(2)).powi(-1),
+        Sinh => x.apply(Cosh),
+        Cosh => x.apply(Sinh),
+        Tanh => x.apply(Cosh).powi(-2),
+        Abs => Expr::new(Head::Sign, vec![x.clone()]),
+    }
+}

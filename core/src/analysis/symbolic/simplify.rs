@@ -1,0 +1,284 @@
+//! The constructors that keep expressions in normal form: like terms and like factors collected.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use dashu_ratio::RBig;
+
+use super::expr::{Expr, Head};
+use crate::arithmetic::Function;
+use crate::input::lang::tree::{Builtin, Fold};
+
+/// A power of a number is worked out only if that takes about this many digits or fewer.
+const DIGITS: usize = 24;
+
+impl Expr {
+    /// `head` applied to `operands`, simplified.
+    pub fn new(head: Head, operands: Vec<Expr>) -> Self {
+        let simpler = match (&head, &operands[..]) {
+            (Head::Sum, _) => return Self::sum(operands),
+            (Head::Product, _) => return Self::product(operands),
+            (Head::Power, [base, exponent]) => return base.power(exponent),
+            (Head::Builtin(Builtin::Function(function)), [x]) => apply(*function, x),
+            (Head::Builtin(Builtin::Min), _) => numbers(&operands).and_then(|x| x.min_by(by_value)),
+            (Head::Builtin(Builtin::Max), _) => numbers(&operands).and_then(|x| x.max_by(by_value)),
+            (Head::Sign, [x]) => x.as_number().map(|x| Self::number(x.signum())),
+            (Head::Equal | Head::Less | Head::AtMost, [a, b]) => compare(&head, a, b),
+            (Head::Fold(fold, index), [first, last, body]) => {
+                unfold(*fold, index, [first, last], body)
+            }
+            _ => None,
+        };
+        simpler.unwrap_or_else(|| Self::raw(head, operands))
+    }
+
+    /// Terms keep the order in which they first appear.
+    pub fn sum(terms: impl IntoIterator<Item = Expr>) -> Self {
+        let mut collected: Vec<(RBig, Expr)> = Vec::new();
+        for term in terms {
+            let (outer, rest) = term.split_coefficient();
+            // The brackets of `a - (b + c)` open; those of `a + 2*(b + c)` stay.
+            let opens = outer.is_one() || outer == RBig::NEG_ONE;
+            let pieces = if opens {
+                rest.terms()
+            } else {
+                std::slice::from_ref(&rest)
+            };
+            for piece in pieces {
+                let (inner, piece) = piece.split_coefficient();
+                match collected.iter_mut().find(|(_, known)| *known == piece) {
+                    Some((coefficient, _)) => *coefficient += inner * &outer,
+                    None => collected.push((inner * &outer, piece)),
+                }
+            }
+        }
+        collected.retain(|(coefficient, _)| !coefficient.is_zero());
+        let unopened = |(coefficient, rest): &(RBig, Expr)| {
+            *rest.head() == Head::Sum && (coefficient.is_one() || *coefficient == RBig::NEG_ONE)
+        };
+        let again = collected.iter().any(unopened);
+        let terms = collected
+            .into_iter()
+            .map(|(coefficient, rest)| rest.scaled(coefficient));
+        if again {
+            Self::sum(terms.collect::<Vec<_>>())
+        } else {
+            join(Head::Sum, terms.collect())
+        }
+    }
+
+    pub fn product(factors: impl IntoIterator<Item = Expr>) -> Self {
+        let mut coefficient = RBig::ONE;
+        let mut powers: Vec<(Expr, Expr)> = Vec::new();
+        for factor in factors {
+            for factor in factor.factors() {
+                if let Some(number) = factor.as_number() {
+                    coefficient *= number;
+                    continue;
+                }
+                let (base, exponent) = factor.split_exponent();
+                match powers.iter_mut().find(|(known, _)| *known == base) {
+                    Some((_, total)) => *total = total.clone() + exponent,
+                    None => powers.push((base, exponent)),
+                }
+            }
+        }
+        let mut factors: Vec<Expr> = powers
+            .iter()
+            .map(|(base, power)| base.power(power))
+            .collect();
+        factors.retain(|factor| !factor.is_one());
+        // A collected power may have become something else, as sqrt(a*b)^2 does.
+        let changed = |(base, exponent): &(Expr, Expr)| {
+            let nested = matches!(base.head(), Head::Number(_) | Head::Product | Head::Power);
+            nested && !exponent.is_zero() && base.power(exponent).split_exponent().0 != *base
+        };
+        if changed_to_number(&factors) || powers.iter().any(changed) {
+            return Self::product(factors).scaled(coefficient);
+        }
+        join(Head::Product, factors).scaled(coefficient)
+    }
+
+    pub fn power(&self, exponent: &Expr) -> Self {
+        match (self.head(), self.operands(), exponent.as_integer()) {
+            (_, _, Some(0)) => return Self::number(1),
+            (_, _, Some(1)) => return self.clone(),
+            (Head::Number(base), _, _) if base.is_one() => return self.clone(),
+            (Head::Number(base), _, Some(power)) => {
+                if let Some(value) = integer_power(base, power) {
+                    return Self::number(value);
+                }
+            }
+            // Only an integer power may move inwards: (x^2)^(1/2) is not x.
+            (Head::Power, [base, inner], Some(_)) => {
+                return base.power(&(inner.clone() * exponent.clone()));
+            }
+            // (i/29)^3 reads better than i^3/24389.
+            (Head::Product, factors, Some(power))
+                if power == -1 || self.split_coefficient().0.is_int() =>
+            {
+                return Self::product(
+                    factors
+                        .iter()
+                        .map(|x| x.power(exponent))
+                        .collect::<Vec<_>>(),
+                );
+            }
+            _ => {}
+        }
+        Self::raw(Head::Power, vec![self.clone(), exponent.clone()])
+    }
+
+    pub fn powi(&self, exponent: i64) -> Self {
+        self.power(&Self::number(exponent))
+    }
+
+    pub(super) fn apply(&self, function: Function) -> Self {
+        Self::new(
+            Head::Builtin(Builtin::Function(function)),
+            vec![self.clone()],
+        )
+    }
+
+    /// The numeric factor and the rest.
+    pub fn split_coefficient(&self) -> (RBig, Expr) {
+        match self.factors() {
+            [first, rest @ ..] if first.as_number().is_some() => (
+                first.as_number().cloned().unwrap_or(RBig::ONE),
+                join(Head::Product, rest.to_vec()),
+            ),
+            _ => (RBig::ONE, self.clone()),
+        }
+    }
+
+    /// The base and the exponent, which is one for anything but a power.
+    pub(super) fn split_exponent(&self) -> (Expr, Expr) {
+        match (self.head(), self.operands()) {
+            (Head::Power, [base, exponent]) => (base.clone(), exponent.clone()),
+            _ => (self.clone(), Self::number(1)),
+        }
+    }
+
+    pub(super) fn scaled(&self, factor: RBig) -> Self {
+        let (coefficient, rest) = self.split_coefficient();
+        let coefficient = coefficient * factor;
+        if coefficient.is_zero() || rest.is_one() {
+            return Self::number(coefficient);
+        }
+        if coefficient.is_one() {
+            return rest;
+        }
+        let factors = [Self::number(coefficient)]
+            .into_iter()
+            .chain(rest.factors().iter().cloned());
+        Self::raw(Head::Product, factors.collect())
+    }
+}
+
+fn changed_to_number(factors: &[Expr]) -> bool {
+    factors.iter().any(|factor| factor.as_number().is_some())
+}
+
+/// A sum or product of operands that are already collected.
+fn join(head: Head, mut operands: Vec<Expr>) -> Expr {
+    match operands.len() {
+        0 => Expr::number(i64::from(head == Head::Product)),
+        1 => operands.remove(0),
+        _ => Expr::raw(head, operands),
+    }
+}
+
+fn integer_power(base: &RBig, power: i64) -> Option<RBig> {
+    let times = usize::try_from(power.unsigned_abs()).ok()?;
+    let short = times == 1 || base.to_string().len().saturating_mul(times) <= DIGITS;
+    let value = (short && !(base.is_zero() && power < 0))
+        .then(|| (0..times).fold(RBig::ONE, |value, _| value * base))?;
+    Some(if power < 0 { RBig::ONE / value } else { value })
+}
+
+fn apply(function: Function, x: &Expr) -> Option<Expr> {
+    use Function::*;
+    match function {
+        Sqrt => Some(x.power(&(Expr::number(1) / Expr::number(2)))),
+        Exp | Cos | Cosh if x.is_zero() => Some(Expr::number(1)),
+        Sin | Tan | Asin | Atan | Sinh | Tanh if x.is_zero() => Some(Expr::number(0)),
+        Log | Log10 | Acos if x.is_one() => Some(Expr::number(0)),
+        Abs => x.as_number().map(|x| Expr::number(x * x.signum())),
+        _ => None,
+    }
+}
+
+/// The operands, if all are numbers.
+fn numbers(operands: &[Expr]) -> Option<impl Iterator<Item = Expr>> {
+    operands
+        .iter()
+        .all(|x| x.as_number().is_some())
+        .then(|| operands.iter().cloned())
+}
+
+fn by_value(a: &Expr, b: &Expr) -> std::cmp::Ordering {
+    a.as_number().cmp(&b.as_number())
+}
+
+fn compare(relation: &Head, a: &Expr, b: &Expr) -> Option<Expr> {
+    let order = (a.clone() - b.clone()).as_number()?.cmp(&RBig::ZERO);
+    let holds = match relation {
+        Head::Equal => order.is_eq(),
+        Head::Less => order.is_lt(),
+        _ => order.is_le(),
+    };
+    Some(Expr::number(i64::from(holds)))
+}
+
+/// A fold without its index, if the range or the body allows that.
+fn unfold(fold: Fold, index: &str, [first, last]: [&Expr; 2], body: &Expr) -> Option<Expr> {
+    let count = (last.clone() - first.clone() + Expr::number(1)).as_integer();
+    match (fold, count) {
+        (Fold::Sum, _) if body.is_zero() => Some(body.clone()),
+        (Fold::Sum, Some(..=0)) => Some(Expr::number(0)),
+        (Fold::Product, Some(..=0)) => Some(Expr::number(1)),
+        (_, Some(1)) => Some(body.substitute(&[(index.into(), first.clone())])),
+        (Fold::Min | Fold::Max, _) if !body.uses(index) => Some(body.clone()),
+        (Fold::Sum, Some(count)) if !body.uses(index) => Some(body.scaled(count.into())),
+        _ => None,
+    }
+}
+
+impl Add for Expr {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::sum([self, other])
+    }
+}
+
+impl Sub for Expr {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::sum([self, other.scaled(RBig::NEG_ONE)])
+    }
+}
+
+impl Mul for Expr {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::product([self, other])
+    }
+}
+
+impl Div for Expr {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        Self::product([self, other.powi(-1)])
+    }
+}
+
+impl Neg for Expr {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self.scaled(RBig::NEG_ONE)
+    }
+}

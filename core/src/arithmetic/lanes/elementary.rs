@@ -1,0 +1,151 @@
+//! Elementary functions of eight intervals.
+//!
+//! One step of widening is 2u, and widening rounds once itself. So the steps taken here cover the
+//! errors proved in `kernels`: two cover 3u, and four cover 7u.
+
+use std::f64::consts::LOG10_E;
+
+use super::floats::TINY;
+use super::kernels::{Angle, LARGEST_ANGLE, ROUNDER};
+use super::{Intervals, Lanes, Mask, WIDTH, dispatch};
+use crate::arithmetic::{Function, Interval};
+
+const ZERO: Lanes = Lanes::ZERO;
+
+impl Intervals {
+    pub fn exp(self) -> Self {
+        dispatch(
+            #[inline(always)]
+            move || Self {
+                lo: self.lo.exp().min(Lanes::MAX) * (1.0 - 2.0 * f64::EPSILON),
+                hi: self.hi.exp() * (1.0 + 2.0 * f64::EPSILON) + TINY,
+            },
+        )
+    }
+
+    pub fn ln(self) -> Self {
+        dispatch(
+            #[inline(always)]
+            move || {
+                let lo = self.lo.ln_of_positive().lowered(4.0);
+                let range = Self {
+                    lo: self.lo.gt(ZERO).select(lo, -Lanes::INFINITY),
+                    hi: self.hi.ln_of_positive().raised(4.0),
+                };
+                range.emptied(self.hi.le(ZERO))
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn log10(self) -> Self {
+        // The constant and the product are each rounded once.
+        let ln = self.ln();
+        Self {
+            lo: (ln.lo * LOG10_E).lowered(2.0),
+            hi: (ln.hi * LOG10_E).raised(2.0),
+        }
+    }
+
+    /// A real power: defined for a positive base, and for zero with a positive exponent.
+    #[inline(always)]
+    pub fn pow(self, exponent: Self) -> Self {
+        let of_zero = Self::ZERO.emptied(self.hi.lt(ZERO) | exponent.hi.le(ZERO));
+        self.hi
+            .gt(ZERO)
+            .select_intervals((exponent * self.ln()).exp(), of_zero)
+    }
+
+    #[inline(always)]
+    pub fn sin(self) -> Self {
+        self.sin_cos().0
+    }
+
+    #[inline(always)]
+    pub fn cos(self) -> Self {
+        self.sin_cos().1
+    }
+
+    pub fn sin_cos(self) -> (Self, Self) {
+        dispatch(
+            #[inline(always)]
+            move || {
+                if self.mag().gt(Lanes::splat(LARGEST_ANGLE)).any() {
+                    return (self.by_lane(Function::Sin), self.by_lane(Function::Cos));
+                }
+                let (start, end) = (self.lo.angle(), self.hi.angle());
+                let (first, last) = (quadrant(&start), quadrant(&end));
+                (
+                    wave(
+                        start.sin,
+                        end.sin,
+                        passes(first, last, 1.0),
+                        passes(first, last, 3.0),
+                    ),
+                    wave(
+                        start.cos,
+                        end.cos,
+                        passes(first, last, 0.0),
+                        passes(first, last, 2.0),
+                    ),
+                )
+            },
+        )
+    }
+
+    /// The range of `function` over the part of each lane where it is defined.
+    #[inline(always)]
+    pub fn apply(self, function: Function) -> Self {
+        match function {
+            Function::Sqrt => self.sqrt(),
+            Function::Exp => self.exp(),
+            Function::Log => self.ln(),
+            Function::Log10 => self.log10(),
+            Function::Sin => self.sin(),
+            Function::Cos => self.cos(),
+            Function::Abs => self.abs(),
+            _ => self.by_lane(function),
+        }
+    }
+
+    #[inline(never)]
+    fn by_lane(mut self, function: Function) -> Self {
+        // Neighbours are often equal, in padding or because the argument is the same in all rows.
+        let (mut argument, mut range) = (Interval::EMPTY, Interval::EMPTY);
+        for lane in 0..WIDTH {
+            if self.get(lane) != argument {
+                argument = self.get(lane);
+                range = argument.apply(function);
+            }
+            self.set(lane, range);
+        }
+        self
+    }
+}
+
+/// The angle over π/2, rounded down to an integer.
+#[inline(always)]
+fn quadrant(angle: &Angle) -> Lanes {
+    angle.quarters - angle.rest.lt(ZERO).select(Lanes::ONE, ZERO)
+}
+
+/// Whether `quarter` times π/2, modulo a turn, is passed between these two quadrants.
+#[inline(always)]
+fn passes(first: Lanes, last: Lanes, quarter: f64) -> Mask {
+    // For an integer n, the floor of n/4 is the integer nearest to (n - 1.5)/4.
+    let offset = (quarter + 1.5) / 4.0;
+    (last * 0.25 - offset + ROUNDER).gt(first * 0.25 - offset + ROUNDER)
+}
+
+/// The range of a sine or cosine from its values at the ends, whose signs are exact.
+#[inline(always)]
+fn wave(start: Lanes, end: Lanes, peak: Mask, trough: Mask) -> Intervals {
+    let (lo, hi) = (start.min(end), start.max(end));
+    let ends = Intervals { lo, hi }
+        .widened(4.0)
+        .padded(lo.lt(ZERO), hi.gt(ZERO));
+    Intervals {
+        lo: trough.select(-Lanes::ONE, ends.lo.max(-Lanes::ONE)),
+        hi: peak.select(Lanes::ONE, ends.hi.min(Lanes::ONE)),
+    }
+}

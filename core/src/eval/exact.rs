@@ -1,0 +1,86 @@
+//! Rational values of operations, where they exist and are small enough to compute.
+
+use dashu_int::ops::{Abs, BitTest, SquareRoot, UnsignedAbs};
+use dashu_ratio::RBig;
+
+use crate::arithmetic::Function;
+use crate::model::program::{Block, Op};
+
+/// Larger numbers are given up on, so that a tower of powers cannot fill the memory.
+const MOST_BITS: usize = 1 << 16;
+
+/// The value of `op` in block row `index`; `None` if it is undefined or not known to be rational.
+pub(crate) fn evaluate(
+    op: Op,
+    block: &Block,
+    index: usize,
+    point: &[RBig],
+    nodes: &[RBig],
+) -> Option<RBig> {
+    let at = |node: u32| &nodes[node as usize];
+    let value = match op {
+        Op::Var(unknown) => point[unknown as usize].clone(),
+        Op::Const(column) => block.constant(column, index).exact()?.clone(),
+        Op::Add(a, b) => at(a) + at(b),
+        Op::Sub(a, b) => at(a) - at(b),
+        Op::Mul(a, b) => at(a) * at(b),
+        Op::Div(a, b) => (!at(b).is_zero()).then(|| at(a) / at(b))?,
+        Op::Neg(a) => -at(a),
+        Op::Powi(a, exponent) => integer_power(at(a), exponent)?,
+        Op::Pow(a, b) => real_power(at(a), at(b))?,
+        Op::Call(function, a) => call(function, at(a))?,
+        Op::Min(a, b) => at(a).min(at(b)).clone(),
+        Op::Max(a, b) => at(a).max(at(b)).clone(),
+    };
+    (bits(&value) <= MOST_BITS).then_some(value)
+}
+
+fn bits(x: &RBig) -> usize {
+    x.numerator().bit_len() + x.denominator().bit_len()
+}
+
+fn integer_power(base: &RBig, exponent: i32) -> Option<RBig> {
+    let size = exponent.unsigned_abs() as usize;
+    if bits(base).saturating_mul(size) > MOST_BITS || (exponent < 0 && base.is_zero()) {
+        return None;
+    }
+    let power = base.pow(size as _);
+    Some(if exponent < 0 {
+        RBig::ONE / power
+    } else {
+        power
+    })
+}
+
+/// Whole and half exponents, and the bases zero and one.
+fn real_power(base: &RBig, exponent: &RBig) -> Option<RBig> {
+    if *base <= RBig::ZERO {
+        return (base.is_zero() && *exponent > RBig::ZERO).then_some(RBig::ZERO);
+    }
+    if base.is_one() {
+        return Some(RBig::ONE);
+    }
+    let numerator = i32::try_from(exponent.numerator()).ok()?;
+    match u8::try_from(exponent.denominator()).ok()? {
+        1 => integer_power(base, numerator),
+        2 => integer_power(&square_root(base)?, numerator),
+        _ => None,
+    }
+}
+
+fn square_root(x: &RBig) -> Option<RBig> {
+    let numerator = x.numerator().unsigned_abs().sqrt();
+    let root = RBig::from_parts(numerator.into(), x.denominator().sqrt());
+    (&root * &root == *x).then_some(root)
+}
+
+fn call(function: Function, x: &RBig) -> Option<RBig> {
+    use Function::*;
+    match function {
+        Abs => Some(x.clone().abs()),
+        Sqrt => square_root(x),
+        Exp | Cos | Cosh => x.is_zero().then_some(RBig::ONE),
+        Sin | Tan | Asin | Atan | Sinh | Tanh => x.is_zero().then_some(RBig::ZERO),
+        Log | Log10 | Acos => x.is_one().then_some(RBig::ZERO),
+    }
+}

@@ -1,0 +1,147 @@
+//! Values and partial derivatives of single operations, in tight intervals.
+
+use crate::arithmetic::{Function, Interval, Regularity};
+use crate::model::program::Op;
+
+const UNIT: Interval = Interval::new(-1.0, 1.0);
+const SHARE: Interval = Interval::new(0.0, 1.0);
+const TWO: Interval = Interval::point(2.0);
+
+/// An operation on operands `a` and `b` with the result `z`. A missing operand is never read.
+#[derive(Clone, Copy)]
+pub(crate) struct Application {
+    pub op: Op,
+    pub a: Interval,
+    pub b: Interval,
+    pub z: Interval,
+}
+
+/// How well `op` behaves on its operands.
+#[inline]
+pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
+    match op {
+        Op::Div(..) if b.contains(0.0) => Regularity::Partial,
+        Op::Powi(_, exponent) if exponent < 0 && a.contains(0.0) => Regularity::Partial,
+        Op::Pow(..) if a.lo == 0.0 && b.lo > 0.0 => Regularity::Continuous,
+        Op::Pow(..) if a.lo <= 0.0 => Regularity::Partial,
+        Op::Call(function, _) => function.regularity(a),
+        Op::Min(..) | Op::Max(..) if a.lo <= b.hi && b.lo <= a.hi => Regularity::Lipschitz,
+        _ => Regularity::Smooth,
+    }
+}
+
+/// A derivative that exists nowhere on the box is reported as unbounded.
+fn or_entire(derivative: Interval) -> Interval {
+    if derivative.is_empty() {
+        Interval::ENTIRE
+    } else {
+        derivative
+    }
+}
+
+fn ln_ten() -> Interval {
+    Interval::point(10.0).ln()
+}
+
+impl Application {
+    /// The partial derivatives by `a` and by `b`. At a kink they hold both one-sided slopes.
+    #[inline]
+    pub fn first(self) -> [Interval; 2] {
+        let Self { op, a, b, z } = self;
+        let (zero, one) = (Interval::ZERO, Interval::ONE);
+        let partials = match op {
+            Op::Var(_) | Op::Const(_) | Op::Powi(_, 0) => [zero, zero],
+            Op::Add(..) => [one, one],
+            Op::Sub(..) => [one, -one],
+            Op::Neg(_) => [-one, zero],
+            Op::Mul(..) => [b, a],
+            Op::Div(..) => [b.recip(), -z / b],
+            Op::Powi(_, 2) => [a + a, zero],
+            Op::Powi(_, n) => [lowered_power(a, n, 1) * f64::from(n), zero],
+            Op::Pow(..) => [b * a.pow(b - 1.0), z * a.ln()],
+            Op::Call(function, _) => [slope(function, a, z), zero],
+            Op::Min(..) => choice(a.hi < b.lo, b.hi < a.lo),
+            Op::Max(..) => choice(a.lo > b.hi, b.lo > a.hi),
+        };
+        partials.map(or_entire)
+    }
+
+    /// The second partial derivatives by `a` twice, by both, and by `b` twice, given the first.
+    pub fn second(self, [by_a, by_b]: [Interval; 2]) -> [Interval; 3] {
+        let Self { op, a, b, z } = self;
+        let zero = Interval::ZERO;
+        let partials = match op {
+            Op::Mul(..) => [zero, Interval::ONE, zero],
+            Op::Div(..) => [zero, -by_a.sqr(), z * by_a.sqr() * 2.0],
+            Op::Powi(_, 2) => [TWO, zero, zero],
+            Op::Powi(_, n) if n != 0 => {
+                let factor = Interval::point(f64::from(n)) * (f64::from(n) - 1.0);
+                [lowered_power(a, n, 2) * factor, zero, zero]
+            }
+            Op::Pow(..) => {
+                let log = a.ln();
+                let mixed = a.pow(b - 1.0) * (b * log + 1.0);
+                [b * (b - 1.0) * a.pow(b - 2.0), mixed, z * log.sqr()]
+            }
+            Op::Call(function, _) => [curvature(function, a, z, by_a), zero, zero],
+            Op::Min(..) | Op::Max(..) if !by_b.is_point() => [Interval::ENTIRE; 3],
+            _ => [zero; 3],
+        };
+        partials.map(or_entire)
+    }
+}
+
+/// `a` to the power `n - by`.
+fn lowered_power(a: Interval, n: i32, by: i32) -> Interval {
+    n.checked_sub(by)
+        .map_or(Interval::ENTIRE, |exponent| a.powi(exponent))
+}
+
+/// The slopes of a minimum or maximum, given which operand is sure to be chosen.
+fn choice(first: bool, second: bool) -> [Interval; 2] {
+    match (first, second) {
+        (true, _) => [Interval::ONE, Interval::ZERO],
+        (_, true) => [Interval::ZERO, Interval::ONE],
+        _ => [SHARE, SHARE],
+    }
+}
+
+/// The derivative of `z = function(a)`.
+fn slope(function: Function, a: Interval, z: Interval) -> Interval {
+    let one = Interval::ONE;
+    match function {
+        Function::Sqrt => (z + z).recip(),
+        Function::Exp => z,
+        Function::Log => a.recip(),
+        Function::Log10 => (a * ln_ten()).recip(),
+        Function::Sin => a.cos(),
+        Function::Cos => -a.sin(),
+        Function::Tan => one + z.sqr(),
+        Function::Asin => (one - a.sqr()).sqrt().recip(),
+        Function::Acos => -(one - a.sqr()).sqrt().recip(),
+        Function::Atan => (one + a.sqr()).recip(),
+        Function::Sinh => a.cosh(),
+        Function::Cosh => a.sinh(),
+        Function::Tanh => a.cosh().sqr().recip(),
+        Function::Abs if a.lo > 0.0 => one,
+        Function::Abs if a.hi < 0.0 => -one,
+        Function::Abs => UNIT,
+    }
+}
+
+/// The second derivative of `z = function(a)`, whose first is `slope`.
+fn curvature(function: Function, a: Interval, z: Interval, slope: Interval) -> Interval {
+    match function {
+        Function::Sqrt => slope.powi(3) * -2.0,
+        Function::Exp | Function::Sinh | Function::Cosh => z,
+        Function::Log => -slope.sqr(),
+        Function::Log10 => -slope.sqr() * ln_ten(),
+        Function::Sin | Function::Cos => -z,
+        Function::Tan => z * slope * 2.0,
+        Function::Asin | Function::Acos => a * slope.powi(3),
+        Function::Atan => a * slope.sqr() * -2.0,
+        Function::Tanh => z * slope * -2.0,
+        Function::Abs if slope.is_point() => Interval::ZERO,
+        Function::Abs => Interval::ENTIRE,
+    }
+}

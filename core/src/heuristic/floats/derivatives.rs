@@ -1,0 +1,185 @@
+//! Values and partial derivatives of single operations, in floats over eight rows.
+//!
+//! A value is NaN where it is undefined, and so is everything computed from it. Where a slope is
+//! infinite, or at a kink, a finite stand-in is given: these numbers only ever suggest.
+
+use std::f64::consts::{LN_10, LOG10_E};
+
+use crate::arithmetic::{Function, Lanes};
+use crate::model::program::Op;
+
+const ZERO: Lanes = Lanes::ZERO;
+const ONE: Lanes = Lanes::ONE;
+const NAN: Lanes = Lanes::splat(f64::NAN);
+
+/// `a * b`, where a zero `a` wins over an overflow or NaN in `b`.
+#[inline(always)]
+pub(super) fn scaled(a: Lanes, b: Lanes) -> Lanes {
+    a.eq(ZERO).select(ZERO, a * b)
+}
+
+/// `value`, or NaN where `operand` is NaN.
+#[inline(always)]
+fn needing(operand: Lanes, value: Lanes) -> Lanes {
+    operand.eq(operand).select(value, NAN)
+}
+
+/// `1 / x`, with zero standing in at the pole.
+#[inline(always)]
+fn inverse(x: Lanes) -> Lanes {
+    x.eq(ZERO).select(ZERO, ONE / x)
+}
+
+#[inline(always)]
+fn quotient(a: Lanes, b: Lanes) -> Lanes {
+    b.eq(ZERO).select(NAN, a / b)
+}
+
+#[inline(always)]
+fn integer_power(base: Lanes, exponent: i64) -> Lanes {
+    let (mut power, mut square, mut rest) = (needing(base, ONE), base, exponent.unsigned_abs());
+    while rest > 0 {
+        if rest & 1 == 1 {
+            power = power * square;
+        }
+        square = square * square;
+        rest >>= 1;
+    }
+    if exponent < 0 {
+        base.eq(ZERO).select(NAN, ONE / power)
+    } else {
+        power
+    }
+}
+
+#[inline(never)]
+fn by_lane(function: Function, x: Lanes) -> Lanes {
+    x.map(|x| function.eval(x))
+}
+
+/// The value of `op` on `a` and `b`, with its partial derivatives by each. Once this is inlined,
+/// a caller that ignores the derivatives does not pay for them.
+#[inline(always)]
+pub(super) fn first(op: Op, a: Lanes, b: Lanes) -> [Lanes; 3] {
+    match op {
+        Op::Var(_) | Op::Const(_) => [a, ZERO, ZERO],
+        Op::Add(..) => [a + b, ONE, ONE],
+        Op::Sub(..) => [a - b, ONE, -ONE],
+        Op::Neg(_) => [-a, -ONE, ZERO],
+        Op::Mul(..) => [a * b, b, a],
+        Op::Div(..) => {
+            let (z, by_a) = (quotient(a, b), ONE / b);
+            [z, by_a, -z * by_a]
+        }
+        Op::Powi(_, 2) => [a * a, a + a, ZERO],
+        Op::Powi(_, n) => {
+            let slope = scaled(
+                Lanes::splat(f64::from(n)),
+                integer_power(a, i64::from(n) - 1),
+            );
+            [integer_power(a, n.into()), slope, ZERO]
+        }
+        Op::Pow(..) => {
+            let log = a.ln();
+            let z = (a.eq(ZERO) & b.gt(ZERO)).select(ZERO, (b * log).exp());
+            [z, b * z * inverse(a), scaled(z, log)]
+        }
+        Op::Call(function, _) => {
+            let (z, slope) = call(function, a);
+            [z, slope, ZERO]
+        }
+        Op::Min(..) | Op::Max(..) => {
+            let chosen = if let Op::Min(..) = op {
+                a.le(b)
+            } else {
+                a.ge(b)
+            };
+            [
+                needing(a, chosen.select(a, b)),
+                chosen.select(ONE, ZERO),
+                chosen.select(ZERO, ONE),
+            ]
+        }
+    }
+}
+
+/// The value and the derivative of a function.
+#[inline(always)]
+fn call(function: Function, a: Lanes) -> (Lanes, Lanes) {
+    match function {
+        Function::Sqrt => (a.sqrt(), inverse(a.sqrt() * 2.0)),
+        Function::Exp => {
+            let z = a.exp();
+            (z, z)
+        }
+        Function::Log | Function::Log10 => {
+            let factor = if function == Function::Log {
+                1.0
+            } else {
+                LOG10_E
+            };
+            (a.ln() * factor, Lanes::splat(factor) / a)
+        }
+        Function::Sin | Function::Cos => {
+            let (sin, cos) = a.sin_cos();
+            if function == Function::Sin {
+                (sin, cos)
+            } else {
+                (cos, -sin)
+            }
+        }
+        Function::Abs => (
+            a.abs(),
+            a.lt(ZERO).select(-ONE, a.gt(ZERO).select(ONE, ZERO)),
+        ),
+        _ => {
+            let z = by_lane(function, a);
+            let slope = match function {
+                Function::Tan => ONE + z * z,
+                Function::Asin => inverse((ONE - a * a).sqrt()),
+                Function::Acos => -inverse((ONE - a * a).sqrt()),
+                Function::Atan => ONE / (ONE + a * a),
+                Function::Sinh => (ONE + z * z).sqrt(),
+                Function::Cosh => (a.exp() - (-a).exp()) * 0.5,
+                _ => ONE - z * z,
+            };
+            (z, slope)
+        }
+    }
+}
+
+/// The second partial derivatives by `a` twice, by both, and by `b` twice, from the result of
+/// `first`; `None` if the operation is piecewise linear.
+#[inline(always)]
+pub(super) fn second(
+    op: Op,
+    a: Lanes,
+    b: Lanes,
+    [z, by_a, by_b]: [Lanes; 3],
+) -> Option<[Lanes; 3]> {
+    let curvature = match op {
+        Op::Mul(..) => return Some([ZERO, ONE, ZERO]),
+        Op::Div(..) => return Some([ZERO, -by_a * by_a, by_a * by_b * -2.0]),
+        Op::Pow(..) => {
+            let over = inverse(a);
+            let mixed = (z + b * by_b) * over;
+            return Some([(b - 1.0) * by_a * over, mixed, by_b * by_b * inverse(z)]);
+        }
+        Op::Powi(_, 2) => Lanes::splat(2.0),
+        Op::Powi(_, n) => by_a * inverse(a) * (f64::from(n) - 1.0),
+        Op::Call(function, _) => match function {
+            Function::Sqrt => by_a * by_a * by_a * -2.0,
+            Function::Exp | Function::Sinh | Function::Cosh => z,
+            Function::Log => -by_a * by_a,
+            Function::Log10 => -by_a * by_a * LN_10,
+            Function::Sin | Function::Cos => -z,
+            Function::Tan => z * by_a * 2.0,
+            Function::Asin | Function::Acos => a * by_a * by_a * by_a,
+            Function::Atan => a * by_a * by_a * -2.0,
+            Function::Tanh => z * by_a * -2.0,
+            Function::Abs => return None,
+        },
+        _ => return None,
+    };
+    Some([curvature, ZERO, ZERO])
+}

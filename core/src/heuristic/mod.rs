@@ -1,0 +1,8 @@
+//! Work in floats, which only suggests. A fault here costs time, and cannot make a claim false.
+
+mod floats;
+pub(crate) mod local;
+mod units;
+
+pub(crate) use floats::Points;
+pub(crate) use units::{plain_units, units};

@@ -1,0 +1,212 @@
+//! The grammar of expressions.
+
+use dashu_ratio::RBig;
+
+use super::error::Result;
+use super::lexer::{Token, lower_superscript};
+use super::limits;
+use super::parser::Parser;
+use super::tree::{Clause, Expr, Fold, Kind, Name, Part};
+use crate::arithmetic::constant::decimal::{self, BadNumeral, MAX_DIGITS};
+
+impl Parser<'_> {
+    pub fn expression(&mut self) -> Result<Expr> {
+        self.chain(["+", "-"], Kind::Sum, |parser| {
+            parser.chain(["*", "/"], Kind::Product, Self::signed)
+        })
+    }
+
+    /// Operands joined by an operator or its inverse.
+    fn chain(
+        &mut self,
+        [operator, inverse]: [&str; 2],
+        join: fn(Vec<Part>) -> Kind,
+        operand: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
+        let start = self.range.start;
+        let first = operand(self)?;
+        if !self.at(operator) && !self.at(inverse) {
+            return Ok(first);
+        }
+        let mut parts = Vec::with_capacity(2);
+        parts.push(Part {
+            inverse: false,
+            expr: first,
+        });
+        while self.at(operator) || self.at(inverse) {
+            let inverse = self.at(inverse);
+            self.advance();
+            parts.push(Part {
+                inverse,
+                expr: operand(self)?,
+            });
+        }
+        Ok(Expr {
+            kind: join(parts),
+            span: self.since(start),
+        })
+    }
+
+    /// A power, perhaps with a sign. All recursion passes through here.
+    fn signed(&mut self) -> Result<Expr> {
+        if self.nesting == limits::NESTING {
+            let message = format!(
+                "the expression is nested more than {} deep",
+                limits::NESTING
+            );
+            return Err(self
+                .here()
+                .error(message)
+                .with_help("name its parts with `let`"));
+        }
+        self.nesting += 1;
+        let start = self.range.start;
+        let expr = if self.eat("-") {
+            self.count_operand()?;
+            let kind = Kind::Neg(Box::new(self.signed()?));
+            Expr {
+                kind,
+                span: self.since(start),
+            }
+        } else if self.eat("+") {
+            self.signed()?
+        } else {
+            self.power()?
+        };
+        self.nesting -= 1;
+        Ok(expr)
+    }
+
+    fn power(&mut self) -> Result<Expr> {
+        let start = self.range.start;
+        let base = self.operand()?;
+        let exponent = if self.token == Token::Superscript {
+            let kind = Kind::Number(self.numeral(&lower_superscript(self.text()))?);
+            Expr {
+                kind,
+                span: self.span(self.last.clone()),
+            }
+        } else if self.eat("^") {
+            self.signed()?
+        } else {
+            return Ok(base);
+        };
+        Ok(Expr {
+            kind: Kind::Power(Box::new(base), Box::new(exponent)),
+            span: self.since(start),
+        })
+    }
+
+    fn operand(&mut self) -> Result<Expr> {
+        let start = self.range.start;
+        let kind = match self.token {
+            Token::Number => {
+                let number = self.number()?;
+                for _ in 0..limits::weight(&number) {
+                    self.count_operand()?;
+                }
+                Kind::Number(number)
+            }
+            Token::Symbol("(") => {
+                self.advance();
+                let inner = self.expression()?;
+                self.close(")", start)?;
+                return Ok(inner);
+            }
+            Token::Name if self.at("pi") || self.at("π") => {
+                self.count_operand()?;
+                self.advance();
+                Kind::Pi
+            }
+            Token::Name if !self.at("for") && !self.at("in") => self.named()?,
+            _ => return Err(self.expected("a number, a name or `(`")),
+        };
+        Ok(Expr {
+            kind,
+            span: self.since(start),
+        })
+    }
+
+    /// Takes a `Number` token.
+    pub fn number(&mut self) -> Result<RBig> {
+        match self.text() {
+            text if text.is_ascii() => self.numeral(text),
+            text => self.numeral(&text.replace('−', "-")),
+        }
+    }
+
+    fn numeral(&mut self, text: &str) -> Result<RBig> {
+        let number = decimal::parse(text).map_err(|fault| match fault {
+            BadNumeral::Malformed => self.here().error("this is no number"),
+            BadNumeral::TooLong => self.here().error(format!(
+                "a number may have at most {MAX_DIGITS} digits, \
+                 and an exponent of at most {MAX_DIGITS}"
+            )),
+        })?;
+        self.advance();
+        Ok(number)
+    }
+
+    /// A name, with its index or arguments.
+    fn named(&mut self) -> Result<Kind> {
+        let name = self.name()?;
+        let opened = self.range.start;
+        if self.eat("[") {
+            let index = self.expression()?;
+            self.close("]", opened)?;
+            Ok(Kind::Index(name, Box::new(index)))
+        } else if self.eat("(") {
+            let call = self.arguments(name)?;
+            self.close(")", opened)?;
+            Ok(call)
+        } else {
+            Ok(Kind::Name(name))
+        }
+    }
+
+    fn arguments(&mut self, name: Name) -> Result<Kind> {
+        let mut arguments = if self.at(")") {
+            Vec::new()
+        } else {
+            self.list(Self::expression)?
+        };
+        if !self.at("for") {
+            return Ok(Kind::Call(name, arguments));
+        }
+        match (
+            Fold::ALL
+                .into_iter()
+                .find(|fold| fold.name() == &*name.text),
+            arguments.pop(),
+        ) {
+            (Some(fold), Some(body)) if arguments.is_empty() => {
+                Ok(Kind::Fold(fold, Box::new(body), self.clauses()?))
+            }
+            _ => {
+                let error = self.here().error("`for` cannot stand here");
+                Err(error.with_help(
+                    "it follows the one argument of `sum`, \
+                     `prod`, `min` or `max`, or ends a statement",
+                ))
+            }
+        }
+    }
+
+    /// Any number of `for` clauses.
+    pub fn clauses(&mut self) -> Result<Vec<Clause>> {
+        let mut clauses = Vec::new();
+        while self.eat("for") {
+            let index = self.name()?;
+            self.expect("in")?;
+            self.check_range(&index)?;
+            let first = self.expression()?;
+            self.expect("..")?;
+            clauses.push(Clause {
+                index,
+                first,
+                last: self.expression()?,
+            });
+        }
+        Ok(clauses)
+    }
+}

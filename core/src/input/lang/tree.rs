@@ -1,0 +1,422 @@
+//! The syntax tree: a model's statements in the user's own names.
+
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+
+use super::error::Span;
+use super::lexer::continues_name;
+use super::print::Formula;
+use crate::arithmetic::Function;
+
+/// The statements of a model, with every name resolved.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Syntax {
+    pub statements: Vec<Statement>,
+    /// Indexed by the number in a `Binding`.
+    pub symbols: Vec<Symbol>,
+    /// The positions of the statements that make rows.
+    pub row_statements: Vec<usize>,
+}
+
+/// A declared name.
+#[derive(Clone, Debug)]
+pub(crate) struct Symbol {
+    pub name: Name,
+    /// The position of the first statement that declares it.
+    pub statement: usize,
+    /// Whether its value depends on an unknown, other than through its arguments.
+    pub varies: bool,
+}
+
+/// A name where it is declared or used.
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: Arc<str>,
+    pub binding: Binding,
+    pub span: Span,
+}
+
+/// What a name stands for. The number is a position in `Syntax::symbols`, except for a local.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binding {
+    /// Not resolved yet, or made up for printing.
+    Free,
+    /// A parameter or an index. The parameters of a `let` are numbered from 0, and each `for`
+    /// clause takes the next number that is not in scope.
+    Local(usize),
+    /// A plain unknown.
+    Unknown(usize),
+    /// Indexed unknowns, such as the `x` of `x[1..4]`.
+    Family(usize),
+    Const(usize),
+    Data(usize),
+    /// A named expression or function.
+    Let(usize),
+}
+
+/// An expression. Its depth is bounded by the parser, since chains of operators are flat.
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Number(RBig),
+    Pi,
+    /// Notation of the caller's own, printed as it is. The parser never makes it.
+    Verbatim(Formula),
+    Name(Name),
+    /// `x[j]` or `t[i]`.
+    Index(Name, Box<Expr>),
+    /// `len(t)`.
+    Len(Name),
+    /// A call of a `let` function.
+    Call(Name, Vec<Expr>),
+    /// A call of a built-in function. Only `min` and `max` take more than one argument.
+    Apply(Builtin, Vec<Expr>),
+    Neg(Box<Expr>),
+    /// `a - b + c`: `inverse` marks what is subtracted.
+    Sum(Vec<Part>),
+    /// `a / b * c`: `inverse` marks the divisors.
+    Product(Vec<Part>),
+    Power(Box<Expr>, Box<Expr>),
+    /// `sum(body for j in a..b)` and its kin. Earlier clauses are the outer loops.
+    Fold(Fold, Box<Expr>, Vec<Clause>),
+}
+
+/// One operand of a sum or product.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub inverse: bool,
+    pub expr: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Builtin {
+    Function(Function),
+    Min,
+    Max,
+    /// Of a constant only, like `Lgamma`.
+    Gamma,
+    Lgamma,
+}
+
+/// An operation that combines any number of operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Fold {
+    Sum,
+    Product,
+    Min,
+    Max,
+}
+
+/// `for index in first..last`, both ends included.
+#[derive(Clone, Debug)]
+pub(crate) struct Clause {
+    pub index: Name,
+    pub first: Expr,
+    pub last: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub form: Form,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Var(Vec<Unknowns>, Box<[Expr; 2]>),
+    Const(Name, Expr),
+    /// A statement that reads several columns of a file becomes one of these for each.
+    Data(Name, List),
+    /// The name, the parameters (none for a named expression) and the body.
+    Let(Name, Vec<Name>, Expr),
+    Rows(Rows, Vec<Clause>),
+    /// Pairs of an unknown and its first guess.
+    Start(Vec<[Expr; 2]>),
+}
+
+/// `a`, or `x[first..last]`.
+#[derive(Clone, Debug)]
+pub(crate) struct Unknowns {
+    pub name: Name,
+    pub indices: Option<[Expr; 2]>,
+}
+
+/// The entries of a `data` statement.
+#[derive(Clone, Debug)]
+pub(crate) enum List {
+    /// Plain numbers, with their origin if they came from a file.
+    Numbers(Arc<[RBig]>, Option<Arc<super::sources::Origin>>),
+    Expressions(Vec<Expr>),
+}
+
+/// The formula of a statement that makes rows.
+#[derive(Clone, Debug)]
+pub(crate) enum Rows {
+    Residual(Expr),
+    Term(Expr),
+    /// `left <= right`, whose row is `left - right`.
+    AtMost(Expr, Expr),
+    /// `left >= right`, whose row is `right - left`.
+    AtLeast(Expr, Expr),
+}
+
+impl Syntax {
+    /// The parameters and body of the `let` that `name` refers to.
+    pub fn definition(&self, name: &Name) -> Option<(&[Name], &Expr)> {
+        let Binding::Let(symbol) = name.binding else {
+            return None;
+        };
+        match &self.statements[self.symbols[symbol].statement].form {
+            Form::Let(_, parameters, body) => Some((parameters, body)),
+            _ => None,
+        }
+    }
+
+    /// Whether `expr` depends on an unknown, other than through the locals in scope.
+    pub fn varies(&self, expr: &Expr) -> bool {
+        expr.first_varying(&self.symbols).is_some()
+    }
+}
+
+impl Binding {
+    /// The position in `Syntax::symbols`.
+    pub fn symbol(self) -> Option<usize> {
+        match self {
+            Self::Free | Self::Local(_) => None,
+            Self::Unknown(s) | Self::Family(s) | Self::Const(s) | Self::Data(s) | Self::Let(s) => {
+                Some(s)
+            }
+        }
+    }
+}
+
+impl Name {
+    /// A name that stands in no source text.
+    pub fn free(text: &str) -> Self {
+        Self {
+            text: text.into(),
+            binding: Binding::Free,
+            span: Span::default(),
+        }
+    }
+}
+
+impl From<Kind> for Expr {
+    fn from(kind: Kind) -> Self {
+        Self {
+            kind,
+            span: Span::default(),
+        }
+    }
+}
+
+impl Expr {
+    pub fn integer(value: i64) -> Self {
+        Kind::Number(value.into()).into()
+    }
+
+    /// The name at the root, if there is one.
+    pub fn name(&self) -> Option<&Name> {
+        match &self.kind {
+            Kind::Name(name) | Kind::Index(name, _) | Kind::Len(name) | Kind::Call(name, _) => {
+                Some(name)
+            }
+            _ => None,
+        }
+    }
+
+    /// The name of the function at the root, as it was typed.
+    pub fn called(&self) -> Option<&str> {
+        let is_call = matches!(self.kind, Kind::Call(..) | Kind::Apply(..) | Kind::Len(_));
+        is_call.then(|| self.span.text().split(|c| !continues_name(c)).next())?
+    }
+
+    /// The expressions directly below this one.
+    pub fn children(&self) -> Vec<&Expr> {
+        match &self.kind {
+            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
+                Vec::new()
+            }
+            Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
+            Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter().collect(),
+            Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|p| &p.expr).collect(),
+            Kind::Power(base, exponent) => vec![base, exponent],
+            Kind::Fold(_, body, clauses) => {
+                let ends = clauses
+                    .iter()
+                    .flat_map(|clause| [&clause.first, &clause.last]);
+                ends.chain([&**body]).collect()
+            }
+        }
+    }
+
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
+                Vec::new()
+            }
+            Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
+            Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter_mut().collect(),
+            Kind::Sum(parts) | Kind::Product(parts) => {
+                parts.iter_mut().map(|p| &mut p.expr).collect()
+            }
+            Kind::Power(base, exponent) => vec![base, exponent],
+            Kind::Fold(_, body, clauses) => {
+                let ends = clauses.iter_mut().flat_map(|c| [&mut c.first, &mut c.last]);
+                ends.chain([&mut **body]).collect()
+            }
+        }
+    }
+
+    /// The first subexpression, from the root down, for which `test` holds.
+    pub fn find(&self, test: &mut dyn FnMut(&Expr) -> bool) -> Option<&Expr> {
+        if test(self) {
+            Some(self)
+        } else {
+            self.children().into_iter().find_map(|c| c.find(test))
+        }
+    }
+
+    /// The first name whose value depends on an unknown.
+    pub fn first_varying(&self, symbols: &[Symbol]) -> Option<&Name> {
+        let varies = |name: &Name| name.binding.symbol().is_some_and(|s| symbols[s].varies);
+        self.find(&mut |e| !matches!(e.kind, Kind::Len(_)) && e.name().is_some_and(varies))?
+            .name()
+    }
+
+    /// Whether `test` holds for a name used anywhere in the expression.
+    pub fn mentions(&self, test: &mut dyn FnMut(&Name) -> bool) -> bool {
+        self.find(&mut |expr| expr.name().is_some_and(&mut *test))
+            .is_some()
+    }
+}
+
+impl Builtin {
+    pub const ALL: [Self; 18] = [
+        Self::Function(Function::Sqrt),
+        Self::Function(Function::Exp),
+        Self::Function(Function::Log),
+        Self::Function(Function::Log10),
+        Self::Function(Function::Sin),
+        Self::Function(Function::Cos),
+        Self::Function(Function::Tan),
+        Self::Function(Function::Asin),
+        Self::Function(Function::Acos),
+        Self::Function(Function::Atan),
+        Self::Function(Function::Sinh),
+        Self::Function(Function::Cosh),
+        Self::Function(Function::Tanh),
+        Self::Function(Function::Abs),
+        Self::Min,
+        Self::Max,
+        Self::Gamma,
+        Self::Lgamma,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Function(function) => function.name(),
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Gamma => "gamma",
+            Self::Lgamma => "lgamma",
+        }
+    }
+
+    /// The function of this name, or of a common other spelling.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = match name {
+            "ln" => "log",
+            "arcsin" => "asin",
+            "arccos" => "acos",
+            "arctan" => "atan",
+            other => other,
+        };
+        Self::ALL.into_iter().find(|builtin| builtin.name() == name)
+    }
+}
+
+impl Fold {
+    pub const ALL: [Self; 4] = [Self::Sum, Self::Product, Self::Min, Self::Max];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sum => "sum",
+            Self::Product => "prod",
+            Self::Min => "min",
+            Self::Max => "max",
+        }
+    }
+}
+
+impl List {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers, _) => numbers.len(),
+            Self::Expressions(entries) => entries.len(),
+        }
+    }
+}
+
+impl Form {
+    /// The names that the statement declares.
+    pub fn declared(&self) -> Vec<&Name> {
+        match self {
+            Self::Var(unknowns, _) => unknowns.iter().map(|item| &item.name).collect(),
+            Self::Const(name, _) | Self::Data(name, _) | Self::Let(name, ..) => vec![name],
+            Self::Rows(..) | Self::Start(_) => Vec::new(),
+        }
+    }
+
+    /// Every expression at the top of the statement.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Var(unknowns, bounds) => {
+                let indices = unknowns
+                    .iter()
+                    .flat_map(|item| item.indices.iter().flatten());
+                indices.chain(bounds.iter()).collect()
+            }
+            Self::Const(_, expr) | Self::Let(_, _, expr) => vec![expr],
+            Self::Data(_, List::Numbers(..)) => Vec::new(),
+            Self::Data(_, List::Expressions(entries)) => entries.iter().collect(),
+            Self::Rows(rows, clauses) => {
+                let sides = match rows {
+                    Rows::Residual(expr) | Rows::Term(expr) => vec![expr],
+                    Rows::AtMost(left, right) | Rows::AtLeast(left, right) => vec![left, right],
+                };
+                sides
+                    .into_iter()
+                    .chain(clauses.iter().flat_map(|c| [&c.first, &c.last]))
+                    .collect()
+            }
+            Self::Start(pairs) => pairs.iter().flatten().collect(),
+        }
+    }
+}
+
+impl Rows {
+    /// The expression whose value is the row's.
+    pub fn expression(&self) -> Expr {
+        match self {
+            Self::Residual(expr) | Self::Term(expr) => expr.clone(),
+            Self::AtMost(small, large) | Self::AtLeast(large, small) => {
+                let part = |inverse, expr: &Expr| Part {
+                    inverse,
+                    expr: expr.clone(),
+                };
+                let kind = Kind::Sum(vec![part(false, small), part(true, large)]);
+                Expr {
+                    kind,
+                    span: small.span.clone(),
+                }
+            }
+        }
+    }
+}

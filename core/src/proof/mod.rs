@@ -1,0 +1,12 @@
+//! All that can raise a lower bound, lower the upper bound, or take points away. Trusted.
+//!
+//! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
+//! suggestions arrive as plain numbers, and each proof holds whatever they are.
+
+mod propagation;
+mod region;
+pub(crate) mod unique;
+mod visit;
+
+pub(crate) use region::Region;
+pub(crate) use visit::{Discarded, Visit};

@@ -1,0 +1,120 @@
+//! The rows of a linear relaxation, and the bounds that follow from any multipliers.
+//!
+//! This is the trusted half of linear programming (Neumaier and Shcherbina, 2004): the simplex
+//! method only proposes multipliers, and a poor choice gives a weak bound, never a wrong one.
+
+use super::polynomial::{ROUNDING, SAFETY, UNDERFLOW};
+use crate::arithmetic::round::sub_down;
+
+/// The range of the factor by which a row's value is at most `F - U`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slope {
+    pub least: f64,
+    pub most: f64,
+}
+
+impl Slope {
+    pub const ZERO: Self = Self {
+        least: 0.0,
+        most: 0.0,
+    };
+}
+
+/// At every point that matters, with y its monomials, F its objective and U the level,
+/// `constant + Σ coefficient_k y_k <= slope.least * (F - U) <= 0`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    pub constant: f64,
+    /// At least the sum of the sizes of the coefficients.
+    pub spread: f64,
+    /// What the constant gives away to the error of the model.
+    pub error: f64,
+    pub slope: Slope,
+}
+
+/// Rows over common columns. Column 0 belongs to the constant, and its coefficients are zero.
+#[derive(Default)]
+pub(super) struct RowSet {
+    columns: usize,
+    coefficients: Vec<f64>,
+    rows: Vec<Row>,
+}
+
+/// A weighted sum of rows, of the same shape as a row.
+#[derive(Default)]
+pub(super) struct Combination {
+    /// Lowered by a bound of all rounding errors, those of the coefficients included.
+    pub constant: f64,
+    pub coefficients: Vec<f64>,
+    /// A lower bound of the slope.
+    pub slope: f64,
+}
+
+impl RowSet {
+    pub fn clear(&mut self, columns: usize) {
+        self.columns = columns;
+        self.coefficients.clear();
+        self.rows.clear();
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    pub fn coefficients(&self, row: usize) -> &[f64] {
+        &self.coefficients[row * self.columns..][..self.columns]
+    }
+
+    /// Adds a row, in which each column occurs at most once.
+    pub fn push(&mut self, row: Row, terms: impl Iterator<Item = (u32, f64)>) {
+        let start = self.coefficients.len();
+        self.coefficients.resize(start + self.columns, 0.0);
+        let coefficients = &mut self.coefficients[start..];
+        terms.for_each(|(column, coefficient)| coefficients[column as usize] = coefficient);
+        self.rows.push(row);
+    }
+
+    /// Sums the rows with the positive ones among these weights.
+    pub fn combine(&self, weights: &[(usize, f64)], sum: &mut Combination) {
+        sum.coefficients.clear();
+        sum.coefficients.resize(self.columns, 0.0);
+        let (mut constant, mut size, mut slope) = (0.0, 0.0, 0.0);
+        for &(index, weight) in weights.iter().filter(|(_, weight)| *weight > 0.0) {
+            let row = &self.rows[index];
+            for (sum, coefficient) in sum.coefficients.iter_mut().zip(self.coefficients(index)) {
+                *sum += weight * coefficient;
+            }
+            constant += weight * row.constant;
+            size += weight * (row.constant.abs() + row.spread);
+            slope += weight * row.slope.least;
+        }
+        // Each product is rounded once, and then once with each addition. Every |y_k| <= 1.
+        let rounding = (weights.len() + 1) as f64 * ROUNDING * size * SAFETY + UNDERFLOW;
+        let sound = size < 1e300 && slope < 1e300;
+        sum.constant = if sound {
+            sub_down(constant, rounding)
+        } else {
+            f64::NEG_INFINITY
+        };
+        sum.slope =
+            (slope * (1.0 - (weights.len() + 4) as f64 * f64::EPSILON) - UNDERFLOW).max(0.0);
+    }
+}
+
+impl Combination {
+    /// A lower bound over the box, leaving out the term of one column (0 leaves out none).
+    pub fn least_without(&self, column: usize) -> f64 {
+        let size = |coefficients: &[f64]| coefficients.iter().map(|c| c.abs()).sum::<f64>();
+        let spread = size(&self.coefficients[..column]) + size(&self.coefficients[column + 1..]);
+        let spread = spread * (1.0 + (self.coefficients.len() + 2) as f64 * f64::EPSILON);
+        if spread.is_finite() && self.constant.is_finite() {
+            sub_down(self.constant, spread)
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+}

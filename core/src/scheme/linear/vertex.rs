@@ -1,0 +1,245 @@
+//! The point at which the members of a basis meet, and the search for the inequalities that it
+//! breaks. Nothing here is trusted.
+
+use super::basis::Basis;
+use super::system::{Inequality, System};
+use crate::arithmetic::{Interval, Lanes, at, at_mut, dispatch};
+
+/// The rows on the shortlist, for each unknown.
+const SHORTLIST: usize = 3;
+
+/// A row is good enough to take in if it is broken by this share of the worst on the shortlist.
+/// That costs hardly any more steps than taking the worst, and saves most looks at the list.
+const GOOD_ENOUGH: f64 = 0.3;
+
+/// A new shortlist is made once its worst excess has fallen to this share. Smaller ones may be only
+/// the drift of the point, and to pivot on those would ruin the inverse.
+const STALE: f64 = 0.02;
+
+/// An inequality that the vertex breaks.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Broken {
+    pub inequality: Inequality,
+    pub excess: f64,
+    /// The excess in units that are comparable between rows.
+    price: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Vertex {
+    pub x: Vec<Lanes>,
+    pub t: f64,
+    /// For each row, which of its sides are members.
+    pub is_member: Vec<[bool; 2]>,
+    /// What makes the excesses of different rows comparable.
+    pub prices: Vec<f64>,
+    /// How far inside each row it is to stay.
+    margins: Vec<f64>,
+    /// An excess counts if it is above this share of the terms of its row.
+    tolerance: f64,
+    /// The rows to look at before all are looked at again.
+    shortlist: Vec<usize>,
+    /// Those of them that were last seen to be broken by more than `bar`.
+    runners_up: Vec<Broken>,
+    bar: f64,
+    /// The price below which the shortlist has served its purpose.
+    stale: f64,
+}
+
+impl Vertex {
+    /// On the floor, as near to the origin as the region allows.
+    pub fn new(system: &System, basis: &Basis) -> Self {
+        let mut x = vec![Lanes::ZERO; basis.edge(0).len()];
+        for (j, side) in system.region.iter().enumerate() {
+            *at_mut(&mut x, j) = 0.0_f64.clamp(side.lo, side.hi);
+        }
+        let price = |row: usize| match system.rows[row].share {
+            0.0 => 1.0 / basis.norm(system, row).max(1e-280),
+            _ => 1.0,
+        };
+        let rows = system.rows.len();
+        let mut is_member = vec![[false; 2]; rows];
+        is_member[system.floor().row][0] = true;
+        Self {
+            x,
+            t: -system.bound(system.floor()),
+            is_member,
+            prices: (0..rows).map(price).collect(),
+            margins: vec![0.0; rows],
+            tolerance: f64::EPSILON,
+            shortlist: Vec::new(),
+            runners_up: Vec::new(),
+            bar: 0.0,
+            stale: 0.0,
+        }
+    }
+
+    /// The vertex, moved into the region and exactly onto its active faces.
+    pub fn point(&self, system: &System) -> Vec<f64> {
+        let coordinate = |(j, side): (usize, &Interval)| match self.is_member[j] {
+            [true, _] => side.hi,
+            [_, true] => side.lo,
+            _ => at(&self.x, j).max(side.lo).min(side.hi),
+        };
+        system.region.iter().enumerate().map(coordinate).collect()
+    }
+
+    /// From now on it is to stay inside each constraint by `factor` times its rounding errors. Two
+    /// sides that nearly meet are left as they are.
+    pub fn back_off(&mut self, system: &System, factor: f64) {
+        for row in system.unknowns()..system.rows.len() {
+            let size = system.slopes(row).size_at(&self.x) + self.t.abs() / self.prices[row];
+            let margin = factor * f64::EPSILON * size;
+            if system.rows[row].share == 0.0 && 4.0 * margin < system.width(row, 0.0) {
+                self.margins[row] = margin;
+            }
+        }
+        self.forget_lists();
+    }
+
+    /// Makes the next look begin by computing the point anew.
+    pub fn forget_lists(&mut self) {
+        self.shortlist.clear();
+        self.runners_up.clear();
+    }
+
+    /// The inequality to take in next, from the shortest list that has one; `None` if all hold.
+    pub fn entering(&mut self, system: &System, basis: &Basis) -> Option<Broken> {
+        let rows = self.runners_up.iter().map(|broken| broken.inequality.row);
+        let found = self
+            .worst(system, rows, self.bar)
+            .or_else(|| self.rank(system));
+        let found = found.filter(|found| found.price > self.stale).or_else(|| {
+            self.refine(system, basis);
+            self.survey(system);
+            let worst = self.rank(system)?;
+            self.stale = STALE * worst.price;
+            Some(worst)
+        })?;
+        // Among rows that tie, rounding alone can break one after another.
+        if found.excess < 16.0 * self.noise(system, found.inequality.row) {
+            self.tolerance *= 1.25;
+        }
+        Some(found)
+    }
+
+    /// Finds the worst row on the shortlist, and the runners-up.
+    fn rank(&mut self, system: &System) -> Option<Broken> {
+        let mut found = std::mem::take(&mut self.runners_up);
+        found.clear();
+        let (mut worst, mut bar) = (None, 0.0);
+        dispatch(
+            #[inline(always)]
+            || {
+                for &row in &self.shortlist {
+                    if let Some(broken) = self.broken(system, row, bar) {
+                        found.push(broken);
+                        if GOOD_ENOUGH * broken.price >= bar {
+                            (worst, bar) = (Some(broken), GOOD_ENOUGH * broken.price);
+                        }
+                    }
+                }
+            },
+        );
+        found.retain(|broken| broken.price > bar);
+        (self.runners_up, self.bar) = (found, bar);
+        worst
+    }
+
+    fn worst(
+        &self,
+        system: &System,
+        rows: impl Iterator<Item = usize>,
+        mut least: f64,
+    ) -> Option<Broken> {
+        dispatch(
+            #[inline(always)]
+            || {
+                let mut worst = None;
+                for row in rows {
+                    if let Some(broken) = self.broken(system, row, least) {
+                        (worst, least) = (Some(broken), broken.price);
+                    }
+                }
+                worst
+            },
+        )
+    }
+
+    /// Makes a new shortlist: the faces, and the worst row from each stretch of the others.
+    /// Neighbouring rows are alike, so the worst few overall would say little.
+    fn survey(&mut self, system: &System) {
+        let (order, rows) = (system.unknowns() + 1, system.rows.len());
+        let stretch = ((rows - order) / (SHORTLIST * order)).max(1);
+        let choose = |start: usize| {
+            let end = rows.min(start + stretch);
+            let worst = self.worst(system, start..end, 0.0);
+            worst.map_or(start.midpoint(end), |broken| broken.inequality.row)
+        };
+        self.shortlist = (0..order)
+            .chain((order..rows).step_by(stretch).map(choose))
+            .collect();
+    }
+
+    /// By how much the vertex breaks an inequality whose row has this value.
+    #[inline(always)]
+    fn excess(&self, system: &System, inequality: Inequality, value: f64) -> f64 {
+        (inequality.sign() * value - system.bound(inequality)) - system.share(inequality) * self.t
+            + self.margins[inequality.row]
+    }
+
+    /// The side of a row that is broken by more than rounding, if its price exceeds `least`.
+    #[inline(always)]
+    fn broken(&self, system: &System, row: usize, least: f64) -> Option<Broken> {
+        let value = system.slopes(row).dot(&self.x);
+        let [above, below] = system.rows[row].bounds;
+        let negated = -value - below > value - above;
+        let inequality = Inequality { row, negated };
+        let excess = self.excess(system, inequality, value);
+        let price = excess * self.prices[row];
+        let counts = price > least
+            && !self.is_member[row][usize::from(negated)]
+            && excess > self.noise(system, row);
+        counts.then_some(Broken {
+            inequality,
+            excess,
+            price,
+        })
+    }
+
+    #[inline(always)]
+    fn noise(&self, system: &System, row: usize) -> f64 {
+        self.tolerance
+            * (system.slopes(row).size_at(&self.x) + system.rows[row].share * self.t.abs())
+    }
+
+    /// Moves along a member's edge until it holds as an equation. Returns the length of the move
+    /// beside the rounding errors of its row.
+    pub fn approach(&mut self, system: &System, basis: &Basis, k: usize) -> f64 {
+        let member = basis.members[k];
+        if member.is_loose {
+            return 0.0;
+        }
+        let row = member.inequality.row;
+        let (value, noise) = dispatch(
+            #[inline(always)]
+            || (system.slopes(row).dot(&self.x), self.noise(system, row)),
+        );
+        let excess = self.excess(system, member.inequality, value);
+        if excess != 0.0 {
+            basis.follow(k, -excess, &mut self.x);
+            self.t -= excess * member.rise;
+        }
+        excess.abs() / noise
+    }
+
+    /// Iterative refinement of the vertex.
+    fn refine(&mut self, system: &System, basis: &Basis) {
+        for _ in 0..40 {
+            let moves = (0..basis.members.len()).map(|k| self.approach(system, basis, k));
+            if moves.fold(0.0, f64::max) < 1e3 {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Scheme `auto`: its rounds, its polynomial models and its simplex method.

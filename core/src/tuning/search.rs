@@ -1,0 +1,1 @@
+//! The search: its order, its looking for points, and its end game.

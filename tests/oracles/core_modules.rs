@@ -1,0 +1,12 @@
+// The core's private modules, compiled into each test. A test uses only part of them.
+
+#[allow(dead_code, unused_imports)]
+#[path = "../../core/src/arithmetic"]
+mod arithmetic {
+    mod interval;
+    mod lanes;
+    #[path = "tests/samples.rs"]
+    pub mod samples;
+
+    pub(crate) use {interval::*, lanes::*};
+}
