@@ -4,7 +4,7 @@ use crate::arithmetic::Interval;
 use crate::eval::{Contraction, Packed, Propagator};
 use crate::heuristic::Points;
 use crate::model::Model;
-use crate::scheme::kearfott::{self, Form, Origin, Rows};
+use crate::proof::kearfott::{self, Form, Origin, Rows};
 use crate::settings::Scheme;
 
 /// The relaxation of a model of one unknown is sampled on this many steps.

@@ -3,6 +3,7 @@
 //! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
+pub(crate) mod kearfott;
 mod propagation;
 mod region;
 pub(crate) mod unique;

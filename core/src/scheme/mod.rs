@@ -2,7 +2,7 @@
 //! a fault here cannot make a claim false.
 
 mod auto;
-pub(crate) mod kearfott;
+mod kearfott;
 pub(crate) mod linear;
 
 use std::sync::Arc;

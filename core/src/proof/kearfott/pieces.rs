@@ -13,7 +13,7 @@ const MOST_ROWS: usize = 256;
 /// A function p of the unknowns, with the inequality p <= v, or p <= 0 for a constraint. Under
 /// `Scheme::Squared`, v stands for the square of the objective.
 #[derive(Clone)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     row: u32,
     shape: Shape,
     pub is_constraint: bool,
@@ -34,7 +34,7 @@ enum Shape {
 
 /// A piece about the centre c of the box. For every x in the box, p(x) is in
 /// `value + slope (x - c)`, and each generalized gradient is in `gradient + hessian (x - c)`.
-pub(super) struct Expansion {
+pub(crate) struct Expansion {
     pub is_constraint: bool,
     pub value: Interval,
     pub slope: Vec<Interval>,
@@ -43,7 +43,7 @@ pub(super) struct Expansion {
     pub hessian: Vec<Interval>,
 }
 
-pub(super) struct Pieces {
+pub(crate) struct Pieces {
     pub scheme: Scheme,
     pub list: Vec<Piece>,
     model_rows: usize,

@@ -28,7 +28,7 @@ const SPARE_MULTIPLIERS: usize = 4;
 
 /// Narrows `sides` around the local minimizers whose objective is in `objective`. `None` proves
 /// that there is none.
-pub(super) fn narrow(
+pub(crate) fn narrow(
     pieces: &Pieces,
     sides: &mut [Interval],
     objective: Interval,

@@ -25,7 +25,7 @@ pub(crate) struct Relaxation {
 impl Relaxation {
     /// Relaxes `rows` at the candidates whose objective is in `objective`.
     /// There is no relaxation unless that range is bounded.
-    pub(super) fn new(
+    pub fn new(
         scheme: Scheme,
         rows: &Rows,
         sides: &[Interval],

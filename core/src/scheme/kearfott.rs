@@ -8,25 +8,10 @@
 //! | `Squared` | f² <= v² | the Fritz John system (10) |
 //! | `Direct` | v = max abs(f) | the generalized gradient of that max |
 
-mod envelope;
-mod form;
-mod fritz_john;
-mod gauss_seidel;
-mod linear_program;
-mod operations;
-mod pieces;
-mod relaxation;
-mod rows;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
-
-pub(crate) use form::Form;
-pub(crate) use operations::Origin;
-use pieces::Pieces;
-pub(crate) use relaxation::Relaxation;
-pub(crate) use rows::Rows;
 
 use super::{Advice, Recipe};
 use crate::arithmetic::Interval;
@@ -34,6 +19,7 @@ use crate::eval::{Packed, Propagator, Scalar};
 use crate::heuristic::Points;
 use crate::model::{Model, Role};
 use crate::outcome::Test;
+use crate::proof::kearfott::{Pieces, Relaxation, Rows, fritz_john, has_shrunk};
 use crate::proof::{Discarded, Visit};
 use crate::settings::Scheme;
 
@@ -173,10 +159,4 @@ impl Paper {
         .ok_or_else(|| visit.discard(Test::Newton))?;
         visit.narrow(Test::Newton, &sides)
     }
-}
-
-/// Whether some side has lost more than this share of its width.
-fn has_shrunk(before: &[Interval], after: &[Interval], share: f64) -> bool {
-    let shrunk = |(old, new): (&Interval, &Interval)| new.rad() < (1.0 - share) * old.rad();
-    before.iter().zip(after).any(shrunk)
 }
