@@ -5,10 +5,10 @@
 //! error or made on the spot, and then it is due to the operands' variation. What arrives at an
 //! unknown is its score. These are floats, and decide nothing but the order of work.
 
-use super::formula::Step;
-use super::plan::BlockPlan;
-use super::polynomial::Model;
 use crate::arithmetic::{Lanes, dispatch};
+use crate::proof::polynomial::arithmetic::Model;
+use crate::proof::polynomial::lowering::Step;
+use crate::proof::polynomial::plan::BlockPlan;
 
 /// Keeps infinities out of the proportions.
 const HUGE: Lanes = Lanes::splat(1e100);

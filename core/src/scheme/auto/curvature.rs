@@ -5,7 +5,6 @@
 //! tangent there, so its curvature confines the minimizer to a small ellipsoid. On a convex
 //! problem that works on the whole region at once.
 
-use super::monomial::Monomial;
 use super::quadratic::Quadratic;
 use super::rows::Combination;
 use crate::arithmetic::round::{add_down, div_down};
@@ -13,6 +12,7 @@ use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
 use crate::heuristic::local::Solution;
 use crate::model::{Model, Role};
+use crate::proof::polynomial::monomial::Monomial;
 
 /// The bound from Taylor's theorem about a local solution.
 pub(super) struct Lagrangian {

@@ -3,7 +3,7 @@
 //! Each is a product of factors that are not negative on the box, multiplied out. All numbers in
 //! it are small multiples of 2^-13, so it is exact.
 
-use super::monomial::Monomial;
+use crate::proof::polynomial::monomial::Monomial;
 
 /// A family of cuts, by its columns. Column 0 is the constant 1.
 #[derive(Clone, Copy, Debug)]

@@ -11,15 +11,8 @@
 
 mod blame;
 mod curvature;
-mod curve;
 mod cuts;
-mod forms;
-mod formula;
-mod layout;
 mod models;
-mod monomial;
-mod plan;
-mod polynomial;
 mod quadratic;
 mod relaxation;
 mod rows;
@@ -30,10 +23,10 @@ mod tests;
 
 use std::sync::Arc;
 
+use crate::proof::polynomial::minorants::Form;
+use crate::proof::polynomial::plan::Plan;
 use curvature::Lagrangian;
-use forms::Form;
 use models::{Contradiction, Setting};
-use plan::Plan;
 use quadratic::Quadratic;
 use relaxation::Relaxation;
 

@@ -1,15 +1,15 @@
 //! Running a plan over a box: polynomial models of every inequality, as rows of a relaxation.
 
 use super::blame::{self, Account};
-use super::curve::Curve;
-use super::forms::Inequality;
-use super::formula::Step;
-use super::plan::{BlockPlan, Instruction, Plan, RowPlan, Rule};
-use super::polynomial::{Model, SAFETY, Series, Store};
 use super::rows::{Row, RowSet, Slope};
 use crate::arithmetic::round::{sub_down, sub_up};
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, dispatch};
 use crate::eval::{Packed, PackedBlock, Propagator};
+use crate::proof::polynomial::arithmetic::{Model, SAFETY, Series, Store};
+use crate::proof::polynomial::curve::Curve;
+use crate::proof::polynomial::lowering::Step;
+use crate::proof::polynomial::minorants::Inequality;
+use crate::proof::polynomial::plan::{BlockPlan, Instruction, Plan, RowPlan, Rule};
 
 /// A coordinate over one box: its value is `centre + radius * ξ` for some ξ in [-1, 1].
 #[derive(Clone, Copy, Debug, Default)]

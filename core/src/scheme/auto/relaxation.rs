@@ -7,7 +7,6 @@
 use super::curvature;
 use super::cuts::{Cut, Cuts};
 use super::models::{Contradiction, Models, Setting};
-use super::plan::Plan;
 use super::quadratic::Quadratic;
 use super::rows::{Combination, Row, RowSet, Slope};
 use super::scorer::Scorer;
@@ -15,6 +14,7 @@ use super::simplex::{Finish, Simplex};
 use crate::arithmetic::Interval;
 use crate::arithmetic::round::div_up;
 use crate::eval::Packed;
+use crate::proof::polynomial::plan::Plan;
 
 /// Room for cuts, and how often they are looked for.
 const MOST_CUTS: usize = 24;

@@ -3,8 +3,8 @@
 //! This is the trusted half of linear programming (Neumaier and Shcherbina, 2004): the simplex
 //! method only proposes multipliers, and a poor choice gives a weak bound, never a wrong one.
 
-use super::polynomial::{ROUNDING, SAFETY, UNDERFLOW};
 use crate::arithmetic::round::sub_down;
+use crate::proof::polynomial::arithmetic::{ROUNDING, SAFETY, UNDERFLOW};
 
 /// The range of the factor by which a row's value is at most `F - U`.
 #[derive(Clone, Copy, Debug)]

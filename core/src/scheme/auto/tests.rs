@@ -4,8 +4,6 @@ use dashu_float::FBig;
 use dashu_float::round::mode::HalfEven;
 use fastrand::Rng;
 
-use super::curve::Curve;
-use super::formula::Step;
 use super::models::Models;
 use super::rows::{Combination, Row, RowSet, Slope};
 use super::simplex::{Finish, Simplex};
@@ -13,6 +11,9 @@ use super::*;
 use crate::arithmetic::Function;
 use crate::model::Role;
 use crate::model::program::{Block, Op};
+use crate::proof::polynomial::curve::Curve;
+use crate::proof::polynomial::lowering::Step;
+use crate::proof::polynomial::{monomial, plan};
 
 type Big = FBig<HalfEven>;
 

@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, dispatch};
 
-pub(super) const MOST_DEGREE: usize = 3;
+pub(crate) const MOST_DEGREE: usize = 3;
 
 /// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Curve {
+pub(crate) enum Curve {
     /// Any but `Abs`.
     Function(Function),
     Reciprocal,
@@ -33,7 +33,7 @@ impl Curve {
 }
 
 /// For x in [a, b] and s = (2x - a - b)/(b - a): |f(x) - Σ c_k T_k(s)| <= error.
-pub(super) struct Interpolant {
+pub(crate) struct Interpolant {
     pub coefficients: [Lanes; MOST_DEGREE + 1],
     /// Infinite or NaN where nothing is known.
     pub error: Lanes,
@@ -63,7 +63,7 @@ static NODES: LazyLock<[Nodes; MOST_DEGREE + 1]> = LazyLock::new(|| {
 
 /// Interpolates over `range`, whose lanes must be bounded and, for the error to be finite, lie
 /// where the function is defined and continuous.
-pub(super) fn interpolate(
+pub(crate) fn interpolate(
     curve: Curve,
     exponent: Intervals,
     range: Intervals,

@@ -5,14 +5,14 @@
 //! forms, and the right one makes a hard fit nearly linear.
 
 use super::curve::Curve;
-use super::formula::{Formula, Id, Step};
+use super::lowering::{Formula, Id, Step};
 use crate::arithmetic::Function;
 use crate::model::Role;
 use crate::model::program::{Node, Op, Output};
 
 /// How rows are to be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(crate) enum Form {
     /// As they stand.
     Plain,
     /// With the denominator cleared, where there is one.
@@ -23,7 +23,7 @@ pub(super) enum Form {
 
 /// `value <= slope * (F - U)`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Inequality {
+pub(crate) struct Inequality {
     pub value: Id,
     /// `None` stands for zero.
     pub slope: Option<Id>,

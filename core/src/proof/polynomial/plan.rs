@@ -3,25 +3,25 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forms::{Form, Inequality};
-use super::formula::{Entry, Formula, Id, Lift, Step};
-use super::layout::Layout;
+use super::lowering::{Entry, Formula, Id, Lift, Step};
+use super::minorants::{Form, Inequality};
 use super::monomial::Monomial;
+use super::planner::Layout;
 use crate::eval::Packed;
 
 /// Where a polynomial's coefficients lie. The constant comes first, then the rest by degree.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     pub start: usize,
     pub len: usize,
 }
 
 /// For each monomial of one polynomial, its place in a larger one.
-pub(super) type Embedding = Box<[u32]>;
+pub(crate) type Embedding = Box<[u32]>;
 
 /// One term of a product: `product[to] += weight * a[left] * b[right]`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
+pub(crate) struct Term {
     pub left: u32,
     pub right: u32,
     pub to: u32,
@@ -30,7 +30,7 @@ pub(super) struct Term {
 
 /// How to multiply two polynomials, but for the product of their constants.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Product {
+pub(crate) struct Product {
     pub terms: Vec<Term>,
     /// The most terms that meet in one coefficient.
     pub depth: f64,
@@ -40,7 +40,7 @@ pub(super) struct Product {
 
 /// T_k of a function's scaled argument s, for k from 2, as 2 s T_{k-1} - T_{k-2}.
 #[derive(Clone, Debug)]
-pub(super) struct Recurrence {
+pub(crate) struct Recurrence {
     pub slot: Slot,
     pub product: Product,
     pub earlier: Embedding,
@@ -49,7 +49,7 @@ pub(super) struct Recurrence {
 
 /// How a step's coefficients come from those of its operands.
 #[derive(Clone, Debug)]
-pub(super) enum Rule {
+pub(crate) enum Rule {
     /// It has no polynomial: it is a constant or a coordinate.
     Leaf,
     Linear([Embedding; 2]),
@@ -63,21 +63,21 @@ pub(super) enum Rule {
 
 /// A step that some inequality needs.
 #[derive(Clone, Debug)]
-pub(super) struct Instruction {
+pub(crate) struct Instruction {
     pub id: Id,
     pub rule: Rule,
 }
 
 /// An inequality, with the column of each of its monomials.
 #[derive(Clone, Debug)]
-pub(super) struct RowPlan {
+pub(crate) struct RowPlan {
     pub inequality: Inequality,
     pub columns: Embedding,
 }
 
 /// The plan of one block.
 #[derive(Default)]
-pub(super) struct BlockPlan {
+pub(crate) struct BlockPlan {
     pub entries: Vec<Entry>,
     pub lifts: Vec<Lift>,
     pub instructions: Vec<Instruction>,
@@ -90,7 +90,7 @@ pub(super) struct BlockPlan {
 }
 
 /// The plans of all blocks, with the monomials that their inequalities share.
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub blocks: Vec<BlockPlan>,
     /// The constant, the linear monomials, and then the rest.
     pub columns: Vec<Monomial>,
@@ -187,7 +187,7 @@ fn direct_unknowns(packed: &Packed, form: Form) -> Option<Vec<bool>> {
 
 /// Marks the steps that the roots need. A lifted coordinate needs its definition only if
 /// `through_lifts`.
-pub(super) fn needed(
+pub(crate) fn needed(
     formula: &Formula,
     roots: impl Iterator<Item = Id>,
     through_lifts: bool,

@@ -8,10 +8,10 @@ use crate::eval::PackedBlock;
 use crate::model::program::{Node, Op};
 
 /// The position of a step. Operands precede their users.
-pub(super) type Id = usize;
+pub(crate) type Id = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// The constant that this node of the block holds.
     Constant(Node),
     /// A double, by its bits.
@@ -45,7 +45,7 @@ impl Step {
 
 /// A step, and what is known about it beforehand.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub step: Step,
     /// The node of the block that has the same value, and so bounds it.
     pub source: Option<Node>,
@@ -60,7 +60,7 @@ pub(super) struct Entry {
 /// A subexpression that all rows share, made a coordinate of its own. The error of following it
 /// by a polynomial would count against every row separately; as a coordinate it has none.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lift {
+pub(crate) struct Lift {
     pub coordinate: usize,
     /// The step that stands for it, and the one that computes it.
     pub alias: Id,
@@ -70,7 +70,7 @@ pub(super) struct Lift {
 }
 
 /// The steps of one block.
-pub(super) struct Formula<'a> {
+pub(crate) struct Formula<'a> {
     pub block: &'a PackedBlock,
     pub entries: Vec<Entry>,
     pub lifts: Vec<Lift>,

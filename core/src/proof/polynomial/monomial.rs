@@ -10,7 +10,7 @@ const VACANT: u16 = u16::MAX;
 
 /// The coordinates in ascending order, each as often as its degree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Monomial([u16; MOST]);
+pub(crate) struct Monomial([u16; MOST]);
 
 impl Monomial {
     pub const ONE: Self = Self([VACANT; MOST]);

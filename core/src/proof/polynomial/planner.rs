@@ -1,8 +1,8 @@
 //! Laying out a block's polynomials: which monomials each step has, and the tables by which its
 //! coefficients are computed.
 
-use super::forms::Inequality;
-use super::formula::{Entry, Formula, Step};
+use super::lowering::{Entry, Formula, Step};
+use super::minorants::Inequality;
 use super::monomial::Monomial;
 use super::plan::{
     BlockPlan, Embedding, Instruction, Product, Recurrence, RowPlan, Rule, Slot, Term, needed,
@@ -45,7 +45,7 @@ fn amplitudes(formula: &Formula, needed: &[bool]) -> Vec<bool> {
 }
 
 /// A block's plan in the making.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     plan: BlockPlan,
     amplitudes: Vec<bool>,
     degree: usize,

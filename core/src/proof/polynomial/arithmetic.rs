@@ -9,18 +9,18 @@ use super::plan::{Embedding, Product, Recurrence, Slot};
 use crate::arithmetic::{Intervals, Lanes, dispatch};
 
 /// The relative error of one rounding to nearest.
-pub(super) const ROUNDING: f64 = f64::EPSILON / 2.0;
+pub(crate) const ROUNDING: f64 = f64::EPSILON / 2.0;
 
 /// Error terms are sums of non-negative floats, fewer than a million. This factor covers their
 /// own roundings, and the second-order terms of `(1 + ROUNDING)^k`.
-pub(super) const SAFETY: f64 = 1.0 + 1e-9;
+pub(crate) const SAFETY: f64 = 1.0 + 1e-9;
 
 /// Covers every underflow.
-pub(super) const UNDERFLOW: f64 = 1e-250;
+pub(crate) const UNDERFLOW: f64 = 1e-250;
 
 /// A polynomial model, less its coefficients.
 #[derive(Clone, Copy)]
-pub(super) struct Model {
+pub(crate) struct Model {
     pub slot: Slot,
     pub error: Lanes,
     /// The sum of the sizes of the coefficients other than the constant, to within `SAFETY`.
@@ -39,7 +39,7 @@ impl Model {
 }
 
 /// The coefficients of all models of a block.
-pub(super) struct Store<'a> {
+pub(crate) struct Store<'a> {
     pub coefficients: &'a mut [Lanes],
     pub degrees: &'a [u8],
     pub degree: usize,
@@ -380,7 +380,7 @@ const UNIT: Intervals = Intervals {
 };
 
 /// A function, and the room for its series.
-pub(super) struct Series<'a> {
+pub(crate) struct Series<'a> {
     pub curve: Curve,
     pub exponent: Intervals,
     pub argument: Slot,
