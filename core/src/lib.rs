@@ -41,7 +41,8 @@ mod settings;
 mod tuning;
 
 pub use arithmetic::Interval;
-pub use input::lang::{Formula, Input, ModelError, Sources};
+pub use input::lang::{Formula, Input, Sources};
+pub use input::message::ModelError;
 pub use model::{Definition, Fit, Model, Role, Sample};
 pub use outcome::{
     Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,

@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::ranges::{self, share};
+use super::lane_ranges::{self, share};
 use super::{Packed, PackedBlock, operands};
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, dispatch};
 use crate::model::program::{Op, Role};
@@ -14,17 +14,17 @@ use crate::model::program::{Op, Role};
 const MOST_KINKS: usize = 4;
 
 /// An unknown, and the midpoint and the radius of its slope.
-pub(crate) type Slope = (u32, f64, f64);
+pub(crate) type AffineSlope = (u32, f64, f64);
 
 /// An affine function that is at most its row, wherever in the box that is defined. Its true slopes
 /// and constant lie in these enclosures.
-pub(crate) struct Piece<'a> {
+pub(crate) struct AffinePiece<'a> {
     pub row: u32,
     pub role: Role,
     /// Whether it equals the row.
     pub is_whole: bool,
     /// Bounded, by ascending unknown.
-    pub slopes: &'a [Slope],
+    pub slopes: &'a [AffineSlope],
     pub constant: Interval,
 }
 
@@ -35,14 +35,14 @@ pub(crate) struct Piece<'a> {
 pub(crate) fn affine_pieces(
     packed: &Packed,
     sides: &[Interval],
-    take: &mut dyn FnMut(Piece) -> Option<()>,
+    take: &mut dyn FnMut(AffinePiece) -> Option<()>,
 ) -> Option<f64> {
     let constants = packed
         .blocks
         .iter()
         .map(|block| constant_nodes(block, sides));
     let constants: Vec<Vec<bool>> = constants.collect::<Option<_>>()?;
-    let mut sweep = Sweep {
+    let mut sweep = AffineSweep {
         nodes: vec![Intervals::ZERO; packed.longest()],
         adjoints: vec![None; packed.longest()],
         slopes: Vec::new(),
@@ -54,7 +54,7 @@ pub(crate) fn affine_pieces(
         let paths = outputs.map(|output| path(block, is_constant, output.node as usize));
         let paths: Vec<Path> = paths.collect::<Option<_>>()?;
         for chunk in 0..block.chunks {
-            ranges::forward(block, chunk, sides, &mut sweep.nodes).ok()?;
+            lane_ranges::forward(block, chunk, sides, &mut sweep.nodes).ok()?;
             for (number, (output, path)) in block.outputs.iter().zip(&paths).enumerate() {
                 let (range, is_whole) = (sweep.nodes[output.node as usize], path.kinks == 0);
                 if output.role != Role::Constraint {
@@ -75,7 +75,7 @@ pub(crate) fn affine_pieces(
                         if !constant.is_bounded() {
                             return None;
                         }
-                        take(Piece {
+                        take(AffinePiece {
                             row: block.row(number, chunk * WIDTH + lane),
                             role: output.role,
                             is_whole,
@@ -141,7 +141,7 @@ fn path(block: &PackedBlock, is_constant: &[bool], output: usize) -> Option<Path
 /// At every moment the row is at least the sum of the slopes times their unknowns, the constant,
 /// and each remaining node times its adjoint. A step replaces one node by its operands. At a kink
 /// that keeps the inequality if the adjoint has the right sign: |u| >= ±u, and max(u, v) >= u, v.
-struct Sweep {
+struct AffineSweep {
     /// The range of each node over the box.
     nodes: Vec<Intervals>,
     adjoints: Vec<Option<Intervals>>,
@@ -149,7 +149,7 @@ struct Sweep {
     constant: Option<Intervals>,
 }
 
-impl Sweep {
+impl AffineSweep {
     /// Each bit of `branches` decides one kink. `None` if a kink may bend downward.
     fn run(
         &mut self,

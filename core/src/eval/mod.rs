@@ -6,22 +6,19 @@
 mod affine;
 pub(crate) mod exact;
 mod inverse;
+mod lane_ranges;
 mod packed;
-mod partials;
 mod peg;
 mod propagator;
-mod ranges;
 mod scalar;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use affine::{Piece, Slope, affine_pieces};
+pub(crate) use affine::{AffinePiece, AffineSlope, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
-pub(crate) use partials::{Application, regularity};
 pub(crate) use peg::{Screen, bound_constraints, peg};
 pub(crate) use propagator::{Contraction, Propagator};
-pub(crate) use scalar::Scalar;
+pub(crate) use scalar::{Application, Scalar, regularity};
 
 use crate::model::program::Op;
 

@@ -31,14 +31,14 @@ pub(crate) struct PackedBlock {
     pub varies: Vec<bool>,
     /// The slot of each output's rows, output by output.
     slots: Vec<u32>,
-    columns: Vec<Column>,
+    columns: Vec<StoredColumn>,
     enclosures: Vec<Intervals>,
     nearest: Vec<Lanes>,
 }
 
 /// Where a column's chunks are stored. If all rows agree there is only one, and the stride is 0.
 #[derive(Clone, Copy, Debug)]
-struct Column {
+struct StoredColumn {
     first: usize,
     stride: usize,
 }
@@ -224,7 +224,7 @@ impl PackedBlock {
 
     fn gather_column(&mut self, source: &impl Source, column: usize, indices: &[u32]) {
         let varies = source.varies(column);
-        self.columns.push(Column {
+        self.columns.push(StoredColumn {
             first: self.nearest.len(),
             stride: usize::from(varies && self.height > 1),
         });
@@ -244,7 +244,7 @@ impl PackedBlock {
 
     #[inline(always)]
     fn position(&self, column: u32, chunk: usize) -> usize {
-        let Column { first, stride } = self.columns[column as usize];
+        let StoredColumn { first, stride } = self.columns[column as usize];
         first + stride * chunk
     }
 

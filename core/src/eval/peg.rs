@@ -1,6 +1,6 @@
 //! Peg to feasibility: a proved upper bound of the optimum from one point.
 
-use super::ranges::{self, share};
+use super::lane_ranges::{self, share};
 use super::{Packed, PackedBlock, Scalar};
 use crate::arithmetic::{Interval, Intervals, Lanes, Regularity, WIDTH, dispatch};
 use crate::model::Model;
@@ -71,7 +71,7 @@ impl Screen {
         let mut nodes = vec![Intervals::ZERO; packed.longest()];
         for block in &packed.blocks {
             for chunk in 0..block.chunks {
-                ranges::forward(block, chunk, sides, &mut nodes).ok()?;
+                lane_ranges::forward(block, chunk, sides, &mut nodes).ok()?;
                 screen.sift(block, chunk, &nodes)?;
             }
         }
@@ -85,7 +85,7 @@ impl Screen {
         dispatch(
             #[inline(always)]
             move || {
-                let undefined = ranges::doubtful(block, nodes).bits();
+                let undefined = lane_ranges::doubtful(block, nodes).bits();
                 for (number, output) in block.outputs.iter().enumerate() {
                     let range = share(output.role, nodes[output.node as usize]);
                     let (mut doubtful, mut contending) = (undefined, 0);
@@ -129,7 +129,7 @@ pub(crate) fn bound_constraints(packed: &Packed, sides: &[Interval], out: &mut [
             continue;
         }
         for chunk in 0..block.chunks {
-            if ranges::forward(block, chunk, sides, &mut nodes).is_err() {
+            if lane_ranges::forward(block, chunk, sides, &mut nodes).is_err() {
                 return out.fill(f64::INFINITY);
             }
             for (number, output) in block.outputs.iter().enumerate() {

@@ -4,7 +4,7 @@
 //! with an objective of at most the level. Both passes only intersect such ranges, so an empty
 //! one proves that there is no such point.
 
-use super::ranges::{self, Nothing, inhabited, share};
+use super::lane_ranges::{self, Nothing, inhabited, share};
 use super::{Packed, PackedBlock, inverse};
 use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
 use crate::model::program::{Node, Op, Role};
@@ -119,7 +119,7 @@ impl Ranges {
                     if chunk > 0 {
                         copy(&self.shared, earlier, nodes);
                     }
-                    ranges::forward(block, chunk, sides, nodes)?;
+                    lane_ranges::forward(block, chunk, sides, nodes)?;
                     for output in &block.outputs {
                         let range = nodes[output.node as usize];
                         if output.role != Role::Constraint {
@@ -164,7 +164,7 @@ impl Ranges {
                     if !later.is_empty() {
                         copy(shared, later, nodes);
                     }
-                    let mut pass = Pass {
+                    let mut pass = BackwardPass {
                         block,
                         nodes,
                         pending,
@@ -193,13 +193,13 @@ fn copy(nodes: &[Node], from: &[Intervals], to: &mut [Intervals]) {
 }
 
 /// The backward pass over one chunk.
-struct Pass<'a> {
+struct BackwardPass<'a> {
     block: &'a PackedBlock,
     nodes: &'a mut [Intervals],
     pending: &'a mut [bool],
 }
 
-impl Pass<'_> {
+impl BackwardPass<'_> {
     #[inline(always)]
     fn at(&self, node: Node) -> Intervals {
         self.nodes[node as usize]
@@ -235,7 +235,7 @@ impl Pass<'_> {
     /// Narrows the operands of each node in `order`, last first.
     #[inline(never)]
     fn sweep(&mut self, order: &[Node], sides: &mut [Interval]) -> Result<(), Nothing> {
-        let mut pass = Pass {
+        let mut pass = BackwardPass {
             block: self.block,
             nodes: self.nodes,
             pending: self.pending,

@@ -8,7 +8,7 @@ use crate::arithmetic::Function;
 use crate::arithmetic::constant::Constant;
 
 #[derive(Default)]
-pub(super) struct Builder {
+pub(super) struct BlockBuilder {
     ops: Vec<Op>,
     nodes: FxHashMap<Op, Node>,
     columns: FxHashMap<Vec<Constant>, u32>,
@@ -32,7 +32,7 @@ fn special(column: &[Constant]) -> Option<Special> {
     }
 }
 
-impl Builder {
+impl BlockBuilder {
     /// Adds code whose `Op::Const` point into `columns`, and returns the node of each operation.
     pub fn add(
         &mut self,

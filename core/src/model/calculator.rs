@@ -1,15 +1,15 @@
 //! Evaluates what a user types about a model: expressions over its region, and points.
 
 use super::Model;
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use super::expand::Operand;
 use super::program::{Op, Output, Role};
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::{Constant, Value};
-use crate::input::lang::error::{ModelError, clip};
 use crate::input::lang::parser;
 use crate::input::lang::resolve::Resolver;
 use crate::input::lang::tree::{Expr, Kind};
+use crate::input::message::{ModelError, clip};
 
 impl Model {
     /// Encloses the values that an expression takes over the region, at the points where it is
@@ -35,7 +35,7 @@ impl Model {
             .iter()
             .map(|value| Ok(vec![expander.folder.finish(value)?]))
             .collect::<Result<Vec<_>, ModelError>>()?;
-        let mut builder = Builder::default();
+        let mut builder = BlockBuilder::default();
         let node = builder.add(&expander.code.ops, columns)[node as usize];
         let block = builder.finish(
             vec![Output {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::expand::{Code, Expander, Operand};
 use super::program::{Node, Op};
 use crate::arithmetic::constant::Value;
-use crate::input::lang::error::{ModelError, Result, clip};
 use crate::input::lang::tree::{Binding, Expr, Name};
+use crate::input::message::{ModelError, Result, clip};
 
 /// The most calls that are remembered within a row, and constants from row to row.
 const ROW_CAPACITY: usize = 1 << 17;

@@ -4,8 +4,8 @@ use super::expand::{Expander, Operand};
 use super::program::{Node, Op};
 use super::refusals::undefined;
 use crate::arithmetic::constant::{Undefined, Value};
-use crate::input::lang::error::Result;
-use crate::input::lang::tree::{Binding, Clause, Expr, Fold, Part};
+use crate::input::lang::tree::{Binding, Clause, Expr, Fold, Link};
+use crate::input::message::Result;
 
 /// The operands of a fold so far.
 struct Chain {
@@ -39,7 +39,7 @@ impl Chain {
 
 impl<'a> Expander<'a> {
     #[inline(never)]
-    pub(super) fn chain(&mut self, fold: Fold, parts: &'a [Part]) -> Result<Operand> {
+    pub(super) fn chain(&mut self, fold: Fold, parts: &'a [Link]) -> Result<Operand> {
         let mut chain = Chain::new(fold);
         for part in parts {
             let operand = self.operand(&part.expr)?;

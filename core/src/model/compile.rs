@@ -8,11 +8,10 @@ use rustc_hash::FxHashMap;
 use super::calls::Memo;
 use super::expand::{Expander, Operand};
 use super::program::{Program, Role};
-use super::scope::{Entry, Lengths, Scope};
+use super::scope::{Lengths, Meaning, Scope};
 use super::shapes::{Shapes, too_many_rows};
-use crate::input::lang::error::Result;
-use crate::input::lang::limits;
-use crate::input::lang::tree::{Clause, Expr, Form, Kind, List, Name, Rows, Syntax, Unknowns};
+use crate::input::lang::tree::{Clause, Expr, Form, Kind, List, Name, RowKind, Syntax, Unknowns};
+use crate::input::message::{Result, limits};
 
 /// Each constant that differs from row to row may take this many steps beyond their limit. So a
 /// dense fit is bounded by its memory, while a runaway expansion still ends soon.
@@ -67,7 +66,9 @@ fn check_data(syntax: &Syntax) -> Result<()> {
 pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
     check_data(syntax)?;
     let formula = |form: &Form| match form {
-        Form::Rows(rows @ (Rows::AtMost(..) | Rows::AtLeast(..)), _) => Some(rows.expression()),
+        Form::Rows(rows @ (RowKind::AtMost(..) | RowKind::AtLeast(..)), _) => {
+            Some(rows.expression())
+        }
         _ => None,
     };
     let differences: Vec<Option<Expr>> =
@@ -79,8 +80,8 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
         expander.declare(&statement.form)?;
         start.resize(expander.scope.variables.len(), None);
         let (role, expr, clauses) = match (&statement.form, difference) {
-            (Form::Rows(Rows::Residual(expr), clauses), _) => (Role::Residual, expr, clauses),
-            (Form::Rows(Rows::Term(expr), clauses), _) => (Role::Term, expr, clauses),
+            (Form::Rows(RowKind::Residual(expr), clauses), _) => (Role::Residual, expr, clauses),
+            (Form::Rows(RowKind::Term(expr), clauses), _) => (Role::Term, expr, clauses),
             (Form::Rows(_, clauses), Some(expr)) => (Role::Constraint, expr, clauses),
             (Form::Start(pairs), _) => {
                 for pair in pairs {
@@ -127,15 +128,15 @@ impl<'a> Expander<'a> {
                 self.memo = Memo::default();
                 return Ok(());
             }
-            Form::Const(_, expr) => Entry::Const(self.constant(expr)?),
-            Form::Data(_, List::Numbers(numbers, _)) => Entry::Numbers(numbers.clone()),
-            Form::Data(_, List::Expressions(entries)) => Entry::Values(
+            Form::Const(_, expr) => Meaning::Const(self.constant(expr)?),
+            Form::Data(_, List::Numbers(numbers, _)) => Meaning::Numbers(numbers.clone()),
+            Form::Data(_, List::Expressions(entries)) => Meaning::Values(
                 entries
                     .iter()
                     .map(|entry| self.constant(entry))
                     .collect::<Result<_>>()?,
             ),
-            Form::Let(..) => Entry::Let,
+            Form::Let(..) => Meaning::Let,
             Form::Rows(..) | Form::Start(_) => return Ok(()),
         };
         self.scope.to_mut().entries.push(entry);

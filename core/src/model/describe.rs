@@ -2,10 +2,10 @@
 
 use super::Model;
 use super::program::Op;
-use crate::input::lang::error::clip;
 use crate::input::lang::statement::KEYWORDS;
 use crate::input::lang::tree::{Binding, Builtin, Form, List, Statement};
 use crate::input::lang::{Formula, latex, print};
+use crate::input::message::clip;
 
 /// Longer data lists are cut short where they are shown.
 const SHOWN: usize = 12;

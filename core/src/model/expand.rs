@@ -13,11 +13,10 @@ use super::program::{Node, Op};
 use super::refusals::{
     fractional, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
 };
-use super::scope::{Entry, Lengths, Scope};
+use super::scope::{Lengths, Meaning, Scope};
 use crate::arithmetic::constant::{self, Folder, Undefined, Value};
-use crate::input::lang::error::{ModelError, Result, Span, clip};
-use crate::input::lang::limits;
 use crate::input::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
+use crate::input::message::{ModelError, Result, Span, clip, limits};
 
 /// An inexact constant takes about as long as this many plain steps.
 const STEPS_PER_RECIPE: usize = 6;
@@ -99,9 +98,9 @@ impl<'a> Expander<'a> {
         self.code.ops.clear();
         self.code.constants.clear();
         self.memo.forget_row();
-        let before = self.folder.recipes();
+        let before = self.folder.calculations();
         let operand = self.operand(expr);
-        self.freed += self.folder.recipes() - before;
+        self.freed += self.folder.calculations() - before;
         Ok(self.node(operand?))
     }
 
@@ -188,7 +187,7 @@ impl<'a> Expander<'a> {
     /// Goes one level down, within all limits.
     fn descend(&mut self, span: &Span) -> Result<()> {
         self.steps += 1;
-        let recipes = self.folder.recipes();
+        let recipes = self.folder.calculations();
         if self.steps + STEPS_PER_RECIPE * recipes > limits::STEPS + self.earned {
             return Err(too_many_steps(span));
         }
@@ -268,8 +267,8 @@ impl<'a> Expander<'a> {
             return local.operand.clone();
         }
         match self.scope.entry(name) {
-            Entry::Const(value) => Operand::Constant(value.clone()),
-            &Entry::Unknown(unknown) => self.unknown(unknown),
+            Meaning::Const(value) => Operand::Constant(value.clone()),
+            &Meaning::Unknown(unknown) => self.unknown(unknown),
             _ => unreachable!("the resolver allows a bare name only for one number"),
         }
     }

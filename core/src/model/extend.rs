@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::declare;
 use super::region::{Missing, counts_unknowns, rewrite};
-use crate::input::lang::error::{ModelError, Result, clip};
 use crate::input::lang::parser::RegionChange;
 use crate::input::lang::print;
 use crate::input::lang::resolve::resolve;
 use crate::input::lang::tree::{Builtin, Expr, Form, List, Name, Statement, Syntax};
+use crate::input::message::{ModelError, Result, clip};
 
 /// What tells statements apart. `ln` is printed as `log`, which may be the model's own function, so
 /// a statement with such a name is taken as it was typed.

@@ -9,13 +9,13 @@ use super::Model;
 use super::expand::{Expander, Operand};
 use crate::arithmetic::constant::Value;
 use crate::input::lang::print;
-use crate::input::lang::tree::{Binding, Expr, Form, Kind, Name, Part, Rows, Syntax};
+use crate::input::lang::tree::{Binding, Expr, Form, Kind, Link, Name, RowKind, Syntax};
 
 /// A model's residuals, seen as a curve that is fitted to samples.
 #[derive(Clone, Debug)]
 pub struct Fit {
     model: Model,
-    series: Vec<Series>,
+    series: Vec<FitSeries>,
     samples: Vec<Sample>,
 }
 
@@ -34,7 +34,7 @@ pub struct Sample {
 /// One `residual` statement. All its expressions are in the one local that the statement's index,
 /// or the argument of its outermost function, gives a value.
 #[derive(Clone, Debug)]
-struct Series {
+struct FitSeries {
     statement: usize,
     /// The local in terms of the statement's index, if it is not the index itself.
     argument: Option<Expr>,
@@ -55,15 +55,15 @@ impl Model {
     /// fit another curve than the one with the most samples are left out.
     pub fn fit(&self) -> Option<Fit> {
         let syntax = &*self.syntax;
-        let mut series: Vec<Series> = syntax
+        let mut series: Vec<FitSeries> = syntax
             .row_statements
             .iter()
-            .filter_map(|&at| Series::of(syntax, at).or_else(|| Series::of_band(syntax, at)))
+            .filter_map(|&at| FitSeries::of(syntax, at).or_else(|| FitSeries::of_band(syntax, at)))
             .collect();
         let longest = series
             .iter()
             .max_by_key(|series| self.statement_rows(series.statement).len())?;
-        let formula = |series: &Series| (series.continuous, print::text(&series.curve));
+        let formula = |series: &FitSeries| (series.continuous, print::text(&series.curve));
         let wanted = formula(longest);
         series.retain(|series| formula(series) == wanted);
 
@@ -132,7 +132,7 @@ impl Fit {
     /// The curve at any abscissas; NaN where it is undefined. `None` if it exists only at the
     /// samples, as when it uses a second data list.
     pub fn curve(&self, point: &[f64], abscissas: &[f64]) -> Option<Vec<f64>> {
-        let Series {
+        let FitSeries {
             curve, continuous, ..
         } = &self.series[0];
         if !continuous || point.len() != self.model.variables().len() {
@@ -145,7 +145,7 @@ impl Fit {
     }
 
     /// One expression of each series, at each of its rows.
-    fn evaluate(&self, pick: fn(&Series) -> &Expr) -> Vec<f64> {
+    fn evaluate(&self, pick: fn(&FitSeries) -> &Expr) -> Vec<f64> {
         let mut expander = self.model.row_expander();
         let mut numbers = Vec::new();
         for series in &self.series {
@@ -217,24 +217,24 @@ fn looks_up(expr: &Expr) -> bool {
 }
 
 /// The terms of a sum, with the brackets around inner sums taken away.
-fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Part>) {
+fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Link>) {
     match &expr.kind {
         Kind::Sum(parts) => parts
             .iter()
             .for_each(|part| terms(&part.expr, inverse != part.inverse, found)),
         Kind::Neg(inner) => terms(inner, !inverse, found),
-        _ => found.push(Part {
+        _ => found.push(Link {
             inverse,
             expr: expr.clone(),
         }),
     }
 }
 
-fn sum(mut parts: Vec<Part>, negate: bool) -> Expr {
+fn sum(mut parts: Vec<Link>, negate: bool) -> Expr {
     parts.iter_mut().for_each(|part| part.inverse ^= negate);
     match &parts[..] {
         [
-            Part {
+            Link {
                 inverse: false,
                 expr,
             },
@@ -243,9 +243,9 @@ fn sum(mut parts: Vec<Part>, negate: bool) -> Expr {
     }
 }
 
-impl Series {
+impl FitSeries {
     fn of(syntax: &Syntax, statement: usize) -> Option<Self> {
-        let Form::Rows(Rows::Residual(residual), clauses) = &syntax.statements[statement].form
+        let Form::Rows(RowKind::Residual(residual), clauses) = &syntax.statements[statement].form
         else {
             return None;
         };
@@ -270,8 +270,8 @@ impl Series {
         let mut body = body.clone();
         open_lookups(syntax, &mut body, &mut 32);
         terms(&body, false, &mut parts);
-        let is_observed = |part: &Part| !syntax.varies(&part.expr) && uses_local(&part.expr);
-        let (mut observed, mut fitted): (Vec<Part>, Vec<Part>) =
+        let is_observed = |part: &Link| !syntax.varies(&part.expr) && uses_local(&part.expr);
+        let (mut observed, mut fitted): (Vec<Link>, Vec<Link>) =
             parts.into_iter().partition(is_observed);
         // Beside measured values, a term such as t[i]^2 is a known part of the curve.
         if let Some(measured) = observed
@@ -313,16 +313,16 @@ impl Series {
     /// A function of one argument that is to keep to a constant, as in a band of a filter:
     /// `gain(w[i]) - 1`, or just `gain(w[i])`.
     fn of_band(syntax: &Syntax, statement: usize) -> Option<Self> {
-        let Form::Rows(Rows::Residual(residual), clauses) = &syntax.statements[statement].form
+        let Form::Rows(RowKind::Residual(residual), clauses) = &syntax.statements[statement].form
         else {
             return None;
         };
         let mut parts = Vec::new();
         terms(residual, false, &mut parts);
-        let (fitted, observed): (Vec<Part>, Vec<Part>) = parts
+        let (fitted, observed): (Vec<Link>, Vec<Link>) = parts
             .into_iter()
             .partition(|part| syntax.varies(&part.expr));
-        let ([Part { inverse, expr }], [_]) = (&fitted[..], &clauses[..]) else {
+        let ([Link { inverse, expr }], [_]) = (&fitted[..], &clauses[..]) else {
             return None;
         };
         let Kind::Call(name, arguments) = &expr.kind else {
@@ -405,6 +405,6 @@ fn axis(expr: &Expr) -> String {
     let plain = |name: &Name| name.text.to_string();
     match &expr.kind {
         Kind::Index(name, _) | Kind::Call(name, _) => plain(name),
-        _ => crate::input::lang::error::clip(&print::text(expr)),
+        _ => crate::input::message::clip(&print::text(expr)),
     }
 }

@@ -31,14 +31,15 @@ use expand::Expander;
 pub use fit::{Fit, Sample};
 use program::Program;
 pub use program::Role;
-use region::{Missing, Region};
+use region::{Missing, RegionBounds};
 pub(crate) use relation::Relation;
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
 use crate::input::lang::resolve::resolve;
 use crate::input::lang::tree::{Clause, Form, Syntax};
-use crate::input::lang::{ModelError, Sources, parser};
+use crate::input::lang::{Sources, parser};
+use crate::input::message::ModelError;
 use crate::input::table;
 
 /// The problem of minimizing, over a box, the largest of some absolute residuals and signed terms.
@@ -61,7 +62,7 @@ use crate::input::table;
 pub struct Model {
     syntax: Arc<Syntax>,
     compiled: Arc<Compiled>,
-    region: Arc<Region>,
+    region: Arc<RegionBounds>,
 }
 
 impl Model {
@@ -108,7 +109,7 @@ impl Model {
 
     fn compile(syntax: Syntax) -> Result<Self, ModelError> {
         let compiled = compile::compile(&syntax)?;
-        let region = Region::of(&syntax, &compiled.scope)?;
+        let region = RegionBounds::of(&syntax, &compiled.scope)?;
         Ok(Self {
             syntax: syntax.into(),
             compiled: compiled.into(),
@@ -148,7 +149,7 @@ impl Model {
             &mut parser::region(changes)?,
             Missing::Refuse,
         )?)?;
-        let region = Region::of(&syntax, scope)?;
+        let region = RegionBounds::of(&syntax, scope)?;
         Ok(Self {
             syntax: syntax.into(),
             compiled: self.compiled.clone(),

@@ -1,10 +1,9 @@
 //! The errors that expanding an expression can end in.
 
+use crate::arithmetic::constant::decimal;
 use crate::arithmetic::constant::{Undefined, Value};
-use crate::input::lang::error::{ModelError, Span, clip};
-use crate::input::lang::limits::{self, grouped};
-use crate::input::lang::print;
 use crate::input::lang::tree::Name;
+use crate::input::message::{ModelError, Span, clip, grouped, limits};
 
 #[cold]
 pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
@@ -44,7 +43,7 @@ pub(super) fn still_growing(family: &Name, span: &Span) -> ModelError {
 pub(super) fn fractional(value: &Value, span: &Span) -> ModelError {
     let value = value.exact().map_or_else(
         || format!("about {}", value.enclosure().mid()),
-        print::number,
+        decimal::or_fraction,
     );
     let error = span.error(format!(
         "an index must be exactly a whole number, but this is {}",

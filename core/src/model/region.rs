@@ -10,19 +10,19 @@ use super::expand::Expander;
 use super::scope::Scope;
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
-use crate::input::lang::error::{Result, clip};
 use crate::input::lang::parser::RegionChange;
 use crate::input::lang::print;
 use crate::input::lang::resolve::Resolver;
 use crate::input::lang::tree::{Expr, Form, Kind, Name, Statement, Syntax, Unknowns};
+use crate::input::message::{Result, clip};
 
 #[derive(Debug, Default)]
-pub(super) struct Region {
+pub(super) struct RegionBounds {
     pub bounds: Vec<[Constant; 2]>,
     pub outward: Vec<Interval>,
 }
 
-impl Region {
+impl RegionBounds {
     pub fn of(syntax: &Syntax, scope: &Scope) -> Result<Self> {
         let mut expander = Expander::new(syntax, Cow::Borrowed(scope));
         let mut region = Self::default();
@@ -55,12 +55,12 @@ impl Region {
 
 impl<'a> Expander<'a> {
     /// The position of each `var` statement, and the unknowns that it declared.
-    fn declared(&mut self) -> Result<Vec<(usize, Vec<Member<'a>>)>> {
+    fn declared(&mut self) -> Result<Vec<(usize, Vec<BoundedUnknown<'a>>)>> {
         let (mut declared, mut place) = (Vec::new(), 0);
         for (position, statement) in self.syntax.statements.iter().enumerate() {
             if let Form::Var(items, bounds) = &statement.form {
                 self.stand_at(&[place]);
-                let member = |(name, index)| Member {
+                let member = |(name, index)| BoundedUnknown {
                     name,
                     index,
                     bounds,
@@ -108,7 +108,7 @@ impl<'a> Expander<'a> {
 }
 
 /// One unknown, with the bounds that it is to have.
-struct Member<'a> {
+struct BoundedUnknown<'a> {
     name: &'a Name,
     index: Option<i64>,
     bounds: &'a [Expr; 2],
@@ -157,7 +157,7 @@ pub(super) fn rewrite(
                         changed[unknown as usize] = Some(bounds);
                         restates = true;
                     }
-                    (None, Missing::Declare) => fresh.push(Member {
+                    (None, Missing::Declare) => fresh.push(BoundedUnknown {
                         name: &item.name,
                         index,
                         bounds,
@@ -242,18 +242,18 @@ fn same_bounds(a: &[Expr; 2], b: &[Expr; 2]) -> bool {
 }
 
 /// As few `var` statements as declare these members in order.
-fn declarations(members: &[Member]) -> Vec<Statement> {
-    let follows = |a: &Member, b: &Member| {
+fn declarations(members: &[BoundedUnknown]) -> Vec<Statement> {
+    let follows = |a: &BoundedUnknown, b: &BoundedUnknown| {
         a.name.text == b.name.text && a.index.and_then(|index| index.checked_add(1)) == b.index
     };
-    let item = |run: &[Member]| {
+    let item = |run: &[BoundedUnknown]| {
         let ends = run[0].index.zip(run[run.len() - 1].index);
         Unknowns {
             name: run[0].name.clone(),
             indices: ends.map(|ends| <[i64; 2]>::from(ends).map(Expr::integer)),
         }
     };
-    let statement = |alike: &[Member]| Statement {
+    let statement = |alike: &[BoundedUnknown]| Statement {
         form: Form::Var(
             alike.chunk_by(follows).map(item).collect(),
             Box::new(alike[0].bounds.clone()),

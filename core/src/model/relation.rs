@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use super::program::{Block, Node, Program, Role};
-use crate::input::lang::limits;
+use crate::input::message::limits;
 
 /// How a model's rows relate to those of an earlier one with the same unknowns. The order of the
 /// rows, and so their numbers, may differ in every case.
@@ -69,7 +69,7 @@ fn holds_all(available: &[(&Block, Range<usize>)], wanted: &[(&Block, Range<usiz
     if wanted.is_empty() || size > limits::OPERATIONS {
         return wanted.is_empty();
     }
-    let mut builder = Builder::default();
+    let mut builder = BlockBuilder::default();
     let mut balance: FxHashMap<(Role, Node), isize> = FxHashMap::default();
     for (parts, change) in [(available, 1), (wanted, -1)] {
         for (block, index) in parts

@@ -7,19 +7,18 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::constant::Value;
-use crate::input::lang::error::{Result, Span, clip};
-use crate::input::lang::limits;
 use crate::input::lang::tree::{Binding, Name};
+use crate::input::message::{Result, Span, clip, grouped, limits};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
     /// Indexed like `Syntax::symbols`.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<Meaning>,
     pub variables: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Entry {
+pub(super) enum Meaning {
     Unknown(u32),
     /// The unknown for each index.
     Family(BTreeMap<i64, u32>),
@@ -33,7 +32,7 @@ pub(super) enum Entry {
 pub(super) type Lengths = FxHashMap<usize, Option<usize>>;
 
 impl Scope {
-    pub fn entry(&self, name: &Name) -> &Entry {
+    pub fn entry(&self, name: &Name) -> &Meaning {
         &self.entries[name.binding.symbol().expect("a resolved global")]
     }
 
@@ -42,20 +41,20 @@ impl Scope {
         if self.variables.len() == limits::UNKNOWNS {
             return Err(name.span.error(format!(
                 "the model has more than {} unknowns",
-                limits::grouped(limits::UNKNOWNS)
+                grouped(limits::UNKNOWNS)
             )));
         }
         let unknown = self.variables.len() as u32;
         let (Binding::Family(symbol), Some(index)) = (name.binding, index) else {
-            self.entries.push(Entry::Unknown(unknown));
+            self.entries.push(Meaning::Unknown(unknown));
             self.variables.push(name.text.to_string());
             return Ok(());
         };
         if symbol == self.entries.len() {
-            self.entries.push(Entry::Family(BTreeMap::new()));
+            self.entries.push(Meaning::Family(BTreeMap::new()));
         }
         let text = format!("{}[{index}]", name.text);
-        if let Entry::Family(members) = &mut self.entries[symbol]
+        if let Meaning::Family(members) = &mut self.entries[symbol]
             && members.insert(index, unknown).is_some()
         {
             let error = name
@@ -70,8 +69,8 @@ impl Scope {
     /// The unknown `name`, or `name[index]`, if there is one.
     pub fn unknown(&self, name: &Name, index: Option<i64>) -> Option<u32> {
         match (self.entry(name), index) {
-            (Entry::Unknown(unknown), None) => Some(*unknown),
-            (Entry::Family(members), Some(index)) => members.get(&index).copied(),
+            (Meaning::Unknown(unknown), None) => Some(*unknown),
+            (Meaning::Family(members), Some(index)) => members.get(&index).copied(),
             _ => None,
         }
     }
@@ -79,7 +78,7 @@ impl Scope {
     /// The indices of all the unknowns of this name.
     pub fn indices(&self, name: &Name) -> Vec<Option<i64>> {
         match self.entry(name) {
-            Entry::Family(members) => members.keys().copied().map(Some).collect(),
+            Meaning::Family(members) => members.keys().copied().map(Some).collect(),
             _ => vec![None],
         }
     }
@@ -88,17 +87,17 @@ impl Scope {
     pub fn datum(&self, name: &Name, index: i64) -> Option<Value> {
         let position = usize::try_from(index).ok()?.checked_sub(1)?;
         match self.entry(name) {
-            Entry::Numbers(numbers) => numbers.get(position).cloned().map(Value::Rational),
-            Entry::Values(values) => values.get(position).cloned(),
+            Meaning::Numbers(numbers) => numbers.get(position).cloned().map(Value::Rational),
+            Meaning::Values(values) => values.get(position).cloned(),
             _ => None,
         }
     }
 
     pub fn len(&self, name: &Name) -> usize {
         match self.entry(name) {
-            Entry::Family(members) => members.len(),
-            Entry::Numbers(numbers) => numbers.len(),
-            Entry::Values(values) => values.len(),
+            Meaning::Family(members) => members.len(),
+            Meaning::Numbers(numbers) => numbers.len(),
+            Meaning::Values(values) => values.len(),
             _ => 1,
         }
     }
@@ -106,8 +105,8 @@ impl Scope {
     /// The lengths on which `places` agree. A place is the number of unknowns that are declared
     /// above it. Above its first member only a bound can count a family, and then means all of it.
     pub fn lengths_at(&self, places: &[usize]) -> Lengths {
-        let length = |(symbol, entry): (usize, &Entry)| {
-            let Entry::Family(members) = entry else {
+        let length = |(symbol, entry): (usize, &Meaning)| {
+            let Meaning::Family(members) = entry else {
                 return None;
             };
             let above = |&place: &usize| members.values().filter(|&&n| place > n as usize).count();
@@ -123,7 +122,7 @@ impl Scope {
     pub fn out_of_range<T>(&self, name: &Name, index: i64, span: &Span) -> Result<T> {
         let (text, length) = (clip(&name.text), self.len(name));
         let help = match self.entry(name) {
-            Entry::Family(members) => {
+            Meaning::Family(members) => {
                 let (first, last) = (
                     members.keys().next().unwrap_or(&0),
                     members.keys().last().unwrap_or(&0),

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use super::expand::Code;
 use super::program::{Node, Op, Output, Place, Program, Role};
 use super::refusals::too_many_operations;
 use crate::arithmetic::constant::{Constant, Folder};
-use crate::input::lang::error::{ModelError, Result};
-use crate::input::lang::limits::{self, grouped};
+use crate::input::message::{ModelError, Result, grouped, limits};
 
 /// Fewer rows of one shape gain more from sharing operations with other rows than from lanes.
 const TALL: usize = 3;
@@ -19,7 +18,7 @@ const TALL: usize = 3;
 const FRACTION: usize = 4;
 
 /// Rows whose code differs only in its constants.
-struct Shape {
+struct RowShape {
     ops: Arc<[Op]>,
     output: Output,
     /// A column holds a single entry for as long as all rows agree.
@@ -28,7 +27,7 @@ struct Shape {
 
 #[derive(Default)]
 pub(super) struct Shapes {
-    shapes: Vec<Shape>,
+    shapes: Vec<RowShape>,
     index: FxHashMap<(Role, Node, Arc<[Op]>), usize>,
     /// The shape of the row before, which is nearly always the next one's too.
     latest: usize,
@@ -94,7 +93,7 @@ impl Shapes {
 
     /// Points `latest` at the shape of this code.
     fn find(&mut self, role: Role, node: Node, code: &Code) -> Result<()> {
-        let fits = |shape: &Shape| {
+        let fits = |shape: &RowShape| {
             (shape.output.role, shape.output.node, &*shape.ops) == (role, node, &code.ops[..])
         };
         if self.shapes.get(self.latest).is_some_and(fits) {
@@ -112,7 +111,7 @@ impl Shapes {
                 role,
                 rows: Vec::new(),
             };
-            self.shapes.push(Shape {
+            self.shapes.push(RowShape {
                 ops,
                 output,
                 columns: vec![Vec::new(); code.constants.len()],
@@ -127,8 +126,8 @@ impl Shapes {
 
     pub fn into_program(self, unknowns: usize) -> Program {
         let mut blocks = Vec::new();
-        let (mut shared, mut singles) = (Builder::default(), Vec::new());
-        for Shape {
+        let (mut shared, mut singles) = (BlockBuilder::default(), Vec::new());
+        for RowShape {
             ops,
             output,
             mut columns,
@@ -137,7 +136,7 @@ impl Shapes {
             let height = output.rows.len();
             if height >= TALL {
                 columns.iter_mut().for_each(Vec::shrink_to_fit);
-                let mut builder = Builder::default();
+                let mut builder = BlockBuilder::default();
                 let node = builder.add(&ops, columns)[output.node as usize];
                 blocks.push(builder.finish(vec![Output { node, ..output }], height));
                 continue;

@@ -6,7 +6,7 @@ use super::balance::{Balance, scaled_gradients};
 use super::layout::{Condition, Kind};
 use super::verdict::{Finding, active_rows, finding, several, short};
 use super::{Jacobian, dense, flat};
-use crate::input::lang::limits::grouped;
+use crate::input::message::grouped;
 
 /// A condition number above this calls for an explanation.
 const ILL_CONDITIONED: f64 = 1e3;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::layout::{Condition, Kind, Layout, Slot, formula, named, scripted};
 use super::{JacobianOptions, best, outline};
-use crate::analysis::symbolic::{Algebra, Expr, Head, Statement, Variable, derivative_name};
+use crate::analysis::symbolic::{Algebra, Head, RowStatement, Symbolic, Variable, derivative_name};
 use crate::input::lang::Formula;
 use crate::input::lang::tree::Fold;
 use crate::model::Model;
@@ -32,7 +32,7 @@ const MOST_STATEMENTS: usize = 500;
 pub struct JacobianFormulas {
     layout: Layout,
     algebra: Algebra,
-    statements: Vec<Statement>,
+    statements: Vec<RowStatement>,
     /// The named derivatives of `let`s in the formulas so far, and how many have been defined.
     mentioned: Vec<(usize, Vec<Variable>)>,
     defined: usize,
@@ -41,7 +41,7 @@ pub struct JacobianFormulas {
 /// A row of the model, or every row of a statement.
 #[derive(Clone, Copy)]
 struct Row<'a> {
-    statement: &'a Statement,
+    statement: &'a RowStatement,
     number: Option<usize>,
     /// Whether its value goes by its name.
     brief: bool,
@@ -110,11 +110,11 @@ impl JacobianFormulas {
             Slot::Multiplier(c) => self.multiplier(c) * self.excess(c, None, false)?,
             Slot::Objective => {
                 let rows = self.over_rows(false, |row, role| Some(self.weights(row, role, 1)))?;
-                Expr::sum([
+                Symbolic::sum([
                     self.objective_multiplier(),
                     rows,
                     self.over_bounds(None)?,
-                    Expr::number(-1),
+                    Symbolic::number(-1),
                 ])
             }
             Slot::Level => self.level_weight()? * self.rise(),
@@ -135,7 +135,7 @@ impl JacobianFormulas {
             (Unknown(i), Unknown(j)) => self.over_rows(brief, |row, role| {
                 Some(self.weights(row, role, -1) * self.curvature(row, role, [i, j])?)
             })?,
-            (Level, Level) if self.layout.squared => self.level_weight()? * Expr::number(2),
+            (Level, Level) if self.layout.squared => self.level_weight()? * Symbolic::number(2),
             (Level, Objective) => self.rise(),
             (by @ (Unknown(_) | Level), Multiplier(c)) => self.excess(c, Some(by), brief)?,
             (Multiplier(c), by @ (Unknown(_) | Level)) => {
@@ -147,8 +147,8 @@ impl JacobianFormulas {
                     .indexed(&self.layout.letters.g, self.layout.conditions[c]),
             ),
             (Multiplier(c), Multiplier(other)) if c == other => self.excess(c, None, false)?,
-            (Objective, Objective | Multiplier(_)) => Expr::number(1),
-            _ => Expr::number(0),
+            (Objective, Objective | Multiplier(_)) => Symbolic::number(1),
+            _ => Symbolic::number(0),
         };
         self.write(&expr)
     }
@@ -204,7 +204,7 @@ impl JacobianFormulas {
         Some([name, value.unwrap_or_else(|| formula("...", r"\dots"))])
     }
 
-    fn write(&mut self, expr: &Expr) -> Option<Formula> {
+    fn write(&mut self, expr: &Symbolic) -> Option<Formula> {
         let formula = self.algebra.formula(expr)?;
         let mut waiting = vec![expr];
         while let Some(expr) = waiting.pop() {
@@ -219,7 +219,11 @@ impl JacobianFormulas {
     }
 
     /// The sum of `summand` over the rows of the model.
-    fn over_rows(&self, brief: bool, summand: impl Fn(Row, Role) -> Option<Expr>) -> Option<Expr> {
+    fn over_rows(
+        &self,
+        brief: bool,
+        summand: impl Fn(Row, Role) -> Option<Symbolic>,
+    ) -> Option<Symbolic> {
         let mut terms = Vec::new();
         for statement in (self.statements.len() <= MOST_STATEMENTS).then_some(&self.statements)? {
             let role = self.layout.model.role(statement.rows.start);
@@ -249,24 +253,24 @@ impl JacobianFormulas {
                 .clauses
                 .iter()
                 .rfold(summand, |body, (index, [first, last])| {
-                    Expr::raw(
+                    Symbolic::raw(
                         Head::Fold(Fold::Sum, index.clone()),
                         vec![first.clone(), last.clone(), body],
                     )
                 });
-            terms.push(Expr::number(factor) * sum);
+            terms.push(Symbolic::number(factor) * sum);
         }
-        Some(Expr::sum(terms))
+        Some(Symbolic::sum(terms))
     }
 
     /// The sum of the bounds' multipliers, each times the derivative by unknown `by` if given.
-    fn over_bounds(&self, by: Option<usize>) -> Option<Expr> {
+    fn over_bounds(&self, by: Option<usize>) -> Option<Symbolic> {
         let term = |c: usize| match by {
             Some(j) => Some(self.multiplier(c) * self.excess(c, Some(Slot::Unknown(j)), false)?),
             None => Some(self.multiplier(c)),
         };
 
-        Some(Expr::sum(
+        Some(Symbolic::sum(
             self.bounds().map(term).collect::<Option<Vec<_>>>()?,
         ))
     }
@@ -278,32 +282,32 @@ impl JacobianFormulas {
     }
 
     /// A row's multiplier, or u+ and `sign` times u- together.
-    fn weights(&self, row: Row, role: Role, sign: i64) -> Expr {
+    fn weights(&self, row: Row, role: Role, sign: i64) -> Symbolic {
         let u = |sign| coined(&self.scripted(&self.layout.letters.u, row, sign));
         match role {
-            Role::Residual if !self.layout.squared => u("+") + Expr::number(sign) * u("-"),
+            Role::Residual if !self.layout.squared => u("+") + Symbolic::number(sign) * u("-"),
             _ => u(""),
         }
     }
 
     /// u0 less the multipliers of the objective's rows.
-    fn level_weight(&self) -> Option<Expr> {
+    fn level_weight(&self) -> Option<Symbolic> {
         let rows = self.over_rows(false, |row, role| match role {
-            Role::Constraint => Some(Expr::number(0)),
+            Role::Constraint => Some(Symbolic::number(0)),
             _ => Some(self.weights(row, role, 1)),
         });
         Some(self.objective_multiplier() - rows?)
     }
 
     /// A condition's g, or its derivative `by` an unknown or the level.
-    fn excess(&self, c: usize, by: Option<Slot>, brief: bool) -> Option<Expr> {
+    fn excess(&self, c: usize, by: Option<Slot>, brief: bool) -> Option<Symbolic> {
         let condition @ Condition { kind, index } = self.layout.conditions[c];
-        let sign = Expr::number(if condition.is_negated() { -1 } else { 1 });
+        let sign = Symbolic::number(if condition.is_negated() { -1 } else { 1 });
         let power = if kind == Kind::Square { 2 } else { 1 };
-        let lowered = Expr::number(i64::from(condition.is_objective()));
+        let lowered = Symbolic::number(i64::from(condition.is_objective()));
         Some(match by {
             Some(Slot::Unknown(j)) if condition.is_bound() => {
-                sign * Expr::number(i64::from(self.layout.free[j] == index))
+                sign * Symbolic::number(i64::from(self.layout.free[j] == index))
             }
             Some(Slot::Unknown(j)) => {
                 sign * self.slope(self.row(index, brief), self.layout.model.role(index), j)?
@@ -312,8 +316,8 @@ impl JacobianFormulas {
             None if condition.is_bound() => {
                 let end = &self.layout.model.bounds()[index][usize::from(kind == Kind::Upper)];
                 let rounded = || coined(&named(&end.nearest().to_string()));
-                let end = end.exact().cloned().map_or_else(rounded, Expr::number);
-                sign.clone() * Expr::from(&self.algebra.variable(index)) - sign * end
+                let end = end.exact().cloned().map_or_else(rounded, Symbolic::number);
+                sign.clone() * Symbolic::from(&self.algebra.variable(index)) - sign * end
             }
             None => {
                 let value = self.derived(self.row(index, false), &[])?;
@@ -323,25 +327,25 @@ impl JacobianFormulas {
     }
 
     /// The derivative of f, or of f^2 for a squared residual.
-    fn slope(&self, row: Row, role: Role, j: usize) -> Option<Expr> {
+    fn slope(&self, row: Row, role: Role, j: usize) -> Option<Symbolic> {
         let slope = self.derived(row, &[j])?;
         if !(self.layout.squared && role == Role::Residual) {
             return Some(slope);
         }
-        Some(Expr::number(2) * self.derived(row, &[])? * slope)
+        Some(Symbolic::number(2) * self.derived(row, &[])? * slope)
     }
 
     /// The second derivative of f, or of f^2 for a squared residual.
-    fn curvature(&self, row: Row, role: Role, [i, j]: [usize; 2]) -> Option<Expr> {
+    fn curvature(&self, row: Row, role: Role, [i, j]: [usize; 2]) -> Option<Symbolic> {
         let part = |by: &[usize]| self.derived(row, by);
         let second = part(&[i.min(j), i.max(j)])?;
         if !(self.layout.squared && role == Role::Residual) {
             return Some(second);
         }
-        Some(Expr::number(2) * (part(&[i])? * part(&[j])? + part(&[])? * second))
+        Some(Symbolic::number(2) * (part(&[i])? * part(&[j])? + part(&[])? * second))
     }
 
-    fn derived(&self, row: Row, columns: &[usize]) -> Option<Expr> {
+    fn derived(&self, row: Row, columns: &[usize]) -> Option<Symbolic> {
         if row.brief && columns.is_empty() {
             return Some(coined(&self.scripted(&self.layout.letters.f, row, "")));
         }
@@ -370,16 +374,16 @@ impl JacobianFormulas {
 
     /// `letter` with the row's number, in terms of the index if it is a statement's only one.
     fn scripted(&self, letter: &str, row: Row, sign: &str) -> Formula {
-        let Statement { rows, clauses, .. } = row.statement;
+        let RowStatement { rows, clauses, .. } = row.statement;
         let indices = match (row.number, &clauses[..]) {
-            (Some(number), _) => vec![Expr::number(number + 1)],
+            (Some(number), _) => vec![Symbolic::number(number + 1)],
             (None, [(index, _)]) => {
-                let first = Expr::number(self.layout.model.row_indices(rows.start)[0]);
-                vec![Expr::local(index) + Expr::number(rows.start + 1) - first]
+                let first = Symbolic::number(self.layout.model.row_indices(rows.start)[0]);
+                vec![Symbolic::local(index) + Symbolic::number(rows.start + 1) - first]
             }
             (None, _) => clauses
                 .iter()
-                .map(|(index, _)| Expr::local(index))
+                .map(|(index, _)| Symbolic::local(index))
                 .collect(),
         };
         let written = indices
@@ -394,34 +398,34 @@ impl JacobianFormulas {
         scripted(letter, &formula(text, latex.join(",")), sign)
     }
 
-    fn multiplier(&self, c: usize) -> Expr {
+    fn multiplier(&self, c: usize) -> Symbolic {
         coined(&self.layout.column(self.layout.head() + c))
     }
 
-    fn objective_multiplier(&self) -> Expr {
+    fn objective_multiplier(&self) -> Symbolic {
         let u0 = || coined(&self.layout.column(self.layout.free.len() + 1));
         if self.layout.kkt {
-            Expr::number(1)
+            Symbolic::number(1)
         } else {
             u0()
         }
     }
 
-    fn level(&self) -> Expr {
+    fn level(&self) -> Symbolic {
         coined(&named(&self.layout.letters.v))
     }
 
     /// The derivative of the smooth objective, v or v^2.
-    fn rise(&self) -> Expr {
+    fn rise(&self) -> Symbolic {
         if self.layout.squared {
-            Expr::number(2) * self.level()
+            Symbolic::number(2) * self.level()
         } else {
-            Expr::number(1)
+            Symbolic::number(1)
         }
     }
 }
 
 /// A name for use among operators, where the sign that ends `u1+` has to be raised.
-fn coined(name: &Formula) -> Expr {
-    Expr::coined(&outline::raised(&name.text), &name.latex)
+fn coined(name: &Formula) -> Symbolic {
+    Symbolic::coined(&outline::raised(&name.text), &name.latex)
 }

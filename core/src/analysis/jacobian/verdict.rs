@@ -3,7 +3,7 @@
 use super::balance::{Balance, Closeness};
 use super::spectrum::{DENSE, is_regular};
 use super::{Jacobian, diagnosis};
-use crate::input::lang::limits::grouped;
+use crate::input::message::grouped;
 
 /// Something that a Jacobian reveals.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::expr::{Expr, Head, Variable, fresh_index};
+use super::expr::{Head, Symbolic, Variable, fresh_index};
 use super::read::Algebra;
 use crate::arithmetic::Function;
 use crate::input::lang::tree::{Builtin, Fold};
@@ -26,7 +26,7 @@ struct Walk<'a> {
 
 impl Algebra {
     /// The derivative where `expr` is smooth; `None` if it is too long to work out.
-    pub fn derivative(&self, expr: &Expr, by: &Variable) -> Option<Expr> {
+    pub fn derivative(&self, expr: &Symbolic, by: &Variable) -> Option<Symbolic> {
         let mut walk = Walk {
             algebra: self,
             depth: 0,
@@ -36,7 +36,7 @@ impl Algebra {
     }
 
     /// What the named derivative of a `let` stands for, in terms of the `let`'s parameters.
-    pub fn partial(&self, symbol: usize, by: &[Variable]) -> Option<Expr> {
+    pub fn partial(&self, symbol: usize, by: &[Variable]) -> Option<Symbolic> {
         Walk {
             algebra: self,
             depth: 0,
@@ -47,7 +47,7 @@ impl Algebra {
 }
 
 impl Walk<'_> {
-    fn derive(&mut self, expr: &Expr, by: &Variable) -> Option<Expr> {
+    fn derive(&mut self, expr: &Symbolic, by: &Variable) -> Option<Symbolic> {
         self.steps += 1 + expr.operands().len().pow(2) / 8;
         if self.steps > EFFORT {
             return None;
@@ -58,7 +58,7 @@ impl Walk<'_> {
         result.filter(|result| result.size() <= EFFORT)
     }
 
-    fn by_rule(&mut self, expr: &Expr, by: &Variable) -> Option<Expr> {
+    fn by_rule(&mut self, expr: &Symbolic, by: &Variable) -> Option<Symbolic> {
         let operands = expr.operands();
         match expr.head() {
             Head::Local(name) => Some(truth(*by == Variable::Parameter(name.clone()))),
@@ -69,7 +69,7 @@ impl Walk<'_> {
             Head::Declared(symbol) => Some(match (by, operands) {
                 (Variable::Unknown(unknown, Some(index)), [actual]) if unknown == symbol => {
                     let actual = self.algebra.reckon(actual);
-                    Expr::new(Head::Equal, vec![actual, Expr::number(*index)])
+                    Symbolic::new(Head::Equal, vec![actual, Symbolic::number(*index)])
                 }
                 _ => truth(*by == Variable::Unknown(*symbol, None)),
             }),
@@ -83,7 +83,7 @@ impl Walk<'_> {
                         terms.push(outer_derivative(expr, position) * inner);
                     }
                 }
-                Some(Expr::sum(terms))
+                Some(Symbolic::sum(terms))
             }
             _ => Some(truth(false)),
         }
@@ -94,9 +94,9 @@ impl Walk<'_> {
         &mut self,
         symbol: usize,
         earlier: &[Variable],
-        arguments: &[Expr],
+        arguments: &[Symbolic],
         by: &Variable,
-    ) -> Option<Expr> {
+    ) -> Option<Symbolic> {
         let mut paths = Vec::new();
         if matches!(by, Variable::Unknown(..)) && self.algebra.varies(symbol) {
             paths.push((by.clone(), truth(true)));
@@ -121,14 +121,14 @@ impl Walk<'_> {
                 .flatten();
             let outer = match body.filter(|body| body.size() <= SHORT) {
                 Some(body) => body.substitute(&values),
-                None => Expr::new(Head::Partial(symbol, variables), arguments.to_vec()),
+                None => Symbolic::new(Head::Partial(symbol, variables), arguments.to_vec()),
             };
             terms.push(outer * inner);
         }
-        Some(Expr::sum(terms))
+        Some(Symbolic::sum(terms))
     }
 
-    fn partial(&mut self, symbol: usize, by: &[Variable]) -> Option<Expr> {
+    fn partial(&mut self, symbol: usize, by: &[Variable]) -> Option<Symbolic> {
         let Some((last, earlier)) = by.split_last() else {
             return Some(self.algebra.body(symbol));
         };
@@ -142,7 +142,7 @@ impl Walk<'_> {
         if matches!(body.head(), Head::Power | Head::Builtin(_))
             && self.algebra.parameters(symbol).is_empty()
         {
-            result = result.abbreviate(&body, &Expr::raw(Head::Declared(symbol), Vec::new()));
+            result = result.abbreviate(&body, &Symbolic::raw(Head::Declared(symbol), Vec::new()));
         }
         self.algebra
             .partials
@@ -151,7 +151,13 @@ impl Walk<'_> {
         Some(result)
     }
 
-    fn fold(&mut self, whole: &Expr, fold: Fold, index: &Rc<str>, by: &Variable) -> Option<Expr> {
+    fn fold(
+        &mut self,
+        whole: &Symbolic,
+        fold: Fold,
+        index: &Rc<str>,
+        by: &Variable,
+    ) -> Option<Symbolic> {
         let [first, last, body] = whole.operands() else {
             return None;
         };
@@ -159,9 +165,9 @@ impl Walk<'_> {
             return Some(truth(false));
         }
         let inner = self.derive(body, by)?;
-        let wins = Expr::raw(Head::Equal, vec![body.clone(), whole.clone()]);
+        let wins = Symbolic::raw(Head::Equal, vec![body.clone(), whole.clone()]);
         let total = |body| {
-            Expr::new(
+            Symbolic::new(
                 Head::Fold(Fold::Sum, index.clone()),
                 vec![first.clone(), last.clone(), body],
             )
@@ -172,12 +178,12 @@ impl Walk<'_> {
             // The factors before this one and those after it: dividing would fail at a zero.
             Fold::Product => {
                 let (here, other) = (
-                    Expr::local(index),
-                    fresh_index(&[body, &Expr::local(index)]),
+                    Symbolic::local(index),
+                    fresh_index(&[body, &Symbolic::local(index)]),
                 );
-                let body = body.substitute(&[(index.clone(), Expr::local(&other))]);
+                let body = body.substitute(&[(index.clone(), Symbolic::local(&other))]);
                 let part = |from, to| {
-                    Expr::new(
+                    Symbolic::new(
                         Head::Fold(fold, other.clone()),
                         vec![from, to, body.clone()],
                     )
@@ -194,29 +200,34 @@ impl Walk<'_> {
                 None => left.push(term.clone()),
             }
         }
-        picked.push(total(Expr::sum(left)));
+        picked.push(total(Symbolic::sum(left)));
         // Operands that tie without a kink have the same derivative, which must count only once.
         let winners = if matches!(fold, Fold::Min | Fold::Max) {
             total(wins)
         } else {
             truth(true)
         };
-        Some(Expr::sum(picked) / winners)
+        Some(Symbolic::sum(picked) / winners)
     }
 
     /// The sum of `term` over `index`, if a factor such as `[j + 1 = 3]` leaves just one summand.
-    fn pick(&self, index: &Rc<str>, [first, last]: [&Expr; 2], term: &Expr) -> Option<Expr> {
+    fn pick(
+        &self,
+        index: &Rc<str>,
+        [first, last]: [&Symbolic; 2],
+        term: &Symbolic,
+    ) -> Option<Symbolic> {
         let value = term.factors().iter().find_map(|factor| {
             let (Head::Equal, [left, right]) = (factor.head(), factor.operands()) else {
                 return None;
             };
             right.as_integer()?;
             let difference = left.clone() - right.clone();
-            let solutions = [-difference.clone(), difference].map(|x| Expr::local(index) + x);
+            let solutions = [-difference.clone(), difference].map(|x| Symbolic::local(index) + x);
             solutions.into_iter().find(|solution| !solution.uses(index))
         })?;
-        let at_most = |a: &Expr, b: &Expr| {
-            Expr::new(
+        let at_most = |a: &Symbolic, b: &Symbolic| {
+            Symbolic::new(
                 Head::AtMost,
                 vec![self.algebra.reckon(a), self.algebra.reckon(b)],
             )
@@ -226,16 +237,16 @@ impl Walk<'_> {
     }
 }
 
-fn truth(holds: bool) -> Expr {
-    Expr::number(i64::from(holds))
+fn truth(holds: bool) -> Symbolic {
+    Symbolic::number(i64::from(holds))
 }
 
-fn is_product(expr: &Expr) -> bool {
+fn is_product(expr: &Symbolic) -> bool {
     *expr.head() == Head::Product
 }
 
 /// The derivative of `expr` with respect to its operand at `position`.
-fn outer_derivative(expr: &Expr, position: usize) -> Expr {
+fn outer_derivative(expr: &Symbolic, position: usize) -> Symbolic {
     let operands = expr.operands();
     let x = &operands[position];
     let others = || {
@@ -245,7 +256,7 @@ fn outer_derivative(expr: &Expr, position: usize) -> Expr {
             .filter(move |(other, _)| *other != position)
     };
     match (expr.head(), operands) {
-        (Head::Product, _) => Expr::product(others().map(|(_, factor)| factor.clone())),
+        (Head::Product, _) => Symbolic::product(others().map(|(_, factor)| factor.clone())),
         (Head::Power, [base, exponent]) if position == 0 => {
             exponent.clone() * base.power(&(exponent.clone() - truth(true)))
         }
@@ -253,7 +264,7 @@ fn outer_derivative(expr: &Expr, position: usize) -> Expr {
         (Head::Builtin(Builtin::Function(function)), _) => function_derivative(*function, x),
         // An operand counts where it wins, and the first of equals wins.
         (Head::Builtin(choice @ (Builtin::Min | Builtin::Max)), _) => {
-            Expr::product(others().map(|(other, rival)| {
+            Symbolic::product(others().map(|(other, rival)| {
                 let relation = if other < position {
                     Head::Less
                 } else {
@@ -264,7 +275,7 @@ fn outer_derivative(expr: &Expr, position: usize) -> Expr {
                 } else {
                     [rival, x]
                 };
-                Expr::new(relation, pair.map(Expr::clone).into())
+                Symbolic::new(relation, pair.map(Symbolic::clone).into())
             }))
         }
         // A sum. The arguments of `gamma` and `lgamma` are constant, so these never get here.
@@ -272,14 +283,14 @@ fn outer_derivative(expr: &Expr, position: usize) -> Expr {
     }
 }
 
-fn function_derivative(function: Function, x: &Expr) -> Expr {
+fn function_derivative(function: Function, x: &Symbolic) -> Symbolic {
     use Function::*;
     let one = truth(true);
     match function {
-        Sqrt => one / (Expr::number(2) * x.apply(Sqrt)),
+        Sqrt => one / (Symbolic::number(2) * x.apply(Sqrt)),
         Exp => x.apply(Exp),
         Log => x.powi(-1),
-        Log10 => one / (x.clone() * Expr::number(10).apply(Log)),
+        Log10 => one / (x.clone() * Symbolic::number(10).apply(Log)),
         Sin => x.apply(Cos),
         Cos => -x.apply(Sin),
         Tan => x.apply(Cos).powi(-2),
@@ -289,6 +300,6 @@ fn function_derivative(function: Function, x: &Expr) -> Expr {
         Sinh => x.apply(Cosh),
         Cosh => x.apply(Sinh),
         Tanh => x.apply(Cosh).powi(-2),
-        Abs => Expr::new(Head::Sign, vec![x.clone()]),
+        Abs => Symbolic::new(Head::Sign, vec![x.clone()]),
     }
 }

@@ -10,12 +10,12 @@ use crate::input::lang::tree::{Builtin, Fold};
 
 /// A shared, simplified expression.
 #[derive(Clone, Debug)]
-pub(crate) struct Expr(Rc<Node>);
+pub(crate) struct Symbolic(Rc<Shared>);
 
 #[derive(Debug)]
-struct Node {
+struct Shared {
     head: Head,
-    operands: Vec<Expr>,
+    operands: Vec<Symbolic>,
     /// The number of nodes when written out, which sharing can make far more than are stored.
     size: usize,
     /// Equal for equal expressions.
@@ -63,9 +63,9 @@ pub(crate) enum Variable {
     Parameter(Rc<str>),
 }
 
-impl Expr {
+impl Symbolic {
     /// The expression just as given. `Expr::new` simplifies.
-    pub fn raw(head: Head, operands: Vec<Expr>) -> Self {
+    pub fn raw(head: Head, operands: Vec<Symbolic>) -> Self {
         let size = operands
             .iter()
             .fold(1, |size: usize, x| size.saturating_add(x.size()));
@@ -77,7 +77,7 @@ impl Expr {
         } else {
             prints.for_each(|print| print.hash(&mut hasher));
         }
-        Self(Rc::new(Node {
+        Self(Rc::new(Shared {
             head,
             operands,
             size,
@@ -104,7 +104,7 @@ impl Expr {
         &self.0.head
     }
 
-    pub fn operands(&self) -> &[Expr] {
+    pub fn operands(&self) -> &[Symbolic] {
         &self.0.operands
     }
 
@@ -133,16 +133,16 @@ impl Expr {
     }
 
     /// The terms of a sum; anything else is its own only term.
-    pub(super) fn terms(&self) -> &[Expr] {
+    pub(super) fn terms(&self) -> &[Symbolic] {
         self.parts(&Head::Sum)
     }
 
     /// The factors of a product; anything else is its own only factor.
-    pub(super) fn factors(&self) -> &[Expr] {
+    pub(super) fn factors(&self) -> &[Symbolic] {
         self.parts(&Head::Product)
     }
 
-    fn parts(&self, head: &Head) -> &[Expr] {
+    fn parts(&self, head: &Head) -> &[Symbolic] {
         if self.head() == head {
             self.operands()
         } else {
@@ -166,7 +166,7 @@ impl Expr {
     }
 
     /// The same operation on changed operands, simplified.
-    pub(super) fn map(&self, change: impl FnMut(&Expr) -> Expr) -> Self {
+    pub(super) fn map(&self, change: impl FnMut(&Symbolic) -> Symbolic) -> Self {
         if self.operands().is_empty() {
             return self.clone();
         }
@@ -177,14 +177,14 @@ impl Expr {
     }
 
     /// Puts values for indices or parameters, all at once.
-    pub fn substitute(&self, values: &[(Rc<str>, Expr)]) -> Self {
+    pub fn substitute(&self, values: &[(Rc<str>, Symbolic)]) -> Self {
         match (self.head(), self.operands()) {
             (Head::Local(name), _) => {
                 let found = values.iter().find(|(local, _)| local == name);
                 found.map_or(self, |(_, value)| value).clone()
             }
             (Head::Fold(fold, index), [first, last, body]) => {
-                let wanted = |(name, _): &&(Rc<str>, Expr)| name != index && body.uses(name);
+                let wanted = |(name, _): &&(Rc<str>, Symbolic)| name != index && body.uses(name);
                 let mut inner: Vec<_> = values.iter().filter(wanted).cloned().collect();
                 // The fold's index must not capture a name in what is put in.
                 let mut index = index.clone();
@@ -209,7 +209,7 @@ impl Expr {
 }
 
 /// A name for an index that none of `others` uses.
-pub(super) fn fresh_index(others: &[&Expr]) -> Rc<str> {
+pub(super) fn fresh_index(others: &[&Symbolic]) -> Rc<str> {
     let mut names = (1..).map(|number| format!("j{number}"));
     let free = names.find(|name| !others.iter().any(|other| other.uses(name)));
     free.unwrap_or_default().into()
@@ -221,7 +221,7 @@ impl Head {
     }
 }
 
-impl PartialEq for Expr {
+impl PartialEq for Symbolic {
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);
         if std::ptr::eq(a, b) {
@@ -240,7 +240,7 @@ impl PartialEq for Expr {
     }
 }
 
-impl From<&Variable> for Expr {
+impl From<&Variable> for Symbolic {
     fn from(variable: &Variable) -> Self {
         match variable {
             Variable::Parameter(name) => Self::local(name),

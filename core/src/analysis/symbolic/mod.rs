@@ -12,6 +12,6 @@ mod simplify;
 mod tests;
 mod tidy;
 
-pub(crate) use expr::{Expr, Head, Variable};
+pub(crate) use expr::{Head, Symbolic, Variable};
 pub(crate) use print::derivative_name;
-pub(crate) use read::{Algebra, Statement};
+pub(crate) use read::{Algebra, RowStatement};

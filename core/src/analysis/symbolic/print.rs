@@ -2,35 +2,36 @@
 
 use dashu_ratio::RBig;
 
-use super::expr::{Expr, Head, Variable};
+use super::expr::{Head, Symbolic, Variable};
 use super::read::Algebra;
 use crate::arithmetic::Function;
-use crate::input::lang::tree::{self, Binding, Builtin, Clause, Kind, Name, Part};
-use crate::input::lang::{Formula, print};
+use crate::arithmetic::constant::decimal;
+use crate::input::lang::Formula;
+use crate::input::lang::tree::{self, Binding, Builtin, Clause, Kind, Link, Name};
 
 /// No formula with more nodes than this is written out.
 const LARGEST: usize = 5000;
 
 impl Algebra {
     /// `None` if the expression is too long for anyone to read.
-    pub fn formula(&self, expr: &Expr) -> Option<Formula> {
+    pub fn formula(&self, expr: &Symbolic) -> Option<Formula> {
         (expr.size() <= LARGEST).then(|| self.written(expr))
     }
 
     /// The left side of the definition of a `let`'s named derivative.
-    pub fn partial_at_parameters(&self, symbol: usize, by: &[Variable]) -> Expr {
+    pub fn partial_at_parameters(&self, symbol: usize, by: &[Variable]) -> Symbolic {
         let parameters = self
             .parameters(symbol)
             .into_iter()
-            .map(|name| Expr::local(&name));
-        Expr::raw(Head::Partial(symbol, by.to_vec()), parameters.collect())
+            .map(|name| Symbolic::local(&name));
+        Symbolic::raw(Head::Partial(symbol, by.to_vec()), parameters.collect())
     }
 
-    fn written(&self, expr: &Expr) -> Formula {
+    fn written(&self, expr: &Symbolic) -> Formula {
         Formula::of(&self.tree(expr))
     }
 
-    pub(super) fn tree(&self, expr: &Expr) -> tree::Expr {
+    pub(super) fn tree(&self, expr: &Symbolic) -> tree::Expr {
         let all = || {
             expr.operands()
                 .iter()
@@ -67,7 +68,7 @@ impl Algebra {
     }
 
     /// What the model language has no words for.
-    fn notation(&self, expr: &Expr) -> Formula {
+    fn notation(&self, expr: &Symbolic) -> Formula {
         let operands: Vec<Formula> = expr.operands().iter().map(|x| self.written(x)).collect();
         let joined = |[text, latex]: [&str; 2]| Formula {
             text: operands
@@ -112,46 +113,46 @@ impl Algebra {
     }
 
     fn variable_name(&self, variable: &Variable) -> Formula {
-        self.written(&Expr::from(variable))
+        self.written(&Symbolic::from(variable))
     }
 
     /// A number among the terms goes last, and a term with a plus sign first, if there is one.
-    fn sum(&self, terms: &[Expr]) -> Kind {
-        let part = |term: &Expr| {
+    fn sum(&self, terms: &[Symbolic]) -> Kind {
+        let part = |term: &Symbolic| {
             let inverse = term.split_coefficient().0 < RBig::ZERO;
-            Part {
+            Link {
                 inverse,
                 expr: self.tree(&if inverse { -term.clone() } else { term.clone() }),
             }
         };
-        let mut terms: Vec<&Expr> = terms.iter().collect();
-        let coined = |term: &Expr| term.contains(&|head| matches!(head, Head::Coined(_)));
+        let mut terms: Vec<&Symbolic> = terms.iter().collect();
+        let coined = |term: &Symbolic| term.contains(&|head| matches!(head, Head::Coined(_)));
         if !terms.iter().any(|term| coined(term)) {
             terms[1..].sort_by_key(|term| term.as_number().is_some());
         }
-        let mut parts: Vec<Part> = terms.into_iter().map(part).collect();
+        let mut parts: Vec<Link> = terms.into_iter().map(part).collect();
         let positive = parts.iter().position(|part| !part.inverse).unwrap_or(0);
         parts[..=positive].rotate_right(1);
         Kind::Sum(parts)
     }
 
     /// One fraction with the sign in front, and functions after the plain factors.
-    fn quotient(&self, expr: &Expr) -> tree::Expr {
+    fn quotient(&self, expr: &Symbolic) -> tree::Expr {
         let (coefficient, rest) = expr.split_coefficient();
         let size = &coefficient * coefficient.signum();
-        let mut factors: Vec<&Expr> = rest.factors().iter().filter(|x| !x.is_one()).collect();
+        let mut factors: Vec<&Symbolic> = rest.factors().iter().filter(|x| !x.is_one()).collect();
         factors.sort_by_key(|factor| precedence(factor));
-        let mut parts: Vec<Part> = number_parts(&size).collect();
+        let mut parts: Vec<Link> = number_parts(&size).collect();
         parts.extend(factors.into_iter().map(|factor| self.factor(factor)));
         parts.sort_by_key(|part| part.inverse);
         // Several divisors go under one stroke.
         let below = parts.split_off(parts.partition_point(|part| !part.inverse));
         if !below.is_empty() {
-            let below = below.into_iter().map(|part| Part {
+            let below = below.into_iter().map(|part| Link {
                 inverse: false,
                 ..part
             });
-            parts.push(Part {
+            parts.push(Link {
                 inverse: true,
                 expr: product(below.collect()),
             });
@@ -164,7 +165,7 @@ impl Algebra {
         }
     }
 
-    fn factor(&self, factor: &Expr) -> Part {
+    fn factor(&self, factor: &Symbolic) -> Link {
         let (base, exponent) = factor.split_exponent();
         let inverse = exponent
             .as_number()
@@ -182,7 +183,7 @@ impl Algebra {
             };
             Kind::Power(base.into(), self.tree(&exponent).into()).into()
         };
-        Part { inverse, expr }
+        Link { inverse, expr }
     }
 }
 
@@ -221,9 +222,9 @@ fn parenthesized(inside: &Formula) -> Formula {
 }
 
 /// Multipliers come first, and what would seem to reach over its neighbours comes last.
-fn precedence(factor: &Expr) -> u8 {
+fn precedence(factor: &Symbolic) -> u8 {
     let (base, exponent) = factor.split_exponent();
-    let coined = |term: &Expr| matches!(term.split_coefficient().1.head(), Head::Coined(_));
+    let coined = |term: &Symbolic| matches!(term.split_coefficient().1.head(), Head::Coined(_));
     match base.head() {
         _ if base.terms().iter().all(coined) => 0,
         Head::Fold(..) => 3,
@@ -240,11 +241,11 @@ fn precedence(factor: &Expr) -> u8 {
 
 /// The numerator and denominator, other than ones. Halves, quarters and eighths read best as
 /// fractions, and any other terminating decimal as it is.
-fn number_parts(size: &RBig) -> impl Iterator<Item = Part> {
+fn number_parts(size: &RBig) -> impl Iterator<Item = Link> {
     let simple = u8::try_from(size.denominator()).is_ok_and(|below| 8 % below == 0)
         && u8::try_from(size.numerator()).is_ok_and(|above| above < 8);
     // So does one that needs an exponent, if it is one over something other than a power of ten.
-    let decimal = print::number(size);
+    let decimal = decimal::or_fraction(size);
     let reciprocal =
         size.numerator().is_one() && decimal.contains('e') && !decimal.starts_with("1e");
     let numbers = if simple || reciprocal || decimal.contains('/') {
@@ -259,13 +260,13 @@ fn number_parts(size: &RBig) -> impl Iterator<Item = Part> {
         .into_iter()
         .zip([false, true])
         .filter(|(number, _)| !number.is_one());
-    parts.map(|(number, inverse)| Part {
+    parts.map(|(number, inverse)| Link {
         inverse,
         expr: Kind::Number(number).into(),
     })
 }
 
-fn product(mut parts: Vec<Part>) -> tree::Expr {
+fn product(mut parts: Vec<Link>) -> tree::Expr {
     match &parts[..] {
         [] => tree::Expr::integer(1),
         [only] if !only.inverse => parts.remove(0).expr,

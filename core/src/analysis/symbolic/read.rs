@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::expr::{Expr, Head, Variable};
-use crate::input::lang::print;
-use crate::input::lang::tree::{self, Binding, Form, Kind, Name, Part};
+use super::expr::{Head, Symbolic, Variable};
+use crate::arithmetic::constant::decimal;
+use crate::input::lang::tree::{self, Binding, Form, Kind, Link, Name};
 use crate::model::Model;
 
 /// A datum is written as its value if that takes at most this many characters.
@@ -19,17 +19,17 @@ const SHORT_NUMBER: usize = 8;
 pub(crate) struct Algebra {
     pub(super) model: Model,
     /// The derivatives of `let`s that have been worked out.
-    pub(super) partials: RefCell<FxHashMap<(usize, Vec<Variable>), Expr>>,
+    pub(super) partials: RefCell<FxHashMap<(usize, Vec<Variable>), Symbolic>>,
 }
 
 /// A statement that makes rows.
 #[derive(Clone, Debug)]
-pub(crate) struct Statement {
+pub(crate) struct RowStatement {
     pub rows: Range<usize>,
     /// The value of a row, in terms of the indices.
-    pub body: Expr,
+    pub body: Symbolic,
     /// Each index with its first and last value, the outermost first.
-    pub clauses: Vec<(Rc<str>, [Expr; 2])>,
+    pub clauses: Vec<(Rc<str>, [Symbolic; 2])>,
 }
 
 impl Algebra {
@@ -41,14 +41,14 @@ impl Algebra {
     }
 
     /// The statements that make at least one row, in order.
-    pub fn statements(&self) -> Vec<Statement> {
+    pub fn statements(&self) -> Vec<RowStatement> {
         let all = self.model.syntax().statements.iter().enumerate();
         let statements = all.filter_map(|(position, statement)| {
             let Form::Rows(formula, clauses) = &statement.form else {
                 return None;
             };
             let clause = |c: &tree::Clause| ((*c.index.text).into(), [&c.first, &c.last].map(read));
-            Some(Statement {
+            Some(RowStatement {
                 rows: self.model.statement_rows(position),
                 body: read(&formula.expression()),
                 clauses: clauses.iter().map(clause).collect(),
@@ -76,16 +76,16 @@ impl Algebra {
     }
 
     /// `expr`, a formula in the indices of `statement`, for one of its rows.
-    pub fn at_row(&self, expr: &Expr, statement: &Statement, row: usize) -> Expr {
+    pub fn at_row(&self, expr: &Symbolic, statement: &RowStatement, row: usize) -> Symbolic {
         let indices = statement.clauses.iter().zip(self.model.row_indices(row));
         let values: Vec<_> = indices
-            .map(|((name, _), &k)| (name.clone(), Expr::number(k)))
+            .map(|((name, _), &k)| (name.clone(), Symbolic::number(k)))
             .collect();
         self.with_data(&expr.substitute(&values))
     }
 
     /// Puts in the values of data and of constant functions, where they are short to write.
-    fn with_data(&self, expr: &Expr) -> Expr {
+    fn with_data(&self, expr: &Symbolic) -> Symbolic {
         let Head::Declared(symbol) = *expr.head() else {
             return expr.map(|operand| self.with_data(operand));
         };
@@ -97,9 +97,9 @@ impl Algebra {
                 self.with_data(x)
             }
         });
-        let short = |x: &Expr| {
+        let short = |x: &Symbolic| {
             x.as_number()
-                .is_some_and(|x| print::number(x).len() <= SHORT_NUMBER)
+                .is_some_and(|x| decimal::or_fraction(x).len() <= SHORT_NUMBER)
         };
         self.value(&expr)
             .filter(|value| !expr.operands().is_empty() && short(value))
@@ -107,20 +107,20 @@ impl Algebra {
     }
 
     /// Puts in the value of every named constant, as an index needs.
-    pub fn reckon(&self, expr: &Expr) -> Expr {
+    pub fn reckon(&self, expr: &Symbolic) -> Symbolic {
         let expr = expr.map(|operand| self.reckon(operand));
         self.value(&expr).unwrap_or(expr)
     }
 
     /// The value of a name whose index or arguments are numbers, if that is a fraction.
-    fn value(&self, expr: &Expr) -> Option<Expr> {
+    fn value(&self, expr: &Symbolic) -> Option<Symbolic> {
         let (Head::Declared(symbol) | Head::Length(symbol)) = *expr.head() else {
             return None;
         };
         let closed =
             !self.varies(symbol) && expr.operands().iter().all(|x| x.as_number().is_some());
         let constant = closed.then(|| self.model.constant(&self.tree(expr), &[]))??;
-        constant.exact().cloned().map(Expr::number)
+        constant.exact().cloned().map(Symbolic::number)
     }
 
     pub(super) fn name(&self, symbol: usize) -> &Name {
@@ -146,21 +146,21 @@ impl Algebra {
     }
 
     /// What a `let` stands for, in terms of its parameters.
-    pub(super) fn body(&self, symbol: usize) -> Expr {
+    pub(super) fn body(&self, symbol: usize) -> Symbolic {
         match self.model.syntax().definition(self.name(symbol)) {
             Some((_, body)) => read(body),
-            None => Expr::raw(Head::Declared(symbol), Vec::new()),
+            None => Symbolic::raw(Head::Declared(symbol), Vec::new()),
         }
     }
 }
 
-fn read(source: &tree::Expr) -> Expr {
+fn read(source: &tree::Expr) -> Symbolic {
     let all = |operands: &[tree::Expr]| operands.iter().map(read).collect();
     let named = |name: &Name, operands| match name.binding.symbol() {
-        Some(symbol) => Expr::raw(Head::Declared(symbol), operands),
-        None => Expr::local(&name.text),
+        Some(symbol) => Symbolic::raw(Head::Declared(symbol), operands),
+        None => Symbolic::local(&name.text),
     };
-    let part = |part: &Part, invert: fn(Expr) -> Expr| {
+    let part = |part: &Link, invert: fn(Symbolic) -> Symbolic| {
         if part.inverse {
             invert(read(&part.expr))
         } else {
@@ -168,24 +168,24 @@ fn read(source: &tree::Expr) -> Expr {
         }
     };
     match &source.kind {
-        Kind::Number(value) => Expr::number(value.clone()),
-        Kind::Pi => Expr::raw(Head::Pi, Vec::new()),
-        Kind::Verbatim(formula) => Expr::coined(&formula.text, &formula.latex),
+        Kind::Number(value) => Symbolic::number(value.clone()),
+        Kind::Pi => Symbolic::raw(Head::Pi, Vec::new()),
+        Kind::Verbatim(formula) => Symbolic::coined(&formula.text, &formula.latex),
         Kind::Name(name) => named(name, Vec::new()),
         Kind::Index(name, index) => named(name, vec![read(index)]),
         Kind::Call(name, arguments) => named(name, all(arguments)),
         Kind::Len(name) => match name.binding.symbol() {
-            Some(symbol) => Expr::raw(Head::Length(symbol), Vec::new()),
-            None => Expr::local(&name.text),
+            Some(symbol) => Symbolic::raw(Head::Length(symbol), Vec::new()),
+            None => Symbolic::local(&name.text),
         },
-        Kind::Apply(builtin, arguments) => Expr::new(Head::Builtin(*builtin), all(arguments)),
+        Kind::Apply(builtin, arguments) => Symbolic::new(Head::Builtin(*builtin), all(arguments)),
         Kind::Neg(inner) => -read(inner),
-        Kind::Sum(parts) => Expr::sum(parts.iter().map(|term| part(term, |x| -x))),
-        Kind::Product(parts) => Expr::product(parts.iter().map(|x| part(x, |x| x.powi(-1)))),
+        Kind::Sum(parts) => Symbolic::sum(parts.iter().map(|term| part(term, |x| -x))),
+        Kind::Product(parts) => Symbolic::product(parts.iter().map(|x| part(x, |x| x.powi(-1)))),
         Kind::Power(base, exponent) => read(base).power(&read(exponent)),
         Kind::Fold(fold, body, clauses) => clauses.iter().rfold(read(body), |body, clause| {
             let operands = vec![read(&clause.first), read(&clause.last), body];
-            Expr::new(Head::Fold(*fold, (*clause.index.text).into()), operands)
+            Symbolic::new(Head::Fold(*fold, (*clause.index.text).into()), operands)
         }),
     }
 }

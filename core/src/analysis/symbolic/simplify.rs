@@ -4,16 +4,16 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_ratio::RBig;
 
-use super::expr::{Expr, Head};
+use super::expr::{Head, Symbolic};
 use crate::arithmetic::Function;
 use crate::input::lang::tree::{Builtin, Fold};
 
 /// A power of a number is worked out only if that takes about this many digits or fewer.
 const DIGITS: usize = 24;
 
-impl Expr {
+impl Symbolic {
     /// `head` applied to `operands`, simplified.
-    pub fn new(head: Head, operands: Vec<Expr>) -> Self {
+    pub fn new(head: Head, operands: Vec<Symbolic>) -> Self {
         let simpler = match (&head, &operands[..]) {
             (Head::Sum, _) => return Self::sum(operands),
             (Head::Product, _) => return Self::product(operands),
@@ -32,8 +32,8 @@ impl Expr {
     }
 
     /// Terms keep the order in which they first appear.
-    pub fn sum(terms: impl IntoIterator<Item = Expr>) -> Self {
-        let mut collected: Vec<(RBig, Expr)> = Vec::new();
+    pub fn sum(terms: impl IntoIterator<Item = Symbolic>) -> Self {
+        let mut collected: Vec<(RBig, Symbolic)> = Vec::new();
         for term in terms {
             let (outer, rest) = term.split_coefficient();
             // The brackets of `a - (b + c)` open; those of `a + 2*(b + c)` stay.
@@ -52,7 +52,7 @@ impl Expr {
             }
         }
         collected.retain(|(coefficient, _)| !coefficient.is_zero());
-        let unopened = |(coefficient, rest): &(RBig, Expr)| {
+        let unopened = |(coefficient, rest): &(RBig, Symbolic)| {
             *rest.head() == Head::Sum && (coefficient.is_one() || *coefficient == RBig::NEG_ONE)
         };
         let again = collected.iter().any(unopened);
@@ -66,9 +66,9 @@ impl Expr {
         }
     }
 
-    pub fn product(factors: impl IntoIterator<Item = Expr>) -> Self {
+    pub fn product(factors: impl IntoIterator<Item = Symbolic>) -> Self {
         let mut coefficient = RBig::ONE;
-        let mut powers: Vec<(Expr, Expr)> = Vec::new();
+        let mut powers: Vec<(Symbolic, Symbolic)> = Vec::new();
         for factor in factors {
             for factor in factor.factors() {
                 if let Some(number) = factor.as_number() {
@@ -82,13 +82,13 @@ impl Expr {
                 }
             }
         }
-        let mut factors: Vec<Expr> = powers
+        let mut factors: Vec<Symbolic> = powers
             .iter()
             .map(|(base, power)| base.power(power))
             .collect();
         factors.retain(|factor| !factor.is_one());
         // A collected power may have become something else, as sqrt(a*b)^2 does.
-        let changed = |(base, exponent): &(Expr, Expr)| {
+        let changed = |(base, exponent): &(Symbolic, Symbolic)| {
             let nested = matches!(base.head(), Head::Number(_) | Head::Product | Head::Power);
             nested && !exponent.is_zero() && base.power(exponent).split_exponent().0 != *base
         };
@@ -98,7 +98,7 @@ impl Expr {
         join(Head::Product, factors).scaled(coefficient)
     }
 
-    pub fn power(&self, exponent: &Expr) -> Self {
+    pub fn power(&self, exponent: &Symbolic) -> Self {
         match (self.head(), self.operands(), exponent.as_integer()) {
             (_, _, Some(0)) => return Self::number(1),
             (_, _, Some(1)) => return self.clone(),
@@ -140,7 +140,7 @@ impl Expr {
     }
 
     /// The numeric factor and the rest.
-    pub fn split_coefficient(&self) -> (RBig, Expr) {
+    pub fn split_coefficient(&self) -> (RBig, Symbolic) {
         match self.factors() {
             [first, rest @ ..] if first.as_number().is_some() => (
                 first.as_number().cloned().unwrap_or(RBig::ONE),
@@ -151,7 +151,7 @@ impl Expr {
     }
 
     /// The base and the exponent, which is one for anything but a power.
-    pub(super) fn split_exponent(&self) -> (Expr, Expr) {
+    pub(super) fn split_exponent(&self) -> (Symbolic, Symbolic) {
         match (self.head(), self.operands()) {
             (Head::Power, [base, exponent]) => (base.clone(), exponent.clone()),
             _ => (self.clone(), Self::number(1)),
@@ -174,16 +174,16 @@ impl Expr {
     }
 }
 
-fn changed_to_number(factors: &[Expr]) -> bool {
+fn changed_to_number(factors: &[Symbolic]) -> bool {
     factors.iter().any(|factor| factor.as_number().is_some())
 }
 
 /// A sum or product of operands that are already collected.
-fn join(head: Head, mut operands: Vec<Expr>) -> Expr {
+fn join(head: Head, mut operands: Vec<Symbolic>) -> Symbolic {
     match operands.len() {
-        0 => Expr::number(i64::from(head == Head::Product)),
+        0 => Symbolic::number(i64::from(head == Head::Product)),
         1 => operands.remove(0),
-        _ => Expr::raw(head, operands),
+        _ => Symbolic::raw(head, operands),
     }
 }
 
@@ -195,47 +195,52 @@ fn integer_power(base: &RBig, power: i64) -> Option<RBig> {
     Some(if power < 0 { RBig::ONE / value } else { value })
 }
 
-fn apply(function: Function, x: &Expr) -> Option<Expr> {
+fn apply(function: Function, x: &Symbolic) -> Option<Symbolic> {
     use Function::*;
     match function {
-        Sqrt => Some(x.power(&(Expr::number(1) / Expr::number(2)))),
-        Exp | Cos | Cosh if x.is_zero() => Some(Expr::number(1)),
-        Sin | Tan | Asin | Atan | Sinh | Tanh if x.is_zero() => Some(Expr::number(0)),
-        Log | Log10 | Acos if x.is_one() => Some(Expr::number(0)),
-        Abs => x.as_number().map(|x| Expr::number(x * x.signum())),
+        Sqrt => Some(x.power(&(Symbolic::number(1) / Symbolic::number(2)))),
+        Exp | Cos | Cosh if x.is_zero() => Some(Symbolic::number(1)),
+        Sin | Tan | Asin | Atan | Sinh | Tanh if x.is_zero() => Some(Symbolic::number(0)),
+        Log | Log10 | Acos if x.is_one() => Some(Symbolic::number(0)),
+        Abs => x.as_number().map(|x| Symbolic::number(x * x.signum())),
         _ => None,
     }
 }
 
 /// The operands, if all are numbers.
-fn numbers(operands: &[Expr]) -> Option<impl Iterator<Item = Expr>> {
+fn numbers(operands: &[Symbolic]) -> Option<impl Iterator<Item = Symbolic>> {
     operands
         .iter()
         .all(|x| x.as_number().is_some())
         .then(|| operands.iter().cloned())
 }
 
-fn by_value(a: &Expr, b: &Expr) -> std::cmp::Ordering {
+fn by_value(a: &Symbolic, b: &Symbolic) -> std::cmp::Ordering {
     a.as_number().cmp(&b.as_number())
 }
 
-fn compare(relation: &Head, a: &Expr, b: &Expr) -> Option<Expr> {
+fn compare(relation: &Head, a: &Symbolic, b: &Symbolic) -> Option<Symbolic> {
     let order = (a.clone() - b.clone()).as_number()?.cmp(&RBig::ZERO);
     let holds = match relation {
         Head::Equal => order.is_eq(),
         Head::Less => order.is_lt(),
         _ => order.is_le(),
     };
-    Some(Expr::number(i64::from(holds)))
+    Some(Symbolic::number(i64::from(holds)))
 }
 
 /// A fold without its index, if the range or the body allows that.
-fn unfold(fold: Fold, index: &str, [first, last]: [&Expr; 2], body: &Expr) -> Option<Expr> {
-    let count = (last.clone() - first.clone() + Expr::number(1)).as_integer();
+fn unfold(
+    fold: Fold,
+    index: &str,
+    [first, last]: [&Symbolic; 2],
+    body: &Symbolic,
+) -> Option<Symbolic> {
+    let count = (last.clone() - first.clone() + Symbolic::number(1)).as_integer();
     match (fold, count) {
         (Fold::Sum, _) if body.is_zero() => Some(body.clone()),
-        (Fold::Sum, Some(..=0)) => Some(Expr::number(0)),
-        (Fold::Product, Some(..=0)) => Some(Expr::number(1)),
+        (Fold::Sum, Some(..=0)) => Some(Symbolic::number(0)),
+        (Fold::Product, Some(..=0)) => Some(Symbolic::number(1)),
         (_, Some(1)) => Some(body.substitute(&[(index.into(), first.clone())])),
         (Fold::Min | Fold::Max, _) if !body.uses(index) => Some(body.clone()),
         (Fold::Sum, Some(count)) if !body.uses(index) => Some(body.scaled(count.into())),
@@ -243,7 +248,7 @@ fn unfold(fold: Fold, index: &str, [first, last]: [&Expr; 2], body: &Expr) -> Op
     }
 }
 
-impl Add for Expr {
+impl Add for Symbolic {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -251,7 +256,7 @@ impl Add for Expr {
     }
 }
 
-impl Sub for Expr {
+impl Sub for Symbolic {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -259,7 +264,7 @@ impl Sub for Expr {
     }
 }
 
-impl Mul for Expr {
+impl Mul for Symbolic {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -267,7 +272,7 @@ impl Mul for Expr {
     }
 }
 
-impl Div for Expr {
+impl Div for Symbolic {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
@@ -275,7 +280,7 @@ impl Div for Expr {
     }
 }
 
-impl Neg for Expr {
+impl Neg for Symbolic {
     type Output = Self;
 
     fn neg(self) -> Self {

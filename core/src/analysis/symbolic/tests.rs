@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::{Algebra, Expr, Head};
+use super::{Algebra, Head, Symbolic};
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
 use crate::input::lang::tree::{Binding, Builtin, Fold};
@@ -17,7 +17,7 @@ struct Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
-    fn value(&self, expr: &Expr, locals: &[(Rc<str>, f64)]) -> f64 {
+    fn value(&self, expr: &Symbolic, locals: &[(Rc<str>, f64)]) -> f64 {
         if let (Head::Fold(fold, index), [first, last, body]) = (expr.head(), expr.operands()) {
             let range = self.value(first, locals) as i64..=self.value(last, locals) as i64;
             let at = |k| self.value(body, &[locals, &[(index.clone(), k as f64)]].concat());
@@ -62,13 +62,13 @@ impl Evaluator<'_> {
     }
 
     /// An unknown, or a constant that the model knows.
-    fn named(&self, expr: &Expr, operands: &[f64]) -> f64 {
+    fn named(&self, expr: &Symbolic, operands: &[f64]) -> f64 {
         let numbers = operands
             .iter()
-            .map(|&x| Expr::number(dashu_ratio::RBig::try_from(x).unwrap()));
+            .map(|&x| Symbolic::number(dashu_ratio::RBig::try_from(x).unwrap()));
         let tree = self
             .algebra
-            .tree(&Expr::raw(expr.head().clone(), numbers.collect()));
+            .tree(&Symbolic::raw(expr.head().clone(), numbers.collect()));
         let model = &self.algebra.model;
         match tree.name().map(|name| name.binding) {
             Some(Binding::Unknown(_) | Binding::Family(_)) => {
@@ -119,7 +119,7 @@ fn compare(model: &Model, point: &[f64], random: &mut Rng) -> usize {
             continue;
         }
         let error = 1e-9 * size + 1e3 * all().map(|x| x.width()).fold(0.0, f64::max);
-        let check = |formula: &Expr, expected: Interval| {
+        let check = |formula: &Symbolic, expected: Interval| {
             let value = evaluator.value(&algebra.at_row(formula, &statement, row), &[]);
             let text = || algebra.formula(formula).map(|x| x.text);
             let close = (value - expected.mid()).abs() <= error;
@@ -255,7 +255,7 @@ fn formulas_read_as_a_person_would_write_them() {
                       let r = sqrt(a^2 + k^2)\nterm {} for i in 1..3";
         let algebra = Algebra::new(&Model::parse(&source.replace("{}", formula)).unwrap());
         let derive =
-            |expr: Expr, &j: &usize| algebra.derivative(&expr, &algebra.variable(j)).unwrap();
+            |expr: Symbolic, &j: &usize| algebra.derivative(&expr, &algebra.variable(j)).unwrap();
         let derivative = by.iter().fold(algebra.statements().remove(0).body, derive);
         assert_eq!(
             algebra.formula(&derivative).unwrap().text,

@@ -2,14 +2,14 @@
 
 use dashu_ratio::RBig;
 
-use super::expr::{Expr, Head};
+use super::expr::{Head, Symbolic};
 
 /// Larger expressions are left as they are: nobody reads them for their elegance.
 const LARGEST: usize = 400;
 /// A product is multiplied out only if that gives at most this many terms.
 const TERMS: usize = 16;
 
-impl Expr {
+impl Symbolic {
     /// Multiplies out or takes out common factors, wherever that shortens the expression.
     pub fn tidy(&self) -> Self {
         if self.size() > LARGEST {
@@ -31,7 +31,7 @@ impl Expr {
     }
 
     /// Writes `name` for `body` wherever it occurs, and a power of it for another power of a root.
-    pub(super) fn abbreviate(&self, body: &Expr, name: &Expr) -> Self {
+    pub(super) fn abbreviate(&self, body: &Symbolic, name: &Symbolic) -> Self {
         let ((base, exponent), (root_base, root)) = (self.split_exponent(), body.split_exponent());
         let is_root = root.as_number().is_some_and(|root| !root.is_int());
         let times = (is_root && base == root_base && exponent.as_integer().is_none())
@@ -45,7 +45,7 @@ impl Expr {
 }
 
 /// Roughly the number of symbols on the page.
-fn ink(expr: &Expr) -> usize {
+fn ink(expr: &Symbolic) -> usize {
     let own = match expr.head() {
         Head::Number(value) if *value == RBig::NEG_ONE => 0,
         Head::Product | Head::Power => 0,
@@ -55,7 +55,7 @@ fn ink(expr: &Expr) -> usize {
 }
 
 /// Multiplies out the sums among the factors of `term`.
-fn expand(term: &Expr) -> Expr {
+fn expand(term: &Symbolic) -> Symbolic {
     let count = term
         .factors()
         .iter()
@@ -63,9 +63,9 @@ fn expand(term: &Expr) -> Expr {
     if count == 1 || count > TERMS {
         return term.clone();
     }
-    let mut terms = vec![Expr::number(1)];
+    let mut terms = vec![Symbolic::number(1)];
     for factor in term.factors() {
-        let times = |term: &Expr| -> Vec<Expr> {
+        let times = |term: &Symbolic| -> Vec<Symbolic> {
             factor
                 .terms()
                 .iter()
@@ -74,11 +74,11 @@ fn expand(term: &Expr) -> Expr {
         };
         terms = terms.iter().flat_map(times).collect();
     }
-    Expr::sum(terms)
+    Symbolic::sum(terms)
 }
 
 /// Takes out of a sum the lowest power of each factor that all its terms have.
-fn factor(sum: &Expr) -> Option<Expr> {
+fn factor(sum: &Symbolic) -> Option<Symbolic> {
     let [first, _, ..] = sum.terms() else {
         return None;
     };
@@ -94,13 +94,13 @@ fn factor(sum: &Expr) -> Option<Expr> {
         })?;
         Some(base.power(&least))
     });
-    let mut common = Expr::product(lowest.collect::<Vec<_>>());
-    let divides = |term: &Expr| (term.split_coefficient().0 / &coefficient).is_int();
+    let mut common = Symbolic::product(lowest.collect::<Vec<_>>());
+    let divides = |term: &Symbolic| (term.split_coefficient().0 / &coefficient).is_int();
     if sum.terms().iter().all(divides) && coefficient != RBig::NEG_ONE {
         common = common.scaled(coefficient);
     }
-    let rest = Expr::sum(sum.terms().iter().map(|term| term.clone() / common.clone()));
-    let opened = Expr::sum(rest.terms().iter().map(expand));
+    let rest = Symbolic::sum(sum.terms().iter().map(|term| term.clone() / common.clone()));
+    let opened = Symbolic::sum(rest.terms().iter().map(expand));
     Some(
         common
             * if ink(&opened) < ink(&rest) {
@@ -112,8 +112,8 @@ fn factor(sum: &Expr) -> Option<Expr> {
 }
 
 /// The power in which `term` has the factor `base`.
-fn exponent_of(base: &Expr, term: &Expr) -> Option<Expr> {
-    let mut powers = term.factors().iter().map(Expr::split_exponent);
+fn exponent_of(base: &Symbolic, term: &Symbolic) -> Option<Symbolic> {
+    let mut powers = term.factors().iter().map(Symbolic::split_exponent);
     powers
         .find(|(other, _)| other == base)
         .map(|(_, exponent)| exponent)

@@ -99,6 +99,11 @@ pub(crate) fn shortest(value: f64) -> Option<RBig> {
     parse(&format!("{value:e}")).ok()
 }
 
+/// A numeral for `number`, or a fraction if there is none.
+pub(crate) fn or_fraction(number: &RBig) -> String {
+    write(number).unwrap_or_else(|| number.to_string())
+}
+
 /// A numeral for `number`, if its decimal expansion ends.
 pub(crate) fn write(number: &RBig) -> Option<String> {
     let twos = number.denominator().trailing_zeros().unwrap_or(0);

@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 use super::rational::{self, MAX_BITS, product, ratio, size};
 use super::refine::Folder;
 use super::value::Value::{Pi, Rational};
-use super::value::{Recipe, Value};
+use super::value::{Calculation, Value};
 use crate::arithmetic::Function;
 
 /// Why a constant expression has no value.
@@ -35,7 +35,7 @@ impl Folder {
         match a {
             Rational(a) => Rational(-a),
             Pi(a) => Pi(-a),
-            a => self.real(Recipe::Neg(a)),
+            a => self.real(Calculation::Neg(a)),
         }
     }
 
@@ -44,7 +44,7 @@ impl Folder {
             (Rational(a), Rational(b)) if fits(&a, &b) => Rational(a + b),
             (Pi(a), Pi(b)) if fits(&a, &b) => Value::pi_times(a + b),
             (zero, other) | (other, zero) if zero.is_zero() => other,
-            (a, b) => self.real(Recipe::Add(a, b)),
+            (a, b) => self.real(Calculation::Add(a, b)),
         }
     }
 
@@ -55,7 +55,7 @@ impl Folder {
             (a, b) if a == b => Value::ZERO,
             (a, b) if b.is_zero() => a,
             (a, b) if a.is_zero() => self.neg(b),
-            (a, b) => self.real(Recipe::Sub(a, b)),
+            (a, b) => self.real(Calculation::Sub(a, b)),
         }
     }
 
@@ -69,7 +69,7 @@ impl Folder {
             (a, b) if a.is_zero() || b.is_zero() => Value::ZERO,
             (one, other) | (other, one) if one.is_one() => other,
             (a, b) if a == b => self.powi(a, 2),
-            (a, b) => self.real(Recipe::Mul(a, b)),
+            (a, b) => self.real(Calculation::Mul(a, b)),
         }
     }
 
@@ -85,7 +85,7 @@ impl Folder {
             (Pi(a), Rational(b)) if fits(&a, &b) => Pi(a / b),
             (a, b) if a.is_zero() || b.is_one() => a,
             (a, b) if a == b => Value::ONE,
-            (a, b) => self.real(Recipe::Div(a, b)),
+            (a, b) => self.real(Calculation::Div(a, b)),
         }
     }
 
@@ -108,7 +108,7 @@ impl Folder {
         match self.compare(&a, &b) {
             Some(Less | Equal) => a,
             Some(Greater) => b,
-            None => self.real(Recipe::Min(a, b)),
+            None => self.real(Calculation::Min(a, b)),
         }
     }
 
@@ -116,7 +116,7 @@ impl Folder {
         match self.compare(&a, &b) {
             Some(Greater | Equal) => a,
             Some(Less) => b,
-            None => self.real(Recipe::Max(a, b)),
+            None => self.real(Calculation::Max(a, b)),
         }
     }
 
@@ -165,7 +165,7 @@ impl Folder {
         {
             return self.integer_power(Rational(root), exponent.numerator());
         }
-        Ok(self.real(Recipe::Pow(base, exponent)))
+        Ok(self.real(Calculation::Pow(base, exponent)))
     }
 
     fn integer_power(&mut self, base: Value, exponent: &IBig) -> Folded {
@@ -186,7 +186,7 @@ impl Folder {
         }
         let sign = self.require(&base, Ordering::is_ne, "it is a huge power of zero")?;
         let size = self.apply(Function::Abs, base)?;
-        let power = self.real(Recipe::Pow(size, Rational(exponent.clone().into())));
+        let power = self.real(Calculation::Pow(size, Rational(exponent.clone().into())));
         Ok(if sign == Less && exponent % 2_i8 != 0 {
             self.neg(power)
         } else {
@@ -198,7 +198,7 @@ impl Folder {
         match (exponent, base.argument_of(Function::Sqrt)) {
             (1, _) => base,
             (2, Some(square)) => square.clone(),
-            _ => self.real(Recipe::Powi(base, exponent)),
+            _ => self.real(Calculation::Powi(base, exponent)),
         }
     }
 
@@ -222,7 +222,7 @@ impl Folder {
             },
             (_, x) => x,
         };
-        let value = self.real(Recipe::Call(function, x));
+        let value = self.real(Calculation::Call(function, x));
         self.latest.insert(function, value.clone());
         Ok(value)
     }
@@ -285,7 +285,7 @@ impl Folder {
             return Ok(Value::ZERO);
         }
         if self.require(&x, Ordering::is_ne, POLE)? == Greater {
-            return Ok(self.real(Recipe::Lgamma(x)));
+            return Ok(self.real(Calculation::Lgamma(x)));
         }
         // The reflection formula: gamma(x) gamma(1 - x) = pi / sin(pi x).
         let sine = self.sin_pi(&x);
@@ -294,7 +294,7 @@ impl Folder {
         let product = self.div(Value::PI, size)?;
         let log = self.apply(Function::Log, product)?;
         let mirrored = self.sub(Value::ONE, x);
-        let other = self.real(Recipe::Lgamma(mirrored));
+        let other = self.real(Calculation::Lgamma(mirrored));
         Ok(self.sub(log, other))
     }
 

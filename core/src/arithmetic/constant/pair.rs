@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use dashu_ratio::RBig;
 
 use super::rational;
-use super::value::{Recipe, Value};
+use super::value::{Calculation, Value};
 use crate::arithmetic::{Function, Interval};
 
 /// The numbers `head + t`, for `t` in `tail`.
@@ -60,35 +60,35 @@ impl Pair {
         self.tail + self.head
     }
 
-    /// Follows a value's recipe, if it has only the common operations. `work` counts microseconds.
+    /// Repeats a calculation, if it has only the common operations. `work` counts microseconds.
     pub fn of(value: &Value, work: &mut usize) -> Option<Self> {
-        let recipe = match value {
+        let calculation = match value {
             Value::Rational(number) => return Self::rational(number),
             Value::Pi(multiple) => return Some(PI * Self::rational(multiple)?),
-            Value::Real(real) => real.recipe.as_ref()?,
+            Value::Real(real) => real.calculation.as_ref()?,
         };
-        *work += if matches!(recipe, Recipe::Call(..) | Recipe::Pow(..)) {
+        *work += if matches!(calculation, Calculation::Call(..) | Calculation::Pow(..)) {
             2
         } else {
             1
         };
         let mut of = |value| Self::of(value, work);
-        let result = match recipe {
-            Recipe::Add(a, b) => of(a)? + of(b)?,
-            Recipe::Sub(a, b) => of(a)? - of(b)?,
-            Recipe::Mul(a, b) => of(a)? * of(b)?,
-            Recipe::Div(a, b) => of(a)? / of(b)?,
-            Recipe::Neg(a) => -of(a)?,
-            Recipe::Powi(a, exponent @ 1..=8) => {
+        let result = match calculation {
+            Calculation::Add(a, b) => of(a)? + of(b)?,
+            Calculation::Sub(a, b) => of(a)? - of(b)?,
+            Calculation::Mul(a, b) => of(a)? * of(b)?,
+            Calculation::Div(a, b) => of(a)? / of(b)?,
+            Calculation::Neg(a) => -of(a)?,
+            Calculation::Powi(a, exponent @ 1..=8) => {
                 std::iter::repeat_n(of(a)?, *exponent as usize).reduce(Mul::mul)?
             }
-            Recipe::Pow(a, b) => (of(a)?.ln()? * of(b)?).exp()?,
-            Recipe::Call(Function::Sqrt, a) => of(a)?.sqrt()?,
-            Recipe::Call(Function::Exp, a) => of(a)?.exp()?,
-            Recipe::Call(Function::Log, a) => of(a)?.ln()?,
-            Recipe::Call(Function::Sin, a) => of(a)?.sine(0)?,
-            Recipe::Call(Function::Cos, a) => of(a)?.sine(1)?,
-            Recipe::Call(Function::Atan, a) => of(a)?.atan()?,
+            Calculation::Pow(a, b) => (of(a)?.ln()? * of(b)?).exp()?,
+            Calculation::Call(Function::Sqrt, a) => of(a)?.sqrt()?,
+            Calculation::Call(Function::Exp, a) => of(a)?.exp()?,
+            Calculation::Call(Function::Log, a) => of(a)?.ln()?,
+            Calculation::Call(Function::Sin, a) => of(a)?.sine(0)?,
+            Calculation::Call(Function::Cos, a) => of(a)?.sine(1)?,
+            Calculation::Call(Function::Atan, a) => of(a)?.atan()?,
             _ => return None,
         };
         result.enclosure().is_bounded().then_some(result)

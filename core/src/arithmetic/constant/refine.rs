@@ -9,14 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::ball::{Ball, Precision};
 use super::pair::Pair;
-use super::value::{Digest, Real, Recipe, Value};
+use super::value::{Calculation, Digest, Real, Value};
 use super::{Constant, Identity, gamma};
 use crate::arithmetic::{Function, Interval};
 
 /// The precisions that are tried in turn.
 const PRECISIONS: [usize; 3] = [120, 500, 2500];
 
-/// Larger recipes are replaced by their value, which bounds their memory and all recursion on them.
+/// A larger calculation is replaced by its value, which bounds its memory and all recursion on it.
 const MAX_SIZE: u32 = 100;
 
 /// Why multiple precision is wanted. Each purpose has its own allowance of effort, so that
@@ -46,7 +46,7 @@ pub(crate) struct Folder {
     purpose: Purpose,
     /// The results of that work, since the same formula tends to come again.
     refined: FxHashMap<Digest, Constant>,
-    recipes: usize,
+    calculations: usize,
     /// The last inexact value of each function.
     pub(super) latest: FxHashMap<Function, Value>,
     contradicted: bool,
@@ -134,8 +134,8 @@ impl Folder {
     }
 
     /// How many inexact values were made so far.
-    pub fn recipes(&self) -> usize {
-        self.recipes
+    pub fn calculations(&self) -> usize {
+        self.calculations
     }
 
     /// How the value compares with zero, if that can be decided.
@@ -156,10 +156,10 @@ impl Folder {
         })
     }
 
-    /// The value that `recipe` describes, which must be defined.
-    pub(super) fn real(&mut self, recipe: Recipe) -> Value {
-        self.recipes += 1;
-        let mut real = Real::new(recipe);
+    /// The value that `calculation` describes, which must be defined.
+    pub(super) fn real(&mut self, calculation: Calculation) -> Value {
+        self.calculations += 1;
+        let mut real = Real::new(calculation);
         // It is defined, so it is some real number.
         real.enclosure = self.common(real.enclosure, Interval::ENTIRE);
         if real.enclosure.is_point() {
@@ -175,7 +175,7 @@ impl Folder {
             }
             let precise = Mutex::new(ball.map(|ball| Box::new((usize::MAX, Some(ball)))));
             real = Real {
-                recipe: None,
+                calculation: None,
                 size: 0,
                 precise,
                 ..real
@@ -206,16 +206,16 @@ impl Folder {
         }
     }
 
-    /// Results are remembered, since recipes share their operands.
+    /// Results are remembered, since calculations share their operands.
     fn ball_of(&mut self, real: &Real, bits: usize) -> Option<Ball> {
         let mut known = real.precise.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, ball)) = known.as_deref().filter(|(had, _)| *had >= bits) {
             return ball.clone();
         }
         let computed = real
-            .recipe
+            .calculation
             .as_ref()
-            .and_then(|recipe| self.follow(recipe, bits));
+            .and_then(|calculation| self.follow(calculation, bits));
         // Doubles share no code with balls, so each step is checked against them.
         if let Some((tight, _)) = computed.as_ref().and_then(Ball::to_doubles) {
             self.common(real.enclosure, tight);
@@ -225,18 +225,18 @@ impl Folder {
         ball
     }
 
-    fn follow(&mut self, recipe: &Recipe, bits: usize) -> Option<Ball> {
-        let (first, second, cost) = match recipe {
-            Recipe::Add(a, b)
-            | Recipe::Sub(a, b)
-            | Recipe::Mul(a, b)
-            | Recipe::Div(a, b)
-            | Recipe::Min(a, b)
-            | Recipe::Max(a, b) => (a, b, 1),
-            Recipe::Pow(a, b) => (a, b, 40),
-            Recipe::Neg(a) | Recipe::Powi(a, _) => (a, &Value::ZERO, 2),
-            Recipe::Call(_, a) => (a, &Value::ZERO, 20),
-            Recipe::Lgamma(a) => (a, &Value::ZERO, 100),
+    fn follow(&mut self, calculation: &Calculation, bits: usize) -> Option<Ball> {
+        let (first, second, cost) = match calculation {
+            Calculation::Add(a, b)
+            | Calculation::Sub(a, b)
+            | Calculation::Mul(a, b)
+            | Calculation::Div(a, b)
+            | Calculation::Min(a, b)
+            | Calculation::Max(a, b) => (a, b, 1),
+            Calculation::Pow(a, b) => (a, b, 40),
+            Calculation::Neg(a) | Calculation::Powi(a, _) => (a, &Value::ZERO, 2),
+            Calculation::Call(_, a) => (a, &Value::ZERO, 20),
+            Calculation::Lgamma(a) => (a, &Value::ZERO, 100),
         };
         self.effort[self.purpose as usize] += cost * bits.div_ceil(128).pow(2);
         let (a, b) = (self.ball(first, bits)?, self.ball(second, bits)?);
@@ -244,21 +244,21 @@ impl Folder {
             bits,
             cache: &mut self.cache,
         };
-        match recipe {
-            Recipe::Add(..) => precision.add(&a, &b),
-            Recipe::Sub(..) => precision.sub(&a, &b),
-            Recipe::Mul(..) => precision.mul(&a, &b),
-            Recipe::Div(..) => precision.div(&a, &b),
-            Recipe::Min(..) => Some(a.min(&b)),
-            Recipe::Max(..) => Some(a.neg().min(&b.neg()).neg()),
-            Recipe::Neg(_) => Some(a.neg()),
-            Recipe::Powi(_, exponent) => precision.powi(&a, *exponent),
-            Recipe::Pow(..) => {
+        match calculation {
+            Calculation::Add(..) => precision.add(&a, &b),
+            Calculation::Sub(..) => precision.sub(&a, &b),
+            Calculation::Mul(..) => precision.mul(&a, &b),
+            Calculation::Div(..) => precision.div(&a, &b),
+            Calculation::Min(..) => Some(a.min(&b)),
+            Calculation::Max(..) => Some(a.neg().min(&b.neg()).neg()),
+            Calculation::Neg(_) => Some(a.neg()),
+            Calculation::Powi(_, exponent) => precision.powi(&a, *exponent),
+            Calculation::Pow(..) => {
                 let log = precision.apply(Function::Log, &a)?;
                 precision.apply(Function::Exp, &precision.mul(&b, &log)?)
             }
-            Recipe::Call(function, _) => precision.apply(*function, &a),
-            Recipe::Lgamma(_) => gamma::in_balls(&mut precision, &a, first.enclosure()),
+            Calculation::Call(function, _) => precision.apply(*function, &a),
+            Calculation::Lgamma(_) => gamma::in_balls(&mut precision, &a, first.enclosure()),
         }
     }
 }
@@ -328,7 +328,7 @@ mod tests {
     #[test]
     fn enclosures_that_contradict_each_other_give_no_constant() {
         let sine_within = |lo, hi| {
-            let mut real = Real::new(Recipe::Call(Function::Sin, Value::ONE));
+            let mut real = Real::new(Calculation::Call(Function::Sin, Value::ONE));
             real.enclosure = Interval::new(lo, hi);
             Value::Real(Arc::new(real))
         };

@@ -1,4 +1,4 @@
-//! A constant while it is being folded: a rational, a multiple of pi, or the recipe for a real.
+//! A constant while it is being folded: a rational, a multiple of pi, or a calculation of a real.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
@@ -18,24 +18,24 @@ pub(crate) enum Value {
     Real(Arc<Real>),
 }
 
-/// A number that is known by its recipe.
+/// A number that is known by its calculation.
 #[derive(Debug)]
 pub(crate) struct Real {
-    pub(super) recipe: Option<Recipe>,
-    /// What the recipe gives in double intervals.
+    pub(super) calculation: Option<Calculation>,
+    /// What the calculation gives in double intervals.
     pub(super) enclosure: Interval,
     pub(super) digest: Digest,
-    /// The recipes from this one down, counted as a tree.
+    /// The calculations from this one down, counted as a tree.
     pub(super) size: u32,
     /// The best multiple-precision enclosure so far.
-    pub(super) precise: Mutex<Option<Box<Attempt>>>,
+    pub(super) precise: Mutex<Option<Box<Refinement>>>,
 }
 
 /// A precision, and the enclosure that it gave, if any.
-type Attempt = (usize, Option<Ball>);
+type Refinement = (usize, Option<Ball>);
 
 #[derive(Debug, Hash)]
-pub(super) enum Recipe {
+pub(super) enum Calculation {
     Add(Value, Value),
     Sub(Value, Value),
     Mul(Value, Value),
@@ -81,18 +81,18 @@ impl Hash for Real {
 }
 
 impl Real {
-    pub(super) fn new(recipe: Recipe) -> Self {
+    pub(super) fn new(calculation: Calculation) -> Self {
         Self {
-            enclosure: recipe.enclosure(),
-            digest: Digest::of(&recipe),
-            size: recipe.size() + 1,
-            recipe: Some(recipe),
+            enclosure: calculation.enclosure(),
+            digest: Digest::of(&calculation),
+            size: calculation.size() + 1,
+            calculation: Some(calculation),
             precise: Mutex::new(None),
         }
     }
 }
 
-impl Recipe {
+impl Calculation {
     fn enclosure(&self) -> Interval {
         match self {
             Self::Add(a, b) => a.enclosure() + b.enclosure(),
@@ -178,8 +178,8 @@ impl Value {
     /// The argument, if this is a call of `function`.
     pub(super) fn argument_of(&self, function: Function) -> Option<&Value> {
         let Self::Real(real) = self else { return None };
-        match &real.recipe {
-            Some(Recipe::Call(called, argument)) if *called == function => Some(argument),
+        match &real.calculation {
+            Some(Calculation::Call(called, argument)) if *called == function => Some(argument),
             _ => None,
         }
     }

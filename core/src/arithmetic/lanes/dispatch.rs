@@ -17,9 +17,9 @@ pub(crate) fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     if !cfg!(target_feature = "avx512f") {
         match *x86::LEVEL {
             // SAFETY: each level is chosen only if the processor has its features.
-            x86::Level::Avx512 => return unsafe { work.for_avx512() },
-            x86::Level::Avx2 => return unsafe { work.for_avx2() },
-            x86::Level::Baseline => {}
+            x86::InstructionSet::Avx512 => return unsafe { work.for_avx512() },
+            x86::InstructionSet::Avx2 => return unsafe { work.for_avx2() },
+            x86::InstructionSet::Baseline => {}
         }
     }
     work.for_baseline()
@@ -54,19 +54,19 @@ mod x86 {
     use std::sync::LazyLock;
 
     #[derive(Clone, Copy)]
-    pub enum Level {
+    pub enum InstructionSet {
         Baseline,
         Avx2,
         Avx512,
     }
 
-    pub static LEVEL: LazyLock<Level> = LazyLock::new(|| {
+    pub static LEVEL: LazyLock<InstructionSet> = LazyLock::new(|| {
         if !(has!("avx2") && has!("fma")) {
-            Level::Baseline
+            InstructionSet::Baseline
         } else if has!("avx512f") && has!("avx512dq") && has!("avx512vl") && has!("avx512bw") {
-            Level::Avx512
+            InstructionSet::Avx512
         } else {
-            Level::Avx2
+            InstructionSet::Avx2
         }
     });
 }

@@ -28,7 +28,7 @@ pub(crate) struct Points {
 
 /// The rows of a block that the lanes hold.
 #[derive(Clone, Copy)]
-enum Rows<'a> {
+enum LaneRows<'a> {
     /// The chunks must come in order, since those after the first reuse its shared nodes.
     Chunk(usize),
     /// Up to eight rows; the last one fills the spare lanes.
@@ -45,7 +45,7 @@ impl Points {
         self.prepare(packed);
         for block in &packed.blocks {
             for chunk in 0..block.chunks {
-                self.forward::<false>(block, Rows::Chunk(chunk), x);
+                self.forward::<false>(block, LaneRows::Chunk(chunk), x);
                 self.store_values(block, chunk, out);
             }
         }
@@ -61,7 +61,7 @@ impl Points {
                 let mut undefined = Mask::NONE;
                 for block in &packed.blocks {
                     for chunk in 0..block.chunks {
-                        self.forward::<false>(block, Rows::Chunk(chunk), x);
+                        self.forward::<false>(block, LaneRows::Chunk(chunk), x);
                         for output in &block.outputs {
                             let value = self.nodes[output.node as usize][0];
                             undefined = undefined | !value.eq(value);
@@ -94,7 +94,7 @@ impl Points {
             // How many outputs share a sweep.
             let together = if block.height == 1 { WIDTH } else { 1 };
             for chunk in 0..block.chunks {
-                self.forward::<true>(block, Rows::Chunk(chunk), x);
+                self.forward::<true>(block, LaneRows::Chunk(chunk), x);
                 self.store_values(block, chunk, values);
                 for (group, outputs) in block.outputs.chunks(together).enumerate() {
                     for (lane, output) in outputs.iter().enumerate() {
@@ -163,7 +163,7 @@ impl Points {
         stop: &dyn Fn() -> bool,
     ) {
         let n = x.len();
-        self.forward::<true>(block, Rows::Chunk(0), x);
+        self.forward::<true>(block, LaneRows::Chunk(0), x);
         for &(place, weight) in terms {
             self.adjoints[block.outputs[place.output as usize].node as usize] +=
                 Lanes::splat(weight);
@@ -191,7 +191,7 @@ impl Points {
         terms: &[(Place, f64)],
         out: &mut [f64],
     ) {
-        self.forward::<true>(block, Rows::Picked(terms), x);
+        self.forward::<true>(block, LaneRows::Picked(terms), x);
         for (lane, &(place, weight)) in terms.iter().enumerate() {
             self.adjoints[block.outputs[place.output as usize].node as usize].0[lane] = weight;
         }
@@ -226,9 +226,9 @@ impl Points {
 
     /// Computes the values, and with `SLOPES` the partial derivatives too.
     #[inline(never)]
-    fn forward<const SLOPES: bool>(&mut self, block: &PackedBlock, rows: Rows, x: &[f64]) {
+    fn forward<const SLOPES: bool>(&mut self, block: &PackedBlock, rows: LaneRows, x: &[f64]) {
         let nodes = &mut self.nodes[..];
-        let again = matches!(rows, Rows::Chunk(1..));
+        let again = matches!(rows, LaneRows::Chunk(1..));
         dispatch(
             #[inline(always)]
             move || {
@@ -341,7 +341,7 @@ fn pass_down(
     }
 }
 
-impl Rows<'_> {
+impl LaneRows<'_> {
     #[inline(always)]
     fn constant(self, block: &PackedBlock, column: u32) -> Lanes {
         match self {

@@ -1,11 +1,10 @@
 //! The grammar of `data ... from`, which reads its file at once.
 
-use super::error::Result;
 use super::lexer::Token;
-use super::limits;
 use super::parser::Parser;
-use super::sources::{Origin, Sources};
+use super::sources::{ListOrigin, Sources};
 use super::tree::{Form, List, Name};
+use crate::input::message::{Result, limits};
 use crate::input::table::{self, Choice, Column, Mark, Request};
 
 impl<'a> Parser<'a> {
@@ -38,7 +37,7 @@ impl<'a> Parser<'a> {
         let mut forms = Vec::new();
         for (name, numbers) in names.into_iter().zip(read) {
             self.count_data(&numbers.values, &span)?;
-            let origin = Origin {
+            let origin = ListOrigin {
                 file: file.clone(),
                 sentence: numbers.origin,
             };

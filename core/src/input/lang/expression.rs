@@ -2,12 +2,11 @@
 
 use dashu_ratio::RBig;
 
-use super::error::Result;
 use super::lexer::{Token, lower_superscript};
-use super::limits;
 use super::parser::Parser;
-use super::tree::{Clause, Expr, Fold, Kind, Name, Part};
+use super::tree::{Clause, Expr, Fold, Kind, Link, Name};
 use crate::arithmetic::constant::decimal::{self, BadNumeral, MAX_DIGITS};
+use crate::input::message::{Result, limits};
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
@@ -20,7 +19,7 @@ impl Parser<'_> {
     fn chain(
         &mut self,
         [operator, inverse]: [&str; 2],
-        join: fn(Vec<Part>) -> Kind,
+        join: fn(Vec<Link>) -> Kind,
         operand: fn(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
         let start = self.range.start;
@@ -29,14 +28,14 @@ impl Parser<'_> {
             return Ok(first);
         }
         let mut parts = Vec::with_capacity(2);
-        parts.push(Part {
+        parts.push(Link {
             inverse: false,
             expr: first,
         });
         while self.at(operator) || self.at(inverse) {
             let inverse = self.at(inverse);
             self.advance();
-            parts.push(Part {
+            parts.push(Link {
                 inverse,
                 expr: operand(self)?,
             });

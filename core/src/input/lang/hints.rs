@@ -1,29 +1,11 @@
 //! Advice for the mistakes that people make, above all with habits from Python and from paper.
 
-use super::error::{ModelError, clip};
 use super::functions;
 use super::lexer::Token;
 use super::parser::Parser;
 use super::statement::KEYWORDS;
 use super::tree::Name;
-
-/// The candidate that `typed` is most likely a slip for.
-pub(crate) fn closest<'a>(
-    typed: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let lower = typed.to_lowercase();
-    let allowed = (typed.chars().count() + 1) / 3;
-    let short = |candidate: &&str| candidate.len().max(typed.len()) <= 100;
-    let scored = candidates
-        .into_iter()
-        .filter(short)
-        .map(|c| (strsim::osa_distance(&lower, &c.to_lowercase()), c));
-    scored
-        .filter(|(distance, _)| *distance <= allowed)
-        .min_by_key(|pair| pair.0)
-        .map(|pair| pair.1)
-}
+use crate::input::message::{ModelError, clip, closest};
 
 /// Advice for a name that other languages know.
 pub(super) fn foreign_name(name: &str) -> Option<&'static str> {

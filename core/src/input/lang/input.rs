@@ -46,7 +46,7 @@ impl Input {
     /// The lines of `text`, each with its end: LF, CR, CR LF, VT, FF, NEL, U+2028 or U+2029. The
     /// last line has no end, and may be empty.
     pub fn lines(text: &str) -> impl Iterator<Item = &str> {
-        super::lexer::lines(text)
+        crate::input::message::lines(text)
     }
 
     /// Whether a bracket is open at the end of `text`, so that it goes on in the next line.

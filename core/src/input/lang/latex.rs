@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::print::{Level, entries, joined, level, starts_with_minus};
-use super::tree::{Builtin, Clause, Expr, Fold, Form, Kind, Part, Rows, Unknowns};
+use super::tree::{Builtin, Clause, Expr, Fold, Form, Kind, Link, RowKind, Unknowns};
 use crate::arithmetic::Function;
 use crate::arithmetic::constant::decimal;
 
@@ -187,8 +187,8 @@ fn following(tree: &Expr) -> String {
     }
 }
 
-fn sum(parts: &[Part]) -> String {
-    let write = |(position, part): (usize, &Part)| match (position, part.inverse) {
+fn sum(parts: &[Link]) -> String {
+    let write = |(position, part): (usize, &Link)| match (position, part.inverse) {
         (0, false) => expr(&part.expr),
         (0, true) => format!("-{}", following(&part.expr)),
         (_, false) => format!(" + {}", following(&part.expr)),
@@ -202,14 +202,14 @@ fn sum(parts: &[Part]) -> String {
 }
 
 /// Each run of divisors makes a fraction with the factors just before it: `a*b/c*d` is (ab/c) d.
-fn product(parts: &[Part]) -> String {
+fn product(parts: &[Link]) -> String {
     let mut pieces = Vec::new();
     for run in parts.chunk_by(|before, part| part.inverse || !before.inverse) {
         let (top, bottom) = run.split_at(run.iter().take_while(|part| !part.inverse).count());
         pieces.push(if bottom.is_empty() {
             factors(top, pieces.is_empty())
         } else {
-            let side = |side: &[Part]| match side {
+            let side = |side: &[Link]| match side {
                 [only] => expr(&only.expr),
                 _ => factors(side, true),
             };
@@ -219,8 +219,8 @@ fn product(parts: &[Part]) -> String {
     side_by_side(pieces)
 }
 
-fn factors(parts: &[Part], leading: bool) -> String {
-    let write = |(position, Part { expr: factor, .. }): (usize, &Part)| {
+fn factors(parts: &[Link], leading: bool) -> String {
+    let write = |(position, Link { expr: factor, .. }): (usize, &Link)| {
         // A sum sign would seem to reach over the factors after it.
         let reaches = matches!(factor.kind, Kind::Fold(..)) && position + 1 < parts.len();
         match factor.kind {
@@ -292,10 +292,10 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
         }
         Form::Rows(rows, clauses) => {
             let formula = match rows {
-                Rows::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
-                Rows::Term(inner) => expr(inner),
-                Rows::AtMost(left, right) => format!("{} \\le {}", expr(left), expr(right)),
-                Rows::AtLeast(left, right) => format!("{} \\ge {}", expr(left), expr(right)),
+                RowKind::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
+                RowKind::Term(inner) => expr(inner),
+                RowKind::AtMost(left, right) => format!("{} \\le {}", expr(left), expr(right)),
+                RowKind::AtLeast(left, right) => format!("{} \\ge {}", expr(left), expr(right)),
             };
             let range = |c: &Clause| {
                 format!(

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::input::message::{is_line_end, limits};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token {
     Name,
@@ -66,33 +68,8 @@ pub(super) fn continues_name(c: char) -> bool {
 
 /// Whether `text` could be the name of an unknown or a list.
 pub(crate) fn is_name(text: &str) -> bool {
-    let short = text.chars().nth(super::limits::NAME).is_none();
+    let short = text.chars().nth(limits::NAME).is_none();
     short && text.starts_with(starts_name) && text.chars().all(continues_name)
-}
-
-/// The characters after which Unicode demands a new line: LF, VT, FF, CR, NEL, LS and PS.
-fn is_line_end(c: char) -> bool {
-    matches!(c, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
-}
-
-/// The lines of `text`, each with its end. CR LF is one end. The last line has none, and may be empty.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
-    let mut unread = Some(text);
-    std::iter::from_fn(move || {
-        let text = unread.take()?;
-        let Some((at, end)) = text.match_indices(is_line_end).next() else {
-            return Some(text);
-        };
-        let (line, rest) =
-            text.split_at(at + end.len() + usize::from(text[at..].starts_with("\r\n")));
-        unread = Some(rest);
-        Some(line)
-    })
-}
-
-/// The text with LF for each line end.
-pub(crate) fn with_line_feeds(text: &str) -> String {
-    text.replace("\r\n", "\n").replace(is_line_end, "\n")
 }
 
 fn is_blank(c: char) -> bool {

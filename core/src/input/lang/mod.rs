@@ -1,14 +1,12 @@
 //! The model language: from text to a resolved syntax tree, and back to text or LaTeX.
 
 mod columns;
-pub(crate) mod error;
 mod expression;
 mod functions;
-pub(crate) mod hints;
+mod hints;
 mod input;
 pub(crate) mod latex;
 pub(crate) mod lexer;
-pub(crate) mod limits;
 pub(crate) mod parser;
 pub(crate) mod print;
 pub(crate) mod resolve;
@@ -16,7 +14,6 @@ pub(crate) mod sources;
 pub(crate) mod statement;
 pub(crate) mod tree;
 
-pub use error::ModelError;
 pub use input::Input;
 pub use print::Formula;
 pub use sources::Sources;

@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::error::{Document, ModelError, Result, Span, clip};
 use super::lexer::{Lexer, Token};
-use super::limits::{self, grouped};
 use super::sources::Sources;
 use super::tree::{Binding, Expr, Name, Statement};
+use crate::input::message::{Document, ModelError, Result, Span, clip, grouped, limits};
 
 /// A new interval for unknowns, as in `a, b in [0, 1]` or `x[2] = 3`.
 pub(crate) struct RegionChange {

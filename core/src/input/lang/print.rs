@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::tree::{Clause, Expr, Form, Kind, List, Part, Rows, Unknowns};
+use super::tree::{Clause, Expr, Form, Kind, Link, List, RowKind, Unknowns};
 use crate::arithmetic::constant::decimal;
 
 /// A piece of mathematics, for a terminal and for typesetting.
@@ -59,14 +59,10 @@ pub(super) fn starts_with_minus(expr: &Expr) -> bool {
     }
 }
 
-pub(crate) fn number(number: &RBig) -> String {
-    decimal::write(number).unwrap_or_else(|| number.to_string())
-}
-
 /// The expression as a user would type it.
 pub(crate) fn text(expr: &Expr) -> String {
     match &expr.kind {
-        Kind::Number(value) => number(value),
+        Kind::Number(value) => decimal::or_fraction(value),
         Kind::Pi => "pi".into(),
         Kind::Verbatim(formula) => formula.text.clone(),
         Kind::Name(name) => name.text.to_string(),
@@ -117,8 +113,8 @@ fn following(expr: &Expr, least: Level) -> String {
 }
 
 /// `operators` holds the plain and the inverse operator, for the first part and for later ones.
-fn chain(parts: &[Part], empty: &str, operators: [[&str; 2]; 2], least: Level) -> String {
-    let write = |(position, part): (usize, &Part)| match operators[position.min(1)]
+fn chain(parts: &[Link], empty: &str, operators: [[&str; 2]; 2], least: Level) -> String {
+    let write = |(position, part): (usize, &Link)| match operators[position.min(1)]
         [usize::from(part.inverse)]
     {
         "" => bracketed(&part.expr, least),
@@ -200,12 +196,12 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
         }
         Form::Rows(rows, ranges) => {
             let formula = match rows {
-                Rows::Residual(expr) => format!("residual {}", text(expr)),
-                Rows::Term(expr) => format!("term {}", text(expr)),
-                Rows::AtMost(left, right) => {
+                RowKind::Residual(expr) => format!("residual {}", text(expr)),
+                RowKind::Term(expr) => format!("term {}", text(expr)),
+                RowKind::AtMost(left, right) => {
                     format!("constraint {} <= {}", text(left), text(right))
                 }
-                Rows::AtLeast(left, right) => {
+                RowKind::AtLeast(left, right) => {
                     format!("constraint {} >= {}", text(left), text(right))
                 }
             };

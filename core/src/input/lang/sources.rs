@@ -3,11 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::error::{ModelError, Result, Span, clip};
 use super::lexer::is_name;
-use super::limits;
 use super::tree::{Form, List, Name, Statement};
 use crate::arithmetic::constant::decimal;
+use crate::input::message::{ModelError, Result, Span, clip, limits};
 
 /// The directory of a model's data files, and lists that a program gives it.
 ///
@@ -27,12 +26,12 @@ pub struct Sources {
 
 /// The file that a list was read from. It displays as a sentence on what was read.
 #[derive(Debug)]
-pub(crate) struct Origin {
+pub(crate) struct ListOrigin {
     pub file: PathBuf,
     pub sentence: String,
 }
 
-impl fmt::Display for Origin {
+impl fmt::Display for ListOrigin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.sentence)
     }

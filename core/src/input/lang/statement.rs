@@ -2,12 +2,11 @@
 
 use dashu_ratio::RBig;
 
-use super::error::{Result, Span};
 use super::lexer::Token;
-use super::limits::{self, grouped};
 use super::parser::{Parser, RegionChange};
 use super::sources::Sources;
-use super::tree::{Expr, Form, Kind, List, Rows, Statement, Unknowns};
+use super::tree::{Expr, Form, Kind, List, RowKind, Statement, Unknowns};
+use crate::input::message::{Result, Span, grouped, limits};
 
 /// The words that begin a statement, each with an example.
 pub(crate) const KEYWORDS: [(&str, &str); 8] = [
@@ -92,8 +91,8 @@ impl Parser<'_> {
                 Form::Const(name, self.expression()?)
             }
             "let" => self.definition()?,
-            "residual" => Form::Rows(Rows::Residual(self.row()?), self.clauses()?),
-            "term" => Form::Rows(Rows::Term(self.row()?), self.clauses()?),
+            "residual" => Form::Rows(RowKind::Residual(self.row()?), self.clauses()?),
+            "term" => Form::Rows(RowKind::Term(self.row()?), self.clauses()?),
             "constraint" => Form::Rows(self.inequality()?, self.clauses()?),
             _ => Form::Start(self.list(Self::assignment)?),
         })
@@ -187,11 +186,11 @@ impl Parser<'_> {
         Ok(expr)
     }
 
-    fn inequality(&mut self) -> Result<Rows> {
+    fn inequality(&mut self) -> Result<RowKind> {
         let left = self.expression()?;
         let relation = match self.token {
-            Token::Symbol("<=") => Rows::AtMost,
-            Token::Symbol(">=") => Rows::AtLeast,
+            Token::Symbol("<=") => RowKind::AtMost,
+            Token::Symbol(">=") => RowKind::AtLeast,
             Token::Symbol("=") => {
                 return Err(self
                     .here()

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
-use super::error::Span;
 use super::lexer::continues_name;
 use super::print::Formula;
 use crate::arithmetic::Function;
+use crate::input::message::Span;
 
 /// The statements of a model, with every name resolved.
 #[derive(Clone, Debug, Default)]
@@ -79,9 +79,9 @@ pub(crate) enum Kind {
     Apply(Builtin, Vec<Expr>),
     Neg(Box<Expr>),
     /// `a - b + c`: `inverse` marks what is subtracted.
-    Sum(Vec<Part>),
+    Sum(Vec<Link>),
     /// `a / b * c`: `inverse` marks the divisors.
-    Product(Vec<Part>),
+    Product(Vec<Link>),
     Power(Box<Expr>, Box<Expr>),
     /// `sum(body for j in a..b)` and its kin. Earlier clauses are the outer loops.
     Fold(Fold, Box<Expr>, Vec<Clause>),
@@ -89,7 +89,7 @@ pub(crate) enum Kind {
 
 /// One operand of a sum or product.
 #[derive(Clone, Debug)]
-pub(crate) struct Part {
+pub(crate) struct Link {
     pub inverse: bool,
     pub expr: Expr,
 }
@@ -135,7 +135,7 @@ pub(crate) enum Form {
     Data(Name, List),
     /// The name, the parameters (none for a named expression) and the body.
     Let(Name, Vec<Name>, Expr),
-    Rows(Rows, Vec<Clause>),
+    Rows(RowKind, Vec<Clause>),
     /// Pairs of an unknown and its first guess.
     Start(Vec<[Expr; 2]>),
 }
@@ -151,13 +151,13 @@ pub(crate) struct Unknowns {
 #[derive(Clone, Debug)]
 pub(crate) enum List {
     /// Plain numbers, with their origin if they came from a file.
-    Numbers(Arc<[RBig]>, Option<Arc<super::sources::Origin>>),
+    Numbers(Arc<[RBig]>, Option<Arc<super::sources::ListOrigin>>),
     Expressions(Vec<Expr>),
 }
 
 /// The formula of a statement that makes rows.
 #[derive(Clone, Debug)]
-pub(crate) enum Rows {
+pub(crate) enum RowKind {
     Residual(Expr),
     Term(Expr),
     /// `left <= right`, whose row is `left - right`.
@@ -388,8 +388,10 @@ impl Form {
             Self::Data(_, List::Expressions(entries)) => entries.iter().collect(),
             Self::Rows(rows, clauses) => {
                 let sides = match rows {
-                    Rows::Residual(expr) | Rows::Term(expr) => vec![expr],
-                    Rows::AtMost(left, right) | Rows::AtLeast(left, right) => vec![left, right],
+                    RowKind::Residual(expr) | RowKind::Term(expr) => vec![expr],
+                    RowKind::AtMost(left, right) | RowKind::AtLeast(left, right) => {
+                        vec![left, right]
+                    }
                 };
                 sides
                     .into_iter()
@@ -401,13 +403,13 @@ impl Form {
     }
 }
 
-impl Rows {
+impl RowKind {
     /// The expression whose value is the row's.
     pub fn expression(&self) -> Expr {
         match self {
             Self::Residual(expr) | Self::Term(expr) => expr.clone(),
             Self::AtMost(small, large) | Self::AtLeast(large, small) => {
-                let part = |inverse, expr: &Expr| Part {
+                let part = |inverse, expr: &Expr| Link {
                     inverse,
                     expr: expr.clone(),
                 };

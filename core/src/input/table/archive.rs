@@ -5,8 +5,7 @@ use std::io::{self, BufReader, Cursor, Read};
 use quick_xml::events::{BytesStart, Event};
 
 use super::Request;
-use crate::input::lang::error::{ModelError, Result, clip};
-use crate::input::lang::limits::{self, grouped};
+use crate::input::message::{ModelError, Result, clip, grouped, limits};
 
 pub(super) enum Archive {
     Xlsx {

@@ -7,8 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Remark;
 use super::lines::remark;
-use crate::input::lang::error::clip;
-use crate::input::lang::lexer::with_line_feeds;
+use crate::input::message::{clip, with_line_feeds};
 
 pub(super) struct Decoded {
     pub text: String,

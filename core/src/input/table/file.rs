@@ -6,8 +6,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use crate::input::lang::error::{ModelError, Result};
-use crate::input::lang::limits::FILE_BYTES;
+use crate::input::message::{ModelError, Result, closest, limits::FILE_BYTES};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 /// The containers of xlsx and ods, and of xls.
@@ -81,10 +80,7 @@ fn not_found(path: &Path) -> ModelError {
     let names: Vec<String> = entries
         .map(|entry| entry.file_name().to_string_lossy().into_owned())
         .collect();
-    match crate::input::lang::hints::closest(
-        &name.to_string_lossy(),
-        names.iter().map(String::as_str),
-    ) {
+    match closest(&name.to_string_lossy(), names.iter().map(String::as_str)) {
         Some(similar) => error.with_help(format!("did you mean \"{similar}\"?")),
         None => error.with_help(format!("it was looked for in {}", directory.display())),
     }

@@ -1,24 +1,25 @@
 //! Takes the requested cells from each data row, and reads them as numbers.
 
-use super::layout::{Fit, Layout};
+use super::layout::{Evenness, TableLayout};
 use super::mark::Hints;
 use super::number::{Reading, is_missing, is_number};
 use super::summary::Labels;
-use super::{COMMA, Cell, Kind, Mark, Numbers, Remark, Request, Row, Scan, TAB, UNCALCULATED};
+use super::{
+    COMMA, CellKind, Mark, Numbers, Remark, Request, Scan, TAB, TableCell, TableRow, UNCALCULATED,
+};
+use crate::arithmetic::constant::decimal;
 use crate::arithmetic::constant::decimal::{BadNumeral, MAX_DIGITS};
-use crate::input::lang::error::{ModelError, Result, clip, printable};
-use crate::input::lang::limits::{self, grouped};
-use crate::input::lang::print;
+use crate::input::message::{ModelError, Result, clip, grouped, limits, printable};
 
 const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it; \
     or replace the formulas by their values";
 
 struct Gatherer<'a> {
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     request: &'a Request,
     /// The number of each data row, and its requested cells, row after row.
     rows: Vec<usize>,
-    cells: Vec<Cell>,
+    cells: Vec<TableCell>,
     skipped: Vec<usize>,
     /// The cells in the first data row, empty ones included.
     width: usize,
@@ -29,7 +30,7 @@ struct Gatherer<'a> {
 /// `place` names the sheet, if there is one.
 pub(super) fn gather(
     scan: &mut Scan,
-    layout: &Layout,
+    layout: &TableLayout,
     request: &Request,
     place: &str,
 ) -> Result<Vec<Numbers>> {
@@ -57,7 +58,7 @@ pub(super) fn gather(
 }
 
 impl Gatherer<'_> {
-    fn take(&mut self, row: &Row) -> Result<()> {
+    fn take(&mut self, row: &TableRow) -> Result<()> {
         if row.remark != Remark::No || self.layout.passes_over(row) {
             return self.skip(row);
         }
@@ -85,8 +86,8 @@ impl Gatherer<'_> {
         Ok(())
     }
 
-    fn skip(&mut self, row: &Row) -> Result<()> {
-        let Layout {
+    fn skip(&mut self, row: &TableRow) -> Result<()> {
+        let TableLayout {
             positions,
             model,
             separator,
@@ -117,8 +118,8 @@ impl Gatherer<'_> {
     }
 
     /// A row with too many cells, or too few between blanks, has them in the wrong columns.
-    fn check_width(&mut self, row: &Row) -> Result<()> {
-        let Layout {
+    fn check_width(&mut self, row: &TableRow) -> Result<()> {
+        let TableLayout {
             model,
             separator,
             positions,
@@ -152,7 +153,7 @@ impl Gatherer<'_> {
                 "give every column a heading, and quote text that holds the separator",
             ),
         };
-        if !((slipped || self.layout.fit_of(row) == Fit::No) && row.has_numbers()) {
+        if !((slipped || self.layout.fit_of(row) == Evenness::No) && row.has_numbers()) {
             return Ok(());
         }
         let problem = format!(
@@ -181,8 +182,8 @@ impl Gatherer<'_> {
                     .step_by(width)
                     .map(|cell| cell.kind)
             };
-            if let Some(index) = kinds().position(|kind| kind == Kind::Placeholder)
-                && kinds().all(|kind| kind != Kind::Calculated)
+            if let Some(index) = kinds().position(|kind| kind == CellKind::Placeholder)
+                && kinds().all(|kind| kind != CellKind::Calculated)
             {
                 let problem = "the formulas were never calculated, and each stores 0";
                 let error = self.cell_error(self.rows[index], column, problem);
@@ -241,7 +242,7 @@ impl Gatherer<'_> {
         self.cell_error(self.rows[index / count], index % count, &problem)
     }
 
-    fn no_number(&self, row: &Row, column: usize) -> ModelError {
+    fn no_number(&self, row: &TableRow, column: usize) -> ModelError {
         let text = row.cell(self.layout.positions[column]);
         let (problem, mend) = match text {
             UNCALCULATED => (
@@ -276,7 +277,7 @@ impl Gatherer<'_> {
             let [decimal, whole] = [seen, seen.other()].map(|mark| {
                 self.cells[index]
                     .value(mark)
-                    .map_or_else(|_| String::new(), |n| print::number(&n))
+                    .map_or_else(|_| String::new(), |n| decimal::or_fraction(&n))
             });
             let help = format!(
                 "after the file name, write `decimal \"{}\"` \
@@ -335,7 +336,7 @@ impl Gatherer<'_> {
     ) -> String {
         let shown = |value: Option<_>| {
             value
-                .map(|value| clip(&print::number(value)))
+                .map(|value| clip(&decimal::or_fraction(value)))
                 .unwrap_or_default()
         };
         let mut origin = format!(

@@ -1,8 +1,7 @@
 //! Finds the headings that were asked for in a row.
 
-use super::{Choice, Column, Remark, Request, Row};
-use crate::input::lang::error::{ModelError, clip};
-use crate::input::lang::hints::closest;
+use super::{Choice, Column, Remark, Request, TableRow};
+use crate::input::message::{ModelError, clip, closest};
 
 /// Words and signs that join the words of a title, as in `y vs t`.
 const LINKS: &str = "vs vs. v. versus against over of and as at by per for with the is are \
@@ -17,7 +16,7 @@ pub(super) fn folded(text: &str) -> String {
 }
 
 /// The cells that have this heading: exactly, or else in any case, or else before a unit.
-fn matches(row: &Row, heading: &str) -> Vec<usize> {
+fn matches(row: &TableRow, heading: &str) -> Vec<usize> {
     let (heading, wanted) = (heading.trim(), folded(heading));
     let passing = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..row.cells.len())
@@ -54,7 +53,10 @@ fn matches(row: &Row, heading: &str) -> Vec<usize> {
 
 /// The position of each requested column, if the row has all the headings, and the error to give
 /// if one of them is in doubt.
-pub(super) fn positions(row: &Row, request: &Request) -> Option<(Vec<usize>, Option<ModelError>)> {
+pub(super) fn positions(
+    row: &TableRow,
+    request: &Request,
+) -> Option<(Vec<usize>, Option<ModelError>)> {
     let (mut positions, mut fault) = (Vec::new(), None);
     let mut taken: Vec<(usize, &str)> = Vec::new();
     for column in &request.columns {
@@ -101,7 +103,7 @@ pub(super) fn positions(row: &Row, request: &Request) -> Option<(Vec<usize>, Opt
 }
 
 /// Whether a line that was split at blanks reads like a sentence. `read` are the columns in use.
-pub(super) fn is_title(row: &Row, read: &[usize]) -> bool {
+pub(super) fn is_title(row: &TableRow, read: &[usize]) -> bool {
     let last = row.cells.len().saturating_sub(1);
     let links = |at: usize| {
         let word = row.cell(at).to_lowercase();
@@ -113,8 +115,8 @@ pub(super) fn is_title(row: &Row, read: &[usize]) -> bool {
 }
 
 /// The error for a file in which no row gives all the headings.
-pub(super) fn not_found(head: &[Row], request: &Request) -> ModelError {
-    let known = |row: &Row| {
+pub(super) fn not_found(head: &[TableRow], request: &Request) -> ModelError {
+    let known = |row: &TableRow| {
         request
             .headings()
             .filter(|(_, heading)| !matches(row, heading).is_empty())

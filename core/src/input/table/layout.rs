@@ -1,33 +1,33 @@
 //! One reading of the first rows of a file: its headings, its columns and its first data row.
 
 use super::number::{is_missing, is_number};
-use super::{COMMA, Choice, Remark, Request, Row, Separator, UNCALCULATED, headings};
-use crate::input::lang::error::{ModelError, Result};
+use super::{COMMA, Choice, Remark, Request, Separator, TableRow, UNCALCULATED, headings};
+use crate::input::message::{ModelError, Result};
 
 /// Rows of units and the like below the headings.
 const UNIT_ROWS: usize = 3;
 
 /// How well the rows have as many cells as the table has columns.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
+pub(super) enum Evenness {
     No,
     /// They do but for empty cells at the end.
     Loose,
     Exact,
 }
 
-pub(super) struct Layout {
+pub(super) struct TableLayout {
     pub separator: Separator,
     /// The position of each requested column, from 0.
     pub positions: Vec<usize>,
     /// The row of headings or else the first data row, which all others must match.
-    pub model: Row,
+    pub model: TableRow,
     pub headed: bool,
     /// The number of the first data row.
     pub first: usize,
     /// The rows of units, or the rows above a table without headings.
     pub skipped: Vec<usize>,
-    pub fit: Fit,
+    pub fit: Evenness,
     /// The rows of the head with numbers in all requested columns: their numbers, and those cells.
     pub samples: Vec<(usize, Vec<String>)>,
     /// What this reading takes for granted, worded to follow "if".
@@ -41,17 +41,17 @@ pub(super) struct Layout {
 }
 
 /// The rows below the one of this number that are asked for and are no comments.
-pub(super) fn body<'a>(head: &'a [Row], above: usize, request: &Request) -> Vec<&'a Row> {
+pub(super) fn body<'a>(head: &'a [TableRow], above: usize, request: &Request) -> Vec<&'a TableRow> {
     head.iter()
         .filter(|row| row.number > above && row.remark == Remark::No && request.asks_for(row))
         .collect()
 }
 
-impl Layout {
+impl TableLayout {
     /// The reading in which `header` holds the headings, if it has all that were asked for.
     pub fn headed(
-        header: &Row,
-        head: &[Row],
+        header: &TableRow,
+        head: &[TableRow],
         separator: Separator,
         request: &Request,
     ) -> Option<Self> {
@@ -70,7 +70,7 @@ impl Layout {
     }
 
     /// The reading of a file whose columns are all chosen by position.
-    pub fn by_position(head: &[Row], separator: Separator, request: &Request) -> Result<Self> {
+    pub fn by_position(head: &[TableRow], separator: Separator, request: &Request) -> Result<Self> {
         let positions: Vec<usize> = request
             .columns
             .iter()
@@ -111,14 +111,14 @@ impl Layout {
 
     /// The first `above` rows of the body are no samples.
     fn new(
-        model: &Row,
-        body: &[&Row],
+        model: &TableRow,
+        body: &[&TableRow],
         above: usize,
         positions: Vec<usize>,
         separator: Separator,
     ) -> Self {
         let (skipped, data) = body.split_at(above);
-        let sample = |row: &&Row| {
+        let sample = |row: &&TableRow| {
             let cells = positions.iter().map(|&at| row.cell(at).to_owned());
             is_complete(row, &positions).then(|| (row.number, cells.collect()))
         };
@@ -130,7 +130,7 @@ impl Layout {
             headed: false,
             first: skipped.last().map_or(0, |row| row.number) + 1,
             skipped: skipped.iter().map(|row| row.number).collect(),
-            fit: Fit::Exact,
+            fit: Evenness::Exact,
             premise: String::new(),
             weak: false,
             fault: None,
@@ -142,18 +142,18 @@ impl Layout {
             .filter(|row| row.line.contains(char::is_numeric));
         layout.fit = numeric
             .map(|row| layout.fit_of(row))
-            .fold(Fit::Exact, Fit::min);
+            .fold(Evenness::Exact, Evenness::min);
         layout
     }
 
-    pub fn fit_of(&self, row: &Row) -> Fit {
+    pub fn fit_of(&self, row: &TableRow) -> Evenness {
         let width = self.model.cells.len();
         if self.separator == Separator::Grid || row.cells.len() == width {
-            Fit::Exact
+            Evenness::Exact
         } else if self.separator.hides_empty_cells() || row.filled() > width {
-            Fit::No
+            Evenness::No
         } else {
-            Fit::Loose
+            Evenness::Loose
         }
     }
 
@@ -162,13 +162,13 @@ impl Layout {
     }
 
     /// Whether a row is a sample, whole or not.
-    pub fn takes(&self, row: &Row) -> bool {
+    pub fn takes(&self, row: &TableRow) -> bool {
         row.remark == Remark::No && has_values(row, &self.positions)
     }
 
     /// Whether a row of a sheet has only notes beside the table, and blank formulas that are not
     /// read.
-    pub fn passes_over(&self, row: &Row) -> bool {
+    pub fn passes_over(&self, row: &TableRow) -> bool {
         let idle = |at: usize| match row.cell(at) {
             "" => true,
             _ if self.positions.contains(&at) => false,
@@ -178,7 +178,7 @@ impl Layout {
     }
 
     /// Whether commas part the cells, but might as well be decimal marks in a single column.
-    pub fn may_be_one_column(&self, head: &[Row]) -> bool {
+    pub fn may_be_one_column(&self, head: &[TableRow]) -> bool {
         let data = head.iter().filter(|row| row.number >= self.first);
         self.separator == COMMA
             && self
@@ -191,17 +191,17 @@ impl Layout {
     }
 }
 
-fn is_complete(row: &Row, positions: &[usize]) -> bool {
+fn is_complete(row: &TableRow, positions: &[usize]) -> bool {
     positions.iter().all(|&at| is_number(row.cell(at)))
 }
 
-fn has_values(row: &Row, positions: &[usize]) -> bool {
+fn has_values(row: &TableRow, positions: &[usize]) -> bool {
     let mut cells = positions.iter().map(|&at| row.cell(at));
     cells.any(|cell| is_number(cell) || is_missing(cell))
 }
 
 /// Whether a row below the headings gives units, as opposed to a sample that is missing.
-fn gives_units(row: &Row, positions: &[usize]) -> bool {
+fn gives_units(row: &TableRow, positions: &[usize]) -> bool {
     let cells = || positions.iter().map(|&position| row.cell(position));
     let unit = |cell: &str| {
         let begins = cell.starts_with(|c: char| c.is_alphabetic() || "([%°".contains(c));
@@ -215,19 +215,19 @@ fn gives_units(row: &Row, positions: &[usize]) -> bool {
 }
 
 /// Whether a row above the data of a table without headings is no sample.
-fn precedes(row: &Row, data: &Row, positions: &[usize]) -> bool {
+fn precedes(row: &TableRow, data: &TableRow, positions: &[usize]) -> bool {
     !has_values(row, positions)
         && (!row.has_numbers()
             || row.cells.len() != data.cells.len() && row.filled() != data.filled())
 }
 
 /// Whether a row is `0, 1, 2, ...`, which pandas writes above columns that have no names.
-fn counts_columns(row: &Row) -> bool {
+fn counts_columns(row: &TableRow) -> bool {
     (0..row.cells.len()).all(|at| row.cell(at) == at.to_string())
 }
 
 /// Whether the first row of a table is written unlike the rest, as headings would be.
-fn stands_apart(first: &Row, rest: &[&Row]) -> bool {
+fn stands_apart(first: &TableRow, rest: &[&TableRow]) -> bool {
     let below = |at: usize| rest.iter().map(move |row| row.cell(at));
     let columns = || 0..first.cells.len();
     let named = columns().any(|at| {
@@ -238,7 +238,7 @@ fn stands_apart(first: &Row, rest: &[&Row]) -> bool {
     let corner = columns()
         .find(|&at| below(at).all(|cell| !cell.is_empty()))
         .is_some_and(|at| (0..=at).all(|at| first.cell(at).is_empty()));
-    let quoted = |row: &Row| row.line.matches('"').count() >= 2 * row.filled();
+    let quoted = |row: &TableRow| row.line.matches('"').count() >= 2 * row.filled();
     let only_quoted = quoted(first) && !rest.iter().any(|row| quoted(row));
     // `0, 1` is a common sample, unless 0 comes again or whole numbers are written `1.0`.
     let as_floats = |at| below(at).all(|c| c.contains('.')) && below(at).any(|c| c.ends_with(".0"));

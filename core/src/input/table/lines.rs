@@ -1,8 +1,8 @@
 //! Splits the lines of a text into cells.
 
 use super::number::{is_number, is_spreadsheet_error};
-use super::{COMMA, Cell, Remark, Request, Row, SEMICOLON, Separator, TAB};
-use crate::input::lang::error::Result;
+use super::{COMMA, Remark, Request, SEMICOLON, Separator, TAB, TableCell, TableRow};
+use crate::input::message::Result;
 
 /// The usual separators. The earlier ones are the rarer within a cell.
 pub(super) const SEPARATORS: [Separator; 6] = [
@@ -86,7 +86,7 @@ pub(super) fn scan(
     text: &str,
     separator: Separator,
     request: &Request,
-    visit: &mut dyn FnMut(Row) -> Result<bool>,
+    visit: &mut dyn FnMut(TableRow) -> Result<bool>,
 ) -> Result<()> {
     let prepared = prepare(text, separator);
     let mut reader = csv::ReaderBuilder::new()
@@ -114,7 +114,7 @@ pub(super) fn scan(
                 return Err(error.with_help("close the quote, or remove it"));
             }
         }
-        let row = Row {
+        let row = TableRow {
             number,
             cells,
             line: line.into(),
@@ -128,7 +128,7 @@ pub(super) fn scan(
 }
 
 /// The cells of a single line.
-pub(super) fn split(line: &str, separator: Separator) -> Vec<Cell> {
+pub(super) fn split(line: &str, separator: Separator) -> Vec<TableCell> {
     let mut cells = Vec::new();
     let scanned = scan(line, separator, &Request::default(), &mut |row| {
         cells = row.cells;
@@ -138,9 +138,9 @@ pub(super) fn split(line: &str, separator: Separator) -> Vec<Cell> {
 }
 
 /// Whether a record that takes several lines is several rows, which a stray quote has joined.
-fn swallows_rows(raw: &str, record: &[Cell], separator: Separator) -> bool {
+fn swallows_rows(raw: &str, record: &[TableCell], separator: Separator) -> bool {
     let delimiter = char::from(delimiter(separator));
-    let numeric = |cell: &Cell| is_number(cell.text.trim_matches('"'));
+    let numeric = |cell: &TableCell| is_number(cell.text.trim_matches('"'));
     let like_a_row = |line: &str| {
         let own = cells(line.split(delimiter), separator);
         let mut numbers = (0..record.len()).filter(|&at| numeric(&record[at]));
@@ -152,8 +152,8 @@ fn swallows_rows(raw: &str, record: &[Cell], separator: Separator) -> bool {
     raw.lines().filter(|line| like_a_row(line)).nth(1).is_some() || enclosed.any(like_a_row)
 }
 
-fn cells<'a>(fields: impl Iterator<Item = &'a str>, separator: Separator) -> Vec<Cell> {
-    let mut cells: Vec<Cell> = Vec::with_capacity(fields.size_hint().0);
+fn cells<'a>(fields: impl Iterator<Item = &'a str>, separator: Separator) -> Vec<TableCell> {
+    let mut cells: Vec<TableCell> = Vec::with_capacity(fields.size_hint().0);
     let blanks = separator.hides_empty_cells();
     for field in fields {
         let text = tidy(field);
@@ -171,7 +171,7 @@ fn cells<'a>(fields: impl Iterator<Item = &'a str>, separator: Separator) -> Vec
             {
                 heading.text = format!("{} {text}", heading.text);
             }
-            _ => cells.push(Cell::text(text)),
+            _ => cells.push(TableCell::text(text)),
         }
     }
     cells

@@ -1,7 +1,7 @@
 //! Settles the decimal mark, and with it numbers like `1,234`.
 
 use super::number::{Mark, Reading};
-use super::{COMMA, Cell, Row, SEMICOLON, Separator};
+use super::{COMMA, SEMICOLON, Separator, TableCell, TableRow};
 
 /// The rows whose other columns are looked at.
 const ROWS: usize = 500;
@@ -14,7 +14,7 @@ pub(super) struct Hints {
 }
 
 impl Hints {
-    pub fn see(&mut self, row: &Row) {
+    pub fn see(&mut self, row: &TableRow) {
         self.rows += 1;
         for cell in row.cells.iter().take_while(|_| self.rows <= ROWS) {
             if let Reading::Only { mark, .. } = cell.reading()
@@ -30,11 +30,11 @@ impl Hints {
     /// cell that stays ambiguous, and the mark in it.
     pub fn settle(
         &self,
-        cells: &[Cell],
+        cells: &[TableCell],
         width: usize,
         separator: Separator,
     ) -> Result<Mark, (usize, Mark)> {
-        let readings: Vec<Reading> = cells.iter().map(Cell::reading).collect();
+        let readings: Vec<Reading> = cells.iter().map(TableCell::reading).collect();
         let (mut shown, mut groups) = (None, false);
         // A column of `987` and `1.234` suggests that the mark stands between thousands.
         let mut has_whole = vec![false; width];

@@ -1,7 +1,7 @@
 //! Columns of numbers from data files, as people and spreadsheets save them.
 //!
 //! `file` gives the bytes, and `text` or `workbook` the rows. A file does not say which row holds
-//! its headings, or which cells they stand above, so `readings` lists each `Layout` that the first
+//! its headings, or which cells they stand above, so `readings` lists each `TableLayout` that the first
 //! rows allow, and refuses the file if two of them disagree about a column that is read. `gather`
 //! then takes the cells, and `number` reads those. Every row that is left out is reported.
 
@@ -28,7 +28,7 @@ use std::path::Path;
 use dashu_ratio::RBig;
 pub(crate) use number::Mark;
 
-use crate::input::lang::error::{ModelError, Result};
+use crate::input::message::{ModelError, Result};
 
 /// What a `data ... from` statement asks for.
 #[derive(Default)]
@@ -81,25 +81,25 @@ const TAB: Separator = Separator::Byte(b'\t');
 
 /// A row that is not empty.
 #[derive(Clone)]
-struct Row {
+struct TableRow {
     number: usize,
     /// Without the mark of a comment.
-    cells: Vec<Cell>,
+    cells: Vec<TableCell>,
     remark: Remark,
     /// Its first line as a text file has it. Empty in a sheet.
     line: String,
 }
 
 #[derive(Clone, Default, PartialEq)]
-struct Cell {
+struct TableCell {
     text: String,
-    kind: Kind,
+    kind: CellKind,
 }
 
 /// All kinds but `Text` are numbers that a spreadsheet stores, so that no locale applies.
 #[derive(Clone, Copy, Default, PartialEq)]
 #[cfg_attr(not(feature = "xlsx"), allow(dead_code))]
-enum Kind {
+enum CellKind {
     #[default]
     Text,
     Typed,
@@ -122,7 +122,7 @@ enum Remark {
 }
 
 /// Calls its argument on each row of a table in turn, until that returns false.
-type Scan<'a> = dyn FnMut(&mut dyn FnMut(Row) -> Result<bool>) -> Result<()> + 'a;
+type Scan<'a> = dyn FnMut(&mut dyn FnMut(TableRow) -> Result<bool>) -> Result<()> + 'a;
 
 impl Separator {
     /// Whether an empty cell leaves no trace, and so would shift the cells after it.
@@ -135,16 +135,16 @@ impl Separator {
     }
 }
 
-impl Cell {
+impl TableCell {
     fn text(text: &str) -> Self {
         Self {
             text: text.into(),
-            kind: Kind::Text,
+            kind: CellKind::Text,
         }
     }
 }
 
-impl Row {
+impl TableRow {
     fn cell(&self, position: usize) -> &str {
         self.cells.get(position).map_or("", |cell| &cell.text)
     }
@@ -176,7 +176,7 @@ impl Request {
         self.rows.as_ref().map_or(0, |rows| *rows.start())
     }
 
-    fn asks_for(&self, row: &Row) -> bool {
+    fn asks_for(&self, row: &TableRow) -> bool {
         let rows = self.rows.as_ref();
         rows.is_none_or(|rows| rows.contains(&row.number))
     }

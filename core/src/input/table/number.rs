@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use dashu_ratio::RBig;
 
-use super::{Cell, Kind};
+use super::{CellKind, TableCell};
 use crate::arithmetic::constant::decimal::{self, BadNumeral};
 
 /// The decimal mark. The other of the two may then stand between thousands.
@@ -47,9 +47,9 @@ impl Mark {
     }
 }
 
-impl Cell {
+impl TableCell {
     pub(super) fn value(&self, mark: Mark) -> Result<RBig, BadNumeral> {
-        let mark = if self.kind == Kind::Text {
+        let mark = if self.kind == CellKind::Text {
             mark
         } else {
             Mark::Point
@@ -59,7 +59,7 @@ impl Cell {
 
     pub(super) fn reading(&self) -> Reading {
         match self.kind {
-            Kind::Text => reading(&self.text),
+            CellKind::Text => reading(&self.text),
             _ => Reading::Stored,
         }
     }

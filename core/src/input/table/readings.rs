@@ -1,9 +1,8 @@
 //! Lists the readings that a file allows, and takes one if they agree on the columns that are read.
 
-use super::layout::{Fit, Layout};
-use super::{Cell, Remark, Request, Row, Scan, Separator, TAB, headings, spellings};
-use crate::input::lang::error::{ModelError, Result, clip};
-use crate::input::lang::limits::PREAMBLE;
+use super::layout::{Evenness, TableLayout};
+use super::{Remark, Request, Scan, Separator, TAB, TableCell, TableRow, headings, spellings};
+use crate::input::message::{ModelError, Result, clip, limits::PREAMBLE};
 
 /// The rows by which readings are judged, if the table begins as late as it may.
 const JUDGED: usize = 50;
@@ -16,7 +15,7 @@ pub(super) fn head_end(request: &Request) -> usize {
 }
 
 /// The rows in which to look for the table, and the error that cut them short, if any.
-pub(super) fn head(scan: &mut Scan, request: &Request) -> (Vec<Row>, Option<ModelError>) {
+pub(super) fn head(scan: &mut Scan, request: &Request) -> (Vec<TableRow>, Option<ModelError>) {
     let (mut rows, mut cells) = (Vec::new(), 0);
     let fault = scan(&mut |row| {
         let more = row.number < head_end(request);
@@ -31,15 +30,19 @@ pub(super) fn head(scan: &mut Scan, request: &Request) -> (Vec<Row>, Option<Mode
 
 /// The readings of rows that were split at this separator, the likeliest first. There is one at
 /// least.
-pub(super) fn find(head: &[Row], separator: Separator, request: &Request) -> Result<Vec<Layout>> {
+pub(super) fn find(
+    head: &[TableRow],
+    separator: Separator,
+    request: &Request,
+) -> Result<Vec<TableLayout>> {
     let Some(last) = head.last() else {
         return Err(request.error("there is nothing in it"));
     };
     let found = match request.headings().next() {
         Some(_) => by_heading(head, separator, request),
-        None => Layout::by_position(head, separator, request).map(|layout| vec![layout]),
+        None => TableLayout::by_position(head, separator, request).map(|layout| vec![layout]),
     };
-    let too_deep = |row: &Row| row.number > request.start().max(1).saturating_add(PREAMBLE);
+    let too_deep = |row: &TableRow| row.number > request.start().max(1).saturating_add(PREAMBLE);
     let limit = format!("the limit of {PREAMBLE} rows above it");
     let in_preamble = too_deep(last) && (last.remark != Remark::No || !last.has_numbers());
     let late = match &found {
@@ -61,8 +64,12 @@ pub(super) fn find(head: &[Row], separator: Separator, request: &Request) -> Res
 
 /// The headings are in the last row that has them all above the data that are asked for. An
 /// earlier one stays a reading too if the rows between could give its units.
-fn by_heading(head: &[Row], separator: Separator, request: &Request) -> Result<Vec<Layout>> {
-    let (mut found, mut title): (Vec<Layout>, _) = (Vec::new(), None);
+fn by_heading(
+    head: &[TableRow],
+    separator: Separator,
+    request: &Request,
+) -> Result<Vec<TableLayout>> {
+    let (mut found, mut title): (Vec<TableLayout>, _) = (Vec::new(), None);
     let mut after_data = false;
     for row in head {
         if found.iter().any(|layout| layout.takes(row)) {
@@ -73,7 +80,7 @@ fn by_heading(head: &[Row], separator: Separator, request: &Request) -> Result<V
             continue;
         }
         // A comment may give the headings, but a real row of them counts for more.
-        let is_real = |row: &Row| row.remark == Remark::No;
+        let is_real = |row: &TableRow| row.remark == Remark::No;
         if !is_real(row) && found.iter().any(|layout| is_real(&layout.model)) {
             continue;
         }
@@ -82,7 +89,10 @@ fn by_heading(head: &[Row], separator: Separator, request: &Request) -> Result<V
         if !later.readings.is_empty() {
             found.retain(|earlier| {
                 let alike = is_real(&earlier.model) == is_real(row);
-                !after_data && alike && earlier.fit == Fit::Exact && !earlier.model.has_numbers()
+                !after_data
+                    && alike
+                    && earlier.fit == Evenness::Exact
+                    && !earlier.model.has_numbers()
             });
             found.truncate(EARLIER);
             found.splice(..0, later.readings);
@@ -99,8 +109,8 @@ fn by_heading(head: &[Row], separator: Separator, request: &Request) -> Result<V
 }
 
 /// Headings that take several rows, as when cells are merged. The lowest in each column counts.
-fn stacked(head: &[Row], separator: Separator, request: &Request) -> Option<Layout> {
-    let mut above: Option<Row> = None;
+fn stacked(head: &[TableRow], separator: Separator, request: &Request) -> Option<TableLayout> {
+    let mut above: Option<TableRow> = None;
     for row in head {
         let upper = above.take().filter(|above| above.number + 1 == row.number);
         if row.remark != Remark::No || row.has_numbers() {
@@ -112,12 +122,12 @@ fn stacked(head: &[Row], separator: Separator, request: &Request) -> Option<Layo
         for (at, cell) in upper.into_iter().flat_map(|row| row.cells).enumerate() {
             merged
                 .cells
-                .resize(merged.cells.len().max(at + 1), Cell::default());
+                .resize(merged.cells.len().max(at + 1), TableCell::default());
             if merged.cell(at).is_empty() {
                 merged.cells[at] = cell;
             }
         }
-        if let Some(layout) = Layout::headed(&merged, head, separator, request) {
+        if let Some(layout) = TableLayout::headed(&merged, head, separator, request) {
             return Some(layout);
         }
         above = Some(merged);
@@ -127,13 +137,13 @@ fn stacked(head: &[Row], separator: Separator, request: &Request) -> Option<Layo
 
 /// Takes the first reading that finds samples and fits the rows, unless another one, which the rows
 /// fit as well, has other numbers in a column that is read.
-pub(super) fn settle(mut readings: Vec<Layout>, request: &Request) -> Result<Layout> {
+pub(super) fn settle(mut readings: Vec<TableLayout>, request: &Request) -> Result<TableLayout> {
     let merit = |at: &usize| {
         let layout = &readings[*at];
         (
             !layout.weak,
             !layout.samples.is_empty(),
-            layout.fit > Fit::No,
+            layout.fit > Evenness::No,
         )
     };
     // Of equals, `max_by_key` takes the last.
@@ -145,7 +155,7 @@ pub(super) fn settle(mut readings: Vec<Layout>, request: &Request) -> Result<Lay
     let rivals = readings.iter().filter(|other| {
         let (one, two) = (chosen.separator, other.separator);
         let comparable = one == two || (one.is_white_space() && two.is_white_space());
-        comparable && chosen.fit > Fit::No && other.fit > Fit::No
+        comparable && chosen.fit > Evenness::No && other.fit > Evenness::No
     });
     match rivals
         .filter_map(|rival| conflict(&chosen, rival, request))
@@ -157,14 +167,18 @@ pub(super) fn settle(mut readings: Vec<Layout>, request: &Request) -> Result<Lay
 }
 
 /// The error that names two readings, if they take different numbers from some row.
-pub(super) fn conflict(one: &Layout, other: &Layout, request: &Request) -> Option<ModelError> {
+pub(super) fn conflict(
+    one: &TableLayout,
+    other: &TableLayout,
+    request: &Request,
+) -> Option<ModelError> {
     let (row, column, cells) = one.samples.iter().find_map(|(row, cells)| {
         let found = other.samples.binary_search_by_key(row, |sample| sample.0);
         let others = &other.samples[found.ok()?].1;
         let column = (0..cells.len()).find(|&at| cells[at] != others[at])?;
         Some((*row, column, [&cells[column], &others[column]]))
     })?;
-    let told = |layout: &Layout, cell: &str| {
+    let told = |layout: &TableLayout, cell: &str| {
         let premise = match layout.separator {
             _ if one.separator == other.separator => &layout.premise,
             TAB => "each tab ends a cell",

@@ -2,27 +2,32 @@
 //!
 //! Plainly, it has a heading for each cell of theirs. Any other way must fit every row exactly.
 
-use super::layout::{Fit, Layout, body};
+use super::layout::{Evenness, TableLayout, body};
 use super::number::{is_missing, is_number};
-use super::{COMMA, Cell, Remark, Request, Row, Separator, TAB, headings, lines};
-use crate::input::lang::error::{ModelError, clip};
+use super::{COMMA, Remark, Request, Separator, TAB, TableCell, TableRow, headings, lines};
+use crate::input::message::{ModelError, clip};
 
 pub(super) struct Spellings {
-    pub readings: Vec<Layout>,
+    pub readings: Vec<TableLayout>,
     /// If the line would do as headings but reads like a title, the error that says so.
     pub title: Option<ModelError>,
 }
 
 /// A line, and what is below it.
 struct Line<'a> {
-    row: &'a Row,
-    head: &'a [Row],
+    row: &'a TableRow,
+    head: &'a [TableRow],
     separator: Separator,
     request: &'a Request,
     found: Spellings,
 }
 
-pub(super) fn of(row: &Row, head: &[Row], separator: Separator, request: &Request) -> Spellings {
+pub(super) fn of(
+    row: &TableRow,
+    head: &[TableRow],
+    separator: Separator,
+    request: &Request,
+) -> Spellings {
     let mut line = Line {
         row,
         head,
@@ -34,7 +39,9 @@ pub(super) fn of(row: &Row, head: &[Row], separator: Separator, request: &Reques
         },
     };
     let plain = line.reading(row.cells.clone(), separator);
-    let settled = plain.as_ref().is_some_and(|plain| plain.fit == Fit::Exact);
+    let settled = plain
+        .as_ref()
+        .is_some_and(|plain| plain.fit == Evenness::Exact);
     line.found.readings.extend(plain);
     let folded = headings::folded(&row.line);
     let mut wanted = request.headings();
@@ -50,26 +57,26 @@ pub(super) fn of(row: &Row, head: &[Row], separator: Separator, request: &Reques
 }
 
 impl<'a> Line<'a> {
-    fn data(&self) -> Vec<&'a Row> {
+    fn data(&self) -> Vec<&'a TableRow> {
         let mut data = body(self.head, self.row.number, self.request);
         data.retain(|row| row.has_numbers());
         data
     }
 
     /// The reading with these headings, which `split` has parted, unless they are a title.
-    fn reading(&mut self, cells: Vec<Cell>, split: Separator) -> Option<Layout> {
-        let header = Row {
+    fn reading(&mut self, cells: Vec<TableCell>, split: Separator) -> Option<TableLayout> {
+        let header = TableRow {
             cells,
             ..self.row.clone()
         };
-        let mut layout = Layout::headed(&header, self.head, self.separator, self.request)?;
+        let mut layout = TableLayout::headed(&header, self.head, self.separator, self.request)?;
         if let Some(error) = self.misalignment(&layout) {
-            (layout.fit, layout.fault) = (Fit::No, Some(error));
+            (layout.fit, layout.fault) = (Evenness::No, Some(error));
         }
         if split != Separator::Blanks || !headings::is_title(&header, &layout.positions) {
             return Some(layout);
         }
-        if layout.fit == Fit::Exact && !layout.samples.is_empty() {
+        if layout.fit == Evenness::Exact && !layout.samples.is_empty() {
             let (list, place) = (&self.request.columns[0].list, layout.positions[0] + 1);
             let problem = format!(
                 "\"{}\" may be a title, or headings that make `{list}` column {place}",
@@ -82,17 +89,22 @@ impl<'a> Line<'a> {
         None
     }
 
-    fn exact(&mut self, cells: Vec<Cell>, split: Separator, premise: &str) -> Option<Layout> {
+    fn exact(
+        &mut self,
+        cells: Vec<TableCell>,
+        split: Separator,
+        premise: &str,
+    ) -> Option<TableLayout> {
         let mut layout = self.reading(cells, split)?;
         layout.premise = premise.into();
-        (layout.fit == Fit::Exact).then_some(layout)
+        (layout.fit == Evenness::Exact).then_some(layout)
     }
 
     /// Whether the line and the rows are padded to one length, as in a printed table.
-    fn is_printed(&self, data: &[&Row]) -> bool {
-        let lengths = |row: &Row| [&*row.line, row.line.trim_end()].map(|s| s.chars().count());
+    fn is_printed(&self, data: &[&TableRow]) -> bool {
+        let lengths = |row: &TableRow| [&*row.line, row.line.trim_end()].map(|s| s.chars().count());
         let [padded, trimmed] = lengths(self.row);
-        let aligned = |row: &&Row| lengths(row)[0] == padded || lengths(row)[1] == trimmed;
+        let aligned = |row: &&TableRow| lengths(row)[0] == padded || lengths(row)[1] == trimmed;
         self.separator.hides_empty_cells()
             && self.row.remark == Remark::No
             && self.row.line.contains("  ")
@@ -101,9 +113,9 @@ impl<'a> Line<'a> {
 
     /// In a printed table a heading ends where its column ends. Counting the words disagrees with
     /// that if a cell is blank or has a space in it.
-    fn misalignment(&self, layout: &Layout) -> Option<ModelError> {
+    fn misalignment(&self, layout: &TableLayout) -> Option<ModelError> {
         let data = self.data();
-        if layout.fit != Fit::Exact || !self.is_printed(&data) {
+        if layout.fit != Evenness::Exact || !self.is_printed(&data) {
             return None;
         }
         let headings = ends(&layout.model);
@@ -130,15 +142,15 @@ impl<'a> Line<'a> {
     }
 
     /// R and pandas put no heading above the names of the rows.
-    fn with_row_names(&mut self, data: &[&Row]) {
+    fn with_row_names(&mut self, data: &[&TableRow]) {
         let (header, width) = (self.row, self.row.cells.len() + 1);
-        let all = |test: &dyn Fn(&Row) -> bool| data.iter().all(|row| test(row));
+        let all = |test: &dyn Fn(&TableRow) -> bool| data.iter().all(|row| test(row));
         let numbers = all(&|row| is_number(row.cell(0)));
         // Otherwise the cell too many may be a separator at the end of each row.
         let full = data.iter().any(|row| row.filled() == width);
         let word = |text: &str| text.starts_with(char::is_alphabetic) && !is_missing(text);
         let words = full && all(&|row| word(row.cell(0)));
-        let has_bare_cell = |row: &Row| {
+        let has_bare_cell = |row: &TableRow| {
             let quotes = row.line.replace("\"\"", "").matches('"').count();
             quotes / 2
                 < row
@@ -157,14 +169,14 @@ impl<'a> Line<'a> {
         if header.remark != Remark::No || !(words || quoted || printed) {
             return;
         }
-        let blank = [Cell::default()];
+        let blank = [TableCell::default()];
         let shifted = [&blank[..], &header.cells].concat();
         let layout = self.exact(shifted, self.separator, "the first column has no heading");
         self.found.readings.extend(layout);
         if !(quoted || printed) {
             let padded = [&header.cells[..], &blank].concat();
             let rival = self.exact(padded, self.separator, "the last column has no heading");
-            let weak = rival.map(|rival| Layout {
+            let weak = rival.map(|rival| TableLayout {
                 weak: true,
                 ..rival
             });
@@ -174,13 +186,13 @@ impl<'a> Line<'a> {
 
     /// The headings may follow a label such as `Data:`, and NumPy lets them have another separator
     /// than the numbers.
-    fn split_otherwise(&mut self, data: &[&Row]) {
+    fn split_otherwise(&mut self, data: &[&TableRow]) {
         let whole = lines::remark(&self.row.line).1.trim();
         let label = whole
             .find([':', '='])
             .or(whole.starts_with([';', '*', '@']).then_some(0));
         let unlabelled = label.map(|at| whole[at + 1..].trim_start_matches([' ', '\t', ',', ';']));
-        let value = |cell: &Cell| {
+        let value = |cell: &TableCell| {
             let bare = !cell.text.contains(' ') && !cell.text.ends_with(',');
             bare && (is_number(&cell.text) || is_missing(&cell.text))
         };
@@ -203,7 +215,7 @@ impl<'a> Line<'a> {
     }
 
     /// `#` before a tab marks a comment, or heads a column. It does if that column counts the rows.
-    fn with_mark_as_heading(&mut self, data: &[&Row]) {
+    fn with_mark_as_heading(&mut self, data: &[&TableRow]) {
         let line = &self.row.line;
         let rest = line
             .strip_prefix(['#', '%'])
@@ -216,7 +228,7 @@ impl<'a> Line<'a> {
         let Some(layout) = self.exact(cells, TAB, &premise) else {
             return;
         };
-        let count = |row: &Row| row.cell(0).parse::<u32>().ok().map(u64::from);
+        let count = |row: &TableRow| row.cell(0).parse::<u32>().ok().map(u64::from);
         let counts = count(data[0]).is_some_and(|first| {
             data.iter()
                 .zip(first..)
@@ -226,12 +238,12 @@ impl<'a> Line<'a> {
         if !weak {
             self.found.readings.clear();
         }
-        self.found.readings.push(Layout { weak, ..layout });
+        self.found.readings.push(TableLayout { weak, ..layout });
     }
 }
 
 /// How many characters of its line each cell ends after.
-fn ends(row: &Row) -> Vec<usize> {
+fn ends(row: &TableRow) -> Vec<usize> {
     let (mut rest, mut end) = (&*row.line, 0);
     let ends = row.cells.iter().map_while(|cell| {
         let (taken, after) = rest.split_at(rest.find(&cell.text)? + cell.text.len());

@@ -1,6 +1,6 @@
 //! Finds the rows at the end of a table that sum up the ones above them.
 
-use super::Row;
+use super::TableRow;
 
 /// Labels that mark a summary wherever they stand, without their spaces and points.
 const CLEAR: &str = "total totals grandtotal subtotal sum mean average avg median \
@@ -25,7 +25,7 @@ struct Label {
 pub(super) struct Labels(Vec<Label>);
 
 impl Labels {
-    pub fn see(&mut self, row: &Row, index: usize) {
+    pub fn see(&mut self, row: &TableRow, index: usize) {
         let filled = row.cells.iter().filter(|cell| !cell.text.is_empty());
         for (place, cell) in filled.enumerate() {
             if cell.text.len() > 20 || !cell.text.starts_with(char::is_alphabetic) {

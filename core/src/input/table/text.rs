@@ -3,12 +3,11 @@
 use std::cmp::Reverse;
 
 use super::encoding::{self, Decoded};
-use super::layout::{Fit, Layout};
+use super::layout::{Evenness, TableLayout};
 use super::lines::{SEPARATORS, scan};
 use super::number::is_number;
-use super::{COMMA, Mark, Numbers, Remark, Request, Row, Separator, TAB, gather, readings};
-use crate::input::lang::error::Result;
-use crate::input::lang::limits;
+use super::{COMMA, Mark, Numbers, Remark, Request, Separator, TAB, TableRow, gather, readings};
+use crate::input::message::{Result, limits};
 
 pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
     let decode = |label| encoding::decode(bytes, label).map_err(|problem| request.error(problem));
@@ -41,7 +40,7 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
     }
 }
 
-fn gather(text: &str, layout: &Layout, request: &Request) -> Result<Vec<Numbers>> {
+fn gather(text: &str, layout: &TableLayout, request: &Request) -> Result<Vec<Numbers>> {
     gather::gather(
         &mut |visit| scan(text, layout.separator, request, visit),
         layout,
@@ -50,7 +49,7 @@ fn gather(text: &str, layout: &Layout, request: &Request) -> Result<Vec<Numbers>
     )
 }
 
-fn find_table(text: &str, request: &Request) -> Result<Layout> {
+fn find_table(text: &str, request: &Request) -> Result<TableLayout> {
     let blank = text.len() - text.trim_start().len();
     let end = text
         .match_indices('\n')
@@ -63,7 +62,7 @@ fn find_table(text: &str, request: &Request) -> Result<Layout> {
         // A fault in the quoting ends the head early; it is reported when the rows are gathered.
         let (head, fault) =
             readings::head(&mut |visit| scan(text, separator, request, visit), request);
-        let numeric = |row: &&Row| row.cells.len() > 1 && row.has_numbers();
+        let numeric = |row: &&TableRow| row.cells.len() > 1 && row.has_numbers();
         let plausible = head.iter().filter(numeric).count();
         match readings::find(&head, separator, request) {
             Ok(layouts) => {
@@ -77,17 +76,17 @@ fn find_table(text: &str, request: &Request) -> Result<Layout> {
     found.retain(|(_, layout)| {
         let mut cells = layout.samples.iter().flat_map(|sample| &sample.1);
         layout.separator != Separator::Gaps
-            || (layout.fit == Fit::Exact && !cells.any(|cell| cell.contains(' ')))
+            || (layout.fit == Evenness::Exact && !cells.any(|cell| cell.contains(' ')))
     });
     // Tabs that give every row the same cells are no mere alignment, unless the headings have gaps.
-    let regular = |layout: &Layout| {
+    let regular = |layout: &TableLayout| {
         let cells = &layout.model.cells[..layout.model.filled()];
         let mut inner = cells.iter().skip_while(|cell| cell.text.is_empty());
         let telling = match layout.headed {
             true => inner.all(|cell| !cell.text.is_empty()),
             false => !layout.samples.is_empty(),
         };
-        layout.separator == TAB && layout.fit == Fit::Exact && cells.len() > 1 && telling
+        layout.separator == TAB && layout.fit == Evenness::Exact && cells.len() > 1 && telling
     };
     if found
         .iter()
@@ -125,8 +124,8 @@ fn find_table(text: &str, request: &Request) -> Result<Layout> {
 }
 
 /// Whether there is reason to take rows like `1,5` for a single column that has no heading.
-fn suggests_one_column(layout: &Layout, head: &[Row], request: &Request) -> bool {
-    let single = |row: &Row| row.remark == Remark::No && row.cells.len() == 1;
+fn suggests_one_column(layout: &TableLayout, head: &[TableRow], request: &Request) -> bool {
+    let single = |row: &TableRow| row.remark == Remark::No && row.cells.len() == 1;
     let reason = match request.decimal {
         Some(mark) => mark == Mark::Comma,
         None => head

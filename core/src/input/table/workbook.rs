@@ -10,14 +10,13 @@ use calamine::{
 
 use super::archive::{self, Archive, damaged};
 use super::headings::folded;
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::lines::tidy;
 use super::{
-    Cell, Choice, Kind, Numbers, Remark, Request, Row, Scan, Separator, UNCALCULATED, file, gather,
-    readings,
+    CellKind, Choice, Numbers, Remark, Request, Scan, Separator, TableCell, TableRow, UNCALCULATED,
+    file, gather, readings,
 };
-use crate::input::lang::error::{ModelError, Result, clip};
-use crate::input::lang::limits;
+use crate::input::message::{ModelError, Result, clip, limits};
 
 /// The columns that a sheet can have.
 const COLUMNS: u32 = 16_384;
@@ -46,7 +45,7 @@ pub(super) fn read(bytes: &[u8], request: &Request) -> Result<Vec<Numbers>> {
             }
         }
     }
-    let has_samples = |sheet: &(String, Vec<Layout>)| !sheet.1[0].samples.is_empty();
+    let has_samples = |sheet: &(String, Vec<TableLayout>)| !sheet.1[0].samples.is_empty();
     if found.iter().any(has_samples) {
         found.retain(has_samples);
     }
@@ -145,7 +144,7 @@ impl<'a> Workbook<'a> {
         &mut self,
         sheet: &str,
         request: &Request,
-        visit: &mut dyn FnMut(Row) -> Result<bool>,
+        visit: &mut dyn FnMut(TableRow) -> Result<bool>,
     ) -> Result<()> {
         let (values, formulas) = match self {
             Self::Xls(reader) => ranges(&mut **reader, sheet, request)?,
@@ -158,7 +157,7 @@ impl<'a> Workbook<'a> {
                     let found = found.map_err(fault)?;
                     let cell = match (&found.formula, &found.value) {
                         (None, value) => cell(value),
-                        (Some(_), DataRef::Empty) => Cell::text(UNCALCULATED),
+                        (Some(_), DataRef::Empty) => TableCell::text(UNCALCULATED),
                         (Some(_), value) => result(cell(value), *stale),
                     };
                     Ok((found.pos, cell))
@@ -167,7 +166,11 @@ impl<'a> Workbook<'a> {
             }
         };
         // These formats do not tell whether they were calculated, but a single result does.
-        let value = |place| values.get_value(place).map_or_else(Cell::default, held);
+        let value = |place| {
+            values
+                .get_value(place)
+                .map_or_else(TableCell::default, held)
+        };
         let stale = places(&formulas).all(|place| ["", "0"].contains(&&*value(place).text));
         let mut used: Vec<(u32, u32)> = places(&values).chain(places(&formulas)).collect();
         used.sort_unstable();
@@ -176,7 +179,7 @@ impl<'a> Workbook<'a> {
             let formula = formulas.get_value(place).filter(|text| !text.is_empty());
             let cell = match (formula, value(place)) {
                 (None, cell) => cell,
-                (Some(_), cell) if stale && cell.text.is_empty() => Cell::text(UNCALCULATED),
+                (Some(_), cell) if stale && cell.text.is_empty() => TableCell::text(UNCALCULATED),
                 (Some(_), cell) => result(cell, stale),
             };
             Ok((place, cell))
@@ -205,11 +208,11 @@ fn places<T: calamine::CellType>(range: &Range<T>) -> impl Iterator<Item = (u32,
 
 /// Joins cells, which come in the order of their rows, into rows.
 fn rows(
-    cells: impl Iterator<Item = Result<((u32, u32), Cell)>>,
+    cells: impl Iterator<Item = Result<((u32, u32), TableCell)>>,
     request: &Request,
-    visit: &mut dyn FnMut(Row) -> Result<bool>,
+    visit: &mut dyn FnMut(TableRow) -> Result<bool>,
 ) -> Result<()> {
-    let mut pending: Option<Row> = None;
+    let mut pending: Option<TableRow> = None;
     for found in cells {
         let ((row, column), cell) = found?;
         let number = row as usize + 1;
@@ -227,30 +230,30 @@ fn rows(
         let comment = column == 0 && cell.text.starts_with("# ");
         let remark = if comment { Remark::Yes } else { Remark::No };
         let cells = &mut pending
-            .get_or_insert(Row {
+            .get_or_insert(TableRow {
                 number,
                 cells: Vec::new(),
                 remark,
                 line: String::new(),
             })
             .cells;
-        cells.resize(cells.len().max(column as usize + 1), Cell::default());
+        cells.resize(cells.len().max(column as usize + 1), TableCell::default());
         cells[column as usize] = cell;
     }
     pending.map_or(Ok(()), |row| visit(row).map(drop))
 }
 
 /// The stored result of a formula.
-fn result(cell: Cell, stale: bool) -> Cell {
+fn result(cell: TableCell, stale: bool) -> TableCell {
     let kind = match cell.kind {
-        Kind::Text => Kind::Text,
-        _ if stale && cell.text == "0" => Kind::Placeholder,
-        _ => Kind::Calculated,
+        CellKind::Text => CellKind::Text,
+        _ if stale && cell.text == "0" => CellKind::Placeholder,
+        _ => CellKind::Calculated,
     };
-    Cell { kind, ..cell }
+    TableCell { kind, ..cell }
 }
 
-fn held(value: &Data) -> Cell {
+fn held(value: &Data) -> TableCell {
     cell(&match value {
         Data::Int(number) => DataRef::Int(*number),
         Data::Float(number) => DataRef::Float(*number),
@@ -265,10 +268,10 @@ fn held(value: &Data) -> Cell {
 }
 
 /// A stored double stands for its shortest decimal, which is what was typed into the cell.
-fn cell(value: &DataRef) -> Cell {
-    let typed = |text| Cell {
+fn cell(value: &DataRef) -> TableCell {
+    let typed = |text| TableCell {
         text,
-        kind: Kind::Typed,
+        kind: CellKind::Typed,
     };
     let text = match value {
         DataRef::Int(number) => return typed(number.to_string()),
@@ -286,7 +289,7 @@ fn cell(value: &DataRef) -> Cell {
     };
     // One long shared text may fill every cell of a sheet.
     match text.len() {
-        0..=4000 => Cell::text(text),
-        _ => Cell::text(&clip(text)),
+        0..=4000 => TableCell::text(text),
+        _ => TableCell::text(&clip(text)),
     }
 }

@@ -26,7 +26,7 @@ pub(crate) use proof::Enclosure;
 use system::System;
 
 use crate::arithmetic::{Interval, WIDTH};
-use crate::eval::{self, Packed, Piece};
+use crate::eval::{self, AffinePiece, Packed};
 use crate::heuristic::local::Solution;
 use crate::model::Role;
 
@@ -78,7 +78,7 @@ impl Linear {
     /// given rounded outward, and inward.
     pub fn new(packed: &Packed, region: &[Interval], interior: &[Interval]) -> Option<Self> {
         let mut system = None;
-        let least = eval::affine_pieces(packed, region, &mut |piece: Piece| {
+        let least = eval::affine_pieces(packed, region, &mut |piece: AffinePiece| {
             let system = system.get_or_insert_with(|| {
                 let vectors = packed.rows.len() * piece.slopes.len().div_ceil(WIDTH);
                 System::new(

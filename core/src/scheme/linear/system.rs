@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::arithmetic::round::sub_up;
 use crate::arithmetic::{Interval, Lanes, WIDTH};
-use crate::eval::Slope;
+use crate::eval::AffineSlope;
 
 /// The inequality `sign * a·x - share * t <= bound`: one side of a row.
 ///
@@ -112,7 +112,7 @@ impl System {
     /// however it is spelled.
     pub fn add(
         &mut self,
-        slopes: &[Slope],
+        slopes: &[AffineSlope],
         constant: Interval,
         share: f64,
         origin: u32,
@@ -137,9 +137,9 @@ impl System {
         }
     }
 
-    fn store(&mut self, slopes: &[Slope], sign: f64) -> Range<usize> {
+    fn store(&mut self, slopes: &[AffineSlope], sign: f64) -> Range<usize> {
         let start = self.size();
-        let place = |&(unknown, ..): &Slope| unknown / WIDTH as u32;
+        let place = |&(unknown, ..): &AffineSlope| unknown / WIDTH as u32;
         for group in slopes.chunk_by(|a, b| place(a) == place(b)) {
             let (mut mids, mut radii) = (Lanes::ZERO, Lanes::ZERO);
             for &(unknown, mid, radius) in group {

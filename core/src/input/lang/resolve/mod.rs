@@ -7,12 +7,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use suggest::two_meanings;
 
-use super::error::{Result, clip};
-use super::limits;
 use super::tree::{
-    Binding, Builtin, Clause, Expr, Form, Kind, List, Name, Rows, Statement, Symbol, Syntax,
+    Binding, Builtin, Clause, Expr, Form, Kind, List, Name, RowKind, Statement, Symbol, Syntax,
     Unknowns,
 };
+use crate::input::message::{Result, clip, limits};
 
 /// Resolves statements, which may have been resolved before.
 pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
@@ -116,8 +115,8 @@ impl Resolver {
             Form::Rows(rows, clauses) => {
                 self.clauses(clauses)?;
                 match rows {
-                    Rows::Residual(expr) | Rows::Term(expr) => self.expression(expr)?,
-                    Rows::AtMost(left, right) | Rows::AtLeast(left, right) => {
+                    RowKind::Residual(expr) | RowKind::Term(expr) => self.expression(expr)?,
+                    RowKind::AtMost(left, right) | RowKind::AtLeast(left, right) => {
                         self.expression(left)?;
                         self.expression(right)?;
                     }

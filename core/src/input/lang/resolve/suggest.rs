@@ -1,10 +1,10 @@
 //! Errors for names that cannot be resolved, with the likeliest cure.
 
 use super::Resolver;
-use crate::input::lang::error::{ModelError, clip};
 use crate::input::lang::functions;
-use crate::input::lang::hints::{closest, foreign_name};
+use crate::input::lang::hints::foreign_name;
 use crate::input::lang::tree::{Binding, Expr, Fold, Name};
+use crate::input::message::{ModelError, clip, closest};
 
 pub(super) fn two_meanings(call: &Expr, name: &str) -> ModelError {
     let message = format!("this could be the built-in `{name}` or the model's own");

@@ -7,9 +7,9 @@
 use std::ops::Range;
 
 use super::partials::{Application, regularity};
-use super::ranges::{times_own_log, x_log_x};
-use super::{operands, positions};
 use crate::arithmetic::{Interval, Intervals, Regularity};
+use crate::eval::lane_ranges::{times_own_log, x_log_x};
+use crate::eval::{operands, positions};
 use crate::model::program::{Block, Op};
 
 /// What is known of one node.

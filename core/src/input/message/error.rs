@@ -6,11 +6,8 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::lexer::with_line_feeds;
+use super::text::{CONTEXT, clip, printable, with_line_feeds};
 use crate::arithmetic::constant::Contradiction;
-
-/// Characters of a long line that are shown on each side of the cause, and of the cause itself.
-const CONTEXT: usize = 60;
 
 /// A text that statements were read from. All its lines end in LF.
 pub(crate) struct Document {
@@ -92,14 +89,6 @@ impl Span {
 impl fmt::Debug for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}..{}", self.start, self.end)
-    }
-}
-
-/// The beginning of a user's text, short enough to quote in a message.
-pub(crate) fn clip(text: &str) -> String {
-    match text.char_indices().nth(CONTEXT) {
-        Some((cut, _)) => format!("{}...", &text[..cut]),
-        None => text.to_owned(),
     }
 }
 
@@ -215,11 +204,6 @@ impl From<Contradiction> for ModelError {
         Self::new("internal error: two enclosures of one constant have no number in common")
             .with_help("this is a bug in verimax, not in the model; please report it")
     }
-}
-
-/// The text without control characters, which a terminal would obey.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 impl fmt::Display for ModelError {

@@ -1,7 +1,7 @@
 //! The limits on a model. Together they keep compilation within seconds, a gigabyte of memory and
 //! two megabytes of stack; docs/limits.md lists them for users.
 
-use super::error::{ModelError, Result};
+use super::{ModelError, Result, grouped};
 
 /// Bytes in a model or a data file.
 pub(crate) const FILE_BYTES: usize = 64 << 20;
@@ -53,12 +53,4 @@ pub(crate) fn check_data(weight: usize) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// A count with its thousands set apart, for messages.
-pub(crate) fn grouped(count: usize) -> String {
-    match count {
-        0..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
 }

@@ -1,9 +1,13 @@
 //! Single rows and their weighted sums in tight intervals, with first and second derivatives.
 
-use dashu_ratio::RBig;
+mod partials;
+mod sweep;
 
+use dashu_ratio::RBig;
+pub(crate) use partials::{Application, regularity};
+
+use self::sweep::{Sweep, Triangle};
 use super::exact;
-use super::sweep::{Sweep, Triangle};
 use crate::arithmetic::{Interval, Regularity};
 use crate::model::Model;
 use crate::model::program::{Block, Place};
