@@ -1,5 +1,6 @@
 //! Work in floats, which only suggests. A fault here costs time, and cannot make a claim false.
 
+pub(crate) mod exchange;
 mod floats;
 pub(crate) mod local;
 mod units;

@@ -4,6 +4,7 @@
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
 pub(crate) mod kearfott;
+pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
 mod region;

@@ -58,7 +58,7 @@ impl Search {
             return;
         };
         // A program that pins the minimizer down needs no units, and neither does its report.
-        if !self.is_linear_alone() || self.enclosure().is_some_and(|proved| !proved.is_unique) {
+        if !self.is_linear_alone() || self.enclosure().is_some_and(|proved| !proved.is_unique()) {
             let units = crate::heuristic::units(&self.model, &best.point);
             let mut pairs = units.iter().zip(&self.region.units);
             self.ending.aim.is_finer |= pairs.any(|(new, old)| 100.0 * new < *old);

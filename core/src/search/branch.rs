@@ -117,7 +117,8 @@ impl Search {
             Some(linear)
                 if self.is_linear_alone() && boxes::is_within(&sides, &self.region.outer) =>
             {
-                linear.floor()
+                let floor = linear.floor().and_then(|floor| floor.over(&sides));
+                floor.unwrap_or(f64::NEG_INFINITY)
             }
             _ => match Propagator::new(rows).forward(rows, &sides, f64::INFINITY) {
                 Contraction::Kept { lower, .. } => lower,

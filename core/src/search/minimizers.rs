@@ -82,12 +82,13 @@ impl Search {
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
         let program = self.enclosure();
-        if let Some(program) = program.filter(|program| program.is_unique && self.is_linear_alone())
+        if let Some(program) =
+            program.filter(|program| program.is_unique() && self.is_linear_alone())
         {
             // The best point shows that a global minimizer exists, and the enclosure holds it.
             let mut sides = hull.to_vec();
-            boxes::absorb(&mut sides, &program.sides);
-            let (argument, enclosure) = (Argument::Linear, program.sides.clone());
+            boxes::absorb(&mut sides, program.sides());
+            let (argument, enclosure) = (Argument::Linear, program.sides().to_vec());
             return Some(Proof {
                 argument,
                 sides,

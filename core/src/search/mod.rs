@@ -42,7 +42,8 @@ use crate::arithmetic::boxes::Sides;
 use crate::model::Model;
 use crate::outcome::{Minimizer, Progress, Report, Stats, Stop};
 use crate::proof::Region;
-use crate::scheme::linear::{Enclosure, Linear};
+use crate::proof::linear::Enclosure;
+use crate::scheme::linear::Linear;
 use crate::settings::{Budget, Scheme, Settings};
 
 /// A search for the global minimizers of a model. It can be advanced, looked at, cloned and
@@ -168,7 +169,7 @@ impl Search {
         self.is_linear_alone()
             && self
                 .enclosure()
-                .is_some_and(|proved| proved.level.is_finite())
+                .is_some_and(|proved| proved.level().is_finite())
     }
 
     /// Sets up the rows, and the program if the model is linear, for the present model and scheme.

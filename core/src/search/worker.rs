@@ -11,8 +11,8 @@ use crate::eval::Packed;
 use crate::heuristic::local::Solution;
 use crate::model::{Model, Role};
 use crate::outcome::Test;
+use crate::proof::linear::Enclosure;
 use crate::proof::{Discarded, Region, Visit};
-use crate::scheme::linear::Enclosure;
 use crate::scheme::{Advice, Recipe};
 use crate::settings::Settings;
 

@@ -6,19 +6,29 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::arithmetic::round::sub_up;
-use crate::arithmetic::{Interval, Lanes, WIDTH};
-use crate::eval::AffineSlope;
+use crate::arithmetic::{Interval, Lanes, WIDTH, dispatch};
+use crate::eval::{AffinePiece, AffineSlope};
 
 /// The inequality `sign * a·x - share * t <= bound`: one side of a row.
 ///
 /// For some real `a` within the row's radii, it holds at every candidate x with t its objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Inequality {
+pub(crate) struct HalfSpace {
     pub row: usize,
     pub negated: bool,
 }
 
-impl Inequality {
+impl HalfSpace {
+    pub fn plain(row: usize) -> Self {
+        let negated = false;
+        Self { row, negated }
+    }
+
+    /// Its place in a list that has both sides of each row.
+    pub fn index(self) -> usize {
+        2 * self.row + usize::from(self.negated)
+    }
+
     pub fn sign(self) -> f64 {
         if self.negated { -1.0 } else { 1.0 }
     }
@@ -31,12 +41,9 @@ impl Inequality {
     }
 }
 
-/// A row of the model, and the sign with which it stands in an inequality.
-pub(super) type Origin = (u32, f64);
-
-/// Two inequalities with the same slopes.
-#[derive(Clone, Debug)]
-pub(super) struct Row {
+/// A row of the system: two inequalities with the same slopes.
+#[derive(Debug)]
+pub(crate) struct Slab {
     /// Where its slopes are stored.
     span: Range<usize>,
     /// The factor of t: one in the objective, and zero in a constraint or a face.
@@ -45,7 +52,8 @@ pub(super) struct Row {
     pub bounds: [f64; 2],
     /// How far below those the true bounds may be.
     pub leeway: f64,
-    origins: [Option<Origin>; 2],
+    /// For each side, the row of the model and the sign with which it stands there.
+    origins: [Option<(u32, f64)>; 2],
 }
 
 /// The first rows are the faces of the region, one for each unknown. The next is the *floor*, a
@@ -53,10 +61,10 @@ pub(super) struct Row {
 ///
 /// Slopes are stored eight to a vector, and only the vectors in which a row has an unknown. So
 /// the same loops serve dense rows and sparse ones.
-#[derive(Clone, Debug)]
-pub(super) struct System {
-    pub region: Vec<Interval>,
-    pub rows: Vec<Row>,
+#[derive(Debug)]
+pub(crate) struct LinearSystem {
+    region: Vec<Interval>,
+    rows: Vec<Slab>,
     /// For each stored vector, which eight unknowns it belongs to.
     places: Vec<u32>,
     mids: Vec<Lanes>,
@@ -65,9 +73,14 @@ pub(super) struct System {
     known: FxHashMap<u64, usize>,
 }
 
-impl System {
+impl LinearSystem {
     /// With room for about this many rows and vectors.
-    pub fn new(region: &[Interval], interior: &[Interval], rows: usize, vectors: usize) -> Self {
+    pub(super) fn new(
+        region: &[Interval],
+        interior: &[Interval],
+        rows: usize,
+        vectors: usize,
+    ) -> Self {
         let (rows, vectors) = (rows + region.len() + 1, vectors + region.len());
         let mut system = Self {
             region: region.to_vec(),
@@ -79,60 +92,55 @@ impl System {
         };
         for (j, (outer, inner)) in (0..).zip(region.iter().zip(interior)) {
             let span = system.store(&[(j, 1.0, 0.0)], 1.0);
-            system.rows.push(Row {
+            system.rows.push(Slab {
                 bounds: [outer.hi, -outer.lo],
                 leeway: sub_up(outer.hi, inner.hi).max(sub_up(inner.lo, outer.lo)),
-                ..Row::new(span, 0.0)
+                ..Slab::new(span, 0.0)
             });
         }
-        system.rows.push(Row::new(0..0, 1.0));
+        system.rows.push(Slab::new(0..0, 1.0));
         system
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> &[Slab] {
+        &self.rows
+    }
+
+    pub fn region(&self) -> &[Interval] {
+        &self.region
     }
 
     pub fn unknowns(&self) -> usize {
         self.region.len()
     }
 
-    pub fn floor(&self) -> Inequality {
-        Inequality {
-            row: self.unknowns(),
-            negated: false,
-        }
+    pub fn floor(&self) -> HalfSpace {
+        HalfSpace::plain(self.unknowns())
     }
 
     /// The number of stored vectors.
-    pub fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.mids.len()
     }
 
-    /// Adds the fact that `sign * (slopes·x + constant)` is at most `share * t`, for each of the
-    /// `signs`. The slopes are bounded, and their unknowns ascend.
+    /// Adds the fact that a piece is at most t, or at most zero if its row is not in the objective.
+    /// So is minus the piece, if it is the whole of a row with two sides.
     ///
     /// Rows with the same slopes up to sign become one, so that a residual costs the same
     /// however it is spelled.
-    pub fn add(
-        &mut self,
-        slopes: &[AffineSlope],
-        constant: Interval,
-        share: f64,
-        origin: u32,
-        signs: impl Iterator<Item = f64>,
-    ) {
-        let first = slopes.iter().find(|&&(_, mid, _)| mid != 0.0);
+    pub(super) fn add(&mut self, piece: AffinePiece) {
+        let first = piece.slopes.iter().find(|&&(_, mid, _)| mid != 0.0);
         let turn = first.map_or(1.0, |(_, mid, _)| mid.signum());
-        let span = self.store(slopes, turn);
-        let row = self.find_or_keep(span, share);
-        let row = &mut self.rows[row];
+        let span = self.store(piece.slopes, turn);
+        let row = self.find_or_keep(span, f64::from(piece.role.is_in_objective()));
+        let (row, constant) = (&mut self.rows[row], piece.constant);
         row.leeway = row.leeway.max(constant.width());
-        for sign in signs {
-            let bound = if sign > 0.0 {
-                -constant.lo
-            } else {
-                constant.hi
-            };
+        let count = 1 + usize::from(piece.role.is_two_sided() && piece.is_whole);
+        for &(sign, bound) in &[(1.0, -constant.lo), (-1.0, constant.hi)][..count] {
             let side = usize::from(sign != turn);
             if bound < row.bounds[side] {
-                (row.bounds[side], row.origins[side]) = (bound, Some((origin, sign)));
+                (row.bounds[side], row.origins[side]) = (bound, Some((piece.row, sign)));
             }
         }
     }
@@ -163,13 +171,13 @@ impl System {
             vector.0.map(f64::to_bits).hash(&mut hasher);
         }
         let found = *self.known.entry(hasher.finish()).or_insert(self.rows.len());
-        let is_twin = |row: &&Row| {
+        let is_twin = |row: &&Slab| {
             row.share == share
                 && self.places[row.span.clone()] == self.places[span.clone()]
                 && self.mids[row.span.clone()] == self.mids[span.clone()]
         };
         let Some(twin) = self.rows.get(found).filter(is_twin) else {
-            self.rows.push(Row::new(span, share));
+            self.rows.push(Slab::new(span, share));
             return self.rows.len() - 1;
         };
         for (kept, new) in twin.span.clone().zip(span.clone()) {
@@ -187,7 +195,7 @@ impl System {
     /// A residual keeps t above zero, and any row with two sides does the like. Those may have
     /// different slopes within its radii r. Their sum says that 2t is at least minus the two bounds,
     /// less 2r·|x|.
-    pub fn finish(&mut self, least: f64, has_residual: bool) {
+    pub(super) fn finish(&mut self, least: f64, has_residual: bool) {
         self.known = FxHashMap::default();
         let mut least = least - (1e-3 * least.abs()).max(1e-100);
         if has_residual {
@@ -207,23 +215,23 @@ impl System {
         self.rows[floor].bounds[0] = -least;
     }
 
-    pub fn bound(&self, inequality: Inequality) -> f64 {
+    pub fn bound(&self, inequality: HalfSpace) -> f64 {
         self.rows[inequality.row].bounds[usize::from(inequality.negated)]
     }
 
-    pub fn share(&self, inequality: Inequality) -> f64 {
+    pub fn share(&self, inequality: HalfSpace) -> f64 {
         self.rows[inequality.row].share
     }
 
     /// The distance between the two sides of a row, with the objective at `t`.
     #[inline(always)]
     pub fn width(&self, row: usize, t: f64) -> f64 {
-        let Row { bounds, share, .. } = self.rows[row];
+        let Slab { bounds, share, .. } = self.rows[row];
         bounds[0] + bounds[1] + 2.0 * share * t
     }
 
     /// `None` for a face and for the floor.
-    pub fn origin(&self, inequality: Inequality) -> Option<Origin> {
+    pub fn origin(&self, inequality: HalfSpace) -> Option<(u32, f64)> {
         self.rows[inequality.row].origins[usize::from(inequality.negated)]
     }
 
@@ -238,6 +246,27 @@ impl System {
         }
     }
 
+    /// The float products of an inequality's left side with some steps. Their parts in x lie one
+    /// after another in `edges`, and their parts in t are the `rises`.
+    pub fn multiply(
+        &self,
+        inequality: HalfSpace,
+        edges: &[Lanes],
+        rises: impl Iterator<Item = f64>,
+        products: &mut [f64],
+    ) {
+        let (slopes, share) = (self.slopes(inequality.row), self.share(inequality));
+        dispatch(
+            #[inline(always)]
+            || {
+                let edges = edges.chunks_exact(self.unknowns().div_ceil(WIDTH));
+                for ((product, rise), edge) in products.iter_mut().zip(rises).zip(edges) {
+                    *product = inequality.sign() * slopes.dot(edge) - share * rise;
+                }
+            },
+        );
+    }
+
     /// Each unknown of a row, with the midpoint and the radius of its slope.
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64, f64)> {
         let lanes = move |at: usize| {
@@ -250,7 +279,7 @@ impl System {
     }
 }
 
-impl Row {
+impl Slab {
     fn new(span: Range<usize>, share: f64) -> Self {
         Self {
             span,
@@ -264,7 +293,7 @@ impl Row {
 
 /// The slopes of one row.
 #[derive(Clone, Copy)]
-pub(super) struct Slopes<'a> {
+pub(crate) struct Slopes<'a> {
     places: &'a [u32],
     mids: &'a [Lanes],
     radii: &'a [Lanes],

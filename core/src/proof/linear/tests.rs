@@ -1,20 +1,26 @@
 //! The proof against exact arithmetic, with bases that are unfinished or damaged.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::*;
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::holds_point;
 use crate::arithmetic::round::power_of_two;
+use crate::eval::AffinePiece;
+use crate::heuristic::exchange::Exchange;
+use crate::model::Role;
 
 /// A row with small whole slopes: `slopes·x + constant`.
-struct Row {
+struct WholeRow {
     slopes: Vec<f64>,
     constant: f64,
     role: Role,
 }
 
-impl Row {
+impl WholeRow {
     /// Exact at a point of short binary fractions.
     fn at(&self, x: &[f64]) -> f64 {
         self.slopes.iter().zip(x).map(|(a, x)| a * x).sum::<f64>() + self.constant
@@ -22,32 +28,34 @@ impl Row {
 }
 
 /// Rows of which many are active at `point`, which is a candidate with an objective of 1.
-fn rows_about(point: &[f64], rng: &mut Rng) -> Vec<Row> {
+fn rows_about(point: &[f64], rng: &mut Rng) -> Vec<WholeRow> {
     let row = |k: usize| {
-        let mut row = Row {
+        let mut row = WholeRow {
             slopes: point.iter().map(|_| f64::from(rng.i8(-3..=3))).collect(),
             constant: 0.0,
             role: [Role::Residual, Role::Term, Role::Constraint][k % 4 % 3],
         };
         let slack = if k == 0 || rng.bool() { 0.0 } else { 0.25 };
-        row.constant = f64::from(row.role != Role::Constraint) - slack - row.at(point);
+        row.constant = f64::from(row.role.is_in_objective()) - slack - row.at(point);
         row
     };
     (0..3 * point.len() + 4).map(row).collect()
 }
 
 /// Each slope is given as an interval that has it at one end.
-fn system(rows: &[Row], region: &[Interval], doubt: f64) -> System {
-    let mut system = System::new(region, region, 0, 0);
+fn system(rows: &[WholeRow], region: &[Interval], doubt: f64) -> LinearSystem {
+    let mut system = LinearSystem::new(region, region, 0, 0);
     for (origin, row) in (0..).zip(rows) {
         let slope =
             |(j, &a): (u32, &f64)| (j, a + [doubt, -doubt][(origin + j) as usize % 2], doubt);
         let slopes: Vec<_> = (0..).zip(&row.slopes).map(slope).collect();
-        let signs = [1.0, -1.0]
-            .into_iter()
-            .take(1 + usize::from(row.role == Role::Residual));
-        let share = f64::from(row.role != Role::Constraint);
-        system.add(&slopes, Interval::point(row.constant), share, origin, signs);
+        system.add(AffinePiece {
+            row: origin,
+            role: row.role,
+            is_whole: true,
+            slopes: &slopes,
+            constant: Interval::point(row.constant),
+        });
     }
     system.finish(0.0, true);
     system
@@ -67,7 +75,7 @@ fn no_basis_loses_a_point_at_the_level() {
             .map(|x| Interval::new(x - reach(), x + reach()))
             .collect();
         let doubt = [0.0, power_of_two(-40), power_of_two(-13)][case % 3];
-        let system = system(&rows_about(&point, &mut rng), &region, doubt);
+        let system = Arc::new(system(&rows_about(&point, &mut rng), &region, doubt));
 
         let mut exchange = Exchange::new(&system);
         let polls = Cell::new(if rng.bool() { rng.i32(0..20) } else { i32::MAX });
@@ -75,32 +83,17 @@ fn no_basis_loses_a_point_at_the_level() {
         for member in &mut exchange.basis.members {
             member.rise += [0.0, 0.0, 1e-9, 1e-2][case % 4] * (rng.f64() - 0.5);
         }
-        assert!(
-            proof::lower_bound(&system, &region, exchange.multipliers()) <= 1.0,
-            "case {case}"
-        );
+        let lower = floor::lower_bound(&system, &region, exchange.multipliers());
+        assert!(lower <= 1.0, "case {case}");
 
         (0..=point.len()).for_each(|k| exchange.basis.hem_in(&system, k, 1.0));
-        let (basis, mut measured) = (&exchange.basis, Vec::new());
-        assert!(inverse::measure(&system, basis, &mut measured, &|| false));
-        let inverse = Inverse {
-            system: &system,
-            basis,
-            measured: &measured,
-        };
-        let Some(found) = proof::enclose(&inverse, &exchange.vertex.point(&system), 1.0) else {
-            continue;
-        };
+        let mut inverse = exchange.inverse(&system);
+        assert!(inverse.measure(&|| false));
+        let lower = f64::NEG_INFINITY;
+        let found = Enclosure::new(&Floor { system, lower }, 1.0, Some(&inverse), Vec::new);
         assert!(found.lower <= 1.0, "case {case}");
-        assert!(
-            found
-                .sides
-                .iter()
-                .zip(&point)
-                .all(|(side, &x)| side.contains(x)),
-            "case {case}"
-        );
-        narrow += usize::from(found.sides.iter().all(|side| side.width() < 1e-6));
+        assert!(holds_point(found.sides(), &point), "case {case}");
+        narrow += usize::from(found.sides().iter().all(|side| side.width() < 1e-6));
     }
     assert!(narrow > 100, "{narrow}");
 }

@@ -1,16 +1,25 @@
-//! The exchange method: the dual simplex method on the inequalities of a minimax fit. It works in
-//! floats, and only suggests.
+//! The exchange method: the dual simplex method on the inequalities of a minimax fit.
 //!
 //! The multipliers of a basis show that its t is a lower bound of the optimum. Each step takes in
 //! the inequality that the vertex breaks most, and drops the one whose multiplier falls to zero, so
 //! t rises. A multiplier may also pass through zero, if its row changes sides (Barrodale and
 //! Phillips, 1975): that finds the alternating signs of a fit in few steps.
+//!
+//! [`basis`] keeps the inverse, and [`vertex`] the point. [`support`] finds cleaner multipliers.
 
-use super::basis::{Basis, LEAST_FIRMNESS, Member};
-use super::system::{Inequality, System};
-use super::vertex::Vertex;
+mod basis;
+mod support;
+mod vertex;
+
+use std::sync::Arc;
+
+use basis::{Basis, BasisMember, LEAST_FIRMNESS};
+use vertex::Vertex;
+
 use crate::arithmetic::{Lanes, at, dispatch};
 use crate::heuristic::local::Solution;
+use crate::proof::linear::{HalfSpace, Inverse, LinearSystem, Weights};
+use crate::tuning::linear::MOST_EXCHANGES;
 
 /// A multiplier that is zero would let the steps cycle, so it is shifted up until it could cost
 /// about this share of the objective.
@@ -23,19 +32,19 @@ const FINAL_DRIFT: f64 = 1e-11;
 
 /// How a solve ended.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Finish {
+pub(crate) enum ExchangeStatus {
     Optimal,
     /// The sum of these inequalities, with these weights, seems to fail everywhere.
-    Infeasible(Vec<(Inequality, f64)>),
+    Infeasible(Weights),
     GaveUp,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Exchange {
+pub(crate) struct Exchange {
     pub basis: Basis,
     pub vertex: Vertex,
     /// Members that have yet to be put back while the inverse is computed afresh.
-    absent: Vec<Inequality>,
+    absent: Vec<HalfSpace>,
     steps: usize,
     /// The step at which the inverse was last computed afresh.
     fresh_at: usize,
@@ -43,7 +52,7 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    pub fn new(system: &System) -> Self {
+    pub fn new(system: &LinearSystem) -> Self {
         let basis = Basis::new(system);
         Self {
             vertex: Vertex::new(system, &basis),
@@ -56,19 +65,25 @@ impl Exchange {
     }
 
     /// Goes on to the optimum; `None` if it was stopped, and can be called again.
-    pub fn run(&mut self, system: &System, stop: &dyn Fn() -> bool) -> Option<Finish> {
+    pub fn run(
+        &mut self,
+        system: &LinearSystem,
+        stop: &dyn Fn() -> bool,
+    ) -> Option<ExchangeStatus> {
         let order = system.unknowns() + 1;
         while !stop() {
             if let Some(inequality) = self.absent.pop() {
                 self.put_back(system, inequality);
                 continue;
             }
-            if self.steps > 1000 + 200 * order || !self.vertex.t.is_finite() {
-                return Some(Finish::GaveUp);
+            if self.steps > MOST_EXCHANGES.0 + MOST_EXCHANGES.1 * order
+                || !self.vertex.t.is_finite()
+            {
+                return Some(ExchangeStatus::GaveUp);
             }
             let finish = match self.vertex.entering(system, &self.basis) {
                 Some(broken) => self.step(system, broken.inequality, broken.excess),
-                None => Some(Finish::Optimal),
+                None => Some(ExchangeStatus::Optimal),
             };
             let age = self.steps - self.fresh_at;
             let allowed = match finish {
@@ -85,17 +100,31 @@ impl Exchange {
         None
     }
 
-    pub fn multipliers(&self) -> impl Iterator<Item = (Inequality, f64)> {
+    pub fn multipliers(&self) -> Weights {
         let members = self.basis.members.iter().filter(|member| member.rise < 0.0);
-        members.map(|member| (member.inequality, -member.rise))
+        members.map(|it| (it.inequality, -it.rise)).collect()
     }
 
-    pub fn solution(&self, system: &System, converged: bool) -> Solution {
-        let of_model = |(inequality, weight): (Inequality, f64)| {
+    /// All sets of multipliers that are worth trying for a lower bound.
+    pub fn trials(&self, system: &LinearSystem) -> Vec<Weights> {
+        let mut trials = support::multipliers(system, &self.basis);
+        trials.push(self.multipliers());
+        trials
+    }
+
+    /// A copy of the basis, for the proof.
+    pub fn inverse(&self, system: &Arc<LinearSystem>) -> Inverse {
+        let members = self.basis.members.iter().map(|it| (it.inequality, it.rise));
+        let (edges, centre) = (self.basis.edges.clone(), self.vertex.point(system));
+        Inverse::new(system.clone(), members, edges, centre)
+    }
+
+    pub fn solution(&self, system: &LinearSystem, converged: bool) -> Solution {
+        let of_model = |(inequality, weight): (HalfSpace, f64)| {
             let (row, sign) = system.origin(inequality)?;
             Some((row, sign * weight))
         };
-        let mut multipliers: Vec<_> = self.multipliers().filter_map(of_model).collect();
+        let mut multipliers = Vec::from_iter(self.multipliers().into_iter().filter_map(of_model));
         multipliers.sort_by_key(|&(row, _)| row);
         Solution {
             point: self.vertex.point(system),
@@ -106,12 +135,20 @@ impl Exchange {
     }
 
     /// Takes in a broken inequality, unless it shows that there is no feasible point.
-    fn step(&mut self, system: &System, entering: Inequality, excess: f64) -> Option<Finish> {
+    fn step(
+        &mut self,
+        system: &LinearSystem,
+        entering: HalfSpace,
+        excess: f64,
+    ) -> Option<ExchangeStatus> {
         self.basis.express(system, entering);
         let Some((leaving, passed)) = self.choose(system, entering, excess) else {
             let members = self.basis.members.iter().zip(&self.basis.factors);
             let ray = members.map(|(member, factor)| (member.inequality, -factor));
-            return Some(Finish::Infeasible(ray.chain([(entering, 1.0)]).collect()));
+            let mut ray: Weights = ray.chain([(entering, 1.0)]).collect();
+            // Any weight on a row of the objective is noise.
+            ray.retain(|&(inequality, _)| system.share(inequality) == 0.0);
+            return Some(ExchangeStatus::Infeasible(ray));
         };
         self.steps += 1;
         self.mark(leaving, false);
@@ -137,8 +174,8 @@ impl Exchange {
     /// lowers the rate by its factor times the width of its row.
     fn choose(
         &self,
-        system: &System,
-        entering: Inequality,
+        system: &LinearSystem,
+        entering: HalfSpace,
         excess: f64,
     ) -> Option<(usize, Vec<usize>)> {
         let least = LEAST_FIRMNESS * self.basis.norm(system, entering.row);
@@ -159,10 +196,8 @@ impl Exchange {
         let mut passed = 0;
         for &(place, k) in &stops {
             let (factor, place) = (self.basis.factors[k], place.max(0.0));
-            (gain, total) = (
-                gain + rate * (place - before),
-                total + widening * (place - before),
-            );
+            gain += rate * (place - before);
+            total += widening * (place - before);
             before = place;
             rate -= factor.abs() * self.room(system, k, factor);
             widening += 2.0 * factor * system.share(self.basis.members[k].inequality);
@@ -177,41 +212,36 @@ impl Exchange {
         let last = stops[..passed]
             .iter()
             .rposition(|stop| firmness(stop) >= 0.01 * firmest)?;
-        Some((
-            stops[last].1,
-            stops[..last].iter().map(|&(_, k)| k).collect(),
-        ))
+        let passed = stops[..last].iter().map(|&(_, k)| k);
+        Some((stops[last].1, passed.collect()))
     }
 
     /// How far a member's left side can move, against the sign of `factor`, until its row's other
     /// side stops it.
-    fn room(&self, system: &System, k: usize, factor: f64) -> f64 {
+    fn room(&self, system: &LinearSystem, k: usize, factor: f64) -> f64 {
         let member = self.basis.members[k];
-        let Inequality { row, negated } = member.inequality;
-        let [above, below] = system.rows[row].bounds;
+        let row = member.inequality.row;
+        let [above, below] = system.rows()[row].bounds;
         match member.is_loose {
             true if factor > 0.0 => at(&self.vertex.x, row) + below,
             true => above - at(&self.vertex.x, row),
-            false if self.vertex.is_member[row][usize::from(!negated)] => f64::INFINITY,
+            false if self.vertex.is_member[member.inequality.opposite().index()] => f64::INFINITY,
             false => system.width(row, self.vertex.t).max(0.0),
         }
     }
 
     fn mark(&mut self, k: usize, is_member: bool) {
-        let Inequality { row, negated } = self.basis.members[k].inequality;
-        self.vertex.is_member[row][usize::from(negated)] = is_member;
+        self.vertex.is_member[self.basis.members[k].inequality.index()] = is_member;
     }
 
     /// Raises each weight that has fallen to zero. What that costs is the shift times the width of
     /// its row, so a wide face or constraint gets less.
-    fn shift_weights(&mut self, system: &System) {
+    fn shift_weights(&mut self, system: &LinearSystem) {
         for member in &mut self.basis.members {
-            if member.weight <= 0.1 * SHIFT * self.vertex.prices[member.inequality.row]
-                && !member.is_loose
-            {
-                let row = member.inequality.row;
-                let mut unit = self.vertex.prices[row];
-                if system.rows[row].share == 0.0 && system.width(row, 0.0).is_finite() {
+            let row = member.inequality.row;
+            let mut unit = self.vertex.prices[row];
+            if member.weight <= 0.1 * SHIFT * unit && !member.is_loose {
+                if system.rows()[row].share == 0.0 && system.width(row, 0.0).is_finite() {
                     unit = unit.min(self.vertex.t.abs().max(1e-100) / system.width(row, 0.0));
                 }
                 member.weight = member.weight.max(SHIFT * unit * (1.0 + self.random.f64()));
@@ -220,10 +250,11 @@ impl Exchange {
     }
 
     /// How far the inverse is from one, judged by a random combination of its edges.
-    fn drift(&mut self, system: &System) -> f64 {
+    fn drift(&mut self, system: &LinearSystem) -> f64 {
         let members = &self.basis.members;
-        let mut step =
-            |member: &Member| (1.0 + self.random.f64()) / self.vertex.prices[member.inequality.row];
+        let mut step = |member: &BasisMember| {
+            (1.0 + self.random.f64()) / self.vertex.prices[member.inequality.row]
+        };
         let steps: Vec<f64> = members.iter().map(&mut step).collect();
         let (mut x, mut t) = (vec![Lanes::ZERO; self.vertex.x.len()], 0.0);
         for (k, &step) in steps.iter().enumerate() {
@@ -245,14 +276,14 @@ impl Exchange {
     }
 
     /// Begins to compute the inverse afresh.
-    fn start_afresh(&mut self, system: &System) {
+    fn start_afresh(&mut self, system: &LinearSystem) {
         self.fresh_at = self.steps;
         let old = self.basis.members.clone();
         self.basis.reset(system);
         // Faces and the floor keep their places. Those of the others are vacant until filled.
-        self.vertex.is_member.fill([false; 2]);
+        self.vertex.is_member.fill(false);
         for member in old {
-            let Inequality { row, negated } = member.inequality;
+            let HalfSpace { row, negated } = member.inequality;
             if row > system.unknowns() {
                 self.absent.push(member.inequality);
                 continue;
@@ -261,16 +292,14 @@ impl Exchange {
                 self.basis.flip(system, &[row]);
             }
             self.basis.members[row].is_loose = member.is_loose;
-            self.vertex.is_member[row][usize::from(negated)] = true;
+            self.vertex.is_member[member.inequality.index()] = true;
         }
     }
 
-    fn put_back(&mut self, system: &System, inequality: Inequality) {
+    fn put_back(&mut self, system: &LinearSystem, inequality: HalfSpace) {
         self.basis.express(system, inequality);
-        let is_vacant = |&k: &usize| {
-            let Inequality { row, negated } = self.basis.members[k].inequality;
-            !self.vertex.is_member[row][usize::from(negated)]
-        };
+        let is_vacant =
+            |&k: &usize| !self.vertex.is_member[self.basis.members[k].inequality.index()];
         let vacant = (0..self.basis.members.len()).filter(is_vacant);
         let best =
             vacant.max_by(|&a, &b| self.basis.firmness(a).total_cmp(&self.basis.firmness(b)));
@@ -285,7 +314,7 @@ impl Exchange {
 
     /// Takes up the multipliers of a fresh inverse. If the old one was far off, some are negative,
     /// and their rows change sides.
-    fn resume(&mut self, system: &System) {
+    fn resume(&mut self, system: &LinearSystem) {
         let all = 0..self.basis.members.len();
         all.clone()
             .for_each(|k| self.mark(k, !self.basis.members[k].is_loose));

@@ -9,29 +9,18 @@
 //! is Σ d_k times those of the members. The multipliers are then w - θ d and θ >= 0. If the largest
 //! d_k / w_k stands alone, at most one of them is zero, and the rest belong to independent rows.
 
-use super::inverse::{Inverse, Reach};
-use super::system::Inequality;
+use super::inverse::Reach;
+use super::{HalfSpace, Inverse};
 use crate::arithmetic::round::{add_up, div_up, sub_down, sub_up};
 use crate::arithmetic::{Interval, Lanes, at_mut, dispatch};
-
-/// The most products to spend on rows that are not plainly slack.
-const MOST_PRODUCTS: usize = 50_000_000;
+use crate::tuning::linear::MOST_PRODUCTS_FOR_TIES;
 
 /// Every minimizer, with the optimum as t, must be at a step C u from the centre and the level,
 /// with |u| at most `sizes`.
-pub(super) fn is_unique(inverse: &Inverse, centre: &[f64], level: f64, sizes: &[f64]) -> bool {
-    prove(inverse, centre, level, sizes).is_some()
-}
-
-fn prove(inverse: &Inverse, centre: &[f64], level: f64, sizes: &[f64]) -> Option<()> {
-    let Inverse { system, basis, .. } = *inverse;
-    let weights: Vec<f64> = basis.members.iter().map(|member| -member.rise).collect();
-    let has_floor = basis.members.iter().any(|m| m.inequality == system.floor());
-    if has_floor
-        || !weights
-            .iter()
-            .all(|&weight| weight > 1e-100 && weight < 1e100)
-    {
+pub(super) fn prove(inverse: &Inverse, level: f64, sizes: &[f64]) -> Option<()> {
+    let weights: Vec<f64> = inverse.rises.iter().map(|rise| -rise).collect();
+    let is_moderate = |&weight: &f64| weight > 1e-100 && weight < 1e100;
+    if inverse.members.contains(&inverse.system.floor()) || !weights.iter().all(is_moderate) {
         return None;
     }
     // With R v <= ρ v and ρ < 1, the true combination p (BC)⁻¹ of a product p with the edges
@@ -51,11 +40,11 @@ fn prove(inverse: &Inverse, centre: &[f64], level: f64, sizes: &[f64]) -> Option
     };
     let multipliers = times_v(&weights, 0.0).filter(|all| all.iter().all(|w| w.lo > 0.0))?;
 
-    let Some(tie) = only_tie(inverse, centre, level, sizes)? else {
+    let Some(tie) = only_tie(inverse, level, sizes)? else {
         return Some(());
     };
     let mut products = vec![0.0; v.len()];
-    basis.multiply(system, tie, &mut products);
+    inverse.multiply(tie, &mut products);
     let factors = times_v(&products, inverse.doubt(tie, &inverse.reach(&v)))?;
     let ratios = || factors.iter().zip(&multipliers).map(|(&d, &w)| d / w);
     let highest = ratios().map(|ratio| ratio.lo).fold(0.0, f64::max);
@@ -64,13 +53,8 @@ fn prove(inverse: &Inverse, centre: &[f64], level: f64, sizes: &[f64]) -> Option
 
 /// The inequality outside the basis, if any, that may be active at a minimizer; `None` if there
 /// may be more than one.
-fn only_tie(
-    inverse: &Inverse,
-    centre: &[f64],
-    level: f64,
-    sizes: &[f64],
-) -> Option<Option<Inequality>> {
-    let Inverse { system, basis, .. } = *inverse;
+fn only_tie(inverse: &Inverse, level: f64, sizes: &[f64]) -> Option<Option<HalfSpace>> {
+    let (system, centre) = (&*inverse.system, &inverse.centre);
     let reach = inverse.reach(sizes);
     let mut x = vec![Lanes::ZERO; reach.x.len()];
     (0..centre.len()).for_each(|j| *at_mut(&mut x, j) = centre[j]);
@@ -79,23 +63,16 @@ fn only_tie(
         t: 0.0,
         underflow: 0.0,
     };
-    let mut is_member = vec![[false; 2]; system.rows.len()];
-    for Inequality { row, negated } in basis.members.iter().map(|member| member.inequality) {
-        is_member[row][usize::from(negated)] = true;
+    let mut is_member = vec![false; 2 * system.rows().len()];
+    for member in inverse.members.iter().chain([&system.floor()]) {
+        is_member[member.index()] = true;
     }
-    is_member[system.floor().row] = [true; 2];
     let (mut tie, mut products, mut spent) = (None, vec![0.0; sizes.len()], 0);
     dispatch(
         #[inline(always)]
         || {
-            for (row, sides) in system.rows.iter().enumerate() {
-                let (slopes, plain) = (
-                    system.slopes(row),
-                    Inequality {
-                        row,
-                        negated: false,
-                    },
-                );
+            for (row, sides) in system.rows().iter().enumerate() {
+                let (slopes, plain) = (system.slopes(row), HalfSpace::plain(row));
                 let value = slopes.dot(&x);
                 let doubt = inverse.doubt(plain, &of_centre) + inverse.doubt(plain, &reach);
                 let doubt = inverse.up(doubt + sides.leeway);
@@ -105,22 +82,22 @@ fn only_tie(
                 }
                 for inequality in [plain, plain.opposite()] {
                     let bound = system.bound(inequality);
-                    if is_member[row][usize::from(inequality.negated)] || bound == f64::INFINITY {
+                    if is_member[inequality.index()] || bound == f64::INFINITY {
                         continue;
                     }
-                    let left = sub_up(
-                        add_up(inequality.sign() * value, doubt),
-                        sides.share * level,
-                    );
+                    let left = add_up(inequality.sign() * value, doubt);
+                    let left = sub_up(left, sides.share * level);
                     if add_up(left, change) < bound {
                         continue;
                     }
                     // The terms of the change may cancel, as they do in a basis of monomials.
-                    basis.multiply(system, inequality, &mut products);
+                    inverse.multiply(inequality, &mut products);
                     let change = inverse.weigh(&products, sizes);
                     let is_slack = change.is_finite() && add_up(left, change) < bound;
                     spent += sizes.len().pow(2);
-                    if spent > MOST_PRODUCTS || !is_slack && tie.replace(inequality).is_some() {
+                    if spent > MOST_PRODUCTS_FOR_TIES
+                        || !is_slack && tie.replace(inequality).is_some()
+                    {
                         return None;
                     }
                 }

@@ -1,30 +1,59 @@
-//! What follows from any multipliers and any approximate inverse. This is the trusted half of the
-//! linear solver: a poor basis gives weak bounds or none, never wrong ones.
+//! A box about the minimizers of a linear model, and a bound of its optimum.
 
-use super::inverse::Inverse;
-use super::system::{Inequality, System};
-use super::unique;
+use std::iter::zip;
+use std::sync::Arc;
+
+use super::floor::lower_bound;
+use super::{Floor, HalfSpace, Inverse, LinearSystem, Weights, unique};
 use crate::arithmetic::round::{add_down, add_up, div_up, mul_down, sub_down, sub_up};
 use crate::arithmetic::{Interval, boxes};
 use crate::outcome::Test;
 use crate::proof::{Discarded, Visit};
-
-/// Each round shrinks the effect of the inverse's errors by their size.
-const MOST_ROUNDS: usize = 64;
+use crate::tuning::linear::{MOST_CONTRACTIONS, MOST_INFLATIONS, TIGHT_GAP};
 
 /// What is proved of the candidates of a region whose objective is at most `level`.
 #[derive(Clone, Debug)]
 pub(crate) struct Enclosure {
-    pub level: f64,
+    region: Vec<Interval>,
+    level: f64,
     /// A lower bound of their objective. It is infinite if there are none.
-    pub lower: f64,
+    pub(super) lower: f64,
     /// A box that holds them.
-    pub sides: Vec<Interval>,
+    sides: Vec<Interval>,
     /// Whether no two of them are global minimizers.
-    pub is_unique: bool,
+    is_unique: bool,
 }
 
 impl Enclosure {
+    /// Draws on an inverse, if there is one; it must be fully measured. Then it tries more weights
+    /// for the lower bound, unless there is nothing left to gain.
+    pub fn new(
+        floor: &Floor,
+        level: f64,
+        inverse: Option<&Inverse>,
+        trials: impl FnOnce() -> Vec<Weights>,
+    ) -> Self {
+        let system = &floor.system;
+        assert!(inverse.is_none_or(|inverse| Arc::ptr_eq(&inverse.system, system)));
+        let found = inverse.and_then(|inverse| enclose(inverse, level));
+        let mut this = found.unwrap_or_else(|| Self::whole(system, level, floor.lower));
+        this.lower = this.lower.max(floor.lower);
+        if !(this.is_unique || level - this.lower < TIGHT_GAP * this.lower.abs()) {
+            for weights in trials() {
+                this.lower = this.lower.max(lower_bound(system, &this.sides, weights));
+            }
+        }
+        this
+    }
+
+    pub fn level(&self) -> f64 {
+        self.level
+    }
+
+    pub fn sides(&self) -> &[Interval] {
+        &self.sides
+    }
+
     pub fn is_unique(&self) -> bool {
         self.is_unique
     }
@@ -33,6 +62,7 @@ impl Enclosure {
     /// lie outside it, or all of them if its bound is higher, are above the box's level.
     pub fn confine(&self, visit: &mut Visit) -> Result<(), Discarded> {
         assert!(visit.level() <= self.level, "the upper bound has risen");
+        assert!(boxes::is_within(&visit.region().outer, &self.region));
         let has_none = self.lower > visit.level() || self.lower == f64::INFINITY;
         match boxes::intersection(visit.sides(), &self.sides).filter(|_| !has_none) {
             Some(inside) => {
@@ -45,43 +75,14 @@ impl Enclosure {
     }
 
     /// A lower bound alone.
-    pub(super) fn whole(system: &System, level: f64, lower: f64) -> Self {
+    fn whole(system: &LinearSystem, level: f64, lower: f64) -> Self {
         Self {
             level,
             lower,
-            sides: system.region.clone(),
+            region: system.region().to_vec(),
+            sides: system.region().to_vec(),
             is_unique: false,
         }
-    }
-}
-
-/// A lower bound of the objective at the candidates in `sides`, from the sum of inequalities with the positive
-/// ones among these weights (Neumaier and Shcherbina, 2004). It is infinite if there are none.
-///
-/// The sum reads `total * t >= slopes·x - bounds`, and the right side is enclosed over the box.
-pub(super) fn lower_bound(
-    system: &System,
-    sides: &[Interval],
-    weights: impl Iterator<Item = (Inequality, f64)>,
-) -> f64 {
-    let mut slopes = vec![Interval::ZERO; system.unknowns()];
-    let (mut total, mut least) = (Interval::ZERO, Interval::ZERO);
-    for (inequality, weight) in weights {
-        let bound = system.bound(inequality);
-        if weight > 0.0 && weight.is_finite() && bound.is_finite() {
-            for (j, mid, radius) in system.entries(inequality.row) {
-                slopes[j] += (ball(radius) + mid) * (inequality.sign() * weight);
-            }
-            total += Interval::point(weight) * system.share(inequality);
-            least += Interval::point(weight) * -bound;
-        }
-    }
-    let terms = slopes.iter().zip(sides).map(|(&slope, &side)| slope * side);
-    let least = (least + terms.sum::<Interval>()).lo;
-    match total.hi {
-        0.0 if least > 0.0 => f64::INFINITY,
-        _ if total.lo > 0.0 && least.is_finite() => (Interval::point(least) / total).lo,
-        _ => f64::NEG_INFINITY,
     }
 }
 
@@ -93,75 +94,59 @@ pub(super) fn lower_bound(
 /// A vector v with |Y| + R v < v shows that R contracts. So C has an inverse, every step can be
 /// written as C u, and |u| <= v. The row of C for t then bounds the objective from below. And since
 /// the objective is at most the level, each u with a multiplier is close to one end of its range.
-pub(super) fn enclose(inverse: &Inverse, centre: &[f64], level: f64) -> Option<Enclosure> {
-    let Inverse { system, basis, .. } = *inverse;
-    let members = || basis.members.iter();
-    let ranges = members().map(|member| range(system, member.inequality, centre, level));
-    let ranges: Vec<Interval> = ranges.collect();
+fn enclose(inverse: &Inverse, level: f64) -> Option<Enclosure> {
+    let (system, centre, rises) = (&*inverse.system, &inverse.centre, &inverse.rises);
+    let range = |&member: &HalfSpace| range(system, member, centre, level);
+    let ranges: Vec<Interval> = inverse.members.iter().map(range).collect();
     let mut sizes = first_bound(inverse, &ranges)?;
     let mut u: Vec<Interval> = sizes.iter().copied().map(ball).collect();
     let mut enclosure = Enclosure::whole(system, level, f64::INFINITY);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_CONTRACTIONS {
         for ((u, &range), error) in u.iter_mut().zip(&ranges).zip(inverse.errors(&sizes)?) {
             *u = u.intersect(range + ball(error));
         }
         // The objective is the level plus Σ rise u, and that sum is at most zero.
-        let terms = members().zip(&u).map(|(member, &u)| u * member.rise);
+        let terms = rises.iter().zip(&u).map(|(&rise, &u)| u * rise);
         let least = terms.sum::<Interval>().lo;
         if least > 0.0 || u.iter().any(|u| u.is_empty()) {
             return Some(Enclosure::whole(system, level, f64::INFINITY));
         }
         enclosure.lower = add_down(level, least);
-        for (member, u) in members()
-            .zip(&mut u)
-            .filter(|(member, _)| member.rise != 0.0)
-        {
-            let reach = div_up(-least, member.rise.abs());
-            *u = u.intersect(match member.rise > 0.0 {
+        for (&rise, u) in rises.iter().zip(&mut u).filter(|(rise, _)| **rise != 0.0) {
+            let reach = div_up(-least, rise.abs());
+            *u = u.intersect(match rise > 0.0 {
                 true => Interval::new(u.lo, add_up(u.lo, reach)),
                 false => Interval::new(sub_down(u.hi, reach), u.hi),
             });
         }
         let before = std::mem::replace(&mut sizes, u.iter().map(|u| u.mag()).collect());
-        if sizes
-            .iter()
-            .zip(before)
-            .all(|(&size, before)| size >= 0.5 * before)
-        {
+        if zip(&sizes, before).all(|(&size, before)| size >= 0.5 * before) {
             break;
         }
     }
     let mut steps = vec![Interval::ZERO; centre.len()];
-    for (k, &u) in u.iter().enumerate() {
-        let edge = basis.edge(k).iter().flat_map(|vector| vector.0);
-        for (step, entry) in steps
-            .iter_mut()
-            .zip(edge)
-            .filter(|&(_, entry)| entry != 0.0)
-        {
+    for (edge, &u) in inverse.edges().zip(&u) {
+        let entries = edge.iter().flat_map(|vector| vector.0);
+        for (step, entry) in zip(&mut steps, entries).filter(|&(_, entry)| entry != 0.0) {
             *step += u * entry;
         }
     }
     for ((side, step), &x) in enclosure.sides.iter_mut().zip(steps).zip(centre) {
         *side = side.intersect(step + x);
     }
-    enclosure.is_unique = unique::is_unique(inverse, centre, level, &sizes);
+    enclosure.is_unique = unique::prove(inverse, level, &sizes).is_some();
     Some(enclosure)
 }
 
 /// A vector v with |Y| + R v < v.
 fn first_bound(inverse: &Inverse, ranges: &[Interval]) -> Option<Vec<f64>> {
     let mut needed: Vec<f64> = ranges.iter().map(|range| range.mag()).collect();
-    for _ in 0..12 {
+    for _ in 0..MOST_INFLATIONS {
         let bound: Vec<f64> = needed.iter().map(|size| 2.0 * size + 1e-250).collect();
         for ((needed, range), error) in needed.iter_mut().zip(ranges).zip(inverse.errors(&bound)?) {
             *needed = add_up(range.mag(), error);
         }
-        if needed
-            .iter()
-            .zip(&bound)
-            .all(|(needed, bound)| needed < bound)
-        {
+        if zip(&needed, &bound).all(|(needed, bound)| needed < bound) {
             return Some(bound);
         }
     }
@@ -174,14 +159,14 @@ fn first_bound(inverse: &Inverse, ranges: &[Interval]) -> Option<Vec<f64>> {
 /// With s the share, the change is `sign a·(x - centre) + s (level - t)`. The inequality bounds it
 /// from above. Since t is at most the level, the opposite side bounds it from below, and so does
 /// the region.
-fn range(system: &System, inequality: Inequality, centre: &[f64], level: f64) -> Interval {
+fn range(system: &LinearSystem, inequality: HalfSpace, centre: &[f64], level: f64) -> Interval {
     let (mut value, mut over_region) = (Interval::ZERO, Interval::ZERO);
     let is_one_sided = system.bound(inequality.opposite()) == f64::INFINITY;
     for (j, mid, radius) in system.entries(inequality.row) {
         let slope = inequality.sign() * mid;
         value += (ball(radius) + slope) * centre[j];
         if is_one_sided {
-            over_region += (system.region[j] - centre[j]) * slope;
+            over_region += (system.region()[j] - centre[j]) * slope;
         }
     }
     let level = mul_down(system.share(inequality), level);

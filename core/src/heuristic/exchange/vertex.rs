@@ -1,36 +1,25 @@
-//! The point at which the members of a basis meet, and the search for the inequalities that it
-//! breaks. Nothing here is trusted.
+//! The point at which the members of a basis meet, and the search for inequalities that it breaks.
 
 use super::basis::Basis;
-use super::system::{Inequality, System};
 use crate::arithmetic::{Interval, Lanes, at, at_mut, dispatch};
-
-/// The rows on the shortlist, for each unknown.
-const SHORTLIST: usize = 3;
-
-/// A row is good enough to take in if it is broken by this share of the worst on the shortlist.
-/// That costs hardly any more steps than taking the worst, and saves most looks at the list.
-const GOOD_ENOUGH: f64 = 0.3;
-
-/// A new shortlist is made once its worst excess has fallen to this share. Smaller ones may be only
-/// the drift of the point, and to pivot on those would ruin the inverse.
-const STALE: f64 = 0.02;
+use crate::proof::linear::{HalfSpace, LinearSystem};
+use crate::tuning::linear::{GOOD_ENOUGH, SHORTLIST, STALE};
 
 /// An inequality that the vertex breaks.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Broken {
-    pub inequality: Inequality,
+    pub inequality: HalfSpace,
     pub excess: f64,
     /// The excess in units that are comparable between rows.
     price: f64,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Vertex {
+pub(crate) struct Vertex {
     pub x: Vec<Lanes>,
     pub t: f64,
-    /// For each row, which of its sides are members.
-    pub is_member: Vec<[bool; 2]>,
+    /// By the index of an inequality.
+    pub is_member: Vec<bool>,
     /// What makes the excesses of different rows comparable.
     pub prices: Vec<f64>,
     /// How far inside each row it is to stay.
@@ -48,18 +37,18 @@ pub(super) struct Vertex {
 
 impl Vertex {
     /// On the floor, as near to the origin as the region allows.
-    pub fn new(system: &System, basis: &Basis) -> Self {
+    pub fn new(system: &LinearSystem, basis: &Basis) -> Self {
         let mut x = vec![Lanes::ZERO; basis.edge(0).len()];
-        for (j, side) in system.region.iter().enumerate() {
+        for (j, side) in system.region().iter().enumerate() {
             *at_mut(&mut x, j) = 0.0_f64.clamp(side.lo, side.hi);
         }
-        let price = |row: usize| match system.rows[row].share {
+        let price = |row: usize| match system.rows()[row].share {
             0.0 => 1.0 / basis.norm(system, row).max(1e-280),
             _ => 1.0,
         };
-        let rows = system.rows.len();
-        let mut is_member = vec![[false; 2]; rows];
-        is_member[system.floor().row][0] = true;
+        let rows = system.rows().len();
+        let mut is_member = vec![false; 2 * rows];
+        is_member[system.floor().index()] = true;
         Self {
             x,
             t: -system.bound(system.floor()),
@@ -75,22 +64,22 @@ impl Vertex {
     }
 
     /// The vertex, moved into the region and exactly onto its active faces.
-    pub fn point(&self, system: &System) -> Vec<f64> {
-        let coordinate = |(j, side): (usize, &Interval)| match self.is_member[j] {
+    pub fn point(&self, system: &LinearSystem) -> Vec<f64> {
+        let coordinate = |(j, side): (usize, &Interval)| match self.is_member[2 * j..][..2] {
             [true, _] => side.hi,
             [_, true] => side.lo,
             _ => at(&self.x, j).max(side.lo).min(side.hi),
         };
-        system.region.iter().enumerate().map(coordinate).collect()
+        system.region().iter().enumerate().map(coordinate).collect()
     }
 
     /// From now on it is to stay inside each constraint by `factor` times its rounding errors. Two
     /// sides that nearly meet are left as they are.
-    pub fn back_off(&mut self, system: &System, factor: f64) {
-        for row in system.unknowns()..system.rows.len() {
+    pub fn back_off(&mut self, system: &LinearSystem, factor: f64) {
+        for row in system.unknowns()..system.rows().len() {
             let size = system.slopes(row).size_at(&self.x) + self.t.abs() / self.prices[row];
             let margin = factor * f64::EPSILON * size;
-            if system.rows[row].share == 0.0 && 4.0 * margin < system.width(row, 0.0) {
+            if system.rows()[row].share == 0.0 && 4.0 * margin < system.width(row, 0.0) {
                 self.margins[row] = margin;
             }
         }
@@ -104,7 +93,7 @@ impl Vertex {
     }
 
     /// The inequality to take in next, from the shortest list that has one; `None` if all hold.
-    pub fn entering(&mut self, system: &System, basis: &Basis) -> Option<Broken> {
+    pub(super) fn entering(&mut self, system: &LinearSystem, basis: &Basis) -> Option<Broken> {
         let rows = self.runners_up.iter().map(|broken| broken.inequality.row);
         let found = self
             .worst(system, rows, self.bar)
@@ -124,7 +113,7 @@ impl Vertex {
     }
 
     /// Finds the worst row on the shortlist, and the runners-up.
-    fn rank(&mut self, system: &System) -> Option<Broken> {
+    fn rank(&mut self, system: &LinearSystem) -> Option<Broken> {
         let mut found = std::mem::take(&mut self.runners_up);
         found.clear();
         let (mut worst, mut bar) = (None, 0.0);
@@ -148,7 +137,7 @@ impl Vertex {
 
     fn worst(
         &self,
-        system: &System,
+        system: &LinearSystem,
         rows: impl Iterator<Item = usize>,
         mut least: f64,
     ) -> Option<Broken> {
@@ -168,8 +157,8 @@ impl Vertex {
 
     /// Makes a new shortlist: the faces, and the worst row from each stretch of the others.
     /// Neighbouring rows are alike, so the worst few overall would say little.
-    fn survey(&mut self, system: &System) {
-        let (order, rows) = (system.unknowns() + 1, system.rows.len());
+    fn survey(&mut self, system: &LinearSystem) {
+        let (order, rows) = (system.unknowns() + 1, system.rows().len());
         let stretch = ((rows - order) / (SHORTLIST * order)).max(1);
         let choose = |start: usize| {
             let end = rows.min(start + stretch);
@@ -183,22 +172,22 @@ impl Vertex {
 
     /// By how much the vertex breaks an inequality whose row has this value.
     #[inline(always)]
-    fn excess(&self, system: &System, inequality: Inequality, value: f64) -> f64 {
+    fn excess(&self, system: &LinearSystem, inequality: HalfSpace, value: f64) -> f64 {
         (inequality.sign() * value - system.bound(inequality)) - system.share(inequality) * self.t
             + self.margins[inequality.row]
     }
 
     /// The side of a row that is broken by more than rounding, if its price exceeds `least`.
     #[inline(always)]
-    fn broken(&self, system: &System, row: usize, least: f64) -> Option<Broken> {
+    fn broken(&self, system: &LinearSystem, row: usize, least: f64) -> Option<Broken> {
         let value = system.slopes(row).dot(&self.x);
-        let [above, below] = system.rows[row].bounds;
+        let [above, below] = system.rows()[row].bounds;
         let negated = -value - below > value - above;
-        let inequality = Inequality { row, negated };
+        let inequality = HalfSpace { row, negated };
         let excess = self.excess(system, inequality, value);
         let price = excess * self.prices[row];
         let counts = price > least
-            && !self.is_member[row][usize::from(negated)]
+            && !self.is_member[inequality.index()]
             && excess > self.noise(system, row);
         counts.then_some(Broken {
             inequality,
@@ -208,14 +197,14 @@ impl Vertex {
     }
 
     #[inline(always)]
-    fn noise(&self, system: &System, row: usize) -> f64 {
+    fn noise(&self, system: &LinearSystem, row: usize) -> f64 {
         self.tolerance
-            * (system.slopes(row).size_at(&self.x) + system.rows[row].share * self.t.abs())
+            * (system.slopes(row).size_at(&self.x) + system.rows()[row].share * self.t.abs())
     }
 
     /// Moves along a member's edge until it holds as an equation. Returns the length of the move
     /// beside the rounding errors of its row.
-    pub fn approach(&mut self, system: &System, basis: &Basis, k: usize) -> f64 {
+    pub fn approach(&mut self, system: &LinearSystem, basis: &Basis, k: usize) -> f64 {
         let member = basis.members[k];
         if member.is_loose {
             return 0.0;
@@ -234,7 +223,7 @@ impl Vertex {
     }
 
     /// Iterative refinement of the vertex.
-    fn refine(&mut self, system: &System, basis: &Basis) {
+    fn refine(&mut self, system: &LinearSystem, basis: &Basis) {
         for _ in 0..40 {
             let moves = (0..basis.members.len()).map(|k| self.approach(system, basis, k));
             if moves.fold(0.0, f64::max) < 1e3 {

@@ -1,4 +1,4 @@
-//! Multipliers from the few members that carry the bound. They are floats, and only suggest.
+//! Multipliers from the few members that carry the bound.
 //!
 //! Where the minimizers form a continuum, most members have no multiplier. They can make the basis
 //! nearly singular all the same, and their rounding errors, times the width of the region, then spoil
@@ -7,41 +7,32 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::basis::Basis;
-use super::system::{Inequality, System};
 use crate::arithmetic::at;
-
-/// The shares of the largest multiplier below which the others are taken for zero, in turn.
-const THRESHOLDS: [f64; 3] = [1e-4, 1e-7, 1e-10];
-
-/// The most products to spend on one factorization.
-const MOST_PRODUCTS: usize = 30_000_000;
+use crate::proof::linear::{HalfSpace, LinearSystem, Weights};
+use crate::tuning::linear::{MOST_PRODUCTS_FOR_SUPPORT, SUPPORT_THRESHOLDS};
 
 /// Sets of weighted inequalities that are worth trying for a lower bound.
-pub(super) fn multipliers(system: &System, basis: &Basis) -> Vec<Vec<(Inequality, f64)>> {
+pub(super) fn multipliers(system: &LinearSystem, basis: &Basis) -> Vec<Weights> {
     let sized = basis.members.iter().map(|member| {
         let size = -member.rise * basis.norm(system, member.inequality.row);
         (member.inequality, size)
     });
     let sized: Vec<_> = sized.collect();
     let largest = sized.iter().fold(0.0, |most, (_, size)| size.max(most));
-    let above = |share: &f64| -> Vec<Inequality> {
+    let above = |share: &f64| -> Vec<HalfSpace> {
         let kept = sized.iter().filter(|(_, size)| *size > share * largest);
         kept.map(|&(inequality, _)| inequality).collect()
     };
-    let mut sets: Vec<_> = THRESHOLDS.iter().map(above).collect();
+    let mut sets: Vec<_> = SUPPORT_THRESHOLDS.iter().map(above).collect();
     sets.dedup();
-    let solve = |set: &Vec<Inequality>| least_squares(system, basis, set);
+    let solve = |set: &Vec<HalfSpace>| least_squares(system, basis, set);
     sets.iter().filter_map(solve).collect()
 }
 
 /// The weights under which the slopes cancel best and the shares of t sum to one.
-fn least_squares(
-    system: &System,
-    basis: &Basis,
-    set: &[Inequality],
-) -> Option<Vec<(Inequality, f64)>> {
+fn least_squares(system: &LinearSystem, basis: &Basis, set: &[HalfSpace]) -> Option<Weights> {
     let (n, count) = (system.unknowns(), set.len());
-    if count == 0 || (n + 1) * count * count > MOST_PRODUCTS {
+    if count == 0 || (n + 1) * count * count > MOST_PRODUCTS_FOR_SUPPORT {
         return None;
     }
     let mut matrix = DMatrix::zeros(n + 1, count);

@@ -1,8 +1,7 @@
-//! A vertex of a system in floats: n + 1 inequalities that hold as equations there, and the
-//! inverse of their matrix. Nothing here is trusted.
+//! n + 1 inequalities that hold as equations at a vertex, and the inverse of their matrix.
 
-use super::system::{Inequality, System};
 use crate::arithmetic::{Lanes, WIDTH, at, at_mut, dispatch};
+use crate::proof::linear::{HalfSpace, LinearSystem};
 
 /// A product is rounding noise if it is this small beside the sizes of its factors.
 const NOISE: f64 = 2e-16;
@@ -13,8 +12,8 @@ pub(super) const LEAST_FIRMNESS: f64 = 1e-14;
 /// One inequality of a basis. Its *edge*, a column of the inverse, is the step in x and t that
 /// raises its left side by one and keeps those of the others.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Member {
-    pub inequality: Inequality,
+pub(crate) struct BasisMember {
+    pub inequality: HalfSpace,
     /// The step in t along its edge: minus its multiplier.
     pub rise: f64,
     /// Its multiplier under slightly shifted costs, which keep it above zero.
@@ -26,10 +25,10 @@ pub(super) struct Member {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Basis {
-    pub members: Vec<Member>,
+pub(crate) struct Basis {
+    pub members: Vec<BasisMember>,
     /// The steps in x along the edges, one after another.
-    edges: Vec<Lanes>,
+    pub(super) edges: Vec<Lanes>,
     /// Each unknown's steepest slope, which makes sizes comparable between unknowns.
     pub scales: Vec<Lanes>,
     units: Vec<Lanes>,
@@ -39,7 +38,7 @@ pub(super) struct Basis {
 }
 
 impl Basis {
-    pub fn new(system: &System) -> Self {
+    pub fn new(system: &LinearSystem) -> Self {
         let scales = scales(system);
         let mut basis = Self {
             members: Vec::new(),
@@ -54,7 +53,7 @@ impl Basis {
     }
 
     /// Goes back to the floor, with every unknown loose.
-    pub fn reset(&mut self, system: &System) {
+    pub fn reset(&mut self, system: &LinearSystem) {
         let (n, stride) = (system.unknowns(), self.scales.len());
         self.edges.clear();
         self.edges.resize((n + 1) * stride, Lanes::ZERO);
@@ -64,11 +63,8 @@ impl Basis {
             if is_loose {
                 *at_mut(&mut self.edges[row * stride..], row) = 1.0;
             }
-            self.members.push(Member {
-                inequality: Inequality {
-                    row,
-                    negated: false,
-                },
+            self.members.push(BasisMember {
+                inequality: HalfSpace::plain(row),
                 rise: if is_loose { 0.0 } else { -1.0 },
                 weight: f64::from(!is_loose),
                 is_loose,
@@ -82,36 +78,21 @@ impl Basis {
         &self.edges[k * self.scales.len()..][..self.scales.len()]
     }
 
-    /// The float products of an inequality's left side with all edges.
-    pub fn multiply(&self, system: &System, inequality: Inequality, products: &mut [f64]) {
-        let (slopes, share) = (system.slopes(inequality.row), system.share(inequality));
-        dispatch(
-            #[inline(always)]
-            || {
-                let edges = self.edges.chunks_exact(self.scales.len());
-                for ((product, member), edge) in products.iter_mut().zip(&self.members).zip(edges) {
-                    *product = inequality.sign() * slopes.dot(edge) - share * member.rise;
-                }
-            },
-        );
-    }
-
     /// Sets `factors`. Those that are only noise become zero, which keeps sparse edges sparse.
-    pub fn express(&mut self, system: &System, inequality: Inequality) {
-        let mut factors = std::mem::take(&mut self.factors);
-        self.multiply(system, inequality, &mut factors);
+    pub fn express(&mut self, system: &LinearSystem, inequality: HalfSpace) {
+        let rises = self.members.iter().map(|member| member.rise);
+        system.multiply(inequality, &self.edges, rises, &mut self.factors);
         let noise = NOISE * self.norm(system, inequality.row);
-        for (factor, member) in factors.iter_mut().zip(&self.members) {
+        for (factor, member) in self.factors.iter_mut().zip(&self.members) {
             if factor.abs() <= noise * member.length {
                 *factor = 0.0;
             }
         }
-        self.factors = factors;
     }
 
     /// The size of a row in natural units.
-    pub fn norm(&self, system: &System, row: usize) -> f64 {
-        system.slopes(row).size_at(&self.units) + system.rows[row].share
+    pub fn norm(&self, system: &LinearSystem, row: usize) -> f64 {
+        system.slopes(row).size_at(&self.units) + system.rows()[row].share
     }
 
     /// The size of a factor beside its edge. A pivot on a small one loses as many digits.
@@ -120,13 +101,13 @@ impl Basis {
     }
 
     /// Puts the inequality last expressed in the place of member `p`.
-    pub fn replace(&mut self, p: usize, inequality: Inequality) {
+    pub fn replace(&mut self, p: usize, inequality: HalfSpace) {
         let (old, over) = (self.members[p], 1.0 / self.factors[p]);
         let stride = self.scales.len();
         for (new, &old) in self.scratch.iter_mut().zip(&self.edges[p * stride..]) {
             *new = old * over;
         }
-        let new = Member {
+        let new = BasisMember {
             inequality,
             rise: old.rise * over,
             weight: old.weight * over,
@@ -143,28 +124,25 @@ impl Basis {
     ///
     /// The opposite of a left side g is -(g + 2 share t). So this is a change of rank one, by the
     /// formula of Sherman and Morrison, and then a change of signs.
-    pub fn flip(&mut self, system: &System, flipped: &[usize]) {
+    pub fn flip(&mut self, system: &LinearSystem, flipped: &[usize]) {
         if flipped.is_empty() {
             return;
         }
-        let (mut rise, mut weight) = (0.0, 0.0);
+        let (mut rise, mut weight, mut moves_t) = (0.0, 0.0, false);
         let mut sum = std::mem::take(&mut self.scratch);
         sum.fill(Lanes::ZERO);
         for &k in flipped {
             let member = self.members[k];
             if system.share(member.inequality) > 0.0 {
                 self.follow(k, 1.0, &mut sum);
-                (rise, weight) = (rise + member.rise, weight + member.weight);
+                (rise, weight, moves_t) = (rise + member.rise, weight + member.weight, true);
             }
         }
         self.scratch = sum;
         for (factor, member) in self.factors.iter_mut().zip(&self.members) {
             *factor = member.rise / (0.5 + rise);
         }
-        if flipped
-            .iter()
-            .any(|&k| system.share(self.members[k].inequality) > 0.0)
-        {
+        if moves_t {
             self.subtract(rise, weight);
         }
         let stride = self.scales.len();
@@ -181,10 +159,8 @@ impl Basis {
     /// If member `k` has no multiplier to speak of, replaces it by the row that hems its edge in
     /// most closely at this level. That leaves the multipliers as they are, and makes the box of
     /// the minimizers smaller. The members then no longer meet at the best point.
-    pub fn hem_in(&mut self, system: &System, k: usize, level: f64) {
-        let Member {
-            inequality, rise, ..
-        } = self.members[k];
+    pub fn hem_in(&mut self, system: &LinearSystem, k: usize, level: f64) {
+        let (inequality, rise) = (self.members[k].inequality, self.members[k].rise);
         let own = system.width(inequality.row, level);
         let reach = if own.is_finite() {
             own
@@ -198,7 +174,7 @@ impl Basis {
         dispatch(
             #[inline(always)]
             || {
-                for row in 0..system.rows.len() {
+                for row in 0..system.rows().len() {
                     let closeness =
                         system.slopes(row).dot(self.edge(k)).abs() / system.width(row, level);
                     if closeness > most {
@@ -208,10 +184,7 @@ impl Basis {
             },
         );
         let Some(row) = best else { return };
-        let inequality = Inequality {
-            row,
-            negated: false,
-        };
+        let inequality = HalfSpace::plain(row);
         self.express(system, inequality);
         if self.firmness(k) > 1e3 * LEAST_FIRMNESS * self.norm(system, row) {
             self.replace(k, inequality);
@@ -258,11 +231,11 @@ impl Basis {
 
 /// Each unknown's steepest slope in the objective. One that occurs only in constraints is measured
 /// against the others there.
-fn scales(system: &System) -> Vec<Lanes> {
+fn scales(system: &LinearSystem) -> Vec<Lanes> {
     let mut scales = vec![Lanes::ZERO; system.unknowns().div_ceil(WIDTH)];
     let mut others = scales.clone();
     let rows = |share: f64| {
-        let all = system.rows.iter().enumerate().skip(system.unknowns());
+        let all = system.rows().iter().enumerate().skip(system.unknowns());
         all.filter(move |(_, row)| row.share == share)
             .map(|(row, _)| system.slopes(row))
     };
