@@ -1,6 +1,7 @@
 //! The linear relaxation of a model over its region, written out for a reader.
 
 use crate::arithmetic::Interval;
+use crate::arithmetic::display::six_digits;
 use crate::eval::{Contraction, Packed, Propagator};
 use crate::heuristic::Points;
 use crate::model::Model;
@@ -157,7 +158,9 @@ impl<'a> Writer<'a> {
             Origin::Call(function, a) => {
                 format!("{}({})", function.name(), self.sum(&self.unscaled(a)))
             }
-            Origin::Power(a, exponent) => format!("{}^{}", self.factor(a), number(exponent.mid())),
+            Origin::Power(a, exponent) => {
+                format!("{}^{}", self.factor(a), six_digits(exponent.mid()))
+            }
             Origin::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
             Origin::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
         };
@@ -172,7 +175,7 @@ impl<'a> Writer<'a> {
     fn inequality(&self, form: &Form) -> String {
         let mut linear = self.unscaled(form);
         let Some((column, leading)) = linear.terms.pop() else {
-            return format!("{} <= 0", number(linear.constant));
+            return format!("{} <= 0", six_digits(linear.constant));
         };
         linear.terms.iter_mut().for_each(|term| term.1 /= -leading);
         linear.constant /= -leading;
@@ -231,7 +234,7 @@ impl<'a> Writer<'a> {
                 (false, false) => " + ",
                 (false, true) => " - ",
             };
-            text += &match (number(value.abs()), name) {
+            text += &match (six_digits(value.abs()), name) {
                 (size, "") => size,
                 (size, name) if size == "1" => name.into(),
                 (size, name) => format!("{size} {name}"),
@@ -244,14 +247,4 @@ impl<'a> Writer<'a> {
 struct Linear {
     terms: Vec<(usize, f64)>,
     constant: f64,
-}
-
-/// `x` to six digits.
-fn number(x: f64) -> String {
-    let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
 }

@@ -1,10 +1,12 @@
 //! A uniqueness proof about a given point, with an account of what was tried.
 
 use super::{Jacobian, JacobianOptions};
-use crate::arithmetic::Interval;
+use crate::arithmetic::{Interval, boxes};
 use crate::eval::Packed;
-use crate::model::{Model, Role};
-use crate::proof::unique::{Guess, Limit, MOST_UNKNOWNS, Method, Obstacle, Problem, Proof};
+use crate::heuristic::{guess_near, units};
+use crate::model::{Inequality, Model, Role};
+use crate::proof::unique::{Guess, Method, Problem, Proof, Unproved};
+use crate::tuning::unique::MOST_UNKNOWNS;
 
 /// The Fritz John system has two multipliers for each residual.
 const MOST_ROWS_FOR_FRITZ_JOHN: usize = 100;
@@ -57,36 +59,31 @@ pub struct Attempt {
 pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     check(model, point)?;
     let packed = Packed::new(model.program(), None);
-    let mut problem = Problem::new(model, &packed, point);
+    let mut problem = Problem::new(model, &packed, units(model, point));
     let guess = refine(&mut problem, point).ok_or(
         "no candidate was found near this point: a row is undefined, or a constraint fails",
     )?;
     let is_perfect = problem.seems_perfect(&guess.point);
     let mut attempts = Vec::new();
     if is_perfect {
-        attempts.extend(try_fritz_john(&problem, &guess.point));
+        attempts.extend(try_fritz_john(model, &problem, &guess.point));
     }
     let proof = Method::ALL.iter().find_map(|&method| {
         let result = prove_widely(&mut problem, &guess, method);
-        let failure = result
-            .as_ref()
-            .err()
-            .map(|obstacle| obstacle.describe(model));
+        let failure = result.as_ref().err().map(|why| why.describe(model));
         attempts.push(Attempt {
             method: method.name(),
             failure,
         });
         result.ok()
     });
-    let limits = guess
-        .limits
-        .iter()
-        .zip(&guess.weights)
-        .filter(|_| !is_perfect);
+    let held = guess.multipliers().filter(|_| !is_perfect);
+    let describe = |(g, weight): (Inequality, f64)| match g.is_face() {
+        true => (g.label(model), weight),
+        false => (g.label(model), g.signed(weight)),
+    };
     Ok(Verification {
-        active: limits
-            .map(|(&limit, &weight)| describe(model, limit, weight))
-            .collect(),
+        active: held.map(describe).collect(),
         minimum: proof.as_ref().and_then(|proof| problem.minimum(proof)),
         point: guess.point,
         attempts,
@@ -96,7 +93,7 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
 
 fn check(model: &Model, point: &[f64]) -> Result<(), String> {
     let unknowns = model.variables().len();
-    if unknowns == 0 || (0..model.rows()).all(|row| model.role(row) == Role::Constraint) {
+    if unknowns == 0 || !(0..model.rows()).any(|row| model.role(row).is_in_objective()) {
         return Err("the model needs an unknown, and a residual or a term".into());
     }
     if unknowns > MOST_UNKNOWNS {
@@ -124,14 +121,10 @@ fn refine(problem: &mut Problem, point: &[f64]) -> Option<Guess> {
         let from = found.as_ref().map_or(point, |guess| &guess.point);
         let around = problem.neighbourhood(from, 0.02 * 3_f64.powi(round));
         let around = problem.clip(&around);
-        let Some(guess) = Guess::near(problem, &around, from) else {
+        let Some(guess) = guess_near(problem, &around, from) else {
             continue;
         };
-        if around
-            .iter()
-            .zip(&guess.point)
-            .all(|(side, &x)| side.contains(x))
-        {
+        if boxes::holds_point(&around, &guess.point) {
             return Some(guess);
         }
         found = Some(guess);
@@ -140,7 +133,7 @@ fn refine(problem: &mut Problem, point: &[f64]) -> Option<Guess> {
 }
 
 /// What fails on the least box fails on all, and says best why.
-fn prove_widely(problem: &mut Problem, guess: &Guess, method: Method) -> Result<Proof, Obstacle> {
+fn prove_widely(problem: &mut Problem, guess: &Guess, method: Method) -> Result<Proof, Unproved> {
     let mut prove = |share: f64| {
         let around = problem.neighbourhood(&guess.point, share);
         method.prove(problem, guess, &around)
@@ -155,20 +148,17 @@ fn prove_widely(problem: &mut Problem, guess: &Guess, method: Method) -> Result<
 
 /// The classical method, which the paper's Theorem 1 rules out at a perfect fit with more
 /// residuals than unknowns.
-fn try_fritz_john(problem: &Problem, point: &[f64]) -> Option<Attempt> {
+fn try_fritz_john(model: &Model, problem: &Problem, point: &[f64]) -> Option<Attempt> {
     let failed = |why: String| Attempt {
         method: "interval Newton on the Fritz John system",
         failure: Some(why),
     };
-    let residuals = problem
-        .packed
-        .roles
-        .iter()
-        .filter(|&&role| role == Role::Residual);
-    if residuals.count() <= problem.free.len() {
+    let is_residual = |role: &Role| role.is_in_objective() && role.is_two_sided();
+    let roles = (0..model.rows()).map(|row| model.role(row));
+    if roles.filter(is_residual).count() <= problem.free_unknowns() {
         return None;
     }
-    if problem.model.rows() > MOST_ROWS_FOR_FRITZ_JOHN {
+    if model.rows() > MOST_ROWS_FOR_FRITZ_JOHN {
         return Some(failed(
             "not run: its Jacobian is singular at a perfect fit (Theorem 1)".into(),
         ));
@@ -179,7 +169,7 @@ fn try_fritz_john(problem: &Problem, point: &[f64]) -> Option<Attempt> {
             radius,
             ..JacobianOptions::default()
         };
-        Jacobian::new(problem.model, &options).ok()
+        Jacobian::new(model, &options).ok()
     };
     let (at_point, over_box) = (jacobian(0.0)?, jacobian(1e-12)?);
     let (size, rank) = (at_point.layout().size(), at_point.spectrum()?.rank);
@@ -193,19 +183,4 @@ fn try_fritz_john(problem: &Problem, point: &[f64]) -> Option<Attempt> {
              cannot be inverted even on a box of radius 1e-12"
         ))
     })
-}
-
-fn describe(model: &Model, limit: Limit, weight: f64) -> (String, f64) {
-    match limit {
-        Limit::Face { unknown, upper } => {
-            let end = if upper { "upper" } else { "lower" };
-            (
-                format!("the {end} bound of {}", model.variables()[unknown]),
-                weight,
-            )
-        }
-        Limit::Objective { row, .. } | Limit::Constraint { row } => {
-            (model.label(row as usize), limit.signed(weight))
-        }
-    }
 }

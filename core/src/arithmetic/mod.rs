@@ -2,8 +2,10 @@
 
 pub(crate) mod boxes;
 pub(crate) mod constant;
+pub(crate) mod display;
 mod interval;
 mod lanes;
+pub(crate) mod matrix;
 #[cfg(test)]
 mod tests;
 

@@ -2,8 +2,10 @@
 
 pub(crate) mod exchange;
 mod floats;
+mod guess;
 pub(crate) mod local;
 mod units;
 
 pub(crate) use floats::Points;
+pub(crate) use guess::guess_near;
 pub(crate) use units::{plain_units, units};

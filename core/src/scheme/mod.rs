@@ -4,8 +4,11 @@
 mod auto;
 mod kearfott;
 pub(crate) mod linear;
+mod unique;
 
 use std::sync::Arc;
+
+pub(crate) use unique::prove_unique;
 
 use crate::eval::Packed;
 use crate::heuristic::local::Solution;

@@ -8,7 +8,7 @@ use crate::arithmetic::boxes::{self, Sides};
 use crate::heuristic::local::Solution;
 use crate::model::Role;
 use crate::outcome::Minimizer;
-use crate::proof::unique::{self, Argument, Proof};
+use crate::proof::unique::{Argument, Proof};
 
 /// No proof of uniqueness is tried on a box of a greater scaled diameter.
 const WIDEST_TO_PROVE: f64 = 0.05;
@@ -89,11 +89,7 @@ impl Search {
             let mut sides = hull.to_vec();
             boxes::absorb(&mut sides, program.sides());
             let (argument, enclosure) = (Argument::Linear, program.sides().to_vec());
-            return Some(Proof {
-                argument,
-                sides,
-                enclosure,
-            });
+            return Some(Proof::new(argument, sides, enclosure));
         }
         if self.region.diameter(hull) > WIDEST_TO_PROVE || self.is_beyond_proof() {
             return None;
@@ -103,7 +99,7 @@ impl Search {
         let hint = hint
             .cloned()
             .unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
-        unique::unique(&self.model, &self.rows.all, hull, &hint)
+        crate::scheme::prove_unique(&self.model, &self.rows.all, hull, &hint)
     }
 
     /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its

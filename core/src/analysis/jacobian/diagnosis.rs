@@ -4,8 +4,9 @@ use nalgebra::DMatrix;
 
 use super::balance::{Balance, scaled_gradients};
 use super::layout::{Condition, Kind};
-use super::verdict::{Finding, active_rows, finding, several, short};
+use super::verdict::{Finding, active_rows, finding, several};
 use super::{Jacobian, dense, flat};
+use crate::arithmetic::display::three_digits;
 use crate::input::message::grouped;
 
 /// A condition number above this calls for an explanation.
@@ -111,7 +112,7 @@ fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
         .max(jacobian.system.point.neglected)
     {
         0.0 => "zero".to_owned(),
-        size => format!("zero to within {}", short(size)),
+        size => format!("zero to within {}", three_digits(size)),
     };
     let text = if m > n {
         format!(
@@ -174,7 +175,7 @@ fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     } else {
         (2.0 * v, "")
     };
-    let (point, level, size) = (&jacobian.system.point, &layout.letters.v, short(v));
+    let (point, level, size) = (&jacobian.system.point, &layout.letters.v, three_digits(v));
     let is_good = (0..point.values.len()).any(|row| v < 0.02 * point.sensitivity(row));
     let (kind, cause) = if is_good {
         let theorem = "a perfect fit would be singular by Theorem 1 of the paper";
@@ -215,7 +216,7 @@ fn nearly_active(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
         .iter()
         .find(beside)
         .filter(|_| system.point.values.len() > 8);
-    let (name, size) = (system.point.describe(condition), short(gap));
+    let (name, size) = (system.point.describe(condition), three_digits(gap));
     let found = match neighbour {
         Some(&active) => finding(
             "dependent-rows",
@@ -257,7 +258,7 @@ fn nearly_dependent(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     } else {
         format!(
             "nearly dependent: on their own they have the condition number {}",
-            short(ratio)
+            three_digits(ratio)
         )
     };
     let text = format!(
@@ -282,7 +283,7 @@ fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     let text = format!(
         "The multiplier of {} is only {}, and it scales the whole of its row of the Jacobian.",
         system.point.describe(system.layout.conditions[c]),
-        short(least)
+        three_digits(least)
     );
     Some((
         sizes().map(|(_, u)| u).fold(0.0, f64::max) / least,
@@ -310,7 +311,7 @@ fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let text = format!(
         "The unknowns are unevenly scaled: the inequalities respond about {} times as strongly to \
          {} as to {}. Other units would remove that part of the condition number.",
-        short(ratio),
+        three_digits(ratio),
         layout.column(most).text,
         layout.column(least).text
     );

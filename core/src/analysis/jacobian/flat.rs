@@ -5,8 +5,9 @@ use nalgebra::{DMatrix, DVector};
 use super::balance::{Balance, scaled_gradients};
 use super::layout::{Condition, Kind};
 use super::point::{Point, finite};
-use super::verdict::{Finding, finding, several, short};
+use super::verdict::{Finding, finding, several};
 use super::{Number, best, dense};
+use crate::arithmetic::display::three_digits;
 
 /// How far along a flat direction another solution is looked for, relative to the unknowns.
 const STRIDE: f64 = 0.1;
@@ -146,7 +147,10 @@ fn describe(point: &Point, direction: &DVector<f64>) -> Option<String> {
         .map(|(j, _)| point.model.variables()[**j].as_str())
         .collect();
     let scale = direction.amax() * moving.first().map_or(1.0, |(_, d)| d.signum());
-    let steps: Vec<String> = moving.iter().map(|(_, d)| short(*d / scale)).collect();
+    let steps: Vec<String> = moving
+        .iter()
+        .map(|(_, d)| three_digits(*d / scale))
+        .collect();
     match names.len() {
         1 => Some(names.concat()),
         2..=6 => Some(format!(

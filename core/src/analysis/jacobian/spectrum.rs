@@ -4,8 +4,6 @@ use nalgebra::{DMatrix, DVector, Dyn, LU};
 
 use super::number::Number;
 use super::{Jacobian, dense, rational};
-use crate::arithmetic::Interval;
-use crate::arithmetic::round::{add_up, mul_up};
 
 /// The largest matrix that is written out in full.
 pub(super) const DENSE: usize = 300;
@@ -64,41 +62,6 @@ impl Spectrum {
             determinant: None,
         }
     }
-}
-
-/// Whether every matrix within the entries' enclosures is proved to be non-singular.
-///
-/// For any Y, if M bounds |I - YJ| and M w < w for some w > 0, then I - YJ has a spectral radius
-/// below one, so YJ is invertible, and so is J. Floats only choose Y and w.
-pub(super) fn is_regular(jacobian: &Jacobian) -> bool {
-    let size = jacobian.layout().size();
-    let entries = DMatrix::from_fn(size, size, |i, j| jacobian.entry(i, j).enclosure());
-    let inverse = entries.map(Interval::mid).try_inverse();
-    let Some(y) = inverse.filter(|y| y.iter().all(|x| x.is_finite())) else {
-        return false;
-    };
-    let mut bound = DMatrix::zeros(size, size);
-    for j in 0..size {
-        let used: Vec<usize> = (0..size)
-            .filter(|&k| entries[(k, j)] != Interval::ZERO)
-            .collect();
-        for i in 0..size {
-            let start = Interval::point(f64::from(i == j));
-            let gap = used
-                .iter()
-                .fold(start, |gap, &k| gap - entries[(k, j)] * y[(i, k)]);
-            bound[(i, j)] = gap.mag();
-        }
-    }
-    // If the radius is below one, then w = (I - M)^-1 (1, ..., 1) is such a vector.
-    let ones = DVector::repeat(size, 1.0);
-    let Some(w) = (DMatrix::identity(size, size) - &bound).lu().solve(&ones) else {
-        return false;
-    };
-    let image = |i: usize| (0..size).fold(0.0, |sum, j| add_up(sum, mul_up(bound[(i, j)], w[j])));
-    bound.iter().all(|x| x.is_finite())
-        && w.iter().all(|w| w.is_finite() && *w > 0.0)
-        && (0..size).all(|i| image(i) < w[i])
 }
 
 /// A Jacobian with its last row moved up: `[[head, top'], [side, diag(diagonal)]]`.

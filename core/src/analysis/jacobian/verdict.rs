@@ -1,8 +1,12 @@
 //! Says in words what a point or a box is to the system.
 
+use nalgebra::DMatrix;
+
 use super::balance::{Balance, Closeness};
-use super::spectrum::{DENSE, is_regular};
+use super::spectrum::DENSE;
 use super::{Jacobian, diagnosis};
+use crate::arithmetic::display::three_digits;
+use crate::arithmetic::matrix::is_regular;
 use crate::input::message::grouped;
 
 /// Something that a Jacobian reveals.
@@ -74,10 +78,12 @@ fn roughness(jacobian: &Jacobian) -> Option<Finding> {
 }
 
 fn regularity(jacobian: &Jacobian) -> Finding {
-    if jacobian.layout().size() > DENSE {
+    let size = jacobian.layout().size();
+    let entry = |i, j| jacobian.entry(i, j).enclosure();
+    if size > DENSE {
         let text = format!("Above {DENSE} rows, the matrices are not tested for singularity.");
         finding("untested", text)
-    } else if is_regular(jacobian) {
+    } else if is_regular(&DMatrix::from_fn(size, size, entry)) {
         finding(
             "regular",
             "Proved: every matrix within these intervals is non-singular, so the system has at most \
@@ -120,14 +126,14 @@ fn of_point(jacobian: &Jacobian, balance: &Balance) -> Finding {
             "near-solution",
             format!(
                 "This is near a {name} point, but is none: G reaches {} in size.",
-                short(miss)
+                three_digits(miss)
             ),
         ),
         Closeness::Far => no(format!(
             "no multipliers balance the gradients of what is active, which is {}. With the best \
              ones, G reaches {} in size",
             active_rows(jacobian, balance),
-            short(miss)
+            three_digits(miss)
         )),
     }
 }
@@ -160,7 +166,7 @@ fn of_given(jacobian: &Jacobian) -> Finding {
             format!(
                 "{} is {}, not 0",
                 layout.row(row).text,
-                short(jacobian.equation(row).value())
+                three_digits(jacobian.equation(row).value())
             )
         }
         _ => return solution(jacobian, exact),
@@ -218,16 +224,5 @@ pub(super) fn several(items: impl ExactSizeIterator<Item = String>) -> String {
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
-    }
-}
-
-/// A figure to three digits.
-pub(super) fn short(x: f64) -> String {
-    let rounded: f64 = format!("{x:.2e}").parse().unwrap_or(x);
-    let plain = rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs());
-    if plain {
-        (rounded + 0.0).to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }

@@ -58,6 +58,21 @@ impl Solution {
     }
 }
 
+/// One local solve that is never interrupted or abandoned.
+pub(crate) fn descend(
+    packed: &Packed,
+    region: &[Interval],
+    start: &[f64],
+    iterations: usize,
+) -> Option<Solution> {
+    let effort = Effort {
+        iterations,
+        abandon_above: f64::INFINITY,
+        stop: &|| false,
+    };
+    Solver::default().minimize(packed, region, start, &effort)
+}
+
 /// The scratch space of one thread. Its results do not depend on what it solved before.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Solver {

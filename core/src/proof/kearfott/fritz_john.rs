@@ -13,9 +13,9 @@
 //! v; but where v = 0 every squared residual is stationary, so the conditions hold with any one of
 //! them alone. What is proved here holds only at such minimizers, so it never raises a lower bound.
 
-use super::gauss_seidel::System;
 use super::pieces::{Expansion, Pieces};
 use crate::arithmetic::Interval;
+use crate::arithmetic::matrix::LinearEquations;
 use crate::eval::Scalar;
 use crate::proof::Visit;
 use crate::settings::Scheme;
@@ -152,7 +152,7 @@ impl Unknowns {
         let middles: Vec<f64> = values.iter().enumerate().map(middle).collect();
         let (v0, u0) = (middles[n], &middles[n + 1..]);
 
-        let mut system = System::new(values.len());
+        let mut system = LinearEquations::new(values.len());
         for &j in inside {
             self.add_stationarity(&mut system, pieces, j, u0);
         }
@@ -178,7 +178,13 @@ impl Unknowns {
     }
 
     /// sum u ∇p(x) = sum u0 ∇p(c) + sum (u - u0) ∇p(c) + sum u H (x - c), in its row `j`.
-    fn add_stationarity(&self, system: &mut System, pieces: &[Expansion], j: usize, u0: &[f64]) {
+    fn add_stationarity(
+        &self,
+        system: &mut LinearEquations,
+        pieces: &[Expansion],
+        j: usize,
+        u0: &[f64],
+    ) {
         let n = self.steps.len();
         let value = pieces
             .iter()
@@ -196,7 +202,13 @@ impl Unknowns {
 
     /// With g = p - v: u g = u0 g(c) + (u - u0) g(c) + u (g - g(c)). Once u is known to be
     /// positive, g = 0 itself holds, which is sharper.
-    fn add_complementarity(&self, system: &mut System, piece: &Expansion, k: usize, v0: f64) {
+    fn add_complementarity(
+        &self,
+        system: &mut LinearEquations,
+        piece: &Expansion,
+        k: usize,
+        v0: f64,
+    ) {
         let (n, u) = (self.steps.len(), self.multipliers[k]);
         let gap = if piece.is_constraint {
             piece.value

@@ -3,7 +3,7 @@
 mod envelope;
 mod form;
 pub(crate) mod fritz_john;
-mod gauss_seidel;
+
 mod linear_program;
 mod operations;
 mod pieces;

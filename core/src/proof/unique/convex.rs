@@ -3,29 +3,28 @@
 //! On the box, the objective is the max of the rows that may attain it, so it is strictly convex
 //! if they are. Its minimum over a convex, compact set that is not empty is then at one point.
 
-use super::limits::Problem;
-use super::{Argument, Guess, Obstacle, Proof};
+use super::problem::Problem;
+use super::{Argument, Guess, Proof, Unproved};
 use crate::arithmetic::Interval;
-
-const MOST_ROWS: usize = 1000;
+use crate::tuning::unique::MOST_CONVEX_ROWS;
 
 pub(super) fn prove(
     problem: &mut Problem,
     guess: &Guess,
     around: &[Interval],
-) -> Result<Proof, Obstacle> {
+) -> Result<Proof, Unproved> {
     let centre = problem.centre(&guess.point);
     let sides = problem.claimed(&centre, around);
-    let limits = problem.undecided(&sides)?;
-    if limits.len() > MOST_ROWS {
-        return Err(Obstacle::TooManyRows);
+    let list = problem.undecided(&sides)?;
+    if list.len() > MOST_CONVEX_ROWS {
+        return Err(Unproved::TooManyRows);
     }
-    for limit in limits {
-        let Some(row) = limit.row() else { continue };
-        let hessian = problem.hessian(&[limit], &[Interval::ONE], &sides);
-        let is_convex_constraint = !limit.is_objective() && hessian.is_weakly_dominant();
+    for g in list {
+        let Some(row) = g.row() else { continue };
+        let hessian = problem.hessian(&[g], &[Interval::ONE], &sides);
+        let is_convex_constraint = !g.is_objective() && hessian.is_weakly_dominant();
         if !(is_convex_constraint || hessian.is_positive_definite(None)) {
-            return Err(Obstacle::NotConvex(row));
+            return Err(Unproved::NotConvex(row));
         }
     }
     problem.upper_bound(&centre)?;

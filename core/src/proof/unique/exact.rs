@@ -3,30 +3,31 @@
 
 use dashu_ratio::RBig;
 
-use super::growth::{Sharp, prove_curved};
-use super::limits::{Limit, Problem, vanishing};
-use super::matrix::Matrices;
-use super::{Argument, Guess, Obstacle, Proof};
+use super::growth::{LinearGrowth, prove_curved};
+use super::problem::{Problem, vanishing};
+use super::{Argument, Guess, Proof, Unproved};
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
+use crate::arithmetic::matrix::IntervalMatrix;
+use crate::model::Inequality;
 
 pub(super) fn prove(
     problem: &mut Problem,
     guess: &Guess,
     around: &[Interval],
-) -> Result<Proof, Obstacle> {
+) -> Result<Proof, Unproved> {
     let fractions = round(problem, guess, simplest_fraction);
     let decimals =
         round(problem, guess, short_decimal).filter(|point| Some(point) != fractions.as_ref());
-    let mut obstacle = Obstacle::NotRational;
+    let mut why = Unproved::NotRational;
     for point in [fractions, decimals].iter().flatten() {
         match prove_at(problem, guess, point, around) {
             Ok(proof) => return Ok(proof),
-            Err(Obstacle::NotRational) => {}
-            Err(other) => obstacle = other,
+            Err(Unproved::NotRational) => {}
+            Err(other) => why = other,
         }
     }
-    Err(obstacle)
+    Err(why)
 }
 
 /// The guess with its free unknowns rounded, except those on a face.
@@ -63,106 +64,93 @@ fn prove_at(
     guess: &Guess,
     point: &[RBig],
     around: &[Interval],
-) -> Result<Proof, Obstacle> {
-    let enclosure: Vec<_> = point
-        .iter()
-        .map(|x| Constant::from(x.clone()).enclosure())
-        .collect();
+) -> Result<Proof, Unproved> {
+    let enclose = |x: &RBig| Constant::from(x.clone()).enclosure();
+    let enclosure: Vec<_> = point.iter().map(enclose).collect();
     let undecided = problem.undecided(&enclosure)?;
-    let active = active_limits(problem, &undecided, point).ok_or(Obstacle::NotRational)?;
+    let active = exactly_active(problem, &undecided, point).ok_or(Unproved::NotRational)?;
     let sides = problem.claimed(&enclosure, around);
     let zeros = vanishing(&active);
-    let argument = if !zeros.is_empty() && Sharp::of_residuals(problem, &zeros, &sides).is_ok() {
-        Argument::PerfectFit
-    } else {
-        match Sharp::prove(problem, &active, None, &sides) {
-            Ok(_) => Argument::ExactTie,
-            Err(obstacle) => {
-                let Some(weights) = multipliers(problem, guess, &active, &enclosure) else {
-                    return Err(match obstacle {
-                        Obstacle::FewActive if zeros.is_empty() => Obstacle::NotRational,
-                        Obstacle::FewActive => Obstacle::NoGrowth,
-                        other => other,
-                    });
-                };
-                prove_curved(problem, &guess.limits, &weights, &sides)?;
-                Argument::SecondOrder
+    let argument =
+        if !zeros.is_empty() && LinearGrowth::of_residuals(problem, &zeros, &sides).is_ok() {
+            Argument::PerfectFit
+        } else {
+            match LinearGrowth::prove(problem, &active, None, &sides) {
+                Ok(_) => Argument::ExactTie,
+                Err(why) => {
+                    let Some(weights) = multipliers(problem, guess, &active, &enclosure) else {
+                        return Err(match why {
+                            Unproved::FewActive if zeros.is_empty() => Unproved::NotRational,
+                            Unproved::FewActive => Unproved::NoGrowth,
+                            other => other,
+                        });
+                    };
+                    prove_curved(problem, &guess.active, &weights, &sides)?;
+                    Argument::SecondOrder
+                }
             }
-        }
-    };
+        };
     Ok(problem.proof(argument, &enclosure, around))
 }
 
-/// Which of `limits` are active at `point`; `None` if one is broken or not rational there.
-fn active_limits(problem: &mut Problem, limits: &[Limit], point: &[RBig]) -> Option<Vec<Limit>> {
-    let mut values: Vec<RBig> = Vec::with_capacity(limits.len());
-    for (at, &limit) in limits.iter().enumerate() {
-        let value = match limit {
-            Limit::Face { unknown, upper } => {
-                limit.signed(&point[unknown] - problem.face(unknown, upper).exact()?)
-            }
+/// Which of `list` are active at `point`; `None` if one is broken or not rational there.
+fn exactly_active(
+    problem: &mut Problem,
+    list: &[Inequality],
+    point: &[RBig],
+) -> Option<Vec<Inequality>> {
+    let mut values: Vec<RBig> = Vec::with_capacity(list.len());
+    for (at, &g) in list.iter().enumerate() {
+        let value = match g.row() {
+            None => g.signed(&point[g.index()] - problem.bound(g).exact()?),
             // The other side of the residual before it.
-            _ if at > 0 && limits[at - 1].row() == limit.row() => -&values[at - 1],
-            _ => limit.signed(problem.scalar.exact(limit.row()?, point)?),
+            row if at > 0 && list[at - 1].row() == row => -&values[at - 1],
+            Some(row) => g.signed(problem.scalar.exact(row, point)?),
         };
-        if !limit.is_objective() && value > RBig::ZERO {
+        if !g.is_objective() && value > RBig::ZERO {
             return None;
         }
         values.push(value);
     }
-    let valued = || limits.iter().zip(&values);
-    let objective = valued()
-        .filter(|(limit, _)| limit.is_objective())
-        .map(|(_, value)| value)
-        .max()?;
-    let active = valued().filter(|&(limit, value)| {
-        if limit.is_objective() {
-            value == objective
-        } else {
-            value.is_zero()
-        }
+    let valued = || list.iter().zip(&values);
+    let rows = valued().filter(|(g, _)| g.is_objective());
+    let objective = rows.map(|(_, value)| value).max()?;
+    let active = valued().filter(|&(g, value)| match g.is_objective() {
+        true => value == objective,
+        false => value.is_zero(),
     });
-    Some(active.map(|(&limit, _)| limit).collect())
+    Some(active.map(|(&g, _)| g).collect())
 }
 
-/// Encloses multipliers of the guessed limits that make the point stationary.
+/// Encloses multipliers of the guessed inequalities that make the point stationary.
 ///
 /// There are more equations than multipliers. So this succeeds only if the surplus ones vanish
 /// exactly, as they do for an unknown that enters through its square and is zero.
 fn multipliers(
     problem: &mut Problem,
     guess: &Guess,
-    active: &[Limit],
+    active: &[Inequality],
     at: &[Interval],
 ) -> Option<Vec<Interval>> {
-    let count = guess.limits.len();
-    if !guess.limits.iter().all(|limit| active.contains(limit)) {
+    let count = guess.active.len();
+    if !guess.active.iter().all(|g| active.contains(g)) {
         return None;
     }
-    let slopes = problem.jacobian(&guess.limits, at).ok()?;
+    let slopes = problem.jacobian(&guess.active, at).ok()?;
     let matters = |&j: &usize| (0..count).any(|k| slopes.get(k, j) != Interval::ZERO);
     let unknowns: Vec<usize> = (0..slopes.columns()).filter(matters).collect();
     if unknowns.len() + 1 != count {
         return None;
     }
-    let system = Matrices::new(count, count, |i, k| match unknowns.get(i) {
+    let system = IntervalMatrix::new(count, count, |i, k| match unknowns.get(i) {
         Some(&j) => slopes.get(k, j),
-        None => Interval::point(f64::from(guess.limits[k].is_objective())),
+        None => Interval::point(f64::from(guess.active[k].is_objective())),
     });
     let residual = |i: usize| {
-        let terms = guess
-            .weights
-            .iter()
-            .enumerate()
-            .map(|(k, &weight)| system.get(i, k) * weight);
+        let terms = (0..count).map(|k| system.get(i, k) * guess.weights[k]);
         terms.sum::<Interval>() - f64::from(i + 1 == count)
     };
     let zero = system.enclose_zero(&(0..count).map(residual).collect::<Vec<_>>())?;
-    Some(
-        zero.offset
-            .iter()
-            .zip(&guess.weights)
-            .map(|(&offset, &weight)| offset + weight)
-            .collect(),
-    )
+    let weight = |k: usize| zero.offset[k] + guess.weights[k];
+    Some((0..count).map(weight).collect())
 }

@@ -1,99 +1,85 @@
 //! Tests that the objective grows in every feasible direction from a point.
 //!
-//! Both start from the same fact. If the limits are active at x, and y is a candidate that is no
+//! Both start from the same fact. If the inequalities are active at x, and y is a candidate that is no
 //! worse, then each has a slack s = g(x) - g(y) >= 0. By the mean value theorem s = -J (y - x) for
 //! some J in the interval Jacobian over a box that holds both.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Obstacle;
-use super::limits::{Limit, Problem};
-use super::matrix::{Matrices, ball, independent_rows};
+use super::Unproved;
+use super::problem::Problem;
 use crate::arithmetic::Interval;
+use crate::arithmetic::matrix::{IntervalMatrix, ball};
+use crate::model::Inequality;
+use crate::tuning::unique::MOST_SAMPLED;
 
-/// Any of the limits are enough for a proof of linear growth, so this many are sampled.
-const MOST_LIMITS: usize = 256;
-
-/// The proof that no step in a box gives all of some limits a slack of zero or more.
+/// The proof that no step in a box gives all of some inequalities a slack of zero or more.
 ///
-/// Take positive weights w and n of the limits, B, and write the step as C u with C near the
+/// Take positive weights w and n of the inequalities, B, and write the step as C u with C near the
 /// inverse of their Jacobian. Let R bound |I - J_B C| and t bound |w'J C|. Then |u| <= s_B + R|u|
 /// and w's <= t'|u|, and together m'|u| <= 0 with m = w_B - R'w_B - t. So m > 0 forces u = 0.
-pub(super) struct Sharp {
-    pub limits: Vec<Limit>,
+pub(super) struct LinearGrowth {
+    pub inequalities: Vec<Inequality>,
     weights: Vec<f64>,
     basis: Vec<usize>,
-    pub inverse: Matrices,
+    pub inverse: IntervalMatrix,
     margins: Vec<f64>,
 }
 
-impl Sharp {
+impl LinearGrowth {
     /// With weights under which the gradients nearly cancel, or else with the most even such.
     pub fn prove(
         problem: &mut Problem,
-        limits: &[Limit],
+        list: &[Inequality],
         weights: Option<&[f64]>,
         sides: &[Interval],
-    ) -> Result<Self, Obstacle> {
-        if limits.len() <= problem.free.len() {
-            return Err(Obstacle::FewActive);
+    ) -> Result<Self, Unproved> {
+        if list.len() <= problem.free.len() {
+            return Err(Unproved::FewActive);
         }
-        let limits = if weights.is_some() {
-            limits.to_vec()
-        } else {
-            sample(limits)
-        };
-        let jacobian = problem.jacobian(&limits, sides)?;
+        let list = weights.map_or_else(|| sample(list), |_| list.to_vec());
+        let jacobian = problem.jacobian(&list, sides)?;
         let weights = weights
             .map(<[f64]>::to_vec)
-            .or_else(|| balance(&jacobian.mid));
+            .or_else(|| balance(jacobian.mid()));
         weights
-            .and_then(|weights| Self::test(limits, weights, &jacobian))
-            .ok_or(Obstacle::NoGrowth)
+            .and_then(|weights| Self::test(list, weights, &jacobian))
+            .ok_or(Unproved::NoGrowth)
     }
 
     /// For both sides of the most independent of `residuals`. It proves full column rank.
     pub fn of_residuals(
         problem: &mut Problem,
-        residuals: &[Limit],
+        residuals: &[Inequality],
         sides: &[Interval],
-    ) -> Result<Self, Obstacle> {
+    ) -> Result<Self, Unproved> {
         let residuals = sample(residuals);
         let jacobian = problem.jacobian(&residuals, sides)?;
-        let chosen = independent_rows(jacobian.mid).ok_or(Obstacle::NoGrowth)?;
+        let chosen = independent_rows(jacobian.mid().clone()).ok_or(Unproved::NoGrowth)?;
         let rows = chosen.iter().filter_map(|&at| residuals[at].row());
-        let limits: Vec<_> = rows
-            .flat_map(|row| [false, true].map(|negated| Limit::Objective { row, negated }))
-            .collect();
-        Self::prove(problem, &limits, Some(&vec![1.0; limits.len()]), sides)
+        let list: Vec<_> = rows.flat_map(|row| problem.inequalities(row)).collect();
+        Self::prove(problem, &list, Some(&vec![1.0; list.len()]), sides)
     }
 
-    fn test(limits: Vec<Limit>, weights: Vec<f64>, jacobian: &Matrices) -> Option<Self> {
-        if !weights
-            .iter()
-            .all(|&weight| weight > 0.0 && weight.is_finite())
-        {
+    fn test(list: Vec<Inequality>, weights: Vec<f64>, jacobian: &IntervalMatrix) -> Option<Self> {
+        if !weights.iter().all(|&w| w > 0.0 && w.is_finite()) {
             return None;
         }
-        let weighted = jacobian
-            .mid
-            .map_with_location(|k, _, entry| weights[k] * entry);
-        let basis = independent_rows(weighted)?;
-        let inverse = Matrices::from(jacobian.mid.select_rows(&basis).lu().try_inverse()?);
+        let mid = jacobian.mid();
+        let basis = independent_rows(mid.map_with_location(|k, _, entry| weights[k] * entry))?;
+        let inverse = IntervalMatrix::from(mid.select_rows(&basis).lu().try_inverse()?);
         let product = jacobian.times(&inverse);
         let margin = |j: usize| {
-            let drift: Interval = (0..limits.len())
+            let drift: Interval = (0..list.len())
                 .map(|k| product.get(k, j) * weights[k])
                 .sum();
-            let errors = basis
-                .iter()
-                .enumerate()
-                .map(|(i, &k)| (product.get(k, j) - f64::from(i == j)).abs() * weights[k]);
+            let error = |(i, &k)| (product.get(k, j) - f64::from(i == j)).abs() * weights[k];
+            let errors = basis.iter().enumerate().map(error);
             (-drift.abs() - errors.sum::<Interval>() + weights[basis[j]]).lo
         };
         let margins: Vec<f64> = (0..basis.len()).map(margin).collect();
         margins.iter().all(|&margin| margin > 0.0).then_some(Self {
-            limits,
+            inequalities: list,
             weights,
             basis,
             inverse,
@@ -101,37 +87,36 @@ impl Sharp {
         })
     }
 
-    /// Encloses the steps in the box that raise no limit by more than its `allowance` a.
+    /// Encloses the steps in the box that raise no inequality by more than its `allowance` a.
     ///
     /// With s = a - J C u >= 0, the same reasoning gives m'|u| <= w'a + w_B'|a_B|.
     pub fn confine(&self, allowances: &[Interval]) -> Vec<Interval> {
-        let all = allowances
-            .iter()
-            .zip(&self.weights)
-            .map(|(&a, &weight)| a * weight);
-        let basic = self
-            .basis
-            .iter()
-            .map(|&k| allowances[k].abs() * self.weights[k]);
+        let (a, w) = (allowances, &self.weights);
+        let all = (0..w.len()).map(|k| a[k] * w[k]);
+        let basic = self.basis.iter().map(|&k| a[k].abs() * w[k]);
         let total = Interval::point(all.chain(basic).sum::<Interval>().hi.max(0.0));
         let radius = |i: usize| {
-            let parts = self
-                .margins
-                .iter()
-                .enumerate()
-                .map(|(j, &margin)| self.inverse.get(i, j).abs() * total / margin);
-            parts.map(|part| part.hi).fold(0.0, f64::max)
+            let part = |j: usize| (self.inverse.get(i, j).abs() * total / self.margins[j]).hi;
+            (0..self.margins.len()).map(part).fold(0.0, f64::max)
         };
         (0..self.margins.len()).map(|i| ball(radius(i))).collect()
     }
 }
 
-fn sample(limits: &[Limit]) -> Vec<Limit> {
-    let (rows, others): (Vec<Limit>, Vec<Limit>) =
-        limits.iter().partition(|limit| limit.is_objective());
+fn sample(list: &[Inequality]) -> Vec<Inequality> {
+    let (rows, others): (Vec<Inequality>, Vec<Inequality>) =
+        list.iter().partition(|g| g.is_objective());
     // An odd stride, so that it meets both signs of residuals that alternate.
-    let stride = (rows.len() / MOST_LIMITS) | 1;
+    let stride = (rows.len() / MOST_SAMPLED) | 1;
     rows.into_iter().step_by(stride).chain(others).collect()
+}
+
+/// As many rows as there are columns, chosen by pivoting to be far from dependent.
+fn independent_rows(matrix: DMatrix<f64>) -> Option<Vec<usize>> {
+    let (rows, columns) = matrix.shape();
+    let mut order = DVector::from_iterator(rows, 0..rows);
+    matrix.lu().p().permute_rows(&mut order);
+    order.as_slice().get(..columns).map(<[usize]>::to_vec)
 }
 
 /// Positive weights under which the rows g cancel: exp(g'u), where u minimizes their sum.
@@ -156,7 +141,7 @@ fn balance(rows: &DMatrix<f64>) -> Option<Vec<f64>> {
     None
 }
 
-/// Proves that no step from a Kuhn-Tucker point with multipliers in `weights` gives all its limits
+/// Proves that no step from a Kuhn-Tucker point with multipliers in `weights` gives all its inequalities
 /// a slack of zero or more within the box.
 ///
 /// Taylor's theorem for the Lagrangian gives d'Hd / 2 = -w's. For any r with r s <= 2w throughout
@@ -164,34 +149,31 @@ fn balance(rows: &DMatrix<f64>) -> Option<Vec<f64>> {
 /// definite, the step d is zero.
 pub(super) fn prove_curved(
     problem: &mut Problem,
-    limits: &[Limit],
+    list: &[Inequality],
     weights: &[Interval],
     sides: &[Interval],
-) -> Result<(), Obstacle> {
+) -> Result<(), Unproved> {
     if !weights.iter().all(|weight| weight.lo > 0.0) {
-        return Err(Obstacle::ZeroMultiplier);
+        return Err(Unproved::ZeroMultiplier);
     }
-    let hessian = problem.hessian(limits, weights, sides);
+    let hessian = problem.hessian(list, weights, sides);
     if hessian.is_positive_definite(None) {
         return Ok(());
     }
-    let jacobian = problem.jacobian(limits, sides)?;
+    let jacobian = problem.jacobian(list, sides)?;
     let most_root = |k: usize| {
-        let changes = problem
-            .free
-            .iter()
-            .enumerate()
-            .map(|(j, &at)| jacobian.get(k, j) * ball(sides[at].width()));
+        let change = |(j, &at): (_, &usize)| jacobian.get(k, j) * ball(sides[at].width());
+        let changes = problem.free.iter().enumerate().map(change);
         let slack = changes.sum::<Interval>().mag().max(1e-200);
         (Interval::point(weights[k].lo) * 2.0 / slack).sqrt().lo
     };
-    let roots: Vec<f64> = (0..limits.len()).map(most_root).collect();
+    let roots: Vec<f64> = (0..list.len()).map(most_root).collect();
     // Too small an r leaves negative curvature, and too large a one drowns H in rounding.
     let holds = [1e-3, 1e-1, 1e-5, 1.0].iter().any(|share| {
-        let rows = Matrices::new(jacobian.rows(), jacobian.columns(), |k, j| {
+        let rows = IntervalMatrix::new(jacobian.rows(), jacobian.columns(), |k, j| {
             jacobian.get(k, j) * (share * roots[k])
         });
         hessian.is_positive_definite(Some(&rows))
     });
-    holds.then_some(()).ok_or(Obstacle::NoCurvature)
+    holds.then_some(()).ok_or(Unproved::NoCurvature)
 }

@@ -1,71 +1,46 @@
-//! The point that a proof is tried at, and the limits that seem to hold it in place.
+//! The point that a proof is tried at, and the inequalities that seem to hold it in place.
 
-use super::limits::{Limit, Problem, hull};
-use super::matrix::ball;
+use super::Problem;
 use crate::arithmetic::Interval;
-use crate::heuristic::local::{Effort, Solution, Solver};
-use crate::model::Role;
+use crate::arithmetic::matrix::ball;
+use crate::model::Inequality;
 
-/// An approximate Kuhn-Tucker point.
+/// An approximate Kuhn-Tucker point. Its inequalities are the model's; nothing else in it is sure.
 #[derive(Clone, Debug)]
 pub(crate) struct Guess {
     pub point: Vec<f64>,
-    pub value: f64,
-    /// The limits whose multipliers are clearly positive, and those multipliers.
-    pub limits: Vec<Limit>,
-    pub weights: Vec<f64>,
+    pub(super) value: f64,
+    /// The inequalities whose multipliers are clearly positive, and those multipliers.
+    pub(super) active: Vec<Inequality>,
+    pub(super) weights: Vec<f64>,
 }
 
 impl Guess {
-    /// Refines `hint` without going far from `around`; `None` if no candidate is found.
-    pub fn near(problem: &mut Problem, around: &[Interval], hint: &[f64]) -> Option<Self> {
-        let reach = hull(&problem.neighbourhood(hint, 1e-3), around);
-        let bounds = reach.iter().enumerate().map(|(unknown, &side)| {
-            let bounds = (side + ball(side.width())).intersect(problem.interior(unknown));
-            if bounds.is_empty() {
-                Interval::point(problem.face(unknown, false).nearest())
-            } else {
-                bounds
+    /// From a point, its objective, and signed multipliers of some rows.
+    pub fn new(problem: &mut Problem, point: &[f64], value: f64, rows: &[(u32, f64)]) -> Self {
+        let (mut active, mut weights) = (Vec::new(), Vec::new());
+        for &(row, weight) in rows {
+            let counts = |g: &Inequality| !g.is_objective() || g.signed(weight) >= 1e-13;
+            if let Some(g) = problem.inequalities(row).find(counts) {
+                active.push(g);
+                weights.push(weight.abs());
             }
-        });
-        let bounds: Vec<_> = bounds.collect();
-        let effort = Effort {
-            iterations: 200,
-            abandon_above: f64::INFINITY,
-            stop: &|| false,
-        };
-        let solution = Solver::new(problem.model.program()).minimize(
-            problem.packed,
-            &bounds,
-            hint,
-            &effort,
-        )?;
-        Some(Self::at(problem, solution))
-    }
-
-    pub fn at(problem: &mut Problem, solution: Solution) -> Self {
-        let mut guess = Self {
-            point: solution.point,
-            value: solution.value,
-            limits: Vec::new(),
-            weights: Vec::new(),
-        };
-        for (row, weight) in solution.multipliers {
-            let limit = match problem.model.role(row as usize) {
-                Role::Constraint => Limit::Constraint { row },
-                // Only a residual bounds the objective with both signs.
-                Role::Term if weight < 0.0 => continue,
-                _ if weight.abs() < 1e-13 => continue,
-                _ => Limit::Objective {
-                    row,
-                    negated: weight < 0.0,
-                },
-            };
-            guess.limits.push(limit);
-            guess.weights.push(weight.abs());
         }
+        let mut guess = Self {
+            point: point.to_vec(),
+            value,
+            active,
+            weights,
+        };
         guess.add_faces(problem);
         guess
+    }
+
+    pub fn multipliers(&self) -> impl Iterator<Item = (Inequality, f64)> {
+        self.active
+            .iter()
+            .copied()
+            .zip(self.weights.iter().copied())
     }
 
     /// Adds the faces that the point lies on and that the Lagrangian's gradient presses against.
@@ -76,18 +51,17 @@ impl Guess {
         if !problem.free.iter().any(touches) {
             return;
         }
-        let weights = self
-            .weights
-            .iter()
-            .map(|&weight| (ball(1e-12) + 1.0) * weight);
-        let weights: Vec<_> = weights.collect();
-        let gradient = problem.gradient(&self.limits, &weights, &problem.centre(&self.point));
+        let blurred = |&weight: &f64| (ball(1e-12) + 1.0) * weight;
+        let weights: Vec<_> = self.weights.iter().map(blurred).collect();
+        let gradient = problem.gradient(&self.active, &weights, &problem.centre(&self.point));
         for (&unknown, slope) in problem.free.iter().zip(gradient) {
-            let (upper, interior) = (slope.hi < 0.0, problem.interior(unknown));
-            if !slope.contains(0.0)
-                && self.point[unknown] == if upper { interior.hi } else { interior.lo }
-            {
-                self.limits.push(Limit::Face { unknown, upper });
+            let (x, interior) = (self.point[unknown], problem.interior(unknown));
+            let (face, end) = match slope.hi < 0.0 {
+                true => (Inequality::Upper(unknown), interior.hi),
+                false => (Inequality::Lower(unknown), interior.lo),
+            };
+            if !slope.contains(0.0) && x == end {
+                self.active.push(face);
                 self.weights.push(slope.mid().abs());
             }
         }

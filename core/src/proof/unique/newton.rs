@@ -1,69 +1,57 @@
-//! The regular cases: interval Newton encloses a point where the guessed limits are active and all
+//! The regular cases: interval Newton encloses a point where the guessed inequalities are active and all
 //! others are slack, and a growth test shows that every other candidate in the box is worse.
 
-use super::growth::{Sharp, prove_curved};
-use super::limits::{Limit, Problem};
-use super::matrix::{Matrices, ball};
-use super::{Argument, Guess, Obstacle, Proof};
+use std::iter::zip;
+
+use super::growth::{LinearGrowth, prove_curved};
+use super::problem::Problem;
+use super::{Argument, Guess, Proof, Unproved};
 use crate::arithmetic::Interval;
+use crate::arithmetic::matrix::{IntervalMatrix, ball};
 
 pub(super) fn prove(
     problem: &mut Problem,
     guess: &Guess,
     around: &[Interval],
-) -> Result<Proof, Obstacle> {
-    let system = System::new(problem, guess)?;
+) -> Result<Proof, Unproved> {
+    let n = problem.free.len();
+    if guess.active.len() > n + 1 {
+        return Err(Unproved::Tie);
+    }
+    let system = ActiveSystem { guess, n };
     let offset = system.solve(problem)?;
     let mut enclosure = problem.spread(&guess.point, |k| offset[k]);
-    for &limit in &guess.limits {
-        if let Limit::Face { unknown, upper } = limit {
-            enclosure[unknown] = problem.face(unknown, upper).enclosure();
-        }
+    for &face in guess.active.iter().filter(|g| g.is_face()) {
+        enclosure[face.index()] = problem.bound(face).enclosure();
     }
     // The point is then a candidate in the region, and its objective is the common value.
-    if !problem
-        .undecided(&enclosure)?
-        .iter()
-        .all(|limit| guess.limits.contains(limit))
-    {
-        return Err(Obstacle::Tie);
+    let undecided = problem.undecided(&enclosure)?;
+    if !undecided.iter().all(|g| guess.active.contains(g)) {
+        return Err(Unproved::Tie);
     }
     let sides = problem.claimed(&enclosure, around);
     let argument = if system.is_vertex() {
-        Sharp::prove(problem, &guess.limits, Some(&guess.weights), &sides)?;
+        LinearGrowth::prove(problem, &guess.active, Some(&guess.weights), &sides)?;
         Argument::Vertex
     } else {
-        prove_curved(
-            problem,
-            &guess.limits,
-            &system.weights(|k| offset[k]),
-            &sides,
-        )?;
+        let weights = system.weights(|k| offset[k]);
+        prove_curved(problem, &guess.active, &weights, &sides)?;
         Argument::SecondOrder
     };
     Ok(problem.proof(argument, &enclosure, around))
 }
 
-/// The equations that say the limits are active, in the free unknowns and the objective's value.
-/// With fewer than n + 1 limits, the multipliers are unknowns too: the Lagrangian is stationary,
+/// The equations that say the inequalities are active, in the free unknowns and the objective's value.
+/// With fewer than n + 1 inequalities, the multipliers are unknowns too: the Lagrangian is stationary,
 /// and those of the objective sum to one.
-struct System<'a> {
+struct ActiveSystem<'a> {
     guess: &'a Guess,
     n: usize,
 }
 
-impl<'a> System<'a> {
-    fn new(problem: &Problem, guess: &'a Guess) -> Result<Self, Obstacle> {
-        let n = problem.free.len();
-        if guess.limits.len() > n + 1 {
-            Err(Obstacle::Tie)
-        } else {
-            Ok(Self { guess, n })
-        }
-    }
-
+impl ActiveSystem<'_> {
     fn is_vertex(&self) -> bool {
-        self.guess.limits.len() == self.n + 1
+        self.guess.active.len() == self.n + 1
     }
 
     /// The multipliers, given each variable's offset from the guess.
@@ -74,95 +62,69 @@ impl<'a> System<'a> {
             .collect()
     }
 
-    /// One for a limit that is measured against the objective's value, and zero for any other.
-    fn share(&self, limit: usize) -> Interval {
-        Interval::point(f64::from(self.guess.limits[limit].is_objective()))
+    /// One for an inequality that is measured against the objective's value, and zero for any other.
+    fn share(&self, k: usize) -> Interval {
+        Interval::point(f64::from(self.guess.active[k].is_objective()))
     }
 
     /// Encloses a solution, as offsets from the guess.
-    fn solve(&self, problem: &mut Problem) -> Result<Vec<Interval>, Obstacle> {
+    fn solve(&self, problem: &mut Problem) -> Result<Vec<Interval>, Unproved> {
         let Guess { point, weights, .. } = self.guess;
         let residual = self.residual(problem)?;
-        let mut radii: Vec<f64> = problem
-            .free
-            .iter()
-            .map(|&at| 1e-11 * problem.scale(point, at))
-            .collect();
+        let radius = |&at: &usize| 1e-11 * problem.scale(point, at);
+        let mut radii: Vec<f64> = problem.free.iter().map(radius).collect();
         // The Jacobian does not depend on the value.
         radii.push(f64::INFINITY);
         radii.extend(weights.iter().map(|weight| 1e-9 * weight));
         for round in 0..4 {
             // A box that has to grow as far as a pole or a kink shows ill-conditioning.
-            let zero = self
-                .jacobian(problem, &radii)
-                .map_err(|obstacle| {
-                    if round == 0 {
-                        obstacle
-                    } else {
-                        Obstacle::Singular
-                    }
-                })?
-                .enclose_zero(&residual)
-                .ok_or(Obstacle::Singular)?;
-            if zero
-                .within
-                .iter()
-                .zip(&radii)
-                .all(|(needed, radius)| needed <= radius)
-            {
+            let jacobian = match self.jacobian(problem, &radii) {
+                Err(_) if round > 0 => break,
+                jacobian => jacobian?,
+            };
+            let zero = jacobian.enclose_zero(&residual).ok_or(Unproved::Singular)?;
+            if zip(&zero.within, &radii).all(|(needed, radius)| needed <= radius) {
                 return Ok(zero.offset);
             }
             for (radius, needed) in radii.iter_mut().zip(zero.within) {
                 *radius = radius.max(2.0 * needed);
             }
         }
-        Err(Obstacle::Singular)
+        Err(Unproved::Singular)
     }
 
-    fn residual(&self, problem: &mut Problem) -> Result<Vec<Interval>, Obstacle> {
-        let Guess {
-            point,
-            value,
-            limits,
-            ..
-        } = self.guess;
-        let centre = problem.centre(point);
+    fn residual(&self, problem: &mut Problem) -> Result<Vec<Interval>, Unproved> {
+        let (active, centre) = (&self.guess.active, problem.centre(&self.guess.point));
         let mut residual = Vec::new();
-        for (k, &limit) in limits.iter().enumerate() {
-            residual.push(problem.value(limit, &centre)? - self.share(k) * *value);
+        for (k, &g) in active.iter().enumerate() {
+            residual.push(problem.value(g, &centre)? - self.share(k) * self.guess.value);
         }
         if !self.is_vertex() {
             let weights = self.weights(|_| Interval::ZERO);
-            residual.extend(problem.gradient(limits, &weights, &centre));
-            let shares = weights
-                .iter()
-                .enumerate()
-                .map(|(k, &weight)| self.share(k) * weight);
+            residual.extend(problem.gradient(active, &weights, &centre));
+            let shares = (0..weights.len()).map(|k| self.share(k) * weights[k]);
             residual.push(shares.sum::<Interval>() - 1.0);
         }
         Ok(residual)
     }
 
-    fn jacobian(&self, problem: &mut Problem, radii: &[f64]) -> Result<Matrices, Obstacle> {
-        let (limits, n) = (&self.guess.limits, self.n);
-        let count = limits.len();
+    fn jacobian(&self, problem: &mut Problem, radii: &[f64]) -> Result<IntervalMatrix, Unproved> {
+        let (active, n) = (&self.guess.active, self.n);
+        let count = active.len();
         let sides = problem.spread(&self.guess.point, |k| ball(radii[k]));
-        let slopes = problem.jacobian(limits, &sides)?;
-        let active = |k: usize, j: usize| {
-            if j < n {
-                slopes.get(k, j)
-            } else {
-                -self.share(k)
-            }
+        let slopes = problem.jacobian(active, &sides)?;
+        let slope = |k: usize, j: usize| match j < n {
+            true => slopes.get(k, j),
+            false => -self.share(k),
         };
         if self.is_vertex() {
-            return Ok(Matrices::new(count, count, active));
+            return Ok(IntervalMatrix::new(count, count, slope));
         }
-        let hessian = problem.hessian(limits, &self.weights(|k| ball(radii[k])), &sides);
+        let hessian = problem.hessian(active, &self.weights(|k| ball(radii[k])), &sides);
         let size = count + n + 1;
-        Ok(Matrices::new(size, size, |row, column| {
+        Ok(IntervalMatrix::new(size, size, |row, column| {
             match (row.checked_sub(count), column.checked_sub(n + 1)) {
-                (None, None) => active(row, column),
+                (None, None) => slope(row, column),
                 (Some(i), None) if i < n && column < n => hessian.get(i, column),
                 (Some(i), Some(k)) if i < n => slopes.get(k, i),
                 (Some(_), Some(k)) => self.share(k),

@@ -6,7 +6,7 @@ use crate::arithmetic::Interval;
 use crate::model::Model;
 
 /// The proof that a box holds exactly one point that minimizes over it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Proof {
     /// Why it holds.
@@ -15,6 +15,29 @@ pub struct Proof {
     pub sides: Vec<Interval>,
     /// A box within `sides` that holds the minimizer.
     pub enclosure: Vec<Interval>,
+    /// Keeps code outside `proof` from making one.
+    sealed: (),
+}
+
+impl Proof {
+    pub(crate) fn new(argument: Argument, sides: Vec<Interval>, enclosure: Vec<Interval>) -> Self {
+        Self {
+            argument,
+            sides,
+            enclosure,
+            sealed: (),
+        }
+    }
+}
+
+impl fmt::Debug for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Proof")
+            .field("argument", &self.argument)
+            .field("sides", &self.sides)
+            .field("enclosure", &self.enclosure)
+            .finish()
+    }
 }
 
 /// The kind of a uniqueness proof. `Display` gives a phrase that can follow "by".
@@ -106,7 +129,7 @@ impl fmt::Display for Argument {
 
 /// Why a method gave no proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Obstacle {
+pub(crate) enum Unproved {
     NoCandidate,
     Undefined(u32),
     NotSmooth(u32),
@@ -122,7 +145,7 @@ pub(crate) enum Obstacle {
     NotConvex(u32),
 }
 
-impl Obstacle {
+impl Unproved {
     pub fn describe(self, model: &Model) -> String {
         let label = |row: u32| model.label(row as usize);
         match self {

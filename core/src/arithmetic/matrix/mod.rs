@@ -1,6 +1,17 @@
-//! Interval matrices in midpoint-radius form, and the tests that the proofs make on them.
+//! Interval linear algebra.
 //!
-//! An overflow or a NaN makes an entry unbounded, and every test then fails.
+//! Floats only choose inverses, pivots and weights, and each result holds whatever they choose.
+//! This file has matrices in midpoint-radius form, whose products are fast, and the tests built on
+//! those products. `regular` and `gauss_seidel` work on the ends of intervals, which is slower but
+//! keeps exact zeros exact.
+
+mod gauss_seidel;
+mod regular;
+
+pub(crate) use gauss_seidel::LinearEquations;
+pub(crate) use regular::{are_independent, is_regular};
+
+use std::iter::zip;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -9,19 +20,20 @@ use crate::arithmetic::Interval;
 /// Covers every underflow in a product.
 const TINY: f64 = 1e-280;
 
-/// The matrices within `rad` of `mid`, entry by entry.
+/// The matrices within `rad` of `mid`, entry by entry. An overflow or a NaN makes an entry
+/// unbounded, and every test then fails.
 #[derive(Clone, Debug)]
-pub(super) struct Matrices {
-    pub mid: DMatrix<f64>,
+pub(crate) struct IntervalMatrix {
+    mid: DMatrix<f64>,
     rad: DMatrix<f64>,
 }
 
 /// The interval from `-radius` to `radius`.
-pub(super) fn ball(radius: f64) -> Interval {
+pub(crate) fn ball(radius: f64) -> Interval {
     Interval::new(-radius, radius)
 }
 
-impl From<DMatrix<f64>> for Matrices {
+impl From<DMatrix<f64>> for IntervalMatrix {
     fn from(mid: DMatrix<f64>) -> Self {
         Self {
             rad: DMatrix::zeros(mid.nrows(), mid.ncols()),
@@ -30,7 +42,7 @@ impl From<DMatrix<f64>> for Matrices {
     }
 }
 
-impl Matrices {
+impl IntervalMatrix {
     pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> Interval) -> Self {
         let mut matrices = Self::from(DMatrix::zeros(rows, columns));
         for j in 0..columns {
@@ -49,6 +61,10 @@ impl Matrices {
         matrices
     }
 
+    pub fn mid(&self) -> &DMatrix<f64> {
+        &self.mid
+    }
+
     pub fn rows(&self) -> usize {
         self.mid.nrows()
     }
@@ -65,7 +81,7 @@ impl Matrices {
         }
     }
 
-    pub fn transpose(&self) -> Self {
+    fn transpose(&self) -> Self {
         Self {
             mid: self.mid.transpose(),
             rad: self.rad.transpose(),
@@ -109,13 +125,15 @@ impl Matrices {
         if !inverse.iter().all(|entry| entry.is_finite()) {
             return None;
         }
-        let step: Vec<Interval> = (inverse.row_iter())
-            .map(|row| {
-                -row.iter()
-                    .zip(residual)
-                    .map(|(&c, &r)| r * c)
-                    .sum::<Interval>()
-            })
+        let y = &inverse;
+        let terms = |i: usize| {
+            residual
+                .iter()
+                .enumerate()
+                .map(move |(k, &r)| r * y[(i, k)])
+        };
+        let step: Vec<_> = (0..self.rows())
+            .map(|i| -terms(i).sum::<Interval>())
             .collect();
         let contraction = Self::from(inverse).times(self).distance_from_identity();
         let slack = 1.0 + (residual.len() + 2) as f64 * f64::EPSILON;
@@ -123,20 +141,10 @@ impl Matrices {
             DVector::from_iterator(step.len(), step.iter().map(|s| 1.25 * s.mag() + 1e-200));
         for _ in 0..8 {
             let spread = (&contraction * &within).map(|spread| spread * slack + TINY);
-            let offset: Vec<_> = step
-                .iter()
-                .zip(&spread)
-                .map(|(&s, &spread)| s + ball(spread))
-                .collect();
-            if offset
-                .iter()
-                .zip(&within)
-                .all(|(offset, &radius)| offset.mag() < radius)
-            {
-                return Some(Zero {
-                    offset,
-                    within: within.as_slice().to_vec(),
-                });
+            let offset: Vec<_> = zip(&step, &spread).map(|(&s, &r)| s + ball(r)).collect();
+            if zip(&offset, &within).all(|(offset, &radius)| offset.mag() < radius) {
+                let within = within.as_slice().to_vec();
+                return Some(Zero { offset, within });
             }
             for (radius, offset) in within.iter_mut().zip(&offset) {
                 *radius = 1.25 * offset.mag() + 1e-200;
@@ -165,12 +173,12 @@ impl Matrices {
         let second = rows
             .map(|rows| rows.times(&basis))
             .map(|rows| rows.transpose().times(&rows));
-        let entry = |i, j| {
-            first.get(i, j)
-                + second
-                    .as_ref()
-                    .map_or(Interval::ZERO, |second| second.get(i, j))
+        let added = |i, j| {
+            second
+                .as_ref()
+                .map_or(Interval::ZERO, |gram| gram.get(i, j))
         };
+        let entry = |i, j| first.get(i, j) + added(i, j);
         (0..n).all(|i| dominance(n, i, entry) > 0.0)
     }
 
@@ -182,27 +190,19 @@ impl Matrices {
 
 /// A lower bound of the diagonal entry of row `i` less the sizes of the others.
 fn dominance(n: usize, i: usize, entry: impl Fn(usize, usize) -> Interval) -> f64 {
-    let terms = (0..n).map(|j| {
+    let term = |j| {
         if i == j {
             entry(i, j)
         } else {
             -entry(i, j).abs()
         }
-    });
-    terms.sum::<Interval>().lo
+    };
+    (0..n).map(term).sum::<Interval>().lo
 }
 
 /// The result of Krawczyk's test.
-pub(super) struct Zero {
+pub(crate) struct Zero {
     pub offset: Vec<Interval>,
     /// The radii of the box on which the test needs the Jacobian.
     pub within: Vec<f64>,
-}
-
-/// As many rows as there are columns, chosen by pivoting to be far from dependent.
-pub(super) fn independent_rows(matrix: DMatrix<f64>) -> Option<Vec<usize>> {
-    let (rows, columns) = matrix.shape();
-    let mut order = DVector::from_iterator(rows, 0..rows);
-    matrix.lu().p().permute_rows(&mut order);
-    order.as_slice().get(..columns).map(<[usize]>::to_vec)
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::examples;
+use crate::proof::unique::{Argument, Unproved};
 
 /// Tries the box of this radius about `point`. A `;` in the model stands for a line break.
 fn attempt(source: &str, point: &[f64], radius: f64) -> Option<Proof> {
@@ -12,7 +13,7 @@ fn attempt(source: &str, point: &[f64], radius: f64) -> Option<Proof> {
         .unwrap_or_else(|error| panic!("{error}"));
     let side = |&x: &f64| Interval::new(-radius, radius) * x.abs().max(1.0) + x;
     let around: Vec<_> = point.iter().map(side).collect();
-    let proof = unique(
+    let proof = prove_unique(
         &model,
         &Packed::new(model.program(), None),
         &around,
@@ -244,11 +245,11 @@ fn the_haar_test_gives_up_when_elimination_takes_too_long() {
     let model = Model::parse(&source.replace("; ", "\n")).unwrap();
     let packed = Packed::new(model.program(), None);
     let point = [1.01_f64.sqrt(); 60];
-    let mut problem = Problem::new(&model, &packed, &point);
+    let mut problem = Problem::new(&model, &packed, units(&model, &point));
     let around = problem.neighbourhood(&point, 1e-12);
-    let guess = Guess::near(&mut problem, &around, &point).unwrap();
+    let guess = guess_near(&mut problem, &around, &point).unwrap();
     assert_eq!(
         Method::Ties.prove(&mut problem, &guess, &around),
-        Err(Obstacle::TooManyRows)
+        Err(Unproved::TooManyRows)
     );
 }

@@ -6,13 +6,13 @@ use crate::arithmetic::Interval;
 
 /// Equations `value + sum of coefficient * unknown = 0`, each of which holds for some numbers in
 /// its intervals.
-pub(super) struct System {
+pub(crate) struct LinearEquations {
     unknowns: usize,
     /// Row by row: the coefficients, then the value.
     entries: Vec<Interval>,
 }
 
-impl System {
+impl LinearEquations {
     pub fn new(unknowns: usize) -> Self {
         Self {
             unknowns,

@@ -1,0 +1,32 @@
+//! The order in which proofs of uniqueness are tried.
+
+#[cfg(test)]
+mod tests;
+
+use crate::arithmetic::Interval;
+use crate::eval::Packed;
+use crate::heuristic::local::Solution;
+use crate::heuristic::{guess_near, units};
+use crate::model::Model;
+use crate::proof::unique::{Guess, Method, Problem, Proof};
+use crate::tuning::unique::MOST_UNKNOWNS;
+
+/// Tries to prove that `around`, within the region, holds exactly one point that minimizes over
+/// it. `packed` holds all rows, and `hint` is near that point. It is refined unless it has converged.
+pub(crate) fn prove_unique(
+    model: &Model,
+    packed: &Packed,
+    around: &[Interval],
+    hint: &Solution,
+) -> Option<Proof> {
+    if packed.unknowns > MOST_UNKNOWNS {
+        return None;
+    }
+    let problem = &mut Problem::new(model, packed, units(model, &hint.point));
+    let guess = match hint.converged {
+        true => Guess::new(problem, &hint.point, hint.value, &hint.multipliers),
+        false => guess_near(problem, around, &hint.point)?,
+    };
+    let prove = |method: Method| method.prove(problem, &guess, around).ok();
+    Method::ALL.into_iter().find_map(prove)
+}
