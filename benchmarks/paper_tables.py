@@ -39,11 +39,12 @@ class Row:
         return [*cells, f"{sign}{figure(seconds)}", f"{sign}{boxes:,}"]
 
 
-def solve(binary: Path, problem: str, seconds: float) -> Iterator[Row]:
+def solve(binary: Path, problem: str, boxes: int, seconds: float) -> Iterator[Row]:
     globsol = REFERENCE[problem]["globsol"]
     published = {SCHEMES[run["scheme"]]: run for run in globsol["runs"]}
     has_terms = any(run["scheme"] == "7" for run in globsol["runs"])
-    command = [binary, "solve", PROBLEMS[problem], "--json", "--threads", 1, "--seconds", seconds]
+    command = [binary, "solve", PROBLEMS[problem], "--json", "--threads", 1]
+    command += ["--boxes", boxes, "--seconds", seconds]
     if "eps_d" in globsol:
         command += ["--xtol", globsol["eps_d"], "--sigma", globsol["sigma"]]
     for scheme in ("epigraph", "squared", "direct"):
@@ -69,13 +70,14 @@ def correlations(rows: list[Row]) -> Iterator[list[str]]:
 def main() -> None:
     reported = [name for name, entry in REFERENCE.items() if entry.get("globsol", {}).get("runs")]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="an optimized build of verimax")
-    parser.add_argument("--seconds", type=float, default=15, help="the cap on each run")
+    parser.add_argument("binary", type=Path, help="a release build of verimax")
+    parser.add_argument("--boxes", type=int, default=20_000, help="the budget of each run")
+    parser.add_argument("--seconds", type=float, default=60, help="a cap, for a slow machine")
     parser.add_argument("--problems", nargs="+", choices=reported, default=reported)
     options = parser.parse_args()
 
-    binary = options.binary.resolve()
-    rows = [row for name in options.problems for row in solve(binary, name, options.seconds)]
+    binary, budget = options.binary.resolve(), (options.boxes, options.seconds)
+    rows = [row for name in options.problems for row in solve(binary, name, *budget)]
     headings = ["Problem", "Scheme", "CPU", "Boxes", "IN", "LP", "CP", "AS"]
     print_table([*headings, "Paper's CPU", "Paper's boxes"], (row.cells() for row in rows))
     if set(CORRELATED) <= set(options.problems):
