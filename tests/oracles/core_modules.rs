@@ -3,10 +3,11 @@
 #[allow(dead_code, unused_imports)]
 #[path = "../../core/src/arithmetic"]
 mod arithmetic {
+    mod function;
     mod interval;
     mod lanes;
     #[path = "tests/samples.rs"]
     pub mod samples;
 
-    pub(crate) use {interval::*, lanes::*};
+    pub(crate) use {function::*, interval::*, lanes::*};
 }

@@ -5,8 +5,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::lane_ranges::{self, share};
-use super::{Packed, PackedBlock, operands};
+use super::lane_ranges;
+use super::{Packed, PackedBlock};
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, dispatch};
 use crate::model::program::{Op, Role};
 
@@ -55,13 +55,12 @@ pub(crate) fn affine_pieces(
         let paths: Vec<Path> = paths.collect::<Option<_>>()?;
         for chunk in 0..block.chunks {
             lane_ranges::forward(block, chunk, sides, &mut sweep.nodes).ok()?;
+            let objective = lane_ranges::objective(block, &sweep.nodes, Intervals::ENTIRE);
+            least = least.max(objective.lo.max_element());
             for (number, (output, path)) in block.outputs.iter().zip(&paths).enumerate() {
                 let (range, is_whole) = (sweep.nodes[output.node as usize], path.kinks == 0);
-                if output.role != Role::Constraint {
-                    least = least.max(share(output.role, range).lo.max_element());
-                }
-                // Where it is negative, the size of such a residual would bend downward.
-                if output.role == Role::Residual && !is_whole && range.lo.lt(Lanes::ZERO).any() {
+                // Where it is negative, the size of such a row would bend downward.
+                if output.role.is_two_sided() && !is_whole && range.lo.lt(Lanes::ZERO).any() {
                     return None;
                 }
                 for branches in 0..1 << path.kinks {
@@ -94,8 +93,9 @@ pub(crate) fn affine_pieces(
 fn constant_nodes(block: &PackedBlock, sides: &[Interval]) -> Option<Vec<bool>> {
     let mut is_constant: Vec<bool> = Vec::new();
     for &op in &block.ops {
-        let (a, b) = operands(op);
-        let [a, b] = [a, b].map(|node| node.is_none_or(|node| is_constant[node]));
+        let [a, b] = op
+            .operand_pair()
+            .map(|node| node.is_none_or(|node| is_constant[node]));
         let is_straight = match op {
             Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => true,
             Op::Call(Function::Abs, _) | Op::Min(..) | Op::Max(..) | Op::Powi(_, 0) => true,

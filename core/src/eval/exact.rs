@@ -1,22 +1,41 @@
-//! Rational values of operations, where they exist and are small enough to compute.
+//! Rational values of rows, where they exist and are small enough to compute.
 
 use dashu_int::ops::{Abs, BitTest, SquareRoot, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use crate::arithmetic::Function;
-use crate::model::program::{Block, Op};
+use crate::model::program::{Block, Op, Program};
 
 /// Larger numbers are given up on, so that a tower of powers cannot fill the memory.
 const MOST_BITS: usize = 1 << 16;
 
-/// The value of `op` in block row `index`; `None` if it is undefined or not known to be rational.
-pub(crate) fn evaluate(
-    op: Op,
-    block: &Block,
-    index: usize,
+/// The value of a row; `None` if it is undefined or not known to be rational, or if `visit` says
+/// so. That is shown each node on which the row depends, with the values up to that node.
+pub(crate) fn row(
+    program: &Program,
+    row: usize,
     point: &[RBig],
-    nodes: &[RBig],
+    mut visit: impl FnMut(usize, &[RBig]) -> Option<()>,
 ) -> Option<RBig> {
+    let (block, index, output) = program.locate(row);
+    let mut needed = vec![false; output + 1];
+    needed[output] = true;
+    for node in (0..=output).rev() {
+        if needed[node] {
+            for operand in block.ops[node].operands() {
+                needed[operand as usize] = true;
+            }
+        }
+    }
+    let mut values = vec![RBig::ZERO; output + 1];
+    for node in (0..=output).filter(|&node| needed[node]) {
+        values[node] = evaluate(block.ops[node], block, index, point, &values)?;
+        visit(node, &values)?;
+    }
+    values.pop()
+}
+
+fn evaluate(op: Op, block: &Block, index: usize, point: &[RBig], nodes: &[RBig]) -> Option<RBig> {
     let at = |node: u32| &nodes[node as usize];
     let value = match op {
         Op::Var(unknown) => point[unknown as usize].clone(),
@@ -75,12 +94,10 @@ fn square_root(x: &RBig) -> Option<RBig> {
 }
 
 fn call(function: Function, x: &RBig) -> Option<RBig> {
-    use Function::*;
+    let (argument, value) = function.whole_point();
     match function {
-        Abs => Some(x.clone().abs()),
-        Sqrt => square_root(x),
-        Exp | Cos | Cosh => x.is_zero().then_some(RBig::ONE),
-        Sin | Tan | Asin | Atan | Sinh | Tanh => x.is_zero().then_some(RBig::ZERO),
-        Log | Log10 | Acos => x.is_one().then_some(RBig::ZERO),
+        Function::Abs => Some(x.clone().abs()),
+        Function::Sqrt => square_root(x),
+        _ => (*x == argument.into()).then(|| value.into()),
     }
 }

@@ -1,4 +1,4 @@
-//! The forward pass in intervals, over one chunk of rows.
+//! The range of each node over a box, in the wider intervals of the lanes: eight rows at a time.
 
 use super::PackedBlock;
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, Mask, dispatch};
@@ -69,6 +69,8 @@ pub(super) fn times_own_log(ops: &[Op], a: Node, b: Node) -> Option<usize> {
 /// The range of `x * log(x)`, which is bounded near zero although its second factor is not.
 ///
 /// It falls from the limit 0 to -1/e at 1/e and then rises, so the ends and that point decide.
+/// `TURN` is 1/e after two roundings, so within 0.37 * 2^-52 < 8.3e-17 of it, and adding a margin
+/// to it rounds by less than 2.8e-17. So any margin above 1.2e-16 gives a bound of 1/e.
 #[inline(never)]
 pub(super) fn x_log_x(x: Intervals) -> Intervals {
     const TURN: f64 = 1.0 / std::f64::consts::E;
@@ -89,14 +91,29 @@ pub(super) fn x_log_x(x: Intervals) -> Intervals {
     )
 }
 
-/// What a row of the objective with this range puts into the max.
+/// What the objective, or else zero, must bound in a row with this range.
 #[inline(always)]
 pub(super) fn share(role: Role, range: Intervals) -> Intervals {
-    if role == Role::Residual {
+    if role.is_two_sided() {
         range.abs()
     } else {
         range
     }
+}
+
+/// The objective is the largest share of its rows. This raises `most` by those in one chunk.
+#[inline(always)]
+pub(super) fn objective(
+    block: &PackedBlock,
+    nodes: &[Intervals],
+    mut most: Intervals,
+) -> Intervals {
+    for output in &block.outputs {
+        if output.role.is_in_objective() {
+            most = most.max(share(output.role, nodes[output.node as usize]));
+        }
+    }
+    most
 }
 
 /// The lanes in which some node may be undefined at a point of the box.
@@ -106,13 +123,10 @@ pub(super) fn doubtful(block: &PackedBlock, nodes: &[Intervals]) -> Mask {
     for (node, &op) in block.ops.iter().enumerate() {
         let undefined = match op {
             Op::Div(_, a) | Op::Powi(a, ..0) => nodes[a as usize].holds_zero(),
-            Op::Pow(a, _) | Op::Call(Function::Log | Function::Log10, a) => {
-                nodes[a as usize].lo.le(Lanes::ZERO)
-            }
-            Op::Call(Function::Sqrt, a) => nodes[a as usize].lo.lt(Lanes::ZERO),
-            Op::Call(Function::Asin | Function::Acos, a) => nodes[a as usize].mag().gt(Lanes::ONE),
-            Op::Call(Function::Tan, _) => nodes[node].mag().eq(Lanes::INFINITY),
-            _ => continue,
+            Op::Pow(a, _) => nodes[a as usize].lo.le(Lanes::ZERO),
+            Op::Call(function, a) => function.domain().may_miss(nodes[a as usize], nodes[node]),
+            Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => continue,
+            Op::Mul(..) | Op::Powi(..) | Op::Min(..) | Op::Max(..) => continue,
         };
         doubt = doubt | undefined;
     }

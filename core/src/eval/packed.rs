@@ -1,6 +1,5 @@
 //! A program's rows, or a working set of them, with their constants gathered into lanes.
 
-use super::operands;
 use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH};
 use crate::model::program::{Op, Output, Place, Program, Role};
 
@@ -212,10 +211,9 @@ impl PackedBlock {
             packed.gather_column(source, column, indices);
         }
         for &op in &packed.ops {
-            let varies = |node: Option<usize>| node.is_some_and(|node| packed.varies[node]);
-            let differs = match (op, operands(op)) {
-                (Op::Const(column), _) => packed.columns[column as usize].stride != 0,
-                (_, (a, b)) => varies(a) || varies(b),
+            let differs = match op {
+                Op::Const(column) => packed.columns[column as usize].stride != 0,
+                _ => op.operands().any(|node| packed.varies[node as usize]),
             };
             packed.varies.push(differs);
         }

@@ -5,8 +5,8 @@
 //! one proves that there is no such point.
 
 use super::lane_ranges::{self, Nothing, inhabited, share};
-use super::{Packed, PackedBlock, inverse};
-use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
+use super::{Packed, PackedBlock};
+use crate::arithmetic::{Interval, Intervals, Lanes, dispatch, solve_real_power};
 use crate::model::program::{Node, Op, Role};
 
 /// What a pass proved about a box.
@@ -120,11 +120,10 @@ impl Ranges {
                         copy(&self.shared, earlier, nodes);
                     }
                     lane_ranges::forward(block, chunk, sides, nodes)?;
+                    most = lane_ranges::objective(block, nodes, most);
                     for output in &block.outputs {
-                        let range = nodes[output.node as usize];
-                        if output.role != Role::Constraint {
-                            most = most.max(share(output.role, range));
-                        } else if range.lo.gt(Lanes::ZERO).any() {
+                        let share = share(output.role, nodes[output.node as usize]);
+                        if !output.role.is_in_objective() && share.lo.gt(Lanes::ZERO).any() {
                             return Err(Nothing);
                         }
                     }
@@ -273,14 +272,14 @@ impl BackwardPass<'_> {
     #[inline(always)]
     fn limit_domain(&mut self, op: Op) -> Result<(), Nothing> {
         let (operand, domain) = match op {
-            Op::Call(function, a) => (a, inverse::domain(function)),
-            Op::Pow(a, _) => (a, Some(Intervals::splat(Interval::NON_NEGATIVE))),
+            Op::Call(function, a) => (a, function.domain().hull()),
+            Op::Pow(a, _) => (a, Interval::NON_NEGATIVE),
             _ => return Ok(()),
         };
-        match domain {
-            Some(domain) => self.narrow(operand, domain),
-            None => Ok(()),
+        if domain == Interval::ENTIRE {
+            return Ok(());
         }
+        self.narrow(operand, Intervals::splat(domain))
     }
 
     /// Solves `z = op(a, b)` for each operand.
@@ -318,11 +317,11 @@ impl BackwardPass<'_> {
                 self.narrow(a, Intervals::solve_power(z, exponent, self.at(a)))
             }
             Op::Pow(a, b) => {
-                let [base, exponent] = inverse::of_power(z, self.at(a), self.at(b));
+                let [base, exponent] = solve_real_power(z, self.at(a), self.at(b));
                 self.narrow(a, base)?;
                 self.narrow(b, exponent)
             }
-            Op::Call(function, a) => self.narrow(a, inverse::of_function(function, z, self.at(a))),
+            Op::Call(function, a) => self.narrow(a, function.inverse(z, self.at(a))),
             Op::Min(a, b) => {
                 self.narrow(a, -under_max(-z, -self.at(b)))?;
                 self.narrow(b, -under_max(-z, -self.at(a)))

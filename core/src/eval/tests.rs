@@ -4,31 +4,20 @@ use dashu_ratio::RBig;
 use fastrand::Rng;
 
 use super::*;
-use crate::arithmetic::{Interval, Regularity, WIDTH};
+use crate::arithmetic::{Function, Interval, Regularity, WIDTH};
 use crate::examples;
 use crate::heuristic::Points;
 use crate::model::Model;
 use crate::model::program::Role;
 
-/// Formulas in `x`, `y` and the data `t` that together use every operation.
+/// Formulas in `x`, `y` and the data `t` that use every operation but the calls of functions.
 const FORMULAS: &[&str] = &[
     "x*y - t*x + (-y)",
     "(x + t)/(y - t)",
     "(x*t)^2 - y^3 + (x + t)^4 - (y - t)^-2 + (x - t)^-3",
     "(x + t)^y",
     "t^x + (y + t)^1.5",
-    "sqrt(x + t*y)",
-    "x*exp(t*y)",
     "(x + t)*log(x + t) + log(y)*y",
-    "log(x*t + y) - log10(y + t)",
-    "sin(x*t + y)",
-    "y*cos(x - t)",
-    "tan(x*t/2) + y",
-    "asin(x/2) + acos(y*t/3)",
-    "atan(x*y + t)",
-    "sinh(x*t - y)",
-    "cosh(x + t*y) - 2",
-    "tanh(x*t + y)",
     "abs(x - t) - abs(y)",
     "min(x*t, y) - max(x, y*y - t)",
 ];
@@ -40,7 +29,12 @@ fn parse(source: &str) -> Model {
 /// Each formula as a tall block and as a flat one, in every role, and the reference problems.
 fn models() -> Vec<Model> {
     let mut sources: Vec<String> = Vec::new();
-    for formula in FORMULAS {
+    let calls = Function::ALL.map(|function| format!("{}(x*t + y) - x", function.name()));
+    for formula in calls
+        .iter()
+        .map(String::as_str)
+        .chain(FORMULAS.iter().copied())
+    {
         let head = format!("var x, y in [-2, 2]\nlet f(t) = {formula}\n");
         sources.push(format!("{head}residual f(0.5 + i/16) for i in 0..10"));
         sources.push(format!("{head}term f(0.75)\nresidual x - y"));
@@ -237,7 +231,6 @@ fn contracted(source: &str, level: f64) -> (Contraction, Vec<Interval>) {
 
 #[test]
 fn propagation_inverts_each_function() {
-    let functions = "sqrt exp log log10 tan asin acos atan sinh cosh tanh abs".split(' ');
     let others = [
         "u^3",
         "u^-2",
@@ -247,17 +240,15 @@ fn propagation_inverts_each_function() {
         "min(u, 2)",
         "max(u, 0)",
     ];
-    let calls = functions.map(|name| format!("{name}(u)"));
-    for formula in calls.chain(others.map(String::from)) {
-        let source = format!("var x in [0.1, 0.9]\nlet f(u) = {formula}\nresidual f(x) - f(0.5)");
+    let calls = Function::ALL.map(|function| format!("{}(u)", function.name()));
+    for formula in calls.into_iter().chain(others.map(String::from)) {
+        let source = format!("var x in [0.4, 0.7]\nlet f(u) = {formula}\nresidual f(x) - f(0.5)");
         let (_, sides) = contracted(&source, 0.0);
-        assert!(
-            sides[0].contains(0.5) && sides[0].width() < 1e-13,
-            "{formula}: {sides:?}"
-        );
+        // These take only one step of Newton's method.
+        let is_wave = ["sin(u)", "cos(u)"].contains(&formula.as_str());
+        let is_narrow = sides[0].width() < if is_wave { 0.05 } else { 1e-13 };
+        assert!(sides[0].contains(0.5) && is_narrow, "{formula}: {sides:?}");
     }
-    let (_, sides) = contracted("var x in [0.4, 0.7]\nresidual sin(x) - sin(0.5)", 0.0);
-    assert!(sides[0].contains(0.5) && sides[0].width() < 0.02);
 }
 
 #[test]

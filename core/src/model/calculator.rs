@@ -3,7 +3,7 @@
 use super::Model;
 use super::builder::BlockBuilder;
 use super::expand::Operand;
-use super::program::{Op, Output, Role};
+use super::program::{Output, Role};
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::{Constant, Value};
 use crate::input::lang::parser;
@@ -37,32 +37,15 @@ impl Model {
             .collect::<Result<Vec<_>, ModelError>>()?;
         let mut builder = BlockBuilder::default();
         let node = builder.add(&expander.code.ops, columns)[node as usize];
-        let block = builder.finish(
-            vec![Output {
-                node,
-                role: Role::Term,
-                rows: Vec::new(),
-            }],
-            1,
-        );
+        let (role, rows) = (Role::Term, Vec::new());
+        let block = builder.finish(vec![Output { node, role, rows }], 1);
 
         let mut ranges: Vec<Interval> = Vec::with_capacity(block.ops.len());
-        for op in &block.ops {
-            let of = |node: u32| ranges[node as usize];
-            ranges.push(match *op {
-                Op::Var(unknown) => self.region()[unknown as usize],
-                Op::Const(column) => block.constant(column, 0).enclosure(),
-                Op::Add(a, b) => of(a) + of(b),
-                Op::Sub(a, b) => of(a) - of(b),
-                Op::Mul(a, b) => of(a) * of(b),
-                Op::Div(a, b) => of(a) / of(b),
-                Op::Neg(a) => -of(a),
-                Op::Powi(a, exponent) => of(a).powi(exponent),
-                Op::Pow(a, b) => of(a).pow(of(b)),
-                Op::Call(function, a) => of(a).apply(function),
-                Op::Min(a, b) => of(a).min(of(b)),
-                Op::Max(a, b) => of(a).max(of(b)),
-            });
+        for &op in &block.ops {
+            let operands = op
+                .operand_pair()
+                .map(|a| a.map_or(Interval::EMPTY, |a| ranges[a]));
+            ranges.push(block.range(op, 0, self.region(), operands));
         }
         Ok(ranges[block.outputs[0].node as usize])
     }

@@ -65,25 +65,25 @@ fn check_data(syntax: &Syntax) -> Result<()> {
 
 pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
     check_data(syntax)?;
-    let formula = |form: &Form| match form {
-        Form::Rows(rows @ (RowKind::AtMost(..) | RowKind::AtLeast(..)), _) => {
-            Some(rows.expression())
-        }
-        _ => None,
-    };
-    let differences: Vec<Option<Expr>> =
-        syntax.statements.iter().map(|s| formula(&s.form)).collect();
+    // The expander keeps references into the formulas, so those made for constraints live here.
+    let mut differences: Vec<Option<Expr>> = vec![None; syntax.statements.len()];
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
     let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
     let (mut counts, mut places) = ([0; 3], Vec::new());
-    for (statement, difference) in syntax.statements.iter().zip(&differences) {
+    for (statement, difference) in syntax.statements.iter().zip(&mut differences) {
         expander.declare(&statement.form)?;
         start.resize(expander.scope.variables.len(), None);
-        let (role, expr, clauses) = match (&statement.form, difference) {
-            (Form::Rows(RowKind::Residual(expr), clauses), _) => (Role::Residual, expr, clauses),
-            (Form::Rows(RowKind::Term(expr), clauses), _) => (Role::Term, expr, clauses),
-            (Form::Rows(_, clauses), Some(expr)) => (Role::Constraint, expr, clauses),
-            (Form::Start(pairs), _) => {
+        let (role, expr, clauses) = match &statement.form {
+            Form::Rows(rows, clauses) => match rows {
+                RowKind::Residual(expr) => (Role::Residual, expr, clauses),
+                RowKind::Term(expr) => (Role::Term, expr, clauses),
+                RowKind::AtMost(..) | RowKind::AtLeast(..) => (
+                    Role::Constraint,
+                    &*difference.insert(rows.expression()),
+                    clauses,
+                ),
+            },
+            Form::Start(pairs) => {
                 for pair in pairs {
                     let (unknown, value) = expander.assignment(pair)?;
                     start[unknown] = Some(value);

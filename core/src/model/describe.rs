@@ -112,7 +112,7 @@ impl Model {
             names.push(definition(&symbol.name.text, kind, text));
         }
         names.extend(
-            Builtin::ALL.map(|builtin| definition(builtin.name(), "function", usage(builtin))),
+            Builtin::all().map(|builtin| definition(builtin.name(), "function", usage(builtin))),
         );
         names.extend(OTHER_NAMES.map(|(name, kind, text)| definition(name, kind, text.into())));
         names.extend(KEYWORDS.map(|(name, text)| definition(name, "keyword", text.into())));

@@ -172,7 +172,7 @@ impl Model {
         if self.variables().is_empty() {
             Err(ModelError::new("the model has no unknowns")
                 .with_help("declare one, as in `var x in [-10, 10]`"))
-        } else if outputs.all(|output| output.role == Role::Constraint) {
+        } else if !outputs.any(|output| output.role.is_in_objective()) {
             let help = "add `residual EXPRESSION` to minimize its size, \
                  or `term EXPRESSION` to minimize its value";
             Err(ModelError::new("the model has no residual or term").with_help(help))

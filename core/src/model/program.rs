@@ -1,7 +1,7 @@
 //! The compiled form of a model: straight-line code over columns of constants.
 
-use crate::arithmetic::Function;
 use crate::arithmetic::constant::Constant;
+use crate::arithmetic::{Function, Interval};
 
 /// The position of an operation in its block. Operands precede their users.
 pub(crate) type Node = u32;
@@ -80,11 +80,33 @@ pub(crate) struct Program {
 }
 
 impl Op {
+    /// The positions of its first and its second operand.
+    #[inline(always)]
+    pub fn operand_pair(self) -> [Option<usize>; 2] {
+        match self {
+            Self::Var(_) | Self::Const(_) => [None, None],
+            Self::Neg(a) | Self::Powi(a, _) | Self::Call(_, a) => [Some(a as usize), None],
+            Self::Add(a, b)
+            | Self::Sub(a, b)
+            | Self::Mul(a, b)
+            | Self::Div(a, b)
+            | Self::Pow(a, b)
+            | Self::Min(a, b)
+            | Self::Max(a, b) => [Some(a as usize), Some(b as usize)],
+        }
+    }
+
+    /// The same with stand-ins: a lone operand stands for both, and a leaf at `node` for its own.
+    #[inline(always)]
+    pub fn positions(self, node: usize) -> (usize, usize) {
+        let [a, b] = self.operand_pair();
+        let a = a.unwrap_or(node);
+        (a, b.unwrap_or(a))
+    }
+
     /// The nodes that it reads.
     pub fn operands(self) -> impl Iterator<Item = Node> {
-        let mut found = [None; 2];
-        self.with_operands(|node| *found[usize::from(found[0].is_some())].insert(node));
-        found.into_iter().flatten()
+        self.operand_pair().into_iter().flatten().map(|a| a as Node)
     }
 
     /// The same operation on other nodes.
@@ -111,9 +133,44 @@ impl Block {
         let column = &self.columns[column as usize];
         &column[index.min(column.len() - 1)]
     }
+
+    /// The range of `op` in row `index` over a box, at the points where it is defined, from the
+    /// ranges of its operands.
+    #[inline(always)]
+    pub fn range(
+        &self,
+        op: Op,
+        index: usize,
+        sides: &[Interval],
+        [a, b]: [Interval; 2],
+    ) -> Interval {
+        match op {
+            Op::Var(unknown) => sides[unknown as usize],
+            Op::Const(column) => self.constant(column, index).enclosure(),
+            Op::Add(..) => a + b,
+            Op::Sub(..) => a - b,
+            Op::Mul(..) => a * b,
+            Op::Div(..) => a / b,
+            Op::Neg(_) => -a,
+            Op::Powi(_, 2) => a.sqr(),
+            Op::Powi(_, exponent) => a.powi(exponent),
+            Op::Pow(..) => a.pow(b),
+            Op::Call(function, _) => a.apply(function),
+            Op::Min(..) => a.min(b),
+            Op::Max(..) => a.max(b),
+        }
+    }
 }
 
 impl Program {
+    /// The block, the block row and the node of a model row.
+    pub fn locate(&self, row: usize) -> (&Block, usize, usize) {
+        let place = self.places[row];
+        let block = &self.blocks[place.block as usize];
+        let node = block.outputs[place.output as usize].node;
+        (block, place.index as usize, node as usize)
+    }
+
     pub fn role(&self, row: usize) -> Role {
         let place = self.places[row];
         self.blocks[place.block as usize].outputs[place.output as usize].role

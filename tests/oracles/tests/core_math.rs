@@ -47,6 +47,6 @@ fn this_is_the_pxfm_of_the_core() {
     let pin = |manifest: &'static str| manifest.lines().find(|line| line.starts_with("pxfm"));
     assert_eq!(
         pin(include_str!("../Cargo.toml")),
-        pin(include_str!("../../core/Cargo.toml"))
+        pin(include_str!("../../../core/Cargo.toml"))
     );
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use crate::arithmetic::Function;
+use crate::arithmetic::{Function, Interval};
 use crate::eval::exact;
 use crate::model::Model;
 use crate::model::program::Op;
@@ -27,43 +27,25 @@ pub(super) struct Jet {
 /// A row at a point, if it is smooth there and it and its derivatives are short fractions. The
 /// Hessian is left empty unless `second` is set.
 pub(super) fn jet(model: &Model, row: usize, point: &[RBig], second: bool) -> Option<Jet> {
-    let place = model.program().places[row];
-    let block = &model.program().blocks[place.block as usize];
-    let output = block.outputs[place.output as usize].node as usize;
-    let mut needed = vec![false; output + 1];
-    needed[output] = true;
-    for node in (0..=output).rev() {
-        if needed[node] {
-            block.ops[node]
-                .operands()
-                .for_each(|operand| needed[operand as usize] = true);
-        }
-    }
-    let mut values = vec![RBig::ZERO; output + 1];
+    let (block, _, output) = model.program().locate(row);
     let mut jets = vec![Jet::default(); output + 1];
-    for node in (0..=output).filter(|&node| needed[node]) {
+    exact::row(model.program(), row, point, |node, values| {
         let op = block.ops[node];
-        let value = exact::evaluate(op, block, place.index as usize, point, &values)?;
-        values[node] = is_short(&value).then(|| value.clone())?;
         let mut jet = Jet {
-            value,
+            value: is_short(&values[node]).then(|| values[node].clone())?,
             ..Jet::default()
         };
-        match (
-            op,
-            [0, 1].map(|k| op.operands().nth(k).map(|node| node as usize)),
-        ) {
-            (Op::Var(unknown), _) => jet.gradient = [(unknown as usize, RBig::ONE)].into(),
-            (_, [Some(a), b]) => {
-                let pair = [&jets[a], &jets[b.unwrap_or(a)]];
-                let constant_exponent = b.is_some_and(|b| matches!(block.ops[b], Op::Const(_)));
-                let partials = partials(op, pair.map(|x| &x.value), &jet.value, constant_exponent)?;
-                jet.chain(pair, &partials, second);
-            }
-            _ => {}
+        if let Op::Var(unknown) = op {
+            jet.gradient = [(unknown as usize, RBig::ONE)].into();
+        } else if let [Some(a), b] = op.operand_pair() {
+            let pair = [&jets[a], &jets[b.unwrap_or(a)]];
+            let constant_exponent = b.is_some_and(|b| matches!(block.ops[b], Op::Const(_)));
+            let partials = partials(op, pair.map(|x| &x.value), &jet.value, constant_exponent)?;
+            jet.chain(pair, &partials, second);
         }
         jets[node] = jet;
-    }
+        Some(())
+    })?;
     jets.pop()
 }
 
@@ -126,15 +108,15 @@ fn partials(op: Op, [a, b]: [&RBig; 2], z: &RBig, constant_exponent: bool) -> Op
         Op::Min(..) | Op::Max(..) => whole([(z == a).into(), (z == b).into(), 0, 0, 0]),
         Op::Call(Function::Sqrt, _) => power(RBig::ONE / RBig::from(2)),
         Op::Call(Function::Abs, _) => power(RBig::ONE),
-        // The other functions have a rational value only at 0, or for the logarithms at 1.
-        Op::Call(function, _) => match function {
-            Function::Exp => whole([1, 0, 1, 0, 0]),
-            Function::Log => whole([1, 0, -1, 0, 0]),
-            Function::Cos => whole([0, 0, -1, 0, 0]),
-            Function::Cosh => whole([0, 0, 1, 0, 0]),
-            Function::Log10 | Function::Acos => None,
-            _ => whole([1, 0, 0, 0, 0]),
-        },
+        // The other functions have a known value only at their whole point. There an enclosure of
+        // a derivative that is a single double is exact.
+        Op::Call(function, _) => {
+            let (x, z) = function.whole_point();
+            let [x, z] = [x, z].map(|whole| Interval::point(whole.into()));
+            let exact = |y: Interval| RBig::try_from(y.lo).ok().filter(|_| y.is_point());
+            let slope = function.slope(x, z);
+            unary(exact(slope)?, exact(function.curvature(x, z, slope))?)
+        }
     }
 }
 

@@ -196,14 +196,11 @@ fn integer_power(base: &RBig, power: i64) -> Option<RBig> {
 }
 
 fn apply(function: Function, x: &Symbolic) -> Option<Symbolic> {
-    use Function::*;
+    let (argument, value) = function.whole_point();
     match function {
-        Sqrt => Some(x.power(&(Symbolic::number(1) / Symbolic::number(2)))),
-        Exp | Cos | Cosh if x.is_zero() => Some(Symbolic::number(1)),
-        Sin | Tan | Asin | Atan | Sinh | Tanh if x.is_zero() => Some(Symbolic::number(0)),
-        Log | Log10 | Acos if x.is_one() => Some(Symbolic::number(0)),
-        Abs => x.as_number().map(|x| Symbolic::number(x * x.signum())),
-        _ => None,
+        Function::Sqrt => Some(x.power(&(Symbolic::number(1) / Symbolic::number(2)))),
+        Function::Abs => x.as_number().map(|x| Symbolic::number(x * x.signum())),
+        _ => (*x.as_number()? == argument.into()).then(|| Symbolic::number(value)),
     }
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::{Algebra, Head, Symbolic};
-use crate::arithmetic::{Interval, Regularity};
+use crate::arithmetic::{Function, Interval, Regularity};
 use crate::eval::Scalar;
 use crate::input::lang::tree::{Binding, Builtin, Fold};
 use crate::model::Model;
@@ -158,7 +158,6 @@ fn random_formula(random: &mut Rng, depth: usize, names: &[&str], calls: &[&str]
     let inner = [names, &[&index, &member, &shifted]].concat();
     let body = random_formula(random, depth - 1, &inner, calls);
     let [a, b] = [(); 2].map(|()| random_formula(random, depth - 1, names, calls));
-    let functions = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh abs";
     match random.u8(..14) {
         0 | 1 => format!("({a} + {b})"),
         2 => format!("({a} - {b})"),
@@ -177,12 +176,7 @@ fn random_formula(random: &mut Rng, depth: usize, names: &[&str], calls: &[&str]
             random.choice(Fold::ALL).unwrap().name()
         ),
         10 | 11 if !calls.is_empty() => format!("{}({a}, {b})", random.choice(calls).unwrap()),
-        _ => format!(
-            "{}({a})",
-            random
-                .choice(functions.split(' ').collect::<Vec<_>>())
-                .unwrap()
-        ),
+        _ => format!("{}({a})", random.choice(Function::ALL).unwrap().name()),
     }
 }
 

@@ -251,7 +251,8 @@ impl Precision<'_> {
         let limit = match function {
             Function::Exp | Function::Sinh | Function::Cosh => 23,
             Function::Sin | Function::Cos | Function::Tan => MAX_ANGLE,
-            _ => MAX_EXPONENT,
+            Function::Sqrt | Function::Log | Function::Log10 | Function::Abs => MAX_EXPONENT,
+            Function::Asin | Function::Acos | Function::Atan | Function::Tanh => MAX_EXPONENT,
         };
         // The series take long to tell a tiny argument from zero.
         let grows = matches!(

@@ -9,7 +9,7 @@ use super::rational::{self, MAX_BITS, product, ratio, size};
 use super::refine::Folder;
 use super::value::Value::{Pi, Rational};
 use super::value::{Calculation, Value};
-use crate::arithmetic::Function;
+use crate::arithmetic::{Domain, Function};
 
 /// Why a constant expression has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -228,32 +228,29 @@ impl Folder {
     }
 
     fn check_domain(&mut self, function: Function, x: &Value) -> Result<(), Undefined> {
-        match function {
+        match function.domain() {
+            Domain::Reals => {}
             // A square or an absolute value shows its sign even where it may be zero.
-            Function::Sqrt if !matches!(x, Value::Real(real) if real.enclosure.lo() >= 0.0) => {
-                self.require(
-                    x,
-                    Ordering::is_ge,
-                    "it is the square root of a negative number",
-                )?;
+            Domain::NonNegative if matches!(x, Value::Real(real) if real.enclosure.lo() >= 0.0) => {
             }
-            Function::Log | Function::Log10 => {
-                self.require(
-                    x,
-                    Ordering::is_gt,
-                    "a logarithm needs an argument above zero",
-                )?;
+            Domain::NonNegative => {
+                let reason = "it is the square root of a negative number";
+                self.require(x, Ordering::is_ge, reason)?;
             }
-            Function::Asin | Function::Acos if x.enclosure().mag() > 1.0 => {
+            Domain::Positive => {
+                let reason = "a logarithm needs an argument above zero";
+                self.require(x, Ordering::is_gt, reason)?;
+            }
+            Domain::Unit if x.enclosure().mag() <= 1.0 => {}
+            Domain::Unit => {
                 let size = self.apply(Function::Abs, x.clone())?;
                 let room = self.sub(Value::ONE, size);
                 self.require(&room, Ordering::is_ge, "its argument is outside [-1, 1]")?;
             }
-            Function::Tan => {
+            Domain::OffPolesOfTan => {
                 let cosine = self.apply(Function::Cos, x.clone())?;
                 self.require(&cosine, Ordering::is_ne, "the tangent has a pole there")?;
             }
-            _ => {}
         }
         Ok(())
     }
@@ -322,14 +319,13 @@ impl Folder {
 
 /// The value of a function that is defined at `x`, where it has a simple exact form.
 fn special_value(function: Function, x: &Value) -> Option<Value> {
-    use Function::{Acos, Asin, Atan, Cos, Cosh, Exp, Log, Log10, Sin, Sqrt, Tan};
+    use Function::{Acos, Asin, Atan, Cos, Exp, Log, Log10, Sin, Sqrt, Tan};
     let half = || ratio(1, 2);
+    let (argument, value) = function.whole_point();
     match (function, x) {
-        (Exp | Cos | Cosh, x) if x.is_zero() => Some(Value::ONE),
+        (_, Rational(x)) if *x == argument.into() => Some(Rational(value.into())),
         (Asin, Rational(x)) => asin_over_pi(x).map(Value::pi_times),
         (Acos, Rational(x)) => asin_over_pi(x).map(|k| Value::pi_times(half() - k)),
-        (_, x) if x.is_zero() => Some(Value::ZERO),
-        (Log, x) if x.is_one() => Some(Value::ZERO),
         (Log, x) => x.argument_of(Exp).cloned(),
         (Exp, x) => x.argument_of(Log).cloned(),
         (Log10, Rational(x)) => rational::log10(x).map(Rational),

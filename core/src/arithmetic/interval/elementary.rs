@@ -1,65 +1,51 @@
-//! Elementary functions of intervals, from values at the ends and the extrema between them.
-//!
-//! `pxfm` aims at the nearest double. We assume only that it is off by less than one step, and so
-//! take the doubles on either side of its answer.
+//! Real powers, sines and cosines of intervals, and the public names of the other functions.
 
 use std::f64::consts::TAU;
 
 use super::Interval;
+use crate::arithmetic::{Domain, Function};
 
-const UNIT: Interval = Interval::new(-1.0, 1.0);
-
-/// Encloses a number of which `nearest` is the library's value.
-fn around(nearest: f64) -> Interval {
-    Interval::new(nearest.next_down(), nearest.next_up())
+macro_rules! methods {
+    ($($(#[$doc:meta])* $method:ident: $function:ident,)*) => {$(
+        $(#[$doc])*
+        pub fn $method(self) -> Self {
+            self.apply(Function::$function)
+        }
+    )*};
 }
 
-/// The one argument at which a function has a rational value, and that value.
-type Exact = (f64, f64);
-
 impl Interval {
-    /// The range of a function that is monotone on this interval.
-    #[inline]
-    fn monotone(self, function: impl Fn(f64) -> f64, exact: Exact) -> Self {
-        let at = |x: f64| {
-            if x == exact.0 {
-                Self::point(exact.1)
-            } else {
-                around(function(x))
-            }
-        };
-        if self.is_empty() {
-            self
-        } else if self.is_point() {
-            at(self.lo)
-        } else {
-            at(self.lo).hull(at(self.hi))
-        }
+    methods! {
+        /// The exponential.
+        exp: Exp,
+        /// The natural logarithm of its positive part.
+        ln: Log,
+        /// The decimal logarithm of its positive part.
+        log10: Log10,
+        /// The sine.
+        sin: Sin,
+        /// The cosine.
+        cos: Cos,
+        /// The tangent.
+        tan: Tan,
+        /// The arcsine of its part in [-1, 1].
+        asin: Asin,
+        /// The arccosine of its part in [-1, 1].
+        acos: Acos,
+        /// The arctangent.
+        atan: Atan,
+        /// The hyperbolic sine.
+        sinh: Sinh,
+        /// The hyperbolic cosine.
+        cosh: Cosh,
+        /// The hyperbolic tangent.
+        tanh: Tanh,
     }
 
-    /// The exponential.
-    pub fn exp(self) -> Self {
-        self.monotone(pxfm::f_exp, (0.0, 1.0))
-            .intersect(Self::NON_NEGATIVE)
-    }
-
-    /// The natural logarithm of its positive part.
-    pub fn ln(self) -> Self {
-        self.positive_part().monotone(pxfm::f_log, (1.0, 0.0))
-    }
-
-    /// The decimal logarithm of its positive part.
-    pub fn log10(self) -> Self {
-        self.positive_part().monotone(pxfm::f_log10, (1.0, 0.0))
-    }
-
-    /// The closure of the set of its positive numbers.
-    fn positive_part(self) -> Self {
-        if self.hi > 0.0 {
-            Self::new(self.lo.max(0.0), self.hi)
-        } else {
-            Self::EMPTY
-        }
+    /// Encloses a number of which `nearest` is the value by `pxfm`. That aims at the nearest
+    /// double, but we assume only that it is off by less than one step.
+    pub(crate) fn around(nearest: f64) -> Self {
+        Self::new(nearest.next_down(), nearest.next_up())
     }
 
     /// A real power: defined for a positive base, and for zero with a positive exponent.
@@ -67,7 +53,7 @@ impl Interval {
         if self.hi == 0.0 && exponent.hi > 0.0 {
             return Self::ZERO;
         }
-        let base = self.positive_part();
+        let base = Domain::Positive.clip(self);
         // Small whole and half exponents are tighter by multiplication, and exact where they can be.
         let halves = 2.0 * exponent.lo;
         if exponent.is_point() && halves.abs() <= 64.0 && halves.fract() == 0.0 {
@@ -79,28 +65,18 @@ impl Interval {
         (exponent * base.ln()).exp()
     }
 
-    /// The sine.
-    pub fn sin(self) -> Self {
-        self.sin_cos().0
-    }
-
-    /// The cosine.
-    pub fn cos(self) -> Self {
-        self.sin_cos().1
-    }
-
     /// The sine and the cosine.
     pub(crate) fn sin_cos(self) -> (Self, Self) {
         if self.is_empty() {
             return (self, self);
         }
         let Some(arc) = Arc::new(self) else {
-            return (UNIT, UNIT);
+            return (Self::UNIT, Self::UNIT);
         };
         let range = |at_ends: Self, peak: u8, trough: u8| {
             let lo = if arc.passes(trough) { -1.0 } else { at_ends.lo };
             let hi = if arc.passes(peak) { 1.0 } else { at_ends.hi };
-            Self::new(lo, hi).intersect(UNIT)
+            Self::new(lo, hi).intersect(Self::UNIT)
         };
         (
             range(arc.start.sin.hull(arc.end.sin), 1, 3),
@@ -108,50 +84,9 @@ impl Interval {
         )
     }
 
-    /// The tangent.
-    pub fn tan(self) -> Self {
-        if self.holds_pole_of_tan() {
-            Self::ENTIRE
-        } else {
-            self.monotone(pxfm::f_tan, (0.0, 0.0))
-        }
-    }
-
     /// Whether it holds an odd multiple of π/2.
-    pub(super) fn holds_pole_of_tan(self) -> bool {
+    pub(crate) fn holds_pole_of_tan(self) -> bool {
         !self.is_empty() && Arc::new(self).is_none_or(|arc| arc.passes(1) || arc.passes(3))
-    }
-
-    /// The arcsine of its part in [-1, 1].
-    pub fn asin(self) -> Self {
-        self.intersect(UNIT).monotone(pxfm::f_asin, (0.0, 0.0))
-    }
-
-    /// The arccosine of its part in [-1, 1].
-    pub fn acos(self) -> Self {
-        self.intersect(UNIT).monotone(pxfm::f_acos, (1.0, 0.0))
-    }
-
-    /// The arctangent.
-    pub fn atan(self) -> Self {
-        self.monotone(pxfm::f_atan, (0.0, 0.0))
-    }
-
-    /// The hyperbolic sine.
-    pub fn sinh(self) -> Self {
-        self.monotone(pxfm::f_sinh, (0.0, 0.0))
-    }
-
-    /// The hyperbolic cosine.
-    pub fn cosh(self) -> Self {
-        self.abs()
-            .monotone(pxfm::f_cosh, (0.0, 1.0))
-            .intersect(Self::new(1.0, f64::INFINITY))
-    }
-
-    /// The hyperbolic tangent.
-    pub fn tanh(self) -> Self {
-        self.monotone(pxfm::f_tanh, (0.0, 0.0)).intersect(UNIT)
     }
 }
 
@@ -182,8 +117,8 @@ impl Direction {
             (false, true) => 3,
         };
         Self {
-            sin: around(sin),
-            cos: around(cos),
+            sin: Interval::around(sin),
+            cos: Interval::around(cos),
             quadrant,
         }
     }

@@ -4,10 +4,8 @@ mod arithmetic;
 mod backward;
 mod decimal;
 mod elementary;
-mod function;
 pub(crate) mod round;
 
-pub(crate) use function::{Function, Regularity};
 use round::sub_up;
 
 /// A closed set of real numbers between two doubles. It may be empty or unbounded.
@@ -46,6 +44,7 @@ impl Interval {
     /// The two doubles around π.
     pub const PI: Self = Self::new(std::f64::consts::PI, std::f64::consts::PI.next_up());
     pub(crate) const NON_NEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+    pub(crate) const UNIT: Self = Self::new(-1.0, 1.0);
 
     /// The numbers from `lo` to `hi`; empty if `lo > hi`.
     ///

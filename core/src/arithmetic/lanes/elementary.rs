@@ -7,8 +7,8 @@ use std::f64::consts::LOG10_E;
 
 use super::floats::TINY;
 use super::kernels::{Angle, LARGEST_ANGLE, ROUNDER};
-use super::{Intervals, Lanes, Mask, WIDTH, dispatch};
-use crate::arithmetic::{Function, Interval};
+use super::{Intervals, Lanes, Mask, dispatch};
+use crate::arithmetic::Function::{Cos, Sin};
 
 const ZERO: Lanes = Lanes::ZERO;
 
@@ -56,22 +56,12 @@ impl Intervals {
             .select_intervals((exponent * self.ln()).exp(), of_zero)
     }
 
-    #[inline(always)]
-    pub fn sin(self) -> Self {
-        self.sin_cos().0
-    }
-
-    #[inline(always)]
-    pub fn cos(self) -> Self {
-        self.sin_cos().1
-    }
-
     pub fn sin_cos(self) -> (Self, Self) {
         dispatch(
             #[inline(always)]
             move || {
                 if self.mag().gt(Lanes::splat(LARGEST_ANGLE)).any() {
-                    return (self.by_lane(Function::Sin), self.by_lane(Function::Cos));
+                    return (Sin.range_by_lane(self), Cos.range_by_lane(self));
                 }
                 let (start, end) = (self.lo.angle(), self.hi.angle());
                 let (first, last) = (quadrant(&start), quadrant(&end));
@@ -91,35 +81,6 @@ impl Intervals {
                 )
             },
         )
-    }
-
-    /// The range of `function` over the part of each lane where it is defined.
-    #[inline(always)]
-    pub fn apply(self, function: Function) -> Self {
-        match function {
-            Function::Sqrt => self.sqrt(),
-            Function::Exp => self.exp(),
-            Function::Log => self.ln(),
-            Function::Log10 => self.log10(),
-            Function::Sin => self.sin(),
-            Function::Cos => self.cos(),
-            Function::Abs => self.abs(),
-            _ => self.by_lane(function),
-        }
-    }
-
-    #[inline(never)]
-    fn by_lane(mut self, function: Function) -> Self {
-        // Neighbours are often equal, in padding or because the argument is the same in all rows.
-        let (mut argument, mut range) = (Interval::EMPTY, Interval::EMPTY);
-        for lane in 0..WIDTH {
-            if self.get(lane) != argument {
-                argument = self.get(lane);
-                range = argument.apply(function);
-            }
-            self.set(lane, range);
-        }
-        self
     }
 }
 

@@ -104,6 +104,12 @@ impl Lanes {
         Self(each!(i => self.0[i].sqrt()))
     }
 
+    /// `1 / self`, with zero standing in at the pole.
+    #[inline(always)]
+    pub fn recip_or_zero(self) -> Self {
+        self.eq(Self::ZERO).select(Self::ZERO, Self::ONE / self)
+    }
+
     /// The smaller one; `other` where either is NaN.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {

@@ -190,15 +190,36 @@ fn kernels_keep_their_proved_errors() {
 }
 
 #[test]
-fn a_function_is_defined_wherever_its_regularity_says_so() {
+fn the_table_is_right_about_each_function_up_to_the_edges_of_its_domain() {
     let mut rng = Rng::with_seed(6);
     for function in Function::ALL {
+        let (call, domain) = (Operation::Call(function), function.domain());
+        let (x, z) = function.whole_point();
+        assert_eq!(truth(call, x.into(), 0.0), Interval::point(z.into()));
         for _ in 0..2000 {
             let argument = interval(&mut rng);
-            let x = point_of(argument, &mut rng);
-            let defined = is_defined(Operation::Call(function), x, 0.0);
-            assert_eq!(function.eval(x).is_nan(), !defined, "{function:?} of {x:e}");
-            assert!(defined || function.regularity(argument) == Regularity::Partial);
+            let (x, lanes) = (point_of(argument, &mut rng), Intervals::splat(argument));
+            let context = format!("{function:?} of {x:e} in {argument:?}");
+            let defined = is_defined(call, x, 0.0);
+            assert_eq!(function.eval(x).is_nan(), !defined, "{context}");
+            if defined {
+                let z = Intervals::splat(Interval::point(x).apply(function));
+                let solved = function.inverse(z, lanes).get(0);
+                assert!(
+                    domain.clip(argument).contains(x) && solved.contains(x),
+                    "{context}"
+                );
+            } else {
+                assert_eq!(
+                    function.regularity(argument),
+                    Regularity::Partial,
+                    "{context}"
+                );
+                assert!(
+                    domain.may_miss(lanes, lanes.apply(function)).all(),
+                    "{context}"
+                );
+            }
         }
     }
     let from_zero = Interval::new(0.0, 1.5);

@@ -10,7 +10,7 @@ use self::sweep::{Sweep, Triangle};
 use super::exact;
 use crate::arithmetic::{Interval, Regularity};
 use crate::model::Model;
-use crate::model::program::{Block, Place};
+use crate::model::program::Place;
 
 /// Enclosures of a function and its derivatives over a box.
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ impl Scalar {
 
     /// The range of a row over the points of the box where it is defined.
     pub fn value(&mut self, row: u32, sides: &[Interval]) -> (Interval, Regularity) {
-        let (block, index, node) = locate(&self.model, row);
+        let (block, index, node) = self.model.program().locate(row as usize);
         self.sweep.schedule(block, [node]);
         let regularity = self.sweep.forward(block, index, sides);
         (self.sweep.nodes[node].value, regularity)
@@ -81,13 +81,7 @@ impl Scalar {
 
     /// The value of a row at a rational point, if it is defined and can be shown to be rational.
     pub fn exact(&mut self, row: u32, point: &[RBig]) -> Option<RBig> {
-        let (block, index, output) = locate(&self.model, row);
-        self.sweep.schedule(block, [output]);
-        let mut nodes = vec![RBig::ZERO; output + 1];
-        for &node in self.sweep.order.iter().rev() {
-            nodes[node] = exact::evaluate(block.ops[node], block, index, point, &nodes)?;
-        }
-        nodes.pop()
+        exact::row(self.model.program(), row as usize, point, |_, _| Some(()))
     }
 
     fn expand(&mut self, rows: &[(u32, Interval)], sides: &[Interval], second: bool) -> &Taylor {
@@ -134,18 +128,6 @@ impl Scalar {
         taylor.complete(n);
         taylor
     }
-}
-
-/// The block, the block row and the node of a model row.
-fn locate(model: &Model, row: u32) -> (&Block, usize, usize) {
-    let program = model.program();
-    let place = program.places[row as usize];
-    let block = &program.blocks[place.block as usize];
-    (
-        block,
-        place.index as usize,
-        block.outputs[place.output as usize].node as usize,
-    )
 }
 
 impl Taylor {

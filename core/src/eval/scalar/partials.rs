@@ -1,9 +1,8 @@
-//! Values and partial derivatives of single operations, in tight intervals.
+//! The regularity and the partial derivatives of single operations, in tight intervals.
 
-use crate::arithmetic::{Function, Interval, Regularity};
+use crate::arithmetic::{Interval, Regularity};
 use crate::model::program::Op;
 
-const UNIT: Interval = Interval::new(-1.0, 1.0);
 const SHARE: Interval = Interval::new(0.0, 1.0);
 const TWO: Interval = Interval::point(2.0);
 
@@ -26,7 +25,9 @@ pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
         Op::Pow(..) if a.lo <= 0.0 => Regularity::Partial,
         Op::Call(function, _) => function.regularity(a),
         Op::Min(..) | Op::Max(..) if a.lo <= b.hi && b.lo <= a.hi => Regularity::Lipschitz,
-        _ => Regularity::Smooth,
+        Op::Div(..) | Op::Powi(..) | Op::Pow(..) | Op::Min(..) | Op::Max(..) => Regularity::Smooth,
+        Op::Var(_) | Op::Const(_) => Regularity::Smooth,
+        Op::Add(..) | Op::Sub(..) | Op::Neg(_) | Op::Mul(..) => Regularity::Smooth,
     }
 }
 
@@ -37,10 +38,6 @@ fn or_entire(derivative: Interval) -> Interval {
     } else {
         derivative
     }
-}
-
-fn ln_ten() -> Interval {
-    Interval::point(10.0).ln()
 }
 
 impl Application {
@@ -59,7 +56,7 @@ impl Application {
             Op::Powi(_, 2) => [a + a, zero],
             Op::Powi(_, n) => [lowered_power(a, n, 1) * f64::from(n), zero],
             Op::Pow(..) => [b * a.pow(b - 1.0), z * a.ln()],
-            Op::Call(function, _) => [slope(function, a, z), zero],
+            Op::Call(function, _) => [function.slope(a, z), zero],
             Op::Min(..) => choice(a.hi < b.lo, b.hi < a.lo),
             Op::Max(..) => choice(a.lo > b.hi, b.lo > a.hi),
         };
@@ -83,9 +80,10 @@ impl Application {
                 let mixed = a.pow(b - 1.0) * (b * log + 1.0);
                 [b * (b - 1.0) * a.pow(b - 2.0), mixed, z * log.sqr()]
             }
-            Op::Call(function, _) => [curvature(function, a, z, by_a), zero, zero],
+            Op::Call(function, _) => [function.curvature(a, z, by_a), zero, zero],
             Op::Min(..) | Op::Max(..) if !by_b.is_point() => [Interval::ENTIRE; 3],
-            _ => [zero; 3],
+            Op::Min(..) | Op::Max(..) | Op::Powi(..) => [zero; 3],
+            Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => [zero; 3],
         };
         partials.map(or_entire)
     }
@@ -103,45 +101,5 @@ fn choice(first: bool, second: bool) -> [Interval; 2] {
         (true, _) => [Interval::ONE, Interval::ZERO],
         (_, true) => [Interval::ZERO, Interval::ONE],
         _ => [SHARE, SHARE],
-    }
-}
-
-/// The derivative of `z = function(a)`.
-fn slope(function: Function, a: Interval, z: Interval) -> Interval {
-    let one = Interval::ONE;
-    match function {
-        Function::Sqrt => (z + z).recip(),
-        Function::Exp => z,
-        Function::Log => a.recip(),
-        Function::Log10 => (a * ln_ten()).recip(),
-        Function::Sin => a.cos(),
-        Function::Cos => -a.sin(),
-        Function::Tan => one + z.sqr(),
-        Function::Asin => (one - a.sqr()).sqrt().recip(),
-        Function::Acos => -(one - a.sqr()).sqrt().recip(),
-        Function::Atan => (one + a.sqr()).recip(),
-        Function::Sinh => a.cosh(),
-        Function::Cosh => a.sinh(),
-        Function::Tanh => a.cosh().sqr().recip(),
-        Function::Abs if a.lo > 0.0 => one,
-        Function::Abs if a.hi < 0.0 => -one,
-        Function::Abs => UNIT,
-    }
-}
-
-/// The second derivative of `z = function(a)`, whose first is `slope`.
-fn curvature(function: Function, a: Interval, z: Interval, slope: Interval) -> Interval {
-    match function {
-        Function::Sqrt => slope.powi(3) * -2.0,
-        Function::Exp | Function::Sinh | Function::Cosh => z,
-        Function::Log => -slope.sqr(),
-        Function::Log10 => -slope.sqr() * ln_ten(),
-        Function::Sin | Function::Cos => -z,
-        Function::Tan => z * slope * 2.0,
-        Function::Asin | Function::Acos => a * slope.powi(3),
-        Function::Atan => a * slope.sqr() * -2.0,
-        Function::Tanh => z * slope * -2.0,
-        Function::Abs if slope.is_point() => Interval::ZERO,
-        Function::Abs => Interval::ENTIRE,
     }
 }

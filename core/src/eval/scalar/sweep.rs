@@ -9,7 +9,6 @@ use std::ops::Range;
 use super::partials::{Application, regularity};
 use crate::arithmetic::{Interval, Intervals, Regularity};
 use crate::eval::lane_ranges::{times_own_log, x_log_x};
-use crate::eval::{operands, positions};
 use crate::model::program::{Block, Op};
 
 /// What is known of one node.
@@ -55,7 +54,7 @@ impl Sweep {
         for node in (0..end).rev() {
             if std::mem::take(&mut self.marked[node]) {
                 self.order.push(node);
-                let (a, b) = operands(block.ops[node]);
+                let [a, b] = block.ops[node].operand_pair();
                 self.marked[a.unwrap_or(node)] |= a.is_some();
                 self.marked[b.unwrap_or(node)] |= b.is_some();
             }
@@ -68,29 +67,13 @@ impl Sweep {
         for &node in self.order.iter().rev() {
             let op = block.ops[node];
             let (a, b) = self.operands(op, node);
-            let value = match op {
-                Op::Var(unknown) => sides[unknown as usize],
-                Op::Const(column) => block.constant(column, index).enclosure(),
-                Op::Add(..) => a.value + b.value,
-                Op::Sub(..) => a.value - b.value,
-                Op::Mul(left, right) => {
-                    let product = a.value * b.value;
-                    match times_own_log(&block.ops, left, right).map(|x| self.nodes[x].value) {
-                        Some(x) if x.lo < x.hi => {
-                            product.intersect(x_log_x(Intervals::splat(x)).get(0))
-                        }
-                        _ => product,
-                    }
-                }
-                Op::Div(..) => a.value / b.value,
-                Op::Neg(_) => -a.value,
-                Op::Powi(_, 2) => a.value.sqr(),
-                Op::Powi(_, exponent) => a.value.powi(exponent),
-                Op::Pow(..) => a.value.pow(b.value),
-                Op::Call(function, _) => a.value.apply(function),
-                Op::Min(..) => a.value.min(b.value),
-                Op::Max(..) => a.value.max(b.value),
-            };
+            let mut value = block.range(op, index, sides, [a.value, b.value]);
+            if let Op::Mul(left, right) = op
+                && let Some(x) = times_own_log(&block.ops, left, right).map(|x| self.nodes[x].value)
+                && x.lo < x.hi
+            {
+                value = value.intersect(x_log_x(Intervals::splat(x)).get(0));
+            }
             let fixed = match op {
                 Op::Var(_) => false,
                 Op::Const(_) => true,
@@ -112,7 +95,7 @@ impl Sweep {
     /// The operands of `op`, with stand-ins for those that it lacks.
     #[inline(always)]
     fn operands(&self, op: Op, node: usize) -> (&State, &State) {
-        let (a, b) = positions(op, node);
+        let (a, b) = op.positions(node);
         (&self.nodes[a], &self.nodes[b])
     }
 
@@ -141,7 +124,7 @@ impl Sweep {
             }
             let partials = self.application(op, node).first();
             self.nodes[node].partials = partials;
-            let (a, b) = operands(op);
+            let [a, b] = op.operand_pair();
             for (operand, partial) in [(a, partials[0]), (b, partials[1])] {
                 if let Some(operand) = operand.filter(|&operand| !self.nodes[operand].fixed) {
                     accumulate(&mut self.nodes[operand].adjoint, product(adjoint, partial));
@@ -166,7 +149,7 @@ impl Sweep {
         for &node in &self.order {
             let (op, state) = (block.ops[node], &self.nodes[node]);
             if !state.fixed && (state.wanted || self.is_curved(op, node)) {
-                let (a, b) = positions(op, node);
+                let (a, b) = op.positions(node);
                 self.nodes[a].wanted = true;
                 self.nodes[b].wanted = true;
             }
@@ -203,7 +186,7 @@ impl Sweep {
         }
         let span =
             |operand: Option<usize>| operand.map_or(0..0, |at| self.nodes[at].gradient.clone());
-        let (a, b) = operands(op);
+        let [a, b] = op.operand_pair();
         let (mut a, mut b) = (span(a), span(b));
         let [by_a, by_b] = self.nodes[node].partials;
         while !(a.is_empty() && b.is_empty()) {

@@ -3,8 +3,6 @@
 //! A value is NaN where it is undefined, and so is everything computed from it. Where a slope is
 //! infinite, or at a kink, a finite stand-in is given: these numbers only ever suggest.
 
-use std::f64::consts::{LN_10, LOG10_E};
-
 use crate::arithmetic::{Function, Lanes};
 use crate::model::program::Op;
 
@@ -22,12 +20,6 @@ pub(super) fn scaled(a: Lanes, b: Lanes) -> Lanes {
 #[inline(always)]
 fn needing(operand: Lanes, value: Lanes) -> Lanes {
     operand.eq(operand).select(value, NAN)
-}
-
-/// `1 / x`, with zero standing in at the pole.
-#[inline(always)]
-fn inverse(x: Lanes) -> Lanes {
-    x.eq(ZERO).select(ZERO, ONE / x)
 }
 
 #[inline(always)]
@@ -50,11 +42,6 @@ fn integer_power(base: Lanes, exponent: i64) -> Lanes {
     } else {
         power
     }
-}
-
-#[inline(never)]
-fn by_lane(function: Function, x: Lanes) -> Lanes {
-    x.map(|x| function.eval(x))
 }
 
 /// The value of `op` on `a` and `b`, with its partial derivatives by each. Once this is inlined,
@@ -82,10 +69,10 @@ pub(super) fn first(op: Op, a: Lanes, b: Lanes) -> [Lanes; 3] {
         Op::Pow(..) => {
             let log = a.ln();
             let z = (a.eq(ZERO) & b.gt(ZERO)).select(ZERO, (b * log).exp());
-            [z, b * z * inverse(a), scaled(z, log)]
+            [z, b * z * a.recip_or_zero(), scaled(z, log)]
         }
         Op::Call(function, _) => {
-            let (z, slope) = call(function, a);
+            let (z, slope) = function.float_value_and_slope(a);
             [z, slope, ZERO]
         }
         Op::Min(..) | Op::Max(..) => {
@@ -103,51 +90,6 @@ pub(super) fn first(op: Op, a: Lanes, b: Lanes) -> [Lanes; 3] {
     }
 }
 
-/// The value and the derivative of a function.
-#[inline(always)]
-fn call(function: Function, a: Lanes) -> (Lanes, Lanes) {
-    match function {
-        Function::Sqrt => (a.sqrt(), inverse(a.sqrt() * 2.0)),
-        Function::Exp => {
-            let z = a.exp();
-            (z, z)
-        }
-        Function::Log | Function::Log10 => {
-            let factor = if function == Function::Log {
-                1.0
-            } else {
-                LOG10_E
-            };
-            (a.ln() * factor, Lanes::splat(factor) / a)
-        }
-        Function::Sin | Function::Cos => {
-            let (sin, cos) = a.sin_cos();
-            if function == Function::Sin {
-                (sin, cos)
-            } else {
-                (cos, -sin)
-            }
-        }
-        Function::Abs => (
-            a.abs(),
-            a.lt(ZERO).select(-ONE, a.gt(ZERO).select(ONE, ZERO)),
-        ),
-        _ => {
-            let z = by_lane(function, a);
-            let slope = match function {
-                Function::Tan => ONE + z * z,
-                Function::Asin => inverse((ONE - a * a).sqrt()),
-                Function::Acos => -inverse((ONE - a * a).sqrt()),
-                Function::Atan => ONE / (ONE + a * a),
-                Function::Sinh => (ONE + z * z).sqrt(),
-                Function::Cosh => (a.exp() - (-a).exp()) * 0.5,
-                _ => ONE - z * z,
-            };
-            (z, slope)
-        }
-    }
-}
-
 /// The second partial derivatives by `a` twice, by both, and by `b` twice, from the result of
 /// `first`; `None` if the operation is piecewise linear.
 #[inline(always)]
@@ -161,25 +103,19 @@ pub(super) fn second(
         Op::Mul(..) => return Some([ZERO, ONE, ZERO]),
         Op::Div(..) => return Some([ZERO, -by_a * by_a, by_a * by_b * -2.0]),
         Op::Pow(..) => {
-            let over = inverse(a);
+            let over = a.recip_or_zero();
             let mixed = (z + b * by_b) * over;
-            return Some([(b - 1.0) * by_a * over, mixed, by_b * by_b * inverse(z)]);
+            return Some([
+                (b - 1.0) * by_a * over,
+                mixed,
+                by_b * by_b * z.recip_or_zero(),
+            ]);
         }
         Op::Powi(_, 2) => Lanes::splat(2.0),
-        Op::Powi(_, n) => by_a * inverse(a) * (f64::from(n) - 1.0),
-        Op::Call(function, _) => match function {
-            Function::Sqrt => by_a * by_a * by_a * -2.0,
-            Function::Exp | Function::Sinh | Function::Cosh => z,
-            Function::Log => -by_a * by_a,
-            Function::Log10 => -by_a * by_a * LN_10,
-            Function::Sin | Function::Cos => -z,
-            Function::Tan => z * by_a * 2.0,
-            Function::Asin | Function::Acos => a * by_a * by_a * by_a,
-            Function::Atan => a * by_a * by_a * -2.0,
-            Function::Tanh => z * by_a * -2.0,
-            Function::Abs => return None,
-        },
-        _ => return None,
+        Op::Powi(_, n) => by_a * a.recip_or_zero() * (f64::from(n) - 1.0),
+        Op::Call(Function::Abs, _) | Op::Min(..) | Op::Max(..) => return None,
+        Op::Call(function, _) => function.float_curvature(a, z, by_a),
+        Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => return None,
     };
     Some([curvature, ZERO, ZERO])
 }

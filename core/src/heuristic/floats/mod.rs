@@ -8,7 +8,7 @@ mod derivatives;
 use derivatives::scaled;
 
 use crate::arithmetic::{Lanes, Mask, WIDTH, dispatch};
-use crate::eval::{Packed, PackedBlock, operands, positions};
+use crate::eval::{Packed, PackedBlock};
 use crate::model::Model;
 use crate::model::program::{Op, Place, Role};
 
@@ -240,7 +240,7 @@ impl Points {
                         Op::Var(unknown) => nodes[node][0] = Lanes::splat(x[unknown as usize]),
                         Op::Const(column) => nodes[node][0] = rows.constant(block, column),
                         _ => {
-                            let (a, b) = positions(op, node);
+                            let (a, b) = op.positions(node);
                             let result = derivatives::first(op, nodes[a][0], nodes[b][0]);
                             if SLOPES {
                                 nodes[node] = result;
@@ -268,7 +268,7 @@ impl Points {
                     let adjoint = std::mem::take(&mut adjoints[node]);
                     pass_down(op, adjoint, &nodes[node], adjoints, gradient);
                     if CURVATURES {
-                        let (a, b) = positions(op, node);
+                        let (a, b) = op.positions(node);
                         curvatures[node] = None;
                         if let Some([aa, ab, bb]) =
                             derivatives::second(op, nodes[a][0], nodes[b][0], nodes[node])
@@ -297,7 +297,7 @@ impl Points {
             #[inline(always)]
             move || {
                 for (node, &op) in block.ops.iter().enumerate() {
-                    let (a, b) = positions(op, node);
+                    let (a, b) = op.positions(node);
                     let [_, by_a, by_b] = &nodes[node];
                     tangents[node] = match op {
                         Op::Var(unknown) => gradient[unknown as usize],
@@ -310,7 +310,7 @@ impl Points {
                     let adjoint = std::mem::take(&mut adjoints[node]);
                     pass_down(op, adjoint, &nodes[node], adjoints, gradient);
                     if let Some([aa, ab, bb]) = &curvatures[node] {
-                        let (a, b) = positions(op, node);
+                        let (a, b) = op.positions(node);
                         adjoints[a] += scaled(tangents[a], *aa) + scaled(tangents[b], *ab);
                         adjoints[b] += scaled(tangents[a], *ab) + scaled(tangents[b], *bb);
                     }
@@ -332,7 +332,7 @@ fn pass_down(
     if let Op::Var(unknown) = op {
         gradient[unknown as usize] += adjoint;
     }
-    let (a, b) = operands(op);
+    let [a, b] = op.operand_pair();
     if let Some(a) = a {
         adjoints[a] += scaled(adjoint, node[1]);
     }

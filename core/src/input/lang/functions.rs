@@ -85,7 +85,7 @@ const REMARKS: &[(&str, &str)] = &[
 const NEIGHBOURS: &str = "si sn shi cis cas cov cor sort prob map mix lag";
 
 pub(super) fn built_in() -> impl Iterator<Item = &'static str> {
-    let functions = Builtin::ALL.into_iter().map(Builtin::name);
+    let functions = Builtin::all().map(Builtin::name);
     functions.chain(["sum", "prod", "len"])
 }
 

@@ -158,6 +158,8 @@ fn round(inside: &str) -> String {
 }
 
 fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
+    /// The names that LaTeX has commands for.
+    const OPERATORS: &str = "exp log sin cos tan sinh cosh tanh min max";
     let inside = joined(arguments, expr);
     let operator = match builtin {
         Builtin::Function(Function::Sqrt) => return format!("\\sqrt{{{inside}}}"),
@@ -173,7 +175,8 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
         Builtin::Function(Function::Atan) => "arctan",
         Builtin::Gamma => "Gamma",
         Builtin::Lgamma => "log\\Gamma",
-        other => other.name(),
+        other if OPERATORS.split(' ').any(|known| known == other.name()) => other.name(),
+        other => &format!("operatorname{{{}}}", other.name()),
     };
     format!("\\{operator}{}", round(&inside))
 }

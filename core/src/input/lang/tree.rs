@@ -298,26 +298,10 @@ impl Expr {
 }
 
 impl Builtin {
-    pub const ALL: [Self; 18] = [
-        Self::Function(Function::Sqrt),
-        Self::Function(Function::Exp),
-        Self::Function(Function::Log),
-        Self::Function(Function::Log10),
-        Self::Function(Function::Sin),
-        Self::Function(Function::Cos),
-        Self::Function(Function::Tan),
-        Self::Function(Function::Asin),
-        Self::Function(Function::Acos),
-        Self::Function(Function::Atan),
-        Self::Function(Function::Sinh),
-        Self::Function(Function::Cosh),
-        Self::Function(Function::Tanh),
-        Self::Function(Function::Abs),
-        Self::Min,
-        Self::Max,
-        Self::Gamma,
-        Self::Lgamma,
-    ];
+    pub fn all() -> impl Iterator<Item = Self> {
+        let others = [Self::Min, Self::Max, Self::Gamma, Self::Lgamma];
+        Function::ALL.map(Self::Function).into_iter().chain(others)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -338,7 +322,7 @@ impl Builtin {
             "arctan" => "atan",
             other => other,
         };
-        Self::ALL.into_iter().find(|builtin| builtin.name() == name)
+        Self::all().find(|builtin| builtin.name() == name)
     }
 }
 

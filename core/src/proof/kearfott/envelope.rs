@@ -57,9 +57,9 @@ impl Curve {
     /// The part of `x` in the closure of its domain.
     pub(super) fn within_domain(self, x: Interval) -> Interval {
         x.intersect(match self {
-            Self::Pow(_) | Self::Call(Function::Sqrt) => Interval::NON_NEGATIVE,
-            Self::Call(Function::Asin | Function::Acos) => Interval::new(-1.0, 1.0),
-            _ => Interval::ENTIRE,
+            Self::Call(function) => function.domain().hull(),
+            Self::Powi(_) => Interval::ENTIRE,
+            Self::Pow(_) => Interval::NON_NEGATIVE,
         })
     }
 

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use crate::arithmetic::{Function, Interval, Intervals, Lanes, dispatch};
+use crate::arithmetic::{Function, HigherDerivatives, Interval, Intervals, Lanes, WIDTH, dispatch};
 
 pub(crate) const MOST_DEGREE: usize = 3;
 
@@ -29,6 +29,15 @@ impl Curve {
                 Self::Power => x.pow(exponent),
             },
         )
+    }
+
+    /// On an interval where it is defined.
+    #[inline(always)]
+    fn higher(self) -> HigherDerivatives {
+        match self {
+            Self::Function(function) => function.higher(),
+            Self::Reciprocal | Self::Power => HigherDerivatives::KeepTheirSigns,
+        }
     }
 }
 
@@ -86,7 +95,8 @@ pub(crate) fn interpolate(
             }
             places[degree + 1] = Intervals::point(range.lo);
             places[degree + 2] = Intervals::point(range.hi);
-            let uses_ends = has_monotone_remainder(curve);
+            let higher = curve.higher();
+            let uses_ends = matches!(higher, HigherDerivatives::KeepTheirSigns);
             let (mut values, mut doubt) = ([Lanes::ZERO; MOST_DEGREE + 3], Lanes::ZERO);
             for (value, &place) in values
                 .iter_mut()
@@ -149,7 +159,7 @@ pub(crate) fn interpolate(
                 // Lagrange's bound: |f^(n+1)| r^(n+1) / (2^n (n+1)!).
                 const DIVISORS: [f64; MOST_DEGREE + 1] = [1.0, 4.0, 24.0, 192.0];
                 let power =
-                    radius.powi(degree as i32 + 1) * derivative_bound(curve, range, degree + 1);
+                    radius.powi(degree as i32 + 1) * derivative_bound(higher, range, degree + 1);
                 power.hi / DIVISORS[degree]
             };
             Interpolant {
@@ -160,50 +170,21 @@ pub(crate) fn interpolate(
     )
 }
 
-/// Whether every derivative keeps one sign on each interval where the function is defined.
-fn has_monotone_remainder(curve: Curve) -> bool {
-    use Function::{Exp, Log, Log10, Sqrt};
-    matches!(
-        curve,
-        Curve::Reciprocal | Curve::Power | Curve::Function(Exp | Log | Log10 | Sqrt)
-    )
-}
-
 /// Its upper end bounds the size of the derivative of an order from 2 to 4.
 #[inline(always)]
-fn derivative_bound(curve: Curve, range: Intervals, order: usize) -> Intervals {
-    let mut bounds = Intervals::ONE;
-    if let Curve::Function(function) = curve
-        && !matches!(function, Function::Sin | Function::Cos)
-    {
-        for lane in 0..crate::arithmetic::WIDTH {
-            bounds.hi.0[lane] = scalar_derivative_bound(function, range.get(lane), order as i32);
+fn derivative_bound(higher: HigherDerivatives, range: Intervals, order: usize) -> Intervals {
+    let mut bounds = Intervals::splat(Interval::NON_NEGATIVE);
+    match higher {
+        HigherDerivatives::AtMostOne => bounds = Intervals::ONE,
+        HigherDerivatives::AtMost(bound) => {
+            for lane in 0..WIDTH {
+                let bound = bound(range.get(lane), order as i32);
+                if !bound.is_empty() {
+                    bounds.hi.0[lane] = bound.hi;
+                }
+            }
         }
-        bounds.lo = Lanes::ZERO;
+        HigherDerivatives::KeepTheirSigns | HigherDerivatives::KinkAtZero => {}
     }
     bounds
-}
-
-fn scalar_derivative_bound(function: Function, x: Interval, order: i32) -> f64 {
-    let factorial = |k: i32| f64::from((1..=k).product::<i32>());
-    let (near, far) = (Interval::point(x.mig()), Interval::point(x.mag()));
-    let bound = match function {
-        Function::Sinh | Function::Cosh => far.cosh(),
-        // The derivatives are (1 - t²) times -2t, 6t² - 2 and 16t - 24t³.
-        Function::Tanh => (Interval::ONE - near.tanh().sqr()) * f64::from(1 << (order - 1)),
-        // From the partial fractions of 1/(1 + x²).
-        Function::Atan => (near.sqr() + 1.0).sqrt().powi(-order) * factorial(order - 1),
-        // The derivatives are (1 + t²) times 2t, 2 + 6t² and 16t + 24t³.
-        Function::Tan => (x.tan().sqr() + 1.0).sqrt().powi(order + 1) * factorial(order),
-        // By Leibniz's rule for (1 - x)^(-1/2) (1 + x)^(-1/2).
-        Function::Asin | Function::Acos if x.mag() < 1.0 => {
-            (Interval::ONE - far).powi(-order) * factorial(order - 1)
-        }
-        _ => Interval::ENTIRE,
-    };
-    if bound.is_empty() {
-        f64::INFINITY
-    } else {
-        bound.hi
-    }
 }
