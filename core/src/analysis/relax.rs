@@ -2,10 +2,11 @@
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::display::six_digits;
-use crate::eval::{Contraction, Packed, Propagator};
+use crate::eval::Packed;
 use crate::heuristic::Points;
+use crate::heuristic::kearfott::{height, lowest_point, multipliers, thin_out};
 use crate::model::Model;
-use crate::proof::kearfott::{self, Form, Origin, Rows};
+use crate::proof::kearfott::{AffineForm, Meaning, RegionRelaxation};
 use crate::settings::Scheme;
 
 /// The relaxation of a model of one unknown is sampled on this many steps.
@@ -74,67 +75,53 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
     model.check_complete().map_err(|error| error.to_string())?;
     scheme.applies_to(model)?;
     let (packed, region) = (Packed::new(model.program(), None), model.region());
-    let mut propagator = Propagator::new(&packed);
-    let Contraction::Kept { lower, upper } = propagator.forward(&packed, region, f64::INFINITY)
-    else {
-        return Err("the region holds no candidate, so there is nothing to relax".into());
-    };
-    // An objective that can be huge is cut off, and the points above the cut keep it as their bound.
-    let cut = lower + 1e9 * lower.abs().max(1.0);
-    let otherwise = if upper > cut { cut } else { f64::INFINITY };
     let mut points = Points::new();
-    let mut rows = Rows::active(&packed, &propagator, lower);
-    rows.thin_out(region, std::iter::empty(), &mut points);
-    let objective = Interval::new(lower, upper.min(cut));
-    let mut relaxed = kearfott::Relaxation::transcribed(scheme, &rows, region, objective).ok_or(
-        "the objective has no finite bounds over the region, and a linear relaxation needs them; \
-         narrow the region to leave out poles and overflow",
-    )?;
-    let transcript = relaxed.take_transcript();
-    let writer = Writer::new(model, scheme, &transcript.columns);
+    let whole = RegionRelaxation::new(scheme, &packed, region, |rows| {
+        thin_out(rows, region, std::iter::empty(), &mut points)
+    })?;
+    let (relaxed, transcript) = (whole.relaxed(), &whole.transcript);
+    let (interval_bound, bound) =
+        whole.bounds(&multipliers(relaxed.program(), stop).unwrap_or_default());
+    let writer = FormWriter::new(model, scheme, &transcript.columns);
     let sample = |step: u32| {
         let share = f64::from(step) / f64::from(STEPS);
         let x =
             (region[0].lo * (1.0 - share) + region[0].hi * share).clamp(region[0].lo, region[0].hi);
         let (value, violation) = points.objective(&packed, &[x]);
         let value = if violation > 0.0 { f64::NAN } else { value };
-        [x, value, relaxed.height(x, stop).unwrap_or(f64::NAN)]
+        [x, value, height(relaxed, x, stop).unwrap_or(f64::NAN)]
     };
     let has_profile = region.len() == 1 && region[0].is_bounded() && !region[0].is_point();
+    let (added, forms) = (
+        region.len()..transcript.columns.len(),
+        &transcript.inequalities,
+    );
     Ok(Relaxation {
-        bound: relaxed
-            .bound(&mut region.to_vec(), stop)
-            .map_or(otherwise, |bound| bound.max(lower).min(otherwise)),
-        interval_bound: lower,
-        point: relaxed.lowest_point(stop),
-        rows: rows.len(),
-        variables: (region.len()..transcript.columns.len())
-            .map(|column| writer.variable(column))
-            .collect(),
-        inequalities: transcript
-            .inequalities
-            .iter()
-            .map(|form| writer.inequality(form))
-            .collect(),
+        bound,
+        interval_bound,
+        point: lowest_point(relaxed, stop),
+        rows: whole.rows,
+        variables: added.map(|column| writer.variable(column)).collect(),
+        inequalities: forms.iter().map(|form| writer.inequality(form)).collect(),
         profile: (0..=STEPS).filter(|_| has_profile).map(sample).collect(),
     })
 }
 
 /// Writes forms in the quantities that their columns stand for.
-struct Writer<'a> {
+struct FormWriter<'a> {
     scheme: Scheme,
-    columns: &'a [(Origin, Interval)],
+    columns: &'a [(Meaning, Interval)],
     names: Vec<String>,
 }
 
-impl<'a> Writer<'a> {
-    fn new(model: &Model, scheme: Scheme, columns: &'a [(Origin, Interval)]) -> Self {
+impl<'a> FormWriter<'a> {
+    fn new(model: &Model, scheme: Scheme, columns: &'a [(Meaning, Interval)]) -> Self {
         let unknowns = model.variables();
-        let name = |(column, (origin, _)): (usize, &(Origin, Interval))| {
+        let name = |(column, (origin, _)): (usize, &(Meaning, Interval))| {
             let mut name = match origin {
-                Origin::Unknown(j) => return unknowns[*j].clone(),
-                Origin::Objective if scheme == Scheme::Squared => "s".into(),
-                Origin::Objective => "v".into(),
+                Meaning::Unknown(j) => return unknowns[*j].clone(),
+                Meaning::Objective if scheme == Scheme::Squared => "s".into(),
+                Meaning::Objective => "v".into(),
                 _ => format!("w{}", column + 1 - unknowns.len()),
             };
             // No name in a model has a prime.
@@ -151,18 +138,18 @@ impl<'a> Writer<'a> {
     fn variable(&self, column: usize) -> RelaxedVariable {
         let (origin, range) = &self.columns[column];
         let meaning = match origin {
-            Origin::Objective if self.scheme == Scheme::Squared => {
+            Meaning::Objective if self.scheme == Scheme::Squared => {
                 "the square of the objective".into()
             }
-            Origin::Objective | Origin::Unknown(_) => "the objective".into(),
-            Origin::Call(function, a) => {
+            Meaning::Objective | Meaning::Unknown(_) => "the objective".into(),
+            Meaning::Call(function, a) => {
                 format!("{}({})", function.name(), self.sum(&self.unscaled(a)))
             }
-            Origin::Power(a, exponent) => {
+            Meaning::Power(a, exponent) => {
                 format!("{}^{}", self.factor(a), six_digits(exponent.mid()))
             }
-            Origin::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
-            Origin::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
+            Meaning::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
+            Meaning::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
         };
         RelaxedVariable {
             name: self.names[column].clone(),
@@ -172,7 +159,7 @@ impl<'a> Writer<'a> {
     }
 
     /// `form <= 0`, solved for its latest column.
-    fn inequality(&self, form: &Form) -> String {
+    fn inequality(&self, form: &AffineForm) -> String {
         let mut linear = self.unscaled(form);
         let Some((column, leading)) = linear.terms.pop() else {
             return format!("{} <= 0", six_digits(linear.constant));
@@ -184,8 +171,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Undoes the scaling of the columns to [-1, 1], and drops what is only rounding.
-    fn unscaled(&self, form: &Form) -> Linear {
-        let mut linear = Linear {
+    fn unscaled(&self, form: &AffineForm) -> PlainForm {
+        let mut linear = PlainForm {
             terms: Vec::new(),
             constant: form.constant.mid(),
         };
@@ -198,18 +185,15 @@ impl<'a> Writer<'a> {
             size += (slope * range.mag()).abs();
         }
         let is_noise = |value: f64| value.abs() < 1e-13 * size;
-        linear
-            .terms
-            .retain(|&(column, slope)| !is_noise(slope * self.columns[column].1.mag()));
-        linear.constant = if is_noise(linear.constant) {
-            0.0
-        } else {
-            linear.constant
-        };
+        let matters = |&(at, slope): &(usize, f64)| !is_noise(slope * self.columns[at].1.mag());
+        linear.terms.retain(matters);
+        if is_noise(linear.constant) {
+            linear.constant = 0.0;
+        }
         linear
     }
 
-    fn factor(&self, form: &Form) -> String {
+    fn factor(&self, form: &AffineForm) -> String {
         let text = self.sum(&self.unscaled(form));
         if text.contains([' ', '-']) {
             format!("({text})")
@@ -218,16 +202,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn sum(&self, linear: &Linear) -> String {
+    fn sum(&self, linear: &PlainForm) -> String {
         let mut text = String::new();
-        let named = linear
-            .terms
-            .iter()
-            .map(|&(column, slope)| (slope, self.names[column].as_str()));
-        for (value, name) in named
-            .chain([(linear.constant, "")])
-            .filter(|term| term.0 != 0.0)
-        {
+        let name = |&(column, slope): &(usize, f64)| (slope, self.names[column].as_str());
+        let terms = linear.terms.iter().map(name).chain([(linear.constant, "")]);
+        for (value, name) in terms.filter(|term| term.0 != 0.0) {
             text += match (text.is_empty(), value < 0.0) {
                 (true, false) => "",
                 (true, true) => "-",
@@ -244,7 +223,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-struct Linear {
+/// A form in floats, whose columns are the quantities themselves.
+struct PlainForm {
     terms: Vec<(usize, f64)>,
     constant: f64,
 }

@@ -3,6 +3,7 @@
 pub(crate) mod exchange;
 mod floats;
 mod guess;
+pub(crate) mod kearfott;
 pub(crate) mod local;
 mod units;
 

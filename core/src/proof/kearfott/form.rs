@@ -7,13 +7,13 @@ use crate::arithmetic::Interval;
 /// An enclosure of a quantity: at every point that matters, the quantity is in the set that this
 /// form takes at the point's values of the columns.
 #[derive(Clone, Debug)]
-pub(crate) struct Form {
+pub(crate) struct AffineForm {
     /// Columns, ascending, with their coefficients.
     pub terms: Vec<(usize, Interval)>,
     pub constant: Interval,
 }
 
-impl Form {
+impl AffineForm {
     pub(super) fn constant(constant: Interval) -> Self {
         Self {
             terms: Vec::new(),
@@ -39,14 +39,11 @@ impl Form {
 
     /// Roughly how far the columns can move it.
     pub(super) fn spread(&self) -> f64 {
-        self.terms
-            .iter()
-            .map(|(_, coefficient)| coefficient.mag())
-            .sum()
+        self.terms.iter().map(|term| term.1.mag()).sum()
     }
 }
 
-impl Add<&Form> for Form {
+impl Add<&AffineForm> for AffineForm {
     type Output = Self;
 
     fn add(mut self, other: &Self) -> Self {
@@ -61,7 +58,7 @@ impl Add<&Form> for Form {
     }
 }
 
-impl Add<Interval> for Form {
+impl Add<Interval> for AffineForm {
     type Output = Self;
 
     fn add(mut self, other: Interval) -> Self {
@@ -70,7 +67,7 @@ impl Add<Interval> for Form {
     }
 }
 
-impl Sub<&Form> for Form {
+impl Sub<&AffineForm> for AffineForm {
     type Output = Self;
 
     fn sub(self, other: &Self) -> Self {
@@ -78,7 +75,7 @@ impl Sub<&Form> for Form {
     }
 }
 
-impl Neg for Form {
+impl Neg for AffineForm {
     type Output = Self;
 
     fn neg(mut self) -> Self {
@@ -88,25 +85,22 @@ impl Neg for Form {
     }
 }
 
-impl Mul<Interval> for &Form {
-    type Output = Form;
+impl Mul<Interval> for &AffineForm {
+    type Output = AffineForm;
 
-    fn mul(self, factor: Interval) -> Form {
-        let terms = self
-            .terms
-            .iter()
-            .map(|&(column, coefficient)| (column, coefficient * factor));
-        Form {
+    fn mul(self, factor: Interval) -> AffineForm {
+        let terms = self.terms.iter().map(|term| (term.0, term.1 * factor));
+        AffineForm {
             terms: terms.filter(|term| term.1 != Interval::ZERO).collect(),
             constant: self.constant * factor,
         }
     }
 }
 
-impl Mul<f64> for &Form {
-    type Output = Form;
+impl Mul<f64> for &AffineForm {
+    type Output = AffineForm;
 
-    fn mul(self, factor: f64) -> Form {
+    fn mul(self, factor: f64) -> AffineForm {
         self * Interval::point(factor)
     }
 }

@@ -5,45 +5,43 @@
 //! solution of the inequalities, by giving each column the value that it stands for.
 
 use super::envelope::{Curve, Strip};
-use super::form::Form;
+use super::form::AffineForm;
 use super::linear_program::LinearProgram;
 use crate::arithmetic::{Function, Interval};
 use crate::model::program::{Node, Op};
-
-/// Beyond this many columns an operation is enclosed by its band alone, to keep solves short.
-const MOST_COLUMNS: usize = 600;
+use crate::tuning::kearfott::MOST_COLUMNS;
 
 pub(super) const ABS: Curve = Curve::Call(Function::Abs);
 
 /// What a column stands for.
 #[derive(Clone, Debug)]
-pub(crate) enum Origin {
+pub(crate) enum Meaning {
     Unknown(usize),
     /// The objective, or its square under `Scheme::Squared`.
     Objective,
-    Call(Function, Form),
-    Power(Form, Interval),
-    Product(Form, Form),
-    Quotient(Form, Form),
+    Call(Function, AffineForm),
+    Power(AffineForm, Interval),
+    Product(AffineForm, AffineForm),
+    Quotient(AffineForm, AffineForm),
 }
 
 /// A relaxation written out for a reader.
 #[derive(Default)]
 pub(crate) struct Transcript {
     /// Each column with the range that it spans.
-    pub columns: Vec<(Origin, Interval)>,
+    pub columns: Vec<(Meaning, Interval)>,
     /// Forms that are at most zero.
-    pub inequalities: Vec<Form>,
+    pub inequalities: Vec<AffineForm>,
 }
 
 /// A linear program that grows operation by operation.
-pub(super) struct Builder {
+pub(super) struct Relaxer {
     pub program: LinearProgram,
     pub transcript: Option<Transcript>,
     pub unknowns: usize,
 }
 
-impl Builder {
+impl Relaxer {
     fn is_full(&self) -> bool {
         self.program.columns >= self.unknowns + MOST_COLUMNS
     }
@@ -52,11 +50,11 @@ impl Builder {
     pub fn operation<'a>(
         &mut self,
         op: Op,
-        at: impl Fn(Node) -> Operand<'a>,
+        at: impl Fn(Node) -> Quantity<'a>,
         range: Interval,
-    ) -> Form {
+    ) -> AffineForm {
         let form = match op {
-            Op::Var(_) | Op::Const(_) => Form::constant(range),
+            Op::Var(_) | Op::Const(_) => AffineForm::constant(range),
             Op::Add(a, b) => at(a).form.clone() + at(b).form,
             Op::Sub(a, b) => at(a).form.clone() - at(b).form,
             Op::Neg(a) => -at(a).form.clone(),
@@ -69,44 +67,37 @@ impl Builder {
             Op::Max(a, b) => self.extreme(at(a), at(b), 1.0),
         };
         if form.is_constant() || !form.is_bounded() {
-            Form::constant(range)
+            AffineForm::constant(range)
         } else {
             form
         }
     }
 
-    pub fn curve(&mut self, curve: Curve, x: Operand, range: Interval) -> Form {
+    pub fn curve(&mut self, curve: Curve, x: Quantity, range: Interval) -> AffineForm {
         let domain = curve.within_domain(x.range);
         if curve == ABS && (domain.lo >= 0.0 || domain.hi <= 0.0) {
             return x.form * if domain.lo >= 0.0 { 1.0 } else { -1.0 };
         }
-        let envelope = if x.form.is_constant() {
-            None
-        } else {
-            curve.envelope(domain)
+        let envelope = (!x.form.is_constant()).then(|| curve.envelope(domain));
+        let Some(envelope) = envelope.flatten() else {
+            return AffineForm::constant(range);
         };
-        let Some(envelope) = envelope else {
-            return Form::constant(range);
-        };
-        let origin = || match curve {
-            Curve::Call(function) => Origin::Call(function, x.form.clone()),
+        let meaning = || match curve {
+            Curve::Call(function) => Meaning::Call(function, x.form.clone()),
             Curve::Powi(exponent) => {
-                Origin::Power(x.form.clone(), Interval::point(exponent.into()))
+                Meaning::Power(x.form.clone(), Interval::point(exponent.into()))
             }
-            Curve::Pow(exponent) => Origin::Power(x.form.clone(), exponent),
+            Curve::Pow(exponent) => Meaning::Power(x.form.clone(), exponent),
         };
-        let result = self.result(
-            x.form * envelope.band.slope + envelope.band.offset,
-            range,
-            origin,
-        );
+        let near = x.form * envelope.band.slope + envelope.band.offset;
+        let result = self.result(near, range, meaning);
         for Strip { slope, offset } in envelope.tangents.into_iter().chain([envelope.band]) {
             self.confine(x.form * -slope + &result, offset);
         }
         result
     }
 
-    fn product(&mut self, a: Operand, b: Operand, range: Interval) -> Form {
+    fn product(&mut self, a: Quantity, b: Quantity, range: Interval) -> AffineForm {
         if a.form.is_constant() {
             return b.form * a.range;
         }
@@ -116,14 +107,14 @@ impl Builder {
         let (x, y) = (a.range.mid(), b.range.mid());
         let near = plane(a, b, x, y) + (a.range - x) * (b.range - y);
         let result = self.result(near, range, || {
-            Origin::Product(a.form.clone(), b.form.clone())
+            Meaning::Product(a.form.clone(), b.form.clone())
         });
         self.confine_product(a, b, &result);
         result
     }
 
     /// A quotient z = a/b is relaxed as the product z b = a.
-    fn quotient(&mut self, a: Operand, b: Operand, range: Interval) -> Form {
+    fn quotient(&mut self, a: Quantity, b: Quantity, range: Interval) -> AffineForm {
         if b.form.is_constant() {
             return a.form * b.range.recip();
         }
@@ -133,65 +124,42 @@ impl Builder {
         // For any z0 and b0, z = (a - z0 (b - b0) - (z - z0)(b - b0)) / b0.
         let (z0, b0) = (range.mid(), b.range.mid());
         let near = if b.range.contains(0.0) {
-            Form::constant(range)
+            AffineForm::constant(range)
         } else {
             let rest = Interval::point(z0) * b0 - (range - z0) * (b.range - b0);
             &(b.form * -z0 + a.form + rest) * Interval::point(b0).recip()
         };
         let result = self.result(near, range, || {
-            Origin::Quotient(a.form.clone(), b.form.clone())
+            Meaning::Quotient(a.form.clone(), b.form.clone())
         });
-        self.confine_product(
-            Operand {
-                form: &result,
-                range,
-            },
-            b,
-            a.form,
-        );
+        self.confine_product(result.within(range), b, a.form);
         result
     }
 
-    fn power(&mut self, base: Operand, exponent: Operand, range: Interval) -> Form {
+    fn power(&mut self, base: Quantity, exponent: Quantity, range: Interval) -> AffineForm {
         if exponent.form.is_constant() {
             return self.curve(Curve::Pow(exponent.range), base, range);
         }
         if base.range.lo <= 0.0 {
-            return Form::constant(range);
+            return AffineForm::constant(range);
         }
         let log_range = base.range.ln();
         let log = self.curve(Curve::Call(Function::Log), base, log_range);
         let product_range = exponent.range * log_range;
-        let product = self.product(
-            exponent,
-            Operand {
-                form: &log,
-                range: log_range,
-            },
-            product_range,
-        );
-        self.curve(
-            Curve::Call(Function::Exp),
-            Operand {
-                form: &product,
-                range: product_range,
-            },
-            range,
-        )
+        let product = self.product(exponent, log.within(log_range), product_range);
+        let exp = Curve::Call(Function::Exp);
+        self.curve(exp, product.within(product_range), range)
     }
 
     /// The max of two is (a + b + |a - b|)/2, and the min has the other sign.
-    fn extreme(&mut self, a: Operand, b: Operand, sign: f64) -> Form {
-        let difference = Operand {
-            form: &(a.form.clone() - b.form),
-            range: a.range - b.range,
-        };
-        let distance = self.curve(ABS, difference, difference.range.abs());
+    fn extreme(&mut self, a: Quantity, b: Quantity, sign: f64) -> AffineForm {
+        let (difference, range) = (a.form.clone() - b.form, a.range - b.range);
+        let distance = self.curve(ABS, difference.within(range), range.abs());
         &(&distance * sign + a.form + b.form) * 0.5
     }
 
     /// McCormick's inequalities: at each corner (x, y), the sign of (a - x)(b - y) is known.
-    fn confine_product(&mut self, a: Operand, b: Operand, product: &Form) {
+    fn confine_product(&mut self, a: Quantity, b: Quantity, product: &AffineForm) {
         let (up, down) = (Interval::NON_NEGATIVE, -Interval::NON_NEGATIVE);
         let (x, y) = (a.range, b.range);
         for (x, y, sign) in [
@@ -207,38 +175,43 @@ impl Builder {
     }
 
     /// The form of the result of a nonlinear operation, which both `near` and `range` enclose.
-    fn result(&mut self, near: Form, range: Interval, origin: impl FnOnce() -> Origin) -> Form {
+    fn result(
+        &mut self,
+        near: AffineForm,
+        range: Interval,
+        meaning: impl FnOnce() -> Meaning,
+    ) -> AffineForm {
         if self.is_full() {
             return near;
         }
         // The paper's column is the result itself. Ours is its distance from the linear part of
         // `near`: the same relaxation, without nearly parallel inequalities in a small box.
         if self.transcript.is_some() || !near.constant.is_bounded() {
-            return self.column(range, origin);
+            return self.column(range, meaning);
         }
-        let distance = self.column(near.constant, origin);
-        Form {
+        let distance = self.column(near.constant, meaning);
+        AffineForm {
             constant: Interval::ZERO,
             ..near
         } + &distance
     }
 
     /// A new column for a quantity in `range`, and that quantity's form.
-    pub fn column(&mut self, range: Interval, origin: impl FnOnce() -> Origin) -> Form {
+    pub fn column(&mut self, range: Interval, meaning: impl FnOnce() -> Meaning) -> AffineForm {
         let column = self.program.columns;
         self.program.columns += 1;
         if let Some(transcript) = &mut self.transcript {
-            transcript.columns.push((origin(), range));
+            transcript.columns.push((meaning(), range));
         }
         if range.is_bounded() && !range.is_point() {
-            Form::spanning(column, range)
+            AffineForm::spanning(column, range)
         } else {
-            Form::constant(range)
+            AffineForm::constant(range)
         }
     }
 
     /// Requires a quantity to be in `range`.
-    fn confine(&mut self, form: Form, range: Interval) {
+    fn confine(&mut self, form: AffineForm, range: Interval) {
         if self.is_full() {
             return;
         }
@@ -251,7 +224,7 @@ impl Builder {
     }
 
     /// Requires a quantity to be at most zero.
-    pub fn require(&mut self, form: Form) {
+    pub fn require(&mut self, form: AffineForm) {
         if self.program.require(&form)
             && let Some(transcript) = &mut self.transcript
         {
@@ -262,12 +235,18 @@ impl Builder {
 
 /// A quantity, enclosed in two ways.
 #[derive(Clone, Copy)]
-pub(super) struct Operand<'a> {
-    pub form: &'a Form,
+pub(super) struct Quantity<'a> {
+    pub form: &'a AffineForm,
     pub range: Interval,
 }
 
+impl AffineForm {
+    pub(super) fn within(&self, range: Interval) -> Quantity<'_> {
+        Quantity { form: self, range }
+    }
+}
+
 /// The tangent plane of the product a b at (x, y). It falls short by (a - x)(b - y).
-fn plane(a: Operand, b: Operand, x: f64, y: f64) -> Form {
+fn plane(a: Quantity, b: Quantity, x: f64, y: f64) -> AffineForm {
     a.form * y + &(b.form * x) + -Interval::point(x) * y
 }

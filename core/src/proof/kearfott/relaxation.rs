@@ -1,128 +1,87 @@
 //! The operation-by-operation linear relaxation of the paper's section 3.1, over one box.
 
-use super::form::Form;
+use super::active_rows::{ActiveRow, ActiveRows};
+use super::form::AffineForm;
 use super::linear_program::LinearProgram;
-use super::operations::{ABS, Builder, Operand, Origin, Transcript};
-use super::rows::{Row, Rows};
+use super::operations::{ABS, Meaning, Relaxer, Transcript};
 use crate::arithmetic::Interval;
+use crate::eval::{Contraction, Packed, PackedBlock, Propagator};
 use crate::model::Role;
 use crate::model::program::{Node, Op};
 use crate::settings::Scheme;
+use crate::tuning::kearfott::MOST_OPERATIONS;
 
-/// Later operations are enclosed by their ranges alone, which bounds the time and the memory.
-const MOST_OPERATIONS: usize = 10_000;
-
-/// The relaxation over one box. The unknowns have the first columns.
-pub(crate) struct Relaxation {
+/// The relaxation over one box. The unknowns have the first columns, and the objective the last.
+pub(crate) struct LinearRelaxation {
     scheme: Scheme,
-    builder: Builder,
+    relaxer: Relaxer,
     operations: usize,
     sides: Vec<Interval>,
-    /// The column of the objective, and the range that it spans.
-    goal: (usize, Interval),
+    /// The range that the last column spans.
+    goal: Interval,
 }
 
-impl Relaxation {
+impl LinearRelaxation {
     /// Relaxes `rows` at the candidates whose objective is in `objective`.
-    /// There is no relaxation unless that range is bounded.
-    pub fn new(
+    /// There is no relaxation unless that range is bounded. With a `transcript` to fill, it has the
+    /// columns of the paper.
+    pub(super) fn new(
         scheme: Scheme,
-        rows: &Rows,
-        sides: &[Interval],
-        objective: Interval,
-    ) -> Option<Self> {
-        Self::build(scheme, rows, sides, objective, None)
-    }
-
-    /// The same relaxation with a transcript, in the columns of the paper.
-    pub fn transcribed(
-        scheme: Scheme,
-        rows: &Rows,
-        sides: &[Interval],
-        objective: Interval,
-    ) -> Option<Self> {
-        Self::build(scheme, rows, sides, objective, Some(Transcript::default()))
-    }
-
-    fn build(
-        scheme: Scheme,
-        rows: &Rows,
+        rows: &ActiveRows,
         sides: &[Interval],
         objective: Interval,
         transcript: Option<Transcript>,
     ) -> Option<Self> {
-        let objective = if scheme == Scheme::Squared {
-            objective.sqr()
-        } else {
-            objective
-        };
+        let objective = scheme.level(objective);
         if !objective.is_bounded() {
             return None;
         }
         let mut relaxation = Self {
             scheme,
-            builder: Builder {
+            relaxer: Relaxer {
                 program: LinearProgram::default(),
                 transcript,
                 unknowns: sides.len(),
             },
             operations: 0,
             sides: sides.to_vec(),
-            goal: (0, objective),
+            goal: objective,
         };
-        let unknown =
-            |(j, &side): (usize, &Interval)| relaxation.builder.column(side, || Origin::Unknown(j));
-        let unknowns: Vec<Form> = sides.iter().enumerate().map(unknown).collect();
-        let mut below_objective = Vec::new();
-        for rows_of_block in rows.list.chunk_by(|a, b| a.block == b.block) {
-            relaxation.add_block(rows, rows_of_block, &unknowns, &mut below_objective);
+        let unknown = |(j, &side): (usize, &Interval)| {
+            relaxation.relaxer.column(side, || Meaning::Unknown(j))
+        };
+        let unknowns: Vec<AffineForm> = sides.iter().enumerate().map(unknown).collect();
+        let mut below = Vec::new();
+        for rows_of_block in rows.list().chunk_by(|a, b| a.block == b.block) {
+            relaxation.add_block(rows, rows_of_block, &unknowns, &mut below);
         }
-        relaxation.add_objective(&below_objective);
+        relaxation.add_objective(&below);
         Some(relaxation)
     }
 
-    pub fn take_transcript(&mut self) -> Transcript {
-        self.builder.transcript.take().unwrap_or_default()
+    pub fn program(&self) -> &LinearProgram {
+        &self.relaxer.program
     }
 
-    /// Narrows `sides`, and returns a lower bound of the objective; `None` if no point is left.
-    pub fn bound(&self, sides: &mut [Interval], stop: &dyn Fn() -> bool) -> Option<f64> {
-        let columns = self.builder.program.enclose(self.goal.0, stop)?;
+    pub fn sides(&self) -> &[Interval] {
+        &self.sides
+    }
+
+    /// A lower bound of the objective, and what is left of the box; `None` if no point is left.
+    pub(super) fn bound(&self, multipliers: &[f64]) -> Option<(f64, Vec<Interval>)> {
+        let columns = self.program().enclose(multipliers)?;
+        let mut sides = self.sides.clone();
         for (side, &column) in sides.iter_mut().zip(&columns) {
             if side.is_bounded() {
                 *side = side.intersect(value_of(column, *side));
             }
         }
-        Some(self.objective_at(columns[self.goal.0]).lo)
+        Some((self.objective_at(columns[self.program().goal()]).lo, sides))
     }
 
-    /// Where the relaxation is lowest, without proof.
-    pub fn lowest_point(&self, stop: &dyn Fn() -> bool) -> Option<Vec<f64>> {
-        let columns = self.builder.program.minimize(self.goal.0, None, stop)?;
-        let unknown = |(&side, column): (&Interval, f64)| {
-            // What cancels to within the solver's accuracy is zero.
-            let x = value_of(Interval::point(column), side).mid();
-            if x.abs() < 1e-12 * side.mag() { 0.0 } else { x }
-        };
-        Some(self.sides.iter().zip(columns).map(unknown).collect())
-    }
-
-    /// The least objective that it allows where the first unknown is `x`, without proof.
-    pub fn height(&self, x: f64, stop: &dyn Fn() -> bool) -> Option<f64> {
-        let side = self.sides[0];
-        let column = Some((x - side.mid()) / side.rad()).filter(|column| column.is_finite())?;
-        let columns = self
-            .builder
-            .program
-            .minimize(self.goal.0, Some((0, column)), stop)?;
-        Some(
-            self.objective_at(Interval::point(columns[self.goal.0]))
-                .mid(),
-        )
-    }
-
-    fn objective_at(&self, column: Interval) -> Interval {
-        let value = value_of(column, self.goal.1);
+    /// The objective where the last column is `column`.
+    pub fn objective_at(&self, column: Interval) -> Interval {
+        let value = value_of(column, self.goal);
         if self.scheme == Scheme::Squared {
             value.max(Interval::ZERO).sqrt()
         } else {
@@ -132,97 +91,141 @@ impl Relaxation {
 
     fn add_block(
         &mut self,
-        rows: &Rows,
-        of_block: &[Row],
-        unknowns: &[Form],
-        below_objective: &mut Vec<Form>,
+        rows: &ActiveRows,
+        of_block: &[ActiveRow],
+        unknowns: &[AffineForm],
+        below: &mut Vec<AffineForm>,
     ) {
         let block = of_block[0].block;
-        let ops = rows.ops(block);
+        let PackedBlock { ops, varies, .. } = &rows.packed().blocks[block];
         let needed = needed_nodes(ops, of_block);
-        let mut forms = vec![Form::constant(Interval::ENTIRE); ops.len()];
+        let mut forms = vec![AffineForm::constant(Interval::ENTIRE); ops.len()];
         for (count, of_index) in of_block.chunk_by(|a, b| a.index == b.index).enumerate() {
             let range = |node: Node| rows.range(block, of_index[0].index, node);
             // A node that is the same in all rows is relaxed once, and they share its column.
-            for node in (0..ops.len())
-                .filter(|&node| needed[node] && (count == 0 || rows.varies(block, node)))
-            {
-                let operand = |node: Node| Operand {
-                    form: &forms[node as usize],
-                    range: range(node),
-                };
+            let is_due = |&node: &usize| needed[node] && (count == 0 || varies[node]);
+            for node in (0..ops.len()).filter(is_due) {
+                let operand = |node: Node| forms[node as usize].within(range(node));
                 let range = range(node as Node);
                 self.operations += 1;
                 forms[node] = match ops[node] {
-                    _ if self.operations > MOST_OPERATIONS => Form::constant(range),
+                    _ if self.operations > MOST_OPERATIONS => AffineForm::constant(range),
                     Op::Var(unknown) => unknowns[unknown as usize].clone(),
-                    op => self.builder.operation(op, operand, range),
+                    op => self.relaxer.operation(op, operand, range),
                 };
             }
             for row in of_index {
-                self.add_row(row, &forms[row.node as usize], below_objective);
+                self.add_row(row, &forms[row.node as usize], below);
             }
         }
     }
 
-    fn add_row(&mut self, row: &Row, form: &Form, below_objective: &mut Vec<Form>) {
-        let value = Operand {
-            form,
-            range: row.range,
-        };
-        match (row.role, self.scheme) {
-            (Role::Constraint, _) => self.builder.require(form.clone()),
-            (Role::Term, _) => below_objective.push(form.clone()),
-            (_, Scheme::Direct) => {
-                below_objective.push(self.builder.curve(ABS, value, row.range.abs()))
+    fn add_row(&mut self, row: &ActiveRow, form: &AffineForm, below: &mut Vec<AffineForm>) {
+        match row.role {
+            Role::Constraint => self.relaxer.require(form.clone()),
+            Role::Term => below.push(form.clone()),
+            Role::Residual if self.scheme == Scheme::Direct => {
+                let size = self
+                    .relaxer
+                    .curve(ABS, form.within(row.range), row.range.abs());
+                below.push(size);
             }
-            (_, Scheme::Squared) => {
+            Role::Residual if self.scheme == Scheme::Squared => {
                 // Only the tangents of the square can bind, as nothing pushes it up.
                 let Interval { lo, hi } = row.range;
-                let points = [lo, row.range.mid(), hi]
-                    .into_iter()
-                    .filter(|point| point.is_finite());
+                let points = [lo, row.range.mid(), hi].into_iter();
+                let points = points.filter(|point| point.is_finite());
                 let tangent = |point: Interval| form * (point + point) + -point.sqr();
-                below_objective.extend(points.map(Interval::point).map(tangent));
+                below.extend(points.map(Interval::point).map(tangent));
             }
-            _ => below_objective.extend([form.clone(), -form.clone()]),
+            Role::Residual => below.extend([form.clone(), -form.clone()]),
         }
     }
 
-    fn add_objective(&mut self, below: &[Form]) {
+    fn add_objective(&mut self, below: &[AffineForm]) {
         // Late in a search the range of the objective is far narrower than those of the rows. It is
         // stretched downward to their scale, or the multipliers would be huge.
-        let range = self.goal.1;
-        let spreads = below
-            .iter()
-            .map(Form::spread)
-            .filter(|spread| spread.is_normal());
-        let spread = spreads
-            .reduce(f64::min)
-            .filter(|_| self.builder.transcript.is_none())
-            .unwrap_or(0.0);
+        let range = self.goal;
+        let is_stretched = self.relaxer.transcript.is_none();
+        let spreads = below.iter().map(AffineForm::spread);
+        let spreads = spreads.filter(|spread| is_stretched && spread.is_normal());
+        let spread = spreads.reduce(f64::min).unwrap_or(0.0);
         let range = Interval::new(range.lo.min(range.hi - spread).max(f64::MIN), range.hi);
-        self.goal = (self.builder.program.columns, range);
-        let objective = self.builder.column(range, || Origin::Objective);
+        self.goal = range;
+        let objective = self.relaxer.column(range, || Meaning::Objective);
         for form in below {
-            self.builder.require(form.clone() - &objective);
+            self.relaxer.require(form.clone() - &objective);
         }
+    }
+}
+
+/// A transcribed relaxation over the whole region, with no upper bound known.
+pub(crate) struct RegionRelaxation {
+    relaxed: LinearRelaxation,
+    pub transcript: Transcript,
+    /// How many rows it covers.
+    pub rows: usize,
+    interval_bound: f64,
+    /// An objective that can be huge is cut off here, and the points above keep it as their bound.
+    cut: f64,
+}
+
+impl RegionRelaxation {
+    /// `scheme` must apply to the rows. An error says why there is no relaxation.
+    pub fn new(
+        scheme: Scheme,
+        packed: &Packed,
+        region: &[Interval],
+        thin_out: impl FnOnce(&mut ActiveRows),
+    ) -> Result<Self, &'static str> {
+        let mut propagator = Propagator::new(packed);
+        let Contraction::Kept { lower, upper } = propagator.forward(packed, region, f64::INFINITY)
+        else {
+            return Err("the region holds no candidate, so there is nothing to relax");
+        };
+        let cut = lower + 1e9 * lower.abs().max(1.0);
+        let mut rows = ActiveRows::new(packed, &propagator, lower);
+        thin_out(&mut rows);
+        let (objective, blank) = (Interval::new(lower, upper.min(cut)), Transcript::default());
+        let mut relaxed = LinearRelaxation::new(scheme, &rows, region, objective, Some(blank)).ok_or(
+            "the objective has no finite bounds over the region, and a linear relaxation needs them; \
+             narrow the region to leave out poles and overflow",
+        )?;
+        Ok(Self {
+            transcript: relaxed.relaxer.transcript.take().unwrap_or_default(),
+            relaxed,
+            rows: rows.list().len(),
+            interval_bound: lower,
+            cut: if upper > cut { cut } else { f64::INFINITY },
+        })
+    }
+
+    pub fn relaxed(&self) -> &LinearRelaxation {
+        &self.relaxed
+    }
+
+    /// Lower bounds of the objective: by interval arithmetic alone, and with these `multipliers`.
+    pub fn bounds(&self, multipliers: &[f64]) -> (f64, f64) {
+        let found = self.relaxed.bound(multipliers);
+        let bound = found.map_or(self.cut, |(bound, _)| bound.max(self.interval_bound));
+        (self.interval_bound, bound.min(self.cut))
     }
 }
 
 /// The quantity that a column spanning `range` stands for.
-fn value_of(column: Interval, range: Interval) -> Interval {
+pub(crate) fn value_of(column: Interval, range: Interval) -> Interval {
     column * range.rad() + range.mid()
 }
 
 /// For each node, whether one of `rows` depends on it.
-fn needed_nodes(ops: &[Op], rows: &[Row]) -> Vec<bool> {
+fn needed_nodes(ops: &[Op], rows: &[ActiveRow]) -> Vec<bool> {
     let mut needed = vec![false; ops.len()];
     rows.iter().for_each(|row| needed[row.node as usize] = true);
     for (node, &op) in ops.iter().enumerate().rev() {
         if needed[node] {
-            op.operands()
-                .for_each(|operand| needed[operand as usize] = true);
+            for operand in op.operands() {
+                needed[operand as usize] = true;
+            }
         }
     }
     needed

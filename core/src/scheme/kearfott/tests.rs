@@ -4,29 +4,30 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use super::*;
-use crate::arithmetic::Function;
+use crate::arithmetic::{Function, Interval};
 use crate::examples;
 
 const SCHEMES: [Scheme; 3] = [Scheme::Epigraph, Scheme::Squared, Scheme::Direct];
 
 /// The stage that follows propagation.
-type Stage = fn(&mut Paper, &mut Visit, &mut Advice, f64) -> Result<(), Discarded>;
+type NextTest = fn(&mut Propagated, &mut Advice) -> Result<(), Discarded>;
+const RELAX: NextTest = |in_hand, advice| relax(in_hand, advice, &mut Points::new());
+const NEWTON: NextTest = |in_hand, advice| in_hand.newton(advice.stop, |_, _| {});
 
 /// What is left of `sides` and its lower bound, for a model whose region has ends that are doubles.
 fn run(
     model: &Model,
     scheme: Scheme,
-    stage: Stage,
+    stage: NextTest,
     sides: &[Interval],
     level: f64,
 ) -> Option<(Vec<Interval>, f64)> {
-    let mut paper = Paper::new(scheme, model, Arc::new(Packed::new(model.program(), None)));
+    let mut tests = KearfottTests::new(scheme, model, Arc::new(Packed::new(model.program(), None)));
     let (visit, advice) = (
         &mut Visit::of(model, sides, level),
         &mut Advice::none(sides.len()),
     );
-    let highest = paper.propagate(visit, advice).ok()?;
-    stage(&mut paper, visit, advice, highest).ok()?;
+    stage(&mut propagate(&mut tests, visit, advice).ok()?, advice).ok()?;
     Some((visit.sides().to_vec(), visit.lower()))
 }
 
@@ -85,7 +86,7 @@ fn the_relaxation_keeps_every_point_up_to_the_level() {
         let sides = box_about(&model, &point, 2.0 * rng.f64().powi(4), &mut rng);
         let level = value + [0.0, 1.0, f64::INFINITY][rng.usize(..3)];
         for scheme in SCHEMES {
-            let left = run(&model, scheme, Paper::relax, &sides, level);
+            let left = run(&model, scheme, RELAX, &sides, level);
             let kept = left.is_some_and(|(sides, lower)| holds(&sides, &point) && lower <= value);
             assert!(kept, "{scheme} lost {point:?} from {sides:?} in\n{text}");
         }
@@ -127,7 +128,7 @@ fn newton_keeps_the_minimizers_of_the_reference_problems() {
         {
             let sides = box_about(&model, &point, 0.1f64.powi(digits), &mut rng);
             let level = if rng.bool() { optimum } else { f64::INFINITY };
-            let left = run(&model, scheme, Paper::newton, &sides, level);
+            let left = run(&model, scheme, NEWTON, &sides, level);
             assert!(
                 left.is_some_and(|(sides, _)| nearly_holds(&sides, &point)),
                 "{name}, {scheme}, {sides:?}"
@@ -145,7 +146,7 @@ fn newton_closes_in_on_a_regular_minimizer() {
     ] {
         let (model, _, point) = reference(name);
         let sides = box_about(&model, &point, 1e-5, &mut Rng::with_seed(4));
-        let (left, _) = run(&model, scheme, Paper::newton, &sides, f64::INFINITY).unwrap();
+        let (left, _) = run(&model, scheme, NEWTON, &sides, f64::INFINITY).unwrap();
         let narrowed = left
             .iter()
             .zip(&sides)
@@ -183,7 +184,7 @@ fn newton_keeps_minimizers_on_faces_kinks_and_edges_of_domains() {
         let model = Model::parse(&format!("var x, y in [-1, 1]\n{rows}")).unwrap();
         for (scheme, _) in SCHEMES.into_iter().cycle().zip(0..60) {
             let sides = box_about(&model, &point, rng.f64().powi(6), &mut rng);
-            let left = run(&model, scheme, Paper::newton, &sides, f64::INFINITY);
+            let left = run(&model, scheme, NEWTON, &sides, f64::INFINITY);
             assert!(
                 left.is_some_and(|(sides, _)| holds(&sides, &point)),
                 "{scheme}, {sides:?}\n{rows}"
@@ -198,7 +199,7 @@ fn newton_discards_a_slope_unless_it_ends_on_a_face() {
         Model::parse("var x, y in [-1, 1]\nresidual 9 + x + y^2\nresidual 9 + 2*x").unwrap();
     let y = Interval::new(-0.5, 0.5);
     for scheme in SCHEMES {
-        let newton = |x| run(&model, scheme, Paper::newton, &[x, y], f64::INFINITY);
+        let newton = |x| run(&model, scheme, NEWTON, &[x, y], f64::INFINITY);
         assert!(newton(Interval::new(-0.5, 1.0)).is_none());
         assert_eq!(
             newton(Interval::new(-1.0, 1.0)).unwrap().0[0],
