@@ -34,6 +34,7 @@ mod input;
 mod model;
 mod outcome;
 mod proof;
+mod report;
 mod save;
 mod scheme;
 mod search;
@@ -48,6 +49,7 @@ pub use outcome::{
     Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,
     Status, Step, Stop, Test,
 };
+pub use report::solve;
 pub use save::RestoreError;
-pub use search::{Part, Search, solve};
+pub use search::{Part, Search};
 pub use settings::{Budget, Scheme, Settings};

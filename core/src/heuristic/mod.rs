@@ -3,10 +3,16 @@
 pub(crate) mod exchange;
 mod floats;
 mod guess;
+mod incumbents;
 pub(crate) mod kearfott;
 pub(crate) mod local;
+mod split;
 mod units;
+mod working_set;
 
 pub(crate) use floats::Points;
 pub(crate) use guess::guess_near;
-pub(crate) use units::{plain_units, units};
+pub(crate) use incumbents::Incumbents;
+pub(crate) use split::{can_cut, choose_cut};
+pub(crate) use units::units;
+pub(crate) use working_set::WorkingSet;

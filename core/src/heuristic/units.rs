@@ -2,19 +2,9 @@
 
 use super::Points;
 use crate::eval::Packed;
-use crate::model::{Model, Role};
-
-/// An unknown is near zero below this share of its range. Further out, its own size is its unit.
-const NEAR_ZERO: f64 = 1e-4;
-
-/// The plain unit gives way to one that is smaller or larger by these factors.
-const MISFIT: [f64; 2] = [1e-3, 1e5];
-
-/// The paper's unit, 1, or the whole range of an unknown if that is shorter.
-pub(crate) fn plain_units(model: &Model) -> Vec<f64> {
-    let sides = model.region().iter();
-    sides.map(|side| side.width().min(1.0)).collect()
-}
+use crate::model::Model;
+use crate::proof::plain_units;
+use crate::tuning::search::{MISFIT, NEAR_ZERO};
 
 /// The plain units, except where the rows at `point` show them to be far off, as 1 is for an
 /// amplitude in a fit to picoamperes. They only steer, and prove nothing.
@@ -26,7 +16,7 @@ pub(crate) fn units(model: &Model, point: &[f64]) -> Vec<f64> {
         return units;
     }
     let stride = (model.rows() / (64 + 2 * point.len())) | 1;
-    let rows = (0..model.rows()).filter(|&row| model.role(row) != Role::Constraint);
+    let rows = (0..model.rows()).filter(|&row| model.role(row).is_in_objective());
     let rows: Vec<u32> = rows.step_by(stride).map(|row| row as u32).collect();
     let sample = Packed::new(model.program(), Some(&rows));
     let here = reaches(&sample, point);

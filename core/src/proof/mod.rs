@@ -3,13 +3,18 @@
 //! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
+mod instance;
 pub(crate) mod kearfott;
+pub(crate) mod ledger;
 pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
-mod region;
+mod ruler;
 pub(crate) mod unique;
 mod visit;
+mod witness;
 
-pub(crate) use region::Region;
+pub(crate) use instance::{Instance, Region};
+pub(crate) use ruler::{Ruler, plain_units};
 pub(crate) use visit::{Discarded, Visit};
+pub(crate) use witness::Witness;

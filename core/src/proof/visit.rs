@@ -4,7 +4,8 @@
 
 use std::sync::Arc;
 
-use super::Region;
+use super::ledger::Cell;
+use super::{Instance, Region};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::Sides;
 use crate::outcome::Test;
@@ -16,22 +17,24 @@ pub(crate) struct Discarded;
 /// A box in hand. Anyone may look at it, and only a proof can change it.
 #[derive(Debug)]
 pub(crate) struct Visit {
-    region: Arc<Region>,
+    instance: Arc<Instance>,
+    pub(super) cell: Cell,
+    step: u64,
     level: f64,
     lower: f64,
-    start: Sides,
     /// Each test that narrowed it, with the box that was left.
     narrowings: Vec<(Test, Sides)>,
     discard: Option<(Test, f64)>,
 }
 
 impl Visit {
-    pub fn new(region: Arc<Region>, start: Sides, lower: f64, level: f64) -> Self {
+    pub(super) fn new(instance: Arc<Instance>, cell: Cell, step: u64, level: f64) -> Self {
         Self {
-            region,
+            instance,
+            lower: cell.lower,
+            cell,
+            step,
             level,
-            lower,
-            start,
             narrowings: Vec::new(),
             discard: None,
         }
@@ -40,18 +43,35 @@ impl Visit {
     /// A visit of any box, for tests.
     #[cfg(test)]
     pub fn of(model: &crate::model::Model, sides: &[Interval], level: f64) -> Self {
-        let region = Arc::new(Region::of(model));
-        Self::new(region, sides.into(), f64::NEG_INFINITY, level)
+        let cell = Cell::root(sides.into(), f64::NEG_INFINITY);
+        Self::new(Instance::new(model.clone()), cell, 1, level)
+    }
+
+    /// The box as it was taken up.
+    pub fn start(&self) -> &Cell {
+        &self.cell
+    }
+
+    /// The number of this visit, from 1.
+    pub fn step(&self) -> u64 {
+        self.step
     }
 
     /// What is left of the box.
     pub fn sides(&self) -> &[Interval] {
-        self.narrowings.last().map_or(&self.start, |last| &last.1)
+        self.narrowings
+            .last()
+            .map_or(&self.cell.sides, |last| &last.1)
     }
 
     /// A lower bound of the objective at the points of `sides` that matter.
     pub fn lower(&self) -> f64 {
         self.lower
+    }
+
+    /// The same at all its candidates: those that do not matter are above the level.
+    pub fn bound(&self) -> f64 {
+        self.lower.min(self.level)
     }
 
     /// At least the upper bound of the optimum; infinite while no candidate is known.
@@ -60,7 +80,7 @@ impl Visit {
     }
 
     pub fn region(&self) -> &Region {
-        &self.region
+        &self.instance.region
     }
 
     pub fn narrowings(&self) -> &[(Test, Sides)] {

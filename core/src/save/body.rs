@@ -10,7 +10,8 @@ use super::{RestoreError, damaged};
 use crate::arithmetic::Interval;
 use crate::model::Model;
 use crate::outcome::{Progress, Stats, Test};
-use crate::search::{Cell, Claim, Node, NodeId, Record, Search, Snapshot};
+use crate::proof::ledger::{Cell, Claim, Entry, EntryId, Ledger, Record, Snapshot};
+use crate::search::Search;
 use crate::settings::Settings;
 
 type Restored<T> = Result<T, RestoreError>;
@@ -38,8 +39,7 @@ pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
         covered,
         record,
         stats,
-        history,
-    } = search.snapshot();
+    } = search.ledger().snapshot();
     out.text(&search.model().source())?;
     write_settings(out, search.settings())?;
     out.f64(upper)?;
@@ -48,9 +48,9 @@ pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
         out.list(cells.iter(), write_cell)?;
     }
     out.list(covered.iter(), |out, sides| write_box(out, sides))?;
-    out.list(record.iter(), write_node)?;
+    out.list(record.iter(), write_entry)?;
     write_stats(out, stats)?;
-    out.list(history.into_iter(), write_progress)
+    out.list(search.history().iter().copied(), write_progress)
 }
 
 pub(super) fn read(mut reader: Reader) -> Restored<Search> {
@@ -70,10 +70,11 @@ pub(super) fn read(mut reader: Reader) -> Restored<Search> {
         covered: input.list(|input| read_box(input, unknowns))?,
         record: read_record(input, unknowns)?,
         stats: read_stats(input)?,
-        history: input.list(read_progress)?,
     };
+    let history = input.list(read_progress)?;
     reader.end()?;
-    Search::from_snapshot(model, settings, snapshot).map_err(damaged)
+    let (ledger, waiting) = Ledger::restore(model, snapshot).map_err(damaged)?;
+    Ok(Search::resume(ledger, waiting, settings, history))
 }
 
 /// The number of threads belongs to the machine, not to the search.
@@ -148,13 +149,13 @@ fn read_cell(input: &mut Reader, unknowns: usize) -> Restored<Cell> {
     })
 }
 
-fn write_node(out: &mut Writer, (node, sides): (&Node, &[Interval])) -> io::Result<()> {
-    let Node {
+fn write_entry(out: &mut Writer, (entry, sides): (&Entry, &[Interval])) -> io::Result<()> {
+    let Entry {
         parent,
         claim,
         test,
         step,
-    } = *node;
+    } = *entry;
     let (kind, level) = match claim {
         Claim::Above(level) => (0, level),
         Claim::AboveOrNotCritical(level) => (1, level),
@@ -178,13 +179,13 @@ fn read_record(input: &mut Reader, unknowns: usize) -> Restored<Record> {
             Claim::AboveOrNotCritical(level),
             Claim::Moved,
         ];
-        let node = Node {
+        let entry = Entry {
             claim: read_choice(input, &claims)?,
             test: read_choice(input, &TESTS)?,
             parent: read_parent(input)?,
             step: read_count(input)?,
         };
-        record.push(node, &sides);
+        record.push(entry, &sides);
     }
     Ok(record)
 }
@@ -262,7 +263,7 @@ fn read_box(input: &mut Reader, unknowns: usize) -> Restored<Box<[Interval]>> {
     Ok(sides.into())
 }
 
-fn read_parent(input: &mut Reader) -> Restored<Option<NodeId>> {
+fn read_parent(input: &mut Reader) -> Restored<Option<EntryId>> {
     Ok(Some(input.u32()?).filter(|&parent| parent != NO_PARENT))
 }
 

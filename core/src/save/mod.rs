@@ -11,7 +11,8 @@ use std::io::{self, Write};
 
 use frame::{Reader, Writer};
 
-use crate::search::{Part, Search, Ticket};
+use crate::proof::ledger::Ticket;
+use crate::search::{Part, Search};
 
 /// As in PNG, the odd bytes show when a file was handled as text.
 const SEARCH: [u8; 8] = *b"\x89VMX\r\n\x1a\n";

@@ -55,7 +55,36 @@ impl Advice<'_> {
     }
 }
 
+/// What the search does differently for a scheme.
+pub(crate) struct Habits {
+    /// Whether a linear model gets one linear program before any box.
+    pub solves_linear_models: bool,
+    /// Whether a working set of the rows will not do.
+    pub needs_all_rows: bool,
+    /// Whether a box about each local solution is set apart, as in the paper.
+    pub expands: bool,
+    /// The time of a box, with that of `auto` as 1.
+    pub cost: u64,
+}
+
 impl Scheme {
+    pub(crate) fn habits(self) -> Habits {
+        match self {
+            Self::Auto => Habits {
+                solves_linear_models: true,
+                needs_all_rows: false,
+                expands: false,
+                cost: 1,
+            },
+            Self::Epigraph | Self::Squared | Self::Direct => Habits {
+                solves_linear_models: false,
+                needs_all_rows: true,
+                expands: true,
+                cost: 3,
+            },
+        }
+    }
+
     /// The recipe for some rows of a model. A `light` one may do no more than propagate.
     pub(crate) fn recipe(self, model: &Model, rows: Arc<Packed>, light: bool) -> Box<dyn Recipe> {
         match self {

@@ -1,8 +1,7 @@
 //! Samples of a search's progress, thinned out so that they stay few.
 
 use crate::outcome::Progress;
-
-const MOST: usize = 600;
+use crate::tuning::search::MOST_SAMPLES;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct History {
@@ -20,7 +19,7 @@ impl History {
     }
 
     pub fn add(&mut self, sample: Progress) {
-        if self.samples.len() >= MOST {
+        if self.samples.len() >= MOST_SAMPLES {
             self.samples = self.samples.iter().step_by(2).copied().collect();
         }
         self.due = sample.stats.boxes + 1 + sample.stats.boxes / 32;

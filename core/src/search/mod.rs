@@ -1,50 +1,36 @@
 //! Branch and bound, as a value that advances by a budget.
 //!
-//! One invariant holds between any two steps: every point of the region lies in a remaining
-//! box ([`frontier`]), or a claim in the [`record`] shows that it is no global minimizer.
-//! [`run`] has the loop, [`worker`] the work on one box, and [`branch`] the bookkeeping.
+//! All that is proved is in the ledger. This folder only decides where the effort goes, so a fault
+//! here cannot make a claim false. Begin with [`run`], which has the loop.
 
-mod active;
 mod aim;
-mod best;
-mod branch;
-mod clusters;
-mod decimals;
-mod ending;
-mod frontier;
+mod end_game;
+mod finder;
 mod history;
-mod inspect;
-mod minimizers;
+mod linear;
+mod memory;
 mod parts;
-mod record;
-mod report;
-mod rows;
+mod queues;
 mod run;
-mod scout;
-mod snapshot;
-mod whatif;
+mod team;
+mod uniqueness;
+mod what_if;
 mod worker;
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use best::Best;
-use ending::Ending;
-pub(crate) use frontier::Cell;
-use frontier::Frontier;
+use end_game::EndGame;
 use history::History;
 pub use parts::Part;
-pub(crate) use parts::Ticket;
-pub(crate) use record::{Claim, Node, NodeId, Record};
-use rows::Rows;
-pub(crate) use snapshot::Snapshot;
 
-use crate::arithmetic::boxes::Sides;
+use crate::heuristic::{Incumbents, WorkingSet};
 use crate::model::Model;
-use crate::outcome::{Minimizer, Progress, Report, Stats, Stop};
-use crate::proof::Region;
-use crate::proof::linear::Enclosure;
+use crate::outcome::{Progress, Stop};
+use crate::proof::Instance;
+use crate::proof::ledger::{Ledger, Loan};
 use crate::scheme::linear::Linear;
-use crate::settings::{Budget, Scheme, Settings};
+use crate::settings::{Budget, Settings};
 
 /// A search for the global minimizers of a model. It can be advanced, looked at, cloned and
 /// aimed at a changed model, and what it reports is proved at every moment.
@@ -65,66 +51,82 @@ use crate::settings::{Budget, Scheme, Settings};
 /// ```
 #[derive(Clone)]
 pub struct Search {
-    model: Model,
+    ledger: Ledger,
     settings: Settings,
-    region: Region,
-    rows: Rows,
-    /// The program that solves a linear model under scheme `auto`.
+    rows: WorkingSet,
+    incumbents: Incumbents,
+    /// The program that solves a linear model, if the scheme uses one.
     linear: Option<Linear>,
-    best: Best,
-    frontier: Frontier,
-    record: Record,
-    /// Earlier and present regions: the frontier and the record account for all their points.
-    covered: Vec<Sides>,
-    ending: Ending,
-    /// The minimizers with their proofs, once a run has finished the search.
-    conclusion: Option<Vec<Minimizer>>,
-    stats: Stats,
+    end_game: EndGame,
     history: History,
+    memory: memory::Memory,
     stop: Stop,
     /// Whether the local solver has yet to run from the model's first guess.
-    unexplored: bool,
+    is_unexplored: bool,
     /// Whether this is a [`Part`], which leaves the end game to the whole.
     is_part: bool,
-    memory_cap: usize,
-    /// The size of the record after it was last merged.
-    merged_bytes: usize,
 }
 
 impl Search {
     /// A search that has done nothing yet.
     pub fn new(model: Model, settings: Settings) -> Self {
-        let started = std::time::Instant::now();
-        let region = Region::of(&model);
+        let started = Instant::now();
+        let mut search = Self::with_ledger(Ledger::new(Instance::new(model)), settings);
+        let (whole, _) = search.cover();
+        search.enqueue_all(whole);
+        search.ledger.stats.seconds = started.elapsed().as_secs_f64();
+        search
+    }
+
+    /// Goes on from a ledger that was saved.
+    pub(crate) fn resume(
+        ledger: Ledger,
+        waiting: Vec<Loan>,
+        settings: Settings,
+        history: Vec<Progress>,
+    ) -> Self {
+        let mut search = Self::with_ledger(ledger, settings);
+        search.take_aim();
+        search.enqueue_all(waiting);
+        for sample in history {
+            search.history.add(sample);
+        }
+        search
+    }
+
+    fn with_ledger(ledger: Ledger, settings: Settings) -> Self {
         let mut search = Self {
-            rows: Rows::new(&model),
+            rows: WorkingSet::all(ledger.instance()),
+            incumbents: Incumbents::default(),
             linear: None,
-            best: Best::default(),
-            frontier: Frontier::default(),
-            record: Record::new(region.outer.len()),
-            covered: vec![region.outer.clone()],
-            ending: Ending::default(),
-            conclusion: None,
-            stats: Stats::default(),
+            end_game: EndGame::default(),
             history: History::default(),
+            memory: memory::Memory::new(Budget::default().memory),
             stop: Stop::Waiting,
-            unexplored: true,
+            is_unexplored: true,
             is_part: false,
-            memory_cap: Budget::default().memory,
-            merged_bytes: 0,
-            model,
+            ledger,
             settings,
-            region,
         };
         search.prepare();
-        search.file(search.root_cell(search.region.outer.clone()));
-        search.stats.seconds = started.elapsed().as_secs_f64();
         search
+    }
+
+    /// Sets up the working set, and the program of a linear model, as far as the scheme uses them.
+    fn prepare(&mut self) {
+        let (instance, habits) = (self.ledger.instance(), self.settings.scheme.habits());
+        let (rows, region) = (&instance.rows, &instance.region);
+        let linear = || Linear::new(rows, &region.outer, &region.interior);
+        self.linear = habits.solves_linear_models.then(linear).flatten();
+        self.rows = match habits.needs_all_rows || self.is_linear_alone() {
+            true => WorkingSet::all(instance),
+            false => WorkingSet::spread(instance),
+        };
     }
 
     /// The model that is searched.
     pub fn model(&self) -> &Model {
-        &self.model
+        &self.instance().model
     }
 
     /// The settings in force.
@@ -134,16 +136,13 @@ impl Search {
 
     /// Changes the settings. The search goes on from where it stands, under any scheme.
     pub fn set_settings(&mut self, settings: Settings) {
-        let old = std::mem::replace(&mut self.settings, settings);
+        let mut old = std::mem::replace(&mut self.settings, settings);
         if old.scheme != self.settings.scheme {
             self.prepare();
         }
-        if (Settings {
-            threads: self.settings.threads,
-            ..old
-        }) != self.settings
-        {
-            self.refile();
+        old.threads = self.settings.threads;
+        if old != self.settings {
+            self.requeue();
             self.stop = Stop::Waiting;
         }
     }
@@ -153,57 +152,24 @@ impl Search {
         self.history.samples()
     }
 
-    /// What the program of a linear model has proved, once it is done.
-    fn enclosure(&self) -> Option<&Arc<Enclosure>> {
-        self.linear.as_ref()?.enclosure()
+    pub(crate) fn ledger(&self) -> &Ledger {
+        &self.ledger
     }
 
-    /// Whether the model is linear, and too large for splitting to add to what its program proves.
-    fn is_linear_alone(&self) -> bool {
-        self.linear.is_some() && !self.region.is_small()
+    pub(crate) fn instance(&self) -> &Arc<Instance> {
+        self.ledger.instance()
     }
 
-    /// Whether that program has the last word. Without a candidate it has not: where constraints
-    /// leave no room for rounding, splitting may still find one.
-    fn is_linear_final(&self) -> bool {
-        self.is_linear_alone()
-            && self
-                .enclosure()
-                .is_some_and(|proved| proved.level().is_finite())
-    }
-
-    /// Sets up the rows, and the program if the model is linear, for the present model and scheme.
-    fn prepare(&mut self) {
-        self.rows.reset();
-        self.linear = None;
-        if self.settings.scheme == Scheme::Auto {
-            self.linear = Linear::new(&self.rows.all, &self.region.outer, &self.region.interior);
-            if !self.is_linear_alone() {
-                self.rows.thin_out(&self.model);
-            }
-        }
+    /// Why the search is not running, if it is unfinished.
+    pub(crate) fn stop(&self) -> Stop {
+        self.stop
     }
 }
 
 impl std::fmt::Debug for Search {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Search")
-            .field("progress", &self.progress())
+            .field("progress", &self.ledger.progress())
             .finish_non_exhaustive()
     }
-}
-
-/// Solves a model with the default settings, however long that takes.
-///
-/// ```
-/// let model = verimax_core::Model::parse("var x in [0, 1]\nterm 1 - x^3 + x^4")?;
-/// let report = verimax_core::solve(&model);
-/// assert!(report.lower <= 229.0 / 256.0 && 229.0 / 256.0 <= report.upper);
-/// assert!(report.minimizers[0].sides[0].contains(0.75));
-/// # Ok::<(), verimax_core::ModelError>(())
-/// ```
-pub fn solve(model: &Model) -> Report {
-    let mut search = Search::new(model.clone(), Settings::default());
-    search.advance(&Budget::default());
-    search.report()
 }

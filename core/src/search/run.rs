@@ -1,31 +1,45 @@
-//! Running a search within a budget, on one thread or on many.
+//! The loop of branch and bound, and the budget within which it runs.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Instant;
 
 use super::Search;
-use super::worker::Worker;
-use crate::outcome::{Status, Step, Stop};
+use super::finder::Finder;
+use super::team::{Team, Turn};
+use super::worker::{Task, Worker};
+use crate::outcome::{End, Status, Step, Stop, Test};
+use crate::proof::Instance;
 use crate::settings::Budget;
+use crate::tuning::search::{GRACE_SECONDS, MARGIN, MOST_THREADS, SOLO_SECONDS};
 
-/// Starting threads and their recipes costs a few milliseconds, so a search runs alone this long.
-const SOLO_SECONDS: f64 = 0.04;
-
-/// A box in hand may overrun the time limit, or a pause, by this much before it is cut short. So
-/// slicing a budget seldom changes the search.
-const GRACE_SECONDS: [f64; 2] = [0.02, 0.5];
+/// Every thread runs this loop. It holds the lock only in `claim` and `hand_in`.
+fn branch_and_bound(
+    team: &Team<Search>,
+    run: &Run,
+    mut before_each_box: impl FnMut(),
+) -> Option<Step> {
+    let mut worker = Worker::new(run.instance.clone());
+    let (stop, mut story) = (|| run.is_overdue(GRACE_SECONDS), None);
+    while let Some(mut task) = team.claim(|search| search.select(run, &mut worker.finder)) {
+        before_each_box();
+        // Bound the box, look in it for a better point, and choose where to split it.
+        let end = worker.process(&mut task, &stop);
+        story = team.hand_in(|search| search.commit(run, task, end, &mut worker.finder));
+    }
+    story
+}
 
 impl Search {
     /// Goes on until the search is finished or the budget is spent.
     pub fn advance(&mut self, budget: &Budget) -> Status {
         let threads = match self.settings.threads {
             0 => thread::available_parallelism().map_or(1, usize::from),
-            threads => threads.min(1024),
+            threads => threads.min(MOST_THREADS),
         };
         self.run(budget, threads, false);
-        self.status()
+        self.ledger.status(&self.settings, self.stop)
     }
 
     /// Processes one box and tells its story; `None` if the search is finished.
@@ -33,186 +47,191 @@ impl Search {
         self.run(&Budget::boxes(1), 1, true)
     }
 
-    fn run(&mut self, budget: &Budget, threads: usize, narrate: bool) -> Option<Step> {
-        let (started, seconds) = (Instant::now(), self.stats.seconds);
-        // Even with no box left, the program may still prove the minimizer unique.
-        if self.frontier.waiting_count() == 0
-            && !(self.is_linear_alone() && self.is_linear_pending())
-        {
+    fn run(&mut self, budget: &Budget, threads: usize, narrates: bool) -> Option<Step> {
+        // Even with no box left, a linear program may still prove the minimizer unique.
+        if self.is_finished() && !(self.is_linear_alone() && self.is_linear_pending()) {
             return None;
         }
-        self.memory_cap = budget.memory;
-        let team = Team {
+        self.memory.cap = budget.memory;
+        let run = Run {
+            instance: self.instance().clone(),
             budget,
-            started,
-            seconds_before: seconds,
-            last_step: budget
-                .boxes
-                .map(|boxes| self.stats.boxes.saturating_add(boxes)),
-            narrate,
-            failed: AtomicBool::new(false),
-            changed: Condvar::new(),
-            shared: Mutex::new(Shared {
-                search: self,
-                in_hand: Vec::new(),
-                idle: 0,
-                story: None,
-            }),
+            started: Instant::now(),
+            seconds_before: self.ledger.stats.seconds,
+            boxes_before: self.ledger.stats.boxes,
+            narrates,
         };
-        thread::scope(|scope| {
-            let mut helpers = threads - 1;
-            team.work(&mut || {
-                if helpers > 0 && seconds + started.elapsed().as_secs_f64() > SOLO_SECONDS {
-                    for _ in 0..std::mem::take(&mut helpers) {
-                        // If the system has no thread to spare, the others do the work.
-                        let _ =
-                            thread::Builder::new().spawn_scoped(scope, || team.work(&mut || ()));
-                    }
+        let team = Team::new(self);
+        let help = || team.join(|| branch_and_bound(&team, &run, || ()));
+        let story = thread::scope(|scope| {
+            let mut helpers = 1..threads;
+            let start_helpers = || {
+                while run.seconds() > SOLO_SECONDS && helpers.next().is_some() {
+                    // If the system has no thread to spare, the others do the work.
+                    let _ = thread::Builder::new().spawn_scoped(scope, help);
                 }
-            });
+            };
+            team.join(|| branch_and_bound(&team, &run, start_helpers))
         });
-        let story = team.lock().story.take();
-        self.tidy();
-        if self.frontier.waiting_count() == 0 && !self.is_part {
-            self.conclusion = Some(self.minimizers(self.status() == Status::Solved));
+        self.cut_off_leftovers();
+        if self.is_finished() && !self.is_part {
+            self.ledger.conclude(self.minimizers());
         }
-        self.stats.seconds = seconds + started.elapsed().as_secs_f64();
-        self.history.finish(self.progress());
+        self.ledger.stats.seconds = run.seconds();
+        self.history.finish(self.ledger.progress());
         story
+    }
+
+    fn is_finished(&self) -> bool {
+        self.ledger.frontier().waiting_count() == 0
+    }
+
+    /// The next box to work on, after any work that needs the whole search.
+    fn select(&mut self, run: &Run, finder: &mut Finder) -> Turn<Task> {
+        loop {
+            if let Some(reason) = run.spent(self) {
+                self.stop = reason;
+                return Turn::End;
+            } else if !self.needs_upkeep() {
+                return self.next_task().map_or(Turn::Wait, Turn::Do);
+            } else if !self.ledger.is_whole() {
+                return Turn::Wait;
+            }
+            self.upkeep(run, finder);
+        }
+    }
+
+    fn next_task(&mut self) -> Option<Task> {
+        let (cell, is_narrowing) = self.dequeue()?;
+        self.count_effort(&cell, is_narrowing);
+        let (aim, upper) = (self.aim(), self.ledger.upper());
+        let enclosure = self.enclosure().cloned();
+        let margin = match is_narrowing || enclosure.is_some() {
+            true => 0.0,
+            false => MARGIN * aim.tolerance(upper),
+        };
+        Some(Task {
+            hint: cell.hint,
+            visit: self.ledger.begin_visit(cell, margin),
+            aim,
+            upper,
+            ruler: self.ledger.ruler.clone(),
+            rows: self.rows.clone(),
+            incumbents: self.incumbents.clone(),
+            enclosure,
+            is_final: self.is_linear_final(),
+            is_narrowing,
+        })
+    }
+
+    /// Takes over the points that were found, and puts what is left of the box back in the queues.
+    fn commit(&mut self, run: &Run, task: Task, mut end: End, finder: &mut Finder) -> Option<Step> {
+        self.take_finds(finder);
+        if end == End::Kept && !Arc::ptr_eq(&task.rows.packed, &self.rows.packed) {
+            // It may not survive the rows that have joined the working set since.
+            end = End::Requeued;
+        }
+        let story = run.narrates.then(|| self.story(&task, end));
+        if let Some(cell) = self.ledger.end_visit(task.visit, task.hint) {
+            match end {
+                End::Split { unknown, at } => self.branch(cell, unknown, at),
+                End::Kept => self.keep(cell),
+                End::Requeued | End::Discarded { .. } => self.enqueue(cell),
+            }
+        }
+        self.remeasure();
+        if self.history.is_due(self.ledger.stats.boxes) {
+            self.ledger.stats.seconds = run.seconds();
+            self.history.add(self.ledger.progress());
+        }
+        story
+    }
+
+    fn story(&self, Task { visit, upper, .. }: &Task, end: End) -> Step {
+        let narrowings = visit.narrowings().iter();
+        Step {
+            number: visit.step(),
+            sides: visit.start().sides.to_vec(),
+            lower: match visit.discarded_by() {
+                Some((Test::Newton, _)) => visit.start().lower,
+                Some((_, level)) => level,
+                None => visit.bound(),
+            },
+            upper: [*upper, self.ledger.upper()],
+            narrowed: narrowings
+                .map(|(test, left)| (*test, left.to_vec()))
+                .collect(),
+            end,
+        }
+    }
+
+    fn needs_upkeep(&self) -> bool {
+        self.is_unexplored
+            || self.is_linear_pending()
+            || self.is_record_too_large()
+            || self.needs_review()
+    }
+
+    /// Work on the whole search, for which no box may be in anyone's hand.
+    fn upkeep(&mut self, run: &Run, finder: &mut Finder) {
+        let stop = || run.is_overdue(GRACE_SECONDS);
+        finder.upper = self.ledger.upper();
+        if self.linear.is_some() {
+            // It can go on later, so it needs no grace.
+            self.advance_linear(finder, &|| run.is_overdue([0.0; 2]));
+        } else if self.is_unexplored {
+            self.explore_first(finder, &stop);
+        }
+        self.is_unexplored = false;
+        self.remeasure();
+        self.bound_record();
+        if self.needs_review() {
+            self.review(finder, &stop);
+        }
     }
 }
 
-struct Shared<'a> {
-    search: &'a mut Search,
-    /// The step and the lower bound of each box that a worker has in hand.
-    in_hand: Vec<(u64, f64)>,
-    /// Workers waiting for a box.
-    idle: usize,
-    story: Option<Step>,
-}
-
-struct Team<'a> {
+/// One call of `advance`.
+struct Run<'a> {
+    instance: Arc<Instance>,
     budget: &'a Budget,
     started: Instant,
     seconds_before: f64,
-    last_step: Option<u64>,
-    narrate: bool,
-    failed: AtomicBool,
-    changed: Condvar,
-    shared: Mutex<Shared<'a>>,
+    boxes_before: u64,
+    narrates: bool,
 }
 
-impl<'a> Team<'a> {
-    fn lock(&self) -> MutexGuard<'_, Shared<'a>> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// One thread's share of branch and bound: take a box, process it, commit the result.
-    fn work(&self, between_boxes: &mut dyn FnMut()) {
-        let _alarm = PanicAlarm(self);
-        let stop = || self.interrupted() || self.overdue(GRACE_SECONDS);
-        let pause = || self.interrupted() || self.overdue([0.0; 2]);
-        let mut shared = self.lock();
-        let mut worker = Worker::new(shared.search);
-        while !self.failed.load(Ordering::Relaxed) {
-            if let Some(reason) = self.spent(shared.search) {
-                shared.search.stop = reason;
-                break;
-            }
-            let wants_chores = shared.search.wants_chores();
-            if wants_chores && shared.in_hand.is_empty() {
-                shared.search.do_chores(&mut worker.scout, &pause, &stop);
-                self.changed.notify_all();
-                continue;
-            }
-            let task = if wants_chores {
-                None
-            } else {
-                shared.search.next_task()
-            };
-            let Some(task) = task else {
-                if shared.in_hand.is_empty() {
-                    break;
-                }
-                shared.idle += 1;
-                shared = self
-                    .changed
-                    .wait(shared)
-                    .unwrap_or_else(PoisonError::into_inner);
-                shared.idle -= 1;
-                continue;
-            };
-            shared.search.count_further_effort(&task);
-            worker.follow(shared.search);
-            shared.in_hand.push((task.step, task.cell.lower));
-            drop(shared);
-            between_boxes();
-            let done = worker.process(&task, &stop);
-            shared = self.lock();
-            shared.in_hand.retain(|&(step, _)| step != task.step);
-            shared.story = shared.search.commit(task, done, &mut worker, self.narrate);
-            shared.search.remeasure();
-            self.sample_progress(&mut shared);
-            if shared.idle > 0 {
-                self.changed.notify_all();
-            }
-        }
-        self.changed.notify_all();
-    }
-
-    fn sample_progress(&self, shared: &mut Shared) {
-        let Shared {
-            search, in_hand, ..
-        } = shared;
-        if search.history.is_due(search.stats.boxes) {
-            search.stats.seconds = self.seconds_before + self.started.elapsed().as_secs_f64();
-            let mut sample = search.progress();
-            sample.lower = in_hand
-                .iter()
-                .fold(sample.lower, |least, (_, lower)| lower.min(least));
-            search.history.add(sample);
-        }
+impl Run<'_> {
+    /// The time of the whole search so far.
+    fn seconds(&self) -> f64 {
+        self.seconds_before + self.started.elapsed().as_secs_f64()
     }
 
     fn spent(&self, search: &Search) -> Option<Stop> {
-        if self.interrupted() {
+        let boxes = search.ledger.stats.boxes - self.boxes_before;
+        if self.is_interrupted() {
             Some(Stop::Interrupt)
-        } else if self
-            .last_step
-            .is_some_and(|last| search.stats.boxes >= last)
-        {
+        } else if self.budget.boxes.is_some_and(|most| boxes >= most) {
             Some(Stop::Boxes)
-        } else if self.overdue([0.0; 2]) {
+        } else if self.is_overdue([0.0; 2]) {
             Some(Stop::Seconds)
         } else {
             search.is_out_of_memory().then_some(Stop::Memory)
         }
     }
 
-    fn interrupted(&self) -> bool {
+    fn is_interrupted(&self) -> bool {
         let flag = self.budget.interrupt.as_ref();
         flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
-    fn overdue(&self, grace: [f64; 2]) -> bool {
-        let mut limits = [self.budget.seconds, self.budget.pause]
-            .into_iter()
-            .zip(grace);
-        limits.any(|(limit, grace)| {
+    /// Whether the run is interrupted, or past `seconds` or `pause` by the grace of each.
+    fn is_overdue(&self, grace: [f64; 2]) -> bool {
+        let is_past = |limit: Option<f64>, grace: f64| {
             limit.is_some_and(|limit| self.started.elapsed().as_secs_f64() >= limit + grace)
-        })
-    }
-}
-
-/// Releases the other workers if this one panics, so that the panic reaches the caller.
-struct PanicAlarm<'t, 'a>(&'t Team<'a>);
-
-impl Drop for PanicAlarm<'_, '_> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            let _shared = self.0.lock();
-            self.0.failed.store(true, Ordering::Relaxed);
-            self.0.changed.notify_all();
-        }
+        };
+        self.is_interrupted()
+            || is_past(self.budget.seconds, grace[0])
+            || is_past(self.budget.pause, grace[1])
     }
 }

@@ -14,6 +14,7 @@ mod linear;
 mod mistakes;
 mod paper;
 mod planted;
+mod reference;
 mod saving;
 mod scopes;
 mod search;

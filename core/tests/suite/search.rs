@@ -51,33 +51,6 @@ fn each_isolated_minimizer_is_listed_once() {
 }
 
 #[test]
-fn the_reference_minimizers_are_proved_unique_unless_they_are_not() {
-    let cases = [
-        ("example1", 1),
-        ("example4", 1),
-        ("cb2", 1),
-        ("jaulin", 2),
-        ("oet5", 2),
-        ("davidon2", 1),
-    ];
-    for (name, count) in cases {
-        let minimizers = solved(&example(name)).report().minimizers;
-        assert_eq!(minimizers.len(), count, "{name}");
-        assert!(
-            minimizers.iter().all(|found| found.unique.is_some()),
-            "{name}"
-        );
-    }
-    for name in ["bard", "example3"] {
-        let minimizers = solved(&example(name)).report().minimizers;
-        assert!(
-            minimizers.iter().all(|found| found.unique.is_none()),
-            "{name}"
-        );
-    }
-}
-
-#[test]
 fn a_small_memory_cap_loses_reuse_and_not_truth() {
     let model = example("oet6");
     let mut budget = Budget::default();

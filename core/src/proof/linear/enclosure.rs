@@ -8,7 +8,8 @@ use super::{Floor, HalfSpace, Inverse, LinearSystem, Weights, unique};
 use crate::arithmetic::round::{add_down, add_up, div_up, mul_down, sub_down, sub_up};
 use crate::arithmetic::{Interval, boxes};
 use crate::outcome::Test;
-use crate::proof::{Discarded, Visit};
+use crate::proof::unique::{Argument, Proof};
+use crate::proof::{Discarded, Visit, Witness};
 use crate::tuning::linear::{MOST_CONTRACTIONS, MOST_INFLATIONS, TIGHT_GAP};
 
 /// What is proved of the candidates of a region whose objective is at most `level`.
@@ -19,7 +20,7 @@ pub(crate) struct Enclosure {
     /// A lower bound of their objective. It is infinite if there are none.
     pub(super) lower: f64,
     /// A box that holds them.
-    sides: Vec<Interval>,
+    pub(super) sides: Vec<Interval>,
     /// Whether no two of them are global minimizers.
     is_unique: bool,
 }
@@ -50,8 +51,14 @@ impl Enclosure {
         self.level
     }
 
-    pub fn sides(&self) -> &[Interval] {
-        &self.sides
+    /// The proof for a box about `hull`. A witness up to the level shows that a global minimizer
+    /// exists and that the enclosure holds it.
+    pub fn uniqueness(&self, best: &Witness, hull: &[Interval]) -> Option<Proof> {
+        (self.is_unique && best.upper() <= self.level).then(|| {
+            let mut sides = hull.to_vec();
+            boxes::absorb(&mut sides, &self.sides);
+            Proof::new(Argument::Linear, sides, self.sides.clone())
+        })
     }
 
     pub fn is_unique(&self) -> bool {

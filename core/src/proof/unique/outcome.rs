@@ -20,7 +20,11 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub(crate) fn new(argument: Argument, sides: Vec<Interval>, enclosure: Vec<Interval>) -> Self {
+    pub(in crate::proof) fn new(
+        argument: Argument,
+        sides: Vec<Interval>,
+        enclosure: Vec<Interval>,
+    ) -> Self {
         Self {
             argument,
             sides,

@@ -1,12 +1,13 @@
 //! Grouping remaining boxes into clusters with disjoint hulls.
 
-use super::frontier::Cell;
+use super::Cell;
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
-use crate::proof::Region;
+use crate::proof::Ruler;
+use crate::tuning::search::SMALL_BOX;
 
 /// Boxes that lie together.
-pub(super) struct Cluster {
+pub(crate) struct Cluster {
     pub hull: Sides,
     /// Positions in the list that was given.
     pub members: Vec<usize>,
@@ -16,9 +17,9 @@ pub(super) struct Cluster {
 
 /// At most `most` clusters. Boxes within the scaled distance `near` belong together, and that
 /// distance grows until the clusters are few enough.
-pub(super) fn find(cells: &[&Cell], region: &Region, mut near: f64, most: usize) -> Vec<Cluster> {
+pub(crate) fn clusters(cells: &[&Cell], ruler: &Ruler, mut near: f64, most: usize) -> Vec<Cluster> {
     loop {
-        if let Some(mut clusters) = gather(cells, region, near, most) {
+        if let Some(mut clusters) = gather(cells, ruler, near, most) {
             clusters.sort_by(|a, b| {
                 // In single precision, so that the order hangs less on rounding.
                 let key = |cluster: &Cluster| {
@@ -38,11 +39,11 @@ pub(super) fn find(cells: &[&Cell], region: &Region, mut near: f64, most: usize)
     }
 }
 
-fn gather(cells: &[&Cell], region: &Region, near: f64, most: usize) -> Option<Vec<Cluster>> {
+fn gather(cells: &[&Cell], ruler: &Ruler, near: f64, most: usize) -> Option<Vec<Cluster>> {
     let mut clusters: Vec<Cluster> = Vec::new();
-    let mut reach: Sides = region.outer.clone();
+    let mut reach: Sides = vec![Interval::ZERO; ruler.units.len()].into();
     for (index, cell) in cells.iter().enumerate() {
-        pad(&cell.sides, region, near, &mut reach);
+        pad(&cell.sides, ruler, near, &mut reach);
         let Some(home) = clusters
             .iter()
             .position(|cluster| boxes::meet(&cluster.reach, &reach))
@@ -70,16 +71,15 @@ fn gather(cells: &[&Cell], region: &Region, near: f64, most: usize) -> Option<Ve
 }
 
 /// Narrowing leaves gaps between the small boxes about one minimizer, of about their own size.
-fn pad(sides: &[Interval], region: &Region, near: f64, reach: &mut [Interval]) {
-    const SMALL: f64 = 1e-3;
-    let diameter = region.diameter(sides);
-    let near = if diameter < SMALL {
+fn pad(sides: &[Interval], ruler: &Ruler, near: f64, reach: &mut [Interval]) {
+    let diameter = ruler.diameter(sides);
+    let near = if diameter < SMALL_BOX {
         near.max(diameter)
     } else {
         near
     };
     for (j, side) in sides.iter().enumerate() {
-        let padding = near * region.scale(j, side.mid());
+        let padding = near * ruler.scale(j, side.mid());
         reach[j] = Interval::new(side.lo - padding, side.hi + padding);
     }
 }

@@ -5,14 +5,12 @@
 
 use dashu_ratio::RBig;
 
-use super::Search;
-use super::best::Witness;
+use crate::arithmetic::Interval;
 use crate::arithmetic::constant::{Constant, decimal};
-use crate::arithmetic::{Interval, Regularity};
-use crate::eval::{Scalar, Screen};
 use crate::heuristic::Points;
-use crate::model::Role;
 use crate::outcome::Rounded;
+use crate::proof::Witness;
+use crate::search::Search;
 
 /// The significant digits that are tried. Zeros at the end are not written.
 const DIGITS: std::ops::RangeInclusive<usize> = 6..=17;
@@ -23,24 +21,26 @@ const MOST_LOSS: f64 = 1e-7;
 /// A coordinate below this share of its unit is tried as 0.
 const NEGLIGIBLE: f64 = 1e-7;
 
-/// Fractions are slow, so they decide at most this many rows at one point.
-const MOST_EXACT_ROWS: usize = 1000;
-
 impl Search {
     /// The best point in decimals that prove the upper bound, and in as few as lose next to nothing.
     pub(super) fn decimals(&self, best: &Witness) -> (Option<Vec<String>>, Option<Rounded>) {
         let write = |point: &[RBig]| point.iter().map(decimal::write).collect::<Option<Vec<_>>>();
         let in_full = || {
-            let point = self.within_region(&best.point, None)?;
-            (best.exact || self.bound_at(&point, best.upper).is_some()).then_some(point)
+            let point = self.within_region(best.point(), None)?;
+            (best.is_exact()
+                || self
+                    .instance()
+                    .bound_at(&point, best.upper(), best.upper())
+                    .is_some())
+            .then_some(point)
         };
         let Some((point, upper)) = self
             .shortest(best)
-            .or_else(|| Some((in_full()?, best.upper)))
+            .or_else(|| Some((in_full()?, best.upper())))
         else {
             return (None, None);
         };
-        let exact = if upper <= best.upper {
+        let exact = if upper <= best.upper() {
             write(&point)
         } else {
             in_full().as_deref().and_then(write)
@@ -50,31 +50,35 @@ impl Search {
 
     /// The first rounding of the best point that is proved good enough, with its upper bound.
     fn shortest(&self, best: &Witness) -> Option<(Vec<RBig>, f64)> {
-        let loss = if self.progress().lower < best.upper {
-            (0.1 * self.settings.rtol).min(MOST_LOSS) * best.upper.abs()
+        let loss = if self.progress().lower < best.upper() {
+            (0.1 * self.settings().rtol).min(MOST_LOSS) * best.upper().abs()
         } else {
             0.0
         };
         // An enclosure at decimals is wider than one at doubles, and may use up `rounding`. The
         // point itself may not, so floats have the first word, unless the objective is all noise.
-        let rounding = self.rounding(&best.point);
-        let level = best.upper + loss + rounding;
+        let rounding = self.rounding(best.point());
+        let level = best.upper() + loss + rounding;
         let mut points = Points::new();
-        let mut value = |point: &[f64]| points.objective(&self.rows.all, point).0;
-        let enough = match value(&best.point) {
+        let mut value = |point: &[f64]| points.objective(&self.instance().rows, point).0;
+        let enough = match value(best.point()) {
             value if value.abs() > rounding => value + loss,
             _ => level,
         };
         let clean = |(x, unit): (&f64, &f64)| if x.abs() < NEGLIGIBLE * unit { 0.0 } else { *x };
-        let cleaned = best.point.iter().zip(&self.region.units).map(clean);
-        let mut starts = vec![cleaned.collect(), best.point.clone()];
+        let cleaned = best
+            .point()
+            .iter()
+            .zip(&self.ledger().ruler.units)
+            .map(clean);
+        let mut starts = vec![cleaned.collect(), best.point().to_vec()];
         starts.dedup();
         let mut tries = DIGITS.flat_map(|digits| starts.iter().map(move |start| (start, digits)));
         tries.find_map(|(start, digits)| {
             let point = self.within_region(start, Some(digits))?;
             let nearest: Vec<f64> = point.iter().map(|x| x.to_f64().value()).collect();
             (value(&nearest) <= enough).then_some(())?;
-            let upper = self.bound_at(&point, level)?;
+            let upper = self.instance().bound_at(&point, best.upper(), level)?;
             Some((point, upper))
         })
     }
@@ -101,46 +105,7 @@ impl Search {
             let face = face.filter(|face| decimal::write(face).is_some());
             face.cloned().or_else(inward).filter(|x| inside.contains(x))
         };
-        let pairs = point.iter().zip(self.model.bounds());
+        let pairs = point.iter().zip(self.model().bounds());
         pairs.map(coordinate).collect()
-    }
-
-    /// An upper bound of the objective at a point that is proved to be a candidate, if the bound is
-    /// at most `level`. It is made no tighter than the upper bound of the optimum.
-    fn bound_at(&self, point: &[RBig], level: f64) -> Option<f64> {
-        let enclose = |x: RBig| Constant::from(x).enclosure();
-        let sides: Vec<Interval> = point.iter().cloned().map(enclose).collect();
-        let mut screen = Screen::new(&self.rows.all, &sides)?;
-        let (mut scalar, mut exact_rows) = (Scalar::new(&self.model), 0..MOST_EXACT_ROWS);
-        // Bounds a row that is defined, in fractions if intervals leave it on both sides of `goal`.
-        let mut bound = |row: u32, goal: f64| {
-            let size = |range: Interval| match self.model.role(row as usize) {
-                Role::Residual => range.abs(),
-                _ => range,
-            };
-            let (range, regularity) = scalar.value(row, &sides);
-            let range = (regularity > Regularity::Partial).then(|| size(range));
-            let is_open = range.is_none_or(|range| range.lo <= goal && goal < range.hi);
-            let exact = (is_open && exact_rows.next().is_some()).then(|| scalar.exact(row, point));
-            let exact = exact.flatten().map(|value| size(enclose(value)));
-            exact.or(range).map(|range| range.hi)
-        };
-        for &row in &screen.doubtful {
-            let is_constraint = self.model.role(row as usize) == Role::Constraint;
-            let goal = if is_constraint { 0.0 } else { f64::INFINITY };
-            bound(row, goal).filter(|&bound| bound <= goal)?;
-        }
-        // Rows that are no contenders lie below one that is.
-        screen
-            .contenders
-            .sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-        let mut upper = self.best.upper();
-        for &(row, rough) in &screen.contenders {
-            if rough > upper {
-                upper = upper.max(bound(row, upper)?.min(rough));
-                (upper <= level).then_some(())?;
-            }
-        }
-        Some(upper)
     }
 }

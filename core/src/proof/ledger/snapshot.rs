@@ -1,15 +1,13 @@
-//! A search as plain boxes and bounds, for saving and for sending.
+//! The ledger as plain boxes and bounds, for saving and for sending.
 
-use super::Search;
-use super::best::Witness;
-use super::frontier::Cell;
-use super::record::Record;
+use super::{Cell, Ledger, Loan, Record};
+use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
 use crate::model::Model;
-use crate::outcome::{Progress, Stats};
-use crate::settings::Settings;
+use crate::outcome::Stats;
+use crate::proof::{Instance, Witness};
 
-/// All that a search has proved. With the model and the settings, it is the search.
+/// With the model, this is the ledger.
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
     /// The upper bound; infinite if there is none.
@@ -26,75 +24,62 @@ pub(crate) struct Snapshot {
     pub covered: Vec<Sides>,
     pub record: Record,
     pub stats: Stats,
-    pub history: Vec<Progress>,
 }
 
-impl Search {
-    pub(crate) fn snapshot(&self) -> Snapshot {
+impl Ledger {
+    pub fn snapshot(&self) -> Snapshot {
+        assert!(self.is_whole(), "a box is lost");
         Snapshot {
-            upper: self.best.upper(),
+            upper: self.upper(),
             best_point: self
-                .best
-                .witness
-                .as_ref()
-                .map(|best| (best.point.clone(), best.exact)),
+                .witness()
+                .map(|best| (best.point.clone(), best.is_exact)),
             waiting: self.frontier.waiting().cloned().collect(),
             kept: self.frontier.kept.clone(),
             parked: self.frontier.parked.clone(),
             covered: self.covered.clone(),
             record: self.record.clone(),
             stats: self.stats,
-            history: self.history().to_vec(),
         }
     }
 
-    /// Takes the snapshot's claims on trust, but checks that it is well formed.
-    pub(crate) fn from_snapshot(
-        model: Model,
-        settings: Settings,
-        snapshot: Snapshot,
-    ) -> Result<Self, String> {
-        let mut search = Self::new(model, settings);
-        snapshot.check(&search)?;
-        let upper = snapshot.upper;
-        search.best.witness = snapshot.best_point.map(|(point, exact)| Witness {
-            upper,
-            point,
-            exact,
-        });
-        search.take_aim();
-        search.record = snapshot.record;
-        search.covered = snapshot.covered;
-        search.stats = snapshot.stats;
-        for sample in snapshot.history {
-            search.history.add(sample);
-        }
-        search.frontier = Default::default();
-        search.frontier.kept = snapshot.kept;
-        search.frontier.parked = snapshot.parked;
-        for cell in snapshot.waiting {
-            search.file(cell);
-        }
-        Ok(search)
+    /// The ledger and its waiting boxes. This checks that the snapshot is well formed, but takes
+    /// its claims on trust, so only the reader of saved searches may call it.
+    pub fn restore(model: Model, snapshot: Snapshot) -> Result<(Self, Vec<Loan>), String> {
+        snapshot.check(model.region())?;
+        let mut ledger = Self {
+            witness: snapshot.best_point.map(|(point, is_exact)| Witness {
+                upper: snapshot.upper,
+                point,
+                is_exact,
+            }),
+            record: snapshot.record,
+            covered: snapshot.covered,
+            stats: snapshot.stats,
+            outdated: None,
+            ..Self::new(Instance::new(model))
+        };
+        (ledger.frontier.kept, ledger.frontier.parked) = (snapshot.kept, snapshot.parked);
+        let waiting = ledger.lend_all(snapshot.waiting);
+        Ok((ledger, waiting))
     }
 }
 
 impl Snapshot {
-    fn check(&self, fresh: &Search) -> Result<(), String> {
-        let region = &fresh.region.outer;
-        let is_box = |sides: &[crate::arithmetic::Interval]| {
+    fn check(&self, region: &[Interval]) -> Result<(), String> {
+        let is_box = |sides: &[Interval]| {
             sides.len() == region.len()
                 && sides
                     .iter()
                     .all(|side| side.lo <= side.hi && side.is_bounded())
         };
-        let count = self.record.nodes().len();
+        let count = self.record.entries().len();
         let is_cell = |cell: &Cell| {
             is_box(&cell.sides)
                 && !cell.lower.is_nan()
                 && cell.parent.is_none_or(|id| (id as usize) < count)
         };
-        let mut nodes = self.record.iter().enumerate();
+        let mut entries = self.record.iter().enumerate();
         let checks = [
             (
                 self.waiting
@@ -108,9 +93,9 @@ impl Snapshot {
                 "a box of an earlier region is malformed",
             ),
             (
-                nodes.all(|(index, (node, sides))| {
-                    let ordered = node.parent.is_none_or(|id| (id as usize) < index);
-                    ordered && is_box(sides) && !node.claim.level().is_nan()
+                entries.all(|(index, (entry, sides))| {
+                    let ordered = entry.parent.is_none_or(|id| (id as usize) < index);
+                    ordered && is_box(sides) && !entry.claim.level().is_nan()
                 }),
                 "the record of discarded boxes is malformed",
             ),

@@ -1,10 +1,10 @@
 //! The rows that hold the best point in place. This is a reading in floats, and proves nothing.
 
-use super::Search;
 use crate::arithmetic::Interval;
 use crate::eval::{Scalar, Screen};
 use crate::model::Role;
 use crate::outcome::Peak;
+use crate::search::Search;
 
 /// A row is active within this share of the objective, or within rounding. A constraint is active
 /// if moving the unknowns by this share of their scale may break it.
@@ -16,7 +16,7 @@ const PARALLEL: f64 = 0.9;
 impl Search {
     /// The active rows with their values, and the peaks among them.
     pub(super) fn active_rows(&self, point: &[f64]) -> (Vec<(usize, f64)>, Vec<Peak>) {
-        let (model, values) = (&self.model, self.model.values(point));
+        let (model, values) = (self.model(), self.model().values(point));
         let size = |row: usize| match model.role(row) {
             Role::Residual => values[row].abs(),
             Role::Term => values[row],
@@ -33,10 +33,10 @@ impl Search {
 
         // The signs of a perfect fit are noise. A run reaches below the active rows, so that
         // noise at the edge of a peak does not cut it in two.
-        let has_sign = |&row: &usize| model.role(row) == Role::Term || top > slack;
+        let has_sign = |&row: &usize| !model.role(row).is_two_sided() || top > slack;
         let high = rows().filter(|&row| size(row) >= top - 2.0 * slack);
         let peak = |row: usize| {
-            let is_below = model.role(row) == Role::Residual && values[row] < 0.0;
+            let is_below = model.role(row).is_two_sided() && values[row] < 0.0;
             let sign = if is_below { -1 } else { 1 };
             Peak { row, sign }
         };
@@ -57,13 +57,20 @@ impl Search {
     }
 
     fn binding_constraints(&self, point: &[f64]) -> Vec<usize> {
-        let is_constraint = |&row: &usize| self.model.role(row) == Role::Constraint;
-        if !self.rows.all.roles.contains(&Role::Constraint) {
+        let instance = self.instance();
+        if instance
+            .rows
+            .roles
+            .iter()
+            .all(|role| role.is_in_objective())
+        {
             return Vec::new();
         }
-        let sides = self.around(point, |j, x| SLACK * self.region.scale(j, x));
-        let doubtful = Screen::new(&self.rows.all, &sides).map(|screen| screen.doubtful);
-        let mut scalar = Scalar::new(&self.model);
+        let is_constraint = |&row: &usize| !instance.model.role(row).is_in_objective();
+        let radius = |j, x| SLACK * self.ledger().ruler.scale(j, x);
+        let sides = instance.region.around(point, radius);
+        let doubtful = Screen::new(&instance.rows, &sides).map(|screen| screen.doubtful);
+        let mut scalar = Scalar::new(self.model());
         let rows = doubtful.into_iter().flatten().map(|row| row as usize);
         rows.filter(is_constraint)
             .filter(|&row| scalar.value(row as u32, &sides).0.hi >= 0.0)
@@ -73,7 +80,7 @@ impl Search {
     /// The rows that sample the same peak as the row before. To be next to each other is not
     /// enough: in scattered data, such rows pull the unknowns in different directions.
     fn joins(&self, high: &[Peak], point: &[f64]) -> Vec<usize> {
-        let is_sample = |peak: &Peak| !self.model.row_indices(peak.row).is_empty();
+        let is_sample = |peak: &Peak| !self.model().row_indices(peak.row).is_empty();
         let adjoin = |pair: &&[Peak]| {
             pair[0].row + 1 == pair[1].row
                 && pair[0].sign == pair[1].sign
@@ -84,7 +91,7 @@ impl Search {
             return Vec::new();
         }
         let sides: Vec<Interval> = point.iter().map(|&x| Interval::point(x)).collect();
-        let mut scalar = Scalar::new(&self.model);
+        let mut scalar = Scalar::new(self.model());
         let mut gradient = |peak: &Peak| -> Vec<f64> {
             let taylor = scalar.weighted_gradient(&[(peak.row as u32, Interval::ONE)], &sides);
             taylor.gradient.iter().map(|slope| slope.mid()).collect()

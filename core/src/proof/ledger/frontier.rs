@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::record::NodeId;
+use super::record::EntryId;
 use crate::arithmetic::boxes::Sides;
 
 /// A remaining box.
@@ -14,13 +14,24 @@ pub(crate) struct Cell {
     pub lower: f64,
     /// The objective at some point in or near it, which orders boxes with equal bounds.
     pub hint: f64,
-    /// The node of the record that it came from.
-    pub parent: Option<NodeId>,
+    /// The entry of the record that it came from.
+    pub parent: Option<EntryId>,
     /// Whether it stems from an expanded box, and so is exempt from complementation.
     pub expanded: bool,
 }
 
 impl Cell {
+    /// A box that comes from no other.
+    pub fn root(sides: Sides, lower: f64) -> Self {
+        Self {
+            sides,
+            lower,
+            hint: f64::NEG_INFINITY,
+            parent: None,
+            expanded: false,
+        }
+    }
+
     /// A part of this box.
     pub fn part(&self, sides: Sides) -> Self {
         Self { sides, ..*self }
@@ -66,9 +77,9 @@ impl Eq for Ranked {}
 
 /// A priority queue of cells.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Queue(BinaryHeap<Ranked>);
+pub(crate) struct Heap(BinaryHeap<Ranked>);
 
-impl Queue {
+impl Heap {
     pub fn push(&mut self, cell: Cell, size: f64) {
         self.0.push(Ranked { size, cell });
     }
@@ -79,10 +90,6 @@ impl Queue {
 
     pub fn len(&self) -> usize {
         self.0.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     pub fn take(&mut self) -> impl Iterator<Item = Cell> + use<> {
@@ -104,16 +111,29 @@ impl Queue {
     }
 }
 
+/// The places where a box of the region can wait.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Queue {
+    /// Boxes that hold the gap open, lowest bound first.
+    Gap,
+    /// The same while the search goes depth first: the newest first.
+    Dive,
+    /// Boxes that are only too wide, widest first.
+    Wide,
+    /// Boxes that need no more work.
+    Kept,
+}
+
+impl Queue {
+    pub const ALL: [Self; 4] = [Self::Gap, Self::Dive, Self::Wide, Self::Kept];
+}
+
 /// Every box that is not discarded.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Frontier {
-    /// Boxes that hold the gap open, lowest bound first.
-    pub gap: Queue,
-    /// The same, while the search goes depth first.
+pub(crate) struct Frontier {
+    pub gap: Heap,
     pub dive: Vec<Cell>,
-    /// Boxes that are only too wide, widest first.
-    pub wide: Queue,
-    /// Boxes that need no more work.
+    pub wide: Heap,
     pub kept: Vec<Cell>,
     /// Boxes outside the present region, in case it grows back.
     pub parked: Vec<Cell>,
@@ -134,13 +154,18 @@ impl Frontier {
         self.waiting().chain(&self.kept)
     }
 
-    pub fn take_remaining(&mut self) -> Vec<Cell> {
-        let waiting = self
-            .gap
-            .take()
-            .chain(self.dive.drain(..))
-            .chain(self.wide.take());
-        waiting.chain(self.kept.drain(..)).collect()
+    /// Empties some queues.
+    pub fn drain(&mut self, queues: &[Queue]) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for queue in queues {
+            match queue {
+                Queue::Gap => cells.extend(self.gap.take()),
+                Queue::Dive => cells.append(&mut self.dive),
+                Queue::Wide => cells.extend(self.wide.take()),
+                Queue::Kept => cells.append(&mut self.kept),
+            }
+        }
+        cells
     }
 
     /// The least bound of the boxes in the region.

@@ -1,19 +1,21 @@
 //! Looking into the record: the fate of a point, and boxes to draw.
 
-use super::Search;
-use super::record::Claim;
 use crate::arithmetic::boxes;
 use crate::outcome::{Fate, Piece, Test};
+use crate::proof::ledger::Claim;
+use crate::search::Search;
 
 impl Search {
     /// What became of a point.
     pub fn fate(&self, point: &[f64]) -> Fate {
-        if !boxes::holds_point(&self.region.outer, point) {
+        let (ledger, record) = (self.ledger(), self.ledger().record());
+        let region = &self.instance().region.outer;
+        if !boxes::holds_point(region, point) {
             return Fate::Outside;
         }
-        let upper = self.best.upper();
-        let holders = self
-            .frontier
+        let upper = ledger.upper();
+        let holders = ledger
+            .frontier()
             .remaining()
             .filter(|cell| boxes::holds_point(&cell.sides, point));
         if let Some(cell) = holders.min_by(|a, b| a.lower.total_cmp(&b.lower)) {
@@ -24,7 +26,7 @@ impl Search {
                     lower: cell.lower,
                 }
             } else {
-                let (level, step) = (cell.lower.next_down(), self.record.birth(cell.parent));
+                let (level, step) = (cell.lower.next_down(), record.birth(cell.parent));
                 Fate::Discarded {
                     sides,
                     test: Test::Bound,
@@ -33,41 +35,41 @@ impl Search {
                 }
             };
         }
-        // A node speaks for the point if it holds it and none of its children does.
-        let mut speaks: Vec<bool> = Vec::with_capacity(self.record.nodes().len());
-        for (node, sides) in self.record.iter() {
+        // An entry speaks for the point if it holds it and none of its children does.
+        let mut speaks: Vec<bool> = Vec::with_capacity(record.entries().len());
+        for (entry, sides) in record.iter() {
             let holds = boxes::holds_point(sides, point);
-            speaks.push(holds && node.claim != Claim::Moved);
-            if let Some(parent) = node.parent.filter(|_| holds) {
+            speaks.push(holds && entry.claim != Claim::Moved);
+            if let Some(parent) = entry.parent.filter(|_| holds) {
                 speaks[parent as usize] = false;
             }
         }
         let Some(index) = speaks.iter().rposition(|&speaks| speaks) else {
             return Fate::Outside;
         };
-        let node = self.record.nodes()[index];
-        let test = match node.claim {
+        let entry = record.entries()[index];
+        let test = match entry.claim {
             Claim::AboveOrNotCritical(_) => Test::Newton,
-            _ => node.test,
+            _ => entry.test,
         };
-        let sides = self.record.sides(index).to_vec();
+        let sides = record.sides(index).to_vec();
         Fate::Discarded {
             sides,
             test,
-            level: node.claim.level(),
-            step: node.step,
+            level: entry.claim.level(),
+            step: entry.step,
         }
     }
 
     /// Hands over boxes to draw, in painting order: up to `limit` discarded pieces, coarse to
     /// fine, and then every remaining box.
     pub fn pieces(&self, limit: usize, mut draw: impl FnMut(Piece<'_>)) {
-        let mut clipped = self.region.outer.clone();
+        let (ledger, record) = (self.ledger(), self.ledger().record());
+        let region = &self.instance().region.outer;
+        let mut clipped = region.clone();
         let mut emit = |sides: &[_], test, born, step| {
-            if boxes::meet(sides, &self.region.outer) {
-                for ((clipped, side), &whole) in
-                    clipped.iter_mut().zip(sides).zip(&self.region.outer)
-                {
+            if boxes::meet(sides, region) {
+                for ((clipped, side), &whole) in clipped.iter_mut().zip(sides).zip(region) {
                     *clipped = side.intersect(whole);
                 }
                 draw(Piece {
@@ -78,20 +80,20 @@ impl Search {
                 });
             }
         };
-        for (node, sides) in self.record.iter().take(limit) {
+        for (entry, sides) in record.iter().take(limit) {
             emit(
                 sides,
-                Some(node.test),
-                self.record.birth(node.parent),
-                node.step,
+                Some(entry.test),
+                record.birth(entry.parent),
+                entry.step,
             );
         }
-        for cell in self.frontier.remaining() {
-            let born = self.record.birth(cell.parent);
-            if cell.lower <= self.best.upper() {
+        for cell in ledger.frontier().remaining() {
+            let born = record.birth(cell.parent);
+            if cell.lower <= ledger.upper() {
                 emit(&cell.sides, None, born, u64::MAX);
             } else {
-                emit(&cell.sides, Some(Test::Bound), born, self.stats.boxes);
+                emit(&cell.sides, Some(Test::Bound), born, ledger.stats.boxes);
             }
         }
     }

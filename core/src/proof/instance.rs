@@ -1,0 +1,61 @@
+//! The problem that a search is about, in the forms that the proofs read.
+
+use std::sync::Arc;
+
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::Sides;
+use crate::arithmetic::constant::Constant;
+use crate::eval::Packed;
+use crate::model::Model;
+
+/// A model with all its rows and its region. It is shared, and never changes.
+#[derive(Debug)]
+pub(crate) struct Instance {
+    pub model: Model,
+    pub rows: Arc<Packed>,
+    pub region: Region,
+}
+
+/// The search region in doubles. The exact one lies between `interior` and `outer`.
+#[derive(Debug)]
+pub(crate) struct Region {
+    pub outer: Sides,
+    /// A side is empty where the exact one holds no double.
+    pub interior: Sides,
+}
+
+impl Instance {
+    pub fn new(model: Model) -> Arc<Self> {
+        let inward = |[lo, hi]: &[Constant; 2]| match (lo.enclosure().hi, hi.enclosure().lo) {
+            (lo, hi) if lo <= hi => Interval::new(lo, hi),
+            _ => Interval::EMPTY,
+        };
+        Arc::new(Self {
+            rows: Arc::new(Packed::new(model.program(), None)),
+            region: Region {
+                outer: model.region().into(),
+                interior: model.bounds().iter().map(inward).collect(),
+            },
+            model,
+        })
+    }
+}
+
+impl Region {
+    /// A box about `point`, as small as can be, that surely holds a point of the exact region.
+    pub fn anchor(&self, point: &[f64]) -> Sides {
+        let side = |(j, &x): (usize, &f64)| match self.interior[j] {
+            inner if inner.is_empty() => self.outer[j],
+            inner => Interval::point(x.max(inner.lo).min(inner.hi)),
+        };
+        point.iter().enumerate().map(side).collect()
+    }
+
+    /// The part of the region within a radius of each coordinate.
+    pub fn around(&self, point: &[f64], radius: impl Fn(usize, f64) -> f64) -> Sides {
+        let side = |(j, &x): (usize, &f64)| {
+            Interval::new(x - radius(j, x), x + radius(j, x)).intersect(self.outer[j])
+        };
+        point.iter().enumerate().map(side).collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! Upper bounds of the optimum: each is an enclosure of the objective at a proved candidate.
+
+use dashu_ratio::RBig;
+
+use super::Instance;
+use crate::arithmetic::constant::Constant;
+use crate::arithmetic::{Interval, Regularity, boxes};
+use crate::eval::{self, Scalar, Screen};
+use crate::model::Role;
+use crate::tuning::search::MOST_EXACT_ROWS;
+
+/// A proved upper bound of the optimum.
+#[derive(Clone, Debug)]
+pub(crate) struct Witness {
+    pub(super) upper: f64,
+    pub(super) point: Vec<f64>,
+    pub(super) is_exact: bool,
+}
+
+impl Witness {
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
+    /// The candidate that proves it, or the doubles nearest to one.
+    pub fn point(&self) -> &[f64] {
+        &self.point
+    }
+
+    /// Whether `point` is itself a candidate with an objective of at most `upper`.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+}
+
+impl Instance {
+    /// Tries the point of the region nearest to `point` (the paper's 3.2).
+    pub fn witness_at(&self, point: &[f64]) -> Option<Witness> {
+        // The anchor holds a point of the region, and the bound holds at all its points.
+        let anchor = self.region.anchor(point);
+        Some(Witness {
+            upper: eval::peg(&self.model, &self.rows, &anchor)?,
+            point: boxes::midpoint(&anchor),
+            is_exact: anchor.iter().all(|side| side.is_point()),
+        })
+    }
+
+    /// Tries the simplest fractions in a box, in exact arithmetic. This finds a candidate where
+    /// no double is one, as between `x >= 0.1` and `x <= 0.1`.
+    pub fn witness_in_fractions(&self, sides: &[Interval]) -> Option<Witness> {
+        (self.model.rows() <= MOST_EXACT_ROWS).then_some(())?;
+        let simplest = |(side, [lo, hi]): (&Interval, &[Constant; 2])| {
+            let [below, above] = [side.lo.next_down(), side.hi.next_up()].map(RBig::try_from);
+            let x = RBig::simplest_in(below.ok()?, above.ok()?);
+            (lo.exact()? <= &x && &x <= hi.exact()?).then_some(x)
+        };
+        let point = sides.iter().zip(self.model.bounds()).map(simplest);
+        let point: Vec<RBig> = point.collect::<Option<_>>()?;
+        let mut scalar = Scalar::new(&self.model);
+        let mut upper = f64::NEG_INFINITY;
+        for row in 0..self.model.rows() {
+            let value = Constant::from(scalar.exact(row as u32, &point)?).enclosure();
+            match self.model.role(row) {
+                Role::Residual => upper = upper.max(value.mag()),
+                Role::Term => upper = upper.max(value.hi),
+                Role::Constraint if value.hi > 0.0 => return None,
+                Role::Constraint => {}
+            }
+        }
+        Some(Witness {
+            upper,
+            point: boxes::midpoint(sides),
+            is_exact: false,
+        })
+    }
+
+    /// An upper bound of the objective at an exact point, if that is proved to meet the constraints
+    /// and the bound is at most `level`. It is made no tighter than `enough`.
+    pub fn bound_at(&self, point: &[RBig], enough: f64, level: f64) -> Option<f64> {
+        let enclose = |x: RBig| Constant::from(x).enclosure();
+        let sides: Vec<Interval> = point.iter().cloned().map(enclose).collect();
+        let mut screen = Screen::new(&self.rows, &sides)?;
+        let (mut scalar, mut exact_rows) = (Scalar::new(&self.model), 0..MOST_EXACT_ROWS);
+        // Bounds a row that is defined, in fractions if intervals leave it on both sides of `goal`.
+        let mut bound = |row: u32, goal: f64| {
+            let size = |range: Interval| match self.model.role(row as usize).is_two_sided() {
+                true => range.abs(),
+                false => range,
+            };
+            let (range, regularity) = scalar.value(row, &sides);
+            let range = (regularity > Regularity::Partial).then(|| size(range));
+            let is_open = range.is_none_or(|range| range.lo <= goal && goal < range.hi);
+            let exact = (is_open && exact_rows.next().is_some()).then(|| scalar.exact(row, point));
+            let exact = exact.flatten().map(|value| size(enclose(value)));
+            exact.or(range).map(|range| range.hi)
+        };
+        for &row in &screen.doubtful {
+            let is_free = self.model.role(row as usize).is_in_objective();
+            let goal = if is_free { f64::INFINITY } else { 0.0 };
+            bound(row, goal).filter(|&bound| bound <= goal)?;
+        }
+        // Rows that are no contenders lie below one that is.
+        screen
+            .contenders
+            .sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        let mut upper = enough;
+        for &(row, rough) in &screen.contenders {
+            if rough > upper {
+                upper = upper.max(bound(row, upper)?.min(rough));
+                (upper <= level).then_some(())?;
+            }
+        }
+        Some(upper)
+    }
+}

@@ -1,0 +1,77 @@
+//! Stating what a search has proved. Trusted, since it passes on what the ledger says.
+
+mod active;
+mod decimals;
+mod inspect;
+mod json;
+mod reason;
+
+use crate::model::Model;
+use crate::outcome::{Progress, Report, Status};
+use crate::proof::Witness;
+use crate::search::Search;
+use crate::settings::{Budget, Settings};
+
+impl Search {
+    /// Where the search stands.
+    pub fn status(&self) -> Status {
+        self.ledger().status(self.settings(), self.stop())
+    }
+
+    /// The bounds and the effort, without the cost of clustering the boxes.
+    pub fn progress(&self) -> Progress {
+        self.ledger().progress()
+    }
+
+    /// The candidate that gave the upper bound, or the doubles nearest to it.
+    pub fn best_point(&self) -> Option<&[f64]> {
+        self.ledger().witness().map(Witness::point)
+    }
+
+    /// What is proved so far.
+    pub fn report(&self) -> Report {
+        let (status, now, witness) = (self.status(), self.progress(), self.ledger().witness());
+        let conclusion = self.ledger().conclusion().cloned();
+        let minimizers = Vec::from(conclusion.unwrap_or_else(|| self.minimizers()));
+        debug_assert!(
+            witness.is_none() || !minimizers.is_empty(),
+            "a minimizer was lost"
+        );
+        let active = witness.map(|best| self.active_rows(best.point()));
+        let (active, peaks) = active.unwrap_or_default();
+        let (best_point_exact, rounded) = witness.map_or((None, None), |best| self.decimals(best));
+        let nearby_point = self.best_point().map(<[f64]>::to_vec);
+        Report {
+            status,
+            reason: self.reason(status, &minimizers),
+            variables: self.model().variables().to_vec(),
+            lower: now.lower,
+            upper: now.upper,
+            best_point: nearby_point
+                .clone()
+                .filter(|_| witness.is_some_and(Witness::is_exact)),
+            nearby_point,
+            best_point_exact,
+            rounded,
+            active,
+            peaks,
+            minimizers,
+            stats: now.stats,
+        }
+    }
+}
+
+/// Solves a model with the default settings, however long that takes.
+///
+/// ```
+/// let model = verimax_core::Model::parse("var x in [0, 1]\nterm 1 - x^3 + x^4")?;
+/// let report = verimax_core::solve(&model);
+/// assert!(report.lower <= 229.0 / 256.0 && 229.0 / 256.0 <= report.upper);
+/// assert!(report.minimizers[0].sides[0].contains(0.75));
+/// # Ok::<(), verimax_core::ModelError>(())
+/// ```
+pub fn solve(model: &Model) -> Report {
+    let mut search = Search::new(model.clone(), Settings::default());
+    search.advance(&Budget::default());
+    search.report()
+}

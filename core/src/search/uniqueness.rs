@@ -1,0 +1,47 @@
+//! Where a proof of uniqueness is worth trying.
+
+use super::Search;
+use crate::arithmetic::{Interval, boxes};
+use crate::heuristic::local::Solution;
+use crate::model::Role;
+use crate::outcome::Status;
+use crate::proof::ledger::{Conclusion, Listing};
+use crate::proof::unique::Proof;
+use crate::tuning::search::WIDEST_TO_PROVE;
+
+impl Search {
+    pub(crate) fn minimizers(&self) -> Conclusion {
+        self.ledger.minimizers(&Listing {
+            is_solved: self.ledger.status(&self.settings, self.stop) == Status::Solved,
+            xtol: self.settings.xtol,
+            prove_unique: &|hull| self.prove_unique(hull),
+        })
+    }
+
+    pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
+        let program = self.enclosure().filter(|_| self.is_linear_alone());
+        let program = program.zip(self.ledger.witness());
+        if let Some(proof) = program.and_then(|(program, best)| program.uniqueness(best, hull)) {
+            return Some(proof);
+        }
+        if self.ledger.ruler.diameter(hull) > WIDEST_TO_PROVE || self.is_beyond_proof() {
+            return None;
+        }
+        let hint = self.incumbents.within(hull).cloned();
+        let hint = hint.unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
+        crate::scheme::prove_unique(self.model(), &self.instance().rows, hull, &hint)
+    }
+
+    /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its
+    /// rows are too many for the Haar condition, and not rational.
+    fn is_beyond_proof(&self) -> bool {
+        let (program, roles) = (self.model().program(), &self.instance().rows.roles);
+        let columns = program.blocks.iter().flat_map(|block| &block.columns);
+        let is_residual = |role: &Role| role.is_in_objective() && role.is_two_sided();
+        self.is_linear_alone()
+            && self.ledger.progress().lower == 0.0
+            && roles.len() > program.unknowns + 12
+            && roles.iter().all(is_residual)
+            && columns.flatten().any(|constant| constant.exact().is_none())
+    }
+}

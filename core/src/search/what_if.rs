@@ -1,0 +1,84 @@
+//! Aiming a search at a changed model. The ledger decides which work still holds.
+
+use super::Search;
+use super::finder::Finder;
+use crate::arithmetic::boxes;
+use crate::model::Model;
+use crate::outcome::{Change, ChangeKind, Stop};
+use crate::proof::Witness;
+use crate::proof::ledger::Queue;
+use crate::tuning::search::KEPT_STARTS;
+
+impl Search {
+    /// Makes this a search of `model`. If that has another region or more rows, all work that
+    /// still holds is kept; after any other change the search starts afresh.
+    ///
+    /// To be able to undo the change, keep a clone.
+    pub fn retarget(&mut self, model: Model) -> Change {
+        let (before, best) = (self.ledger.record().steps(), self.ledger.witness().cloned());
+        let kind = self.ledger.retarget(model);
+        let (kept, added, best_point_kept) = if kind == ChangeKind::Same {
+            self.prepare();
+            (before, 0, true)
+        } else if kind == ChangeKind::Afresh || self.ledger.stats.boxes == 0 {
+            *self = Self::new(self.model().clone(), self.settings.clone());
+            (0, 0, false)
+        } else {
+            self.prepare();
+            let best_point_kept = self.find_upper_bound_anew(best);
+            let (cells, added) = self.cover();
+            let kept = self.ledger.record().steps();
+            self.requeue();
+            for cell in cells {
+                let is_finished = kind == ChangeKind::Region
+                    && self.closes(cell.lower)
+                    && self.ledger.ruler.diameter(&cell.sides) <= self.settings.xtol;
+                match self.ledger.cut_off(cell) {
+                    Some(cell) if is_finished => self.ledger.put(cell, Queue::Kept),
+                    cell => self.enqueue_all(cell),
+                }
+            }
+            self.stop = Stop::Waiting;
+            self.history.add(self.ledger.progress());
+            (kept, added as u64, best_point_kept)
+        };
+        Change {
+            kind,
+            kept,
+            reopened: before.saturating_sub(kept),
+            added,
+            best_point_kept,
+        }
+    }
+
+    /// Proves an upper bound for the new model, starting from the old solutions. Says whether
+    /// the old best point does as well as before.
+    fn find_upper_bound_anew(&mut self, old: Option<Witness>) -> bool {
+        let incumbents = std::mem::take(&mut self.incumbents);
+        let mut finder = Finder::new(self.instance().clone());
+        let region = &self.instance().region.outer;
+        let has_held = old.as_ref().is_some_and(|old| {
+            boxes::holds_point(region, old.point())
+                && finder.try_point(old.point())
+                && finder.upper <= old.upper()
+        });
+        let best = old.map(|old| old.point().to_vec());
+        if self.linear.is_some() {
+            // Its program finds the best point as soon as there is a box to search.
+            finder.try_point(&best.unwrap_or_else(|| finder.first_guess()));
+            self.take_finds(&mut finder);
+            return has_held;
+        }
+        let kept = self.ledger.frontier().kept.iter();
+        let kept = kept.filter_map(|cell| boxes::intersection(&cell.sides, region));
+        let mut starts = Vec::from_iter(best);
+        starts.extend(incumbents.all().iter().map(|known| known.point.clone()));
+        starts.extend(kept.take(KEPT_STARTS).map(|sides| boxes::midpoint(&sides)));
+        starts.push(finder.first_guess());
+        for start in starts {
+            finder.explore(&self.rows, &start, &|| false);
+            self.take_finds(&mut finder);
+        }
+        has_held
+    }
+}
