@@ -65,6 +65,17 @@ def assert_jaulin(result):
     assert len(result["minimizers"]) == 2
 
 
+def assert_hard_problems_are_solved(binary):
+    """The reference problems that take too long for an unoptimized build, with their usual boxes."""
+    problems = ROOT / "core/problems"
+    references = json.loads((problems / "reference.json").read_text())
+    for name, boxes in {"transformer": 19_139, "filter": 46_387, "osborne2": 520_963}.items():
+        limits = ["--threads=1", f"--boxes={boxes + boxes // 4}"]
+        result = json.loads(run(binary, "solve", problems / f"{name}.mmx", "--json", *limits))
+        assert result["status"] == "solved", name
+        assert result["optimum"][0] <= float(references[name]["optimum"]) <= result["optimum"][1]
+
+
 def solve_in(lab):
     """Runs the main job through the server, as a browser would."""
     kernel = lab.api("kernels", {"name": "verimax"})["id"]
@@ -113,6 +124,8 @@ def test_pip_install(origin, source, bare_machine, tmp_path):
     python = prefix / "bin/python"
     run(python, "-m", "pip", "install", "--disable-pip-version-check", package)
     check_install(prefix / "bin/verimax", source, bare_machine)
+    if origin == "wheel":
+        assert_hard_problems_are_solved(prefix / "bin/verimax")
 
     # Nothing of the work tree may stand in for what was installed.
     env = {"PATH": bare_machine["PATH"]}

@@ -39,6 +39,11 @@ def test_imports_point_one_way(folder):
     assert faults == []
 
 
+def test_only_a_saved_search_is_taken_on_trust():
+    callers = [path.parts[0] for path, code in sources("core/src") if "Ledger::restore" in code]
+    assert callers == ["save"]
+
+
 def test_roles_are_told_apart_only_where_the_compiler_would_miss_none():
     shortcut = re.compile(
         r"[=!]= &?Role::|Role::\w+ [=!]=|contains\(&Role::|let Role::|matches!\([^;{]*Role::"

@@ -27,6 +27,10 @@
 pub mod analysis;
 pub mod examples;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;
+
 mod arithmetic;
 mod eval;
 mod heuristic;

@@ -92,7 +92,7 @@ fn no_basis_loses_a_point_at_the_level() {
         let lower = f64::NEG_INFINITY;
         let found = Enclosure::new(&Floor { system, lower }, 1.0, Some(&inverse), Vec::new);
         assert!(found.lower <= 1.0, "case {case}");
-        assert!(holds_point(found.sides, &point), "case {case}");
+        assert!(holds_point(&found.sides, &point), "case {case}");
         narrow += usize::from(found.sides.iter().all(|side| side.width() < 1e-6));
     }
     assert!(narrow > 100, "{narrow}");
