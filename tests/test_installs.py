@@ -66,7 +66,7 @@ def assert_jaulin(result):
 
 
 def assert_hard_problems_are_solved(binary):
-    """The reference problems that take too long for an unoptimized build, with their usual boxes."""
+    """The reference problems that need an optimized build, with their usual boxes."""
     problems = ROOT / "core/problems"
     references = json.loads((problems / "reference.json").read_text())
     for name, boxes in {"transformer": 19_139, "filter": 46_387, "osborne2": 520_963}.items():
