@@ -1,10 +1,11 @@
 //! Rational values of rows, where they exist and are small enough to compute.
 
-use dashu_int::ops::{Abs, BitTest, SquareRoot, UnsignedAbs};
+use dashu_int::ops::{Abs, SquareRoot, UnsignedAbs};
 use dashu_ratio::RBig;
 
 use crate::arithmetic::Function;
-use crate::model::program::{Block, Op, Program};
+use crate::arithmetic::constant::size;
+use crate::model::program::{Block, Node, Op, Program, needed};
 
 /// Larger numbers are given up on, so that a tower of powers cannot fill the memory.
 const MOST_BITS: usize = 1 << 16;
@@ -18,15 +19,7 @@ pub(crate) fn row(
     mut visit: impl FnMut(usize, &[RBig]) -> Option<()>,
 ) -> Option<RBig> {
     let (block, index, output) = program.locate(row);
-    let mut needed = vec![false; output + 1];
-    needed[output] = true;
-    for node in (0..=output).rev() {
-        if needed[node] {
-            for operand in block.ops[node].operands() {
-                needed[operand as usize] = true;
-            }
-        }
-    }
+    let needed = needed(&block.ops[..=output], [output as Node]);
     let mut values = vec![RBig::ZERO; output + 1];
     for node in (0..=output).filter(|&node| needed[node]) {
         values[node] = evaluate(block.ops[node], block, index, point, &values)?;
@@ -51,24 +44,15 @@ fn evaluate(op: Op, block: &Block, index: usize, point: &[RBig], nodes: &[RBig])
         Op::Min(a, b) => at(a).min(at(b)).clone(),
         Op::Max(a, b) => at(a).max(at(b)).clone(),
     };
-    (bits(&value) <= MOST_BITS).then_some(value)
-}
-
-fn bits(x: &RBig) -> usize {
-    x.numerator().bit_len() + x.denominator().bit_len()
+    (size(&value) <= MOST_BITS).then_some(value)
 }
 
 fn integer_power(base: &RBig, exponent: i32) -> Option<RBig> {
-    let size = exponent.unsigned_abs() as usize;
-    if bits(base).saturating_mul(size) > MOST_BITS || (exponent < 0 && base.is_zero()) {
+    let times = exponent.unsigned_abs() as usize;
+    if size(base).saturating_mul(times) > MOST_BITS || (exponent < 0 && base.is_zero()) {
         return None;
     }
-    let power = base.pow(size as _);
-    Some(if exponent < 0 {
-        RBig::ONE / power
-    } else {
-        power
-    })
+    Some(base.pow(exponent as isize))
 }
 
 /// Whole and half exponents, and the bases zero and one.

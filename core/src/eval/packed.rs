@@ -1,7 +1,7 @@
 //! A program's rows, or a working set of them, with their constants gathered into lanes.
 
 use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH};
-use crate::model::program::{Op, Output, Place, Program, Role};
+use crate::model::program::{Block, Op, Output, Place, Program, Role, places};
 
 /// Rows of a model, ready to be evaluated eight at a time.
 #[derive(Clone, Debug)]
@@ -44,24 +44,15 @@ struct StoredColumn {
 
 /// Where the rows of a new block come from.
 trait Source {
-    fn ops(&self) -> &[Op];
-    fn outputs(&self) -> &[Output];
-    fn columns(&self) -> usize;
+    /// The operations, the outputs and the number of columns.
+    fn code(&self) -> (&[Op], &[Output], usize);
     fn varies(&self, column: usize) -> bool;
     fn entry(&self, column: usize, index: usize) -> (Interval, f64);
 }
 
-impl Source for crate::model::program::Block {
-    fn ops(&self) -> &[Op] {
-        &self.ops
-    }
-
-    fn outputs(&self) -> &[Output] {
-        &self.outputs
-    }
-
-    fn columns(&self) -> usize {
-        self.columns.len()
+impl Source for Block {
+    fn code(&self) -> (&[Op], &[Output], usize) {
+        (&self.ops, &self.outputs, self.columns.len())
     }
 
     fn varies(&self, column: usize) -> bool {
@@ -75,16 +66,8 @@ impl Source for crate::model::program::Block {
 }
 
 impl Source for PackedBlock {
-    fn ops(&self) -> &[Op] {
-        &self.ops
-    }
-
-    fn outputs(&self) -> &[Output] {
-        &self.outputs
-    }
-
-    fn columns(&self) -> usize {
-        self.columns.len()
+    fn code(&self) -> (&[Op], &[Output], usize) {
+        (&self.ops, &self.outputs, self.columns.len())
     }
 
     fn varies(&self, column: usize) -> bool {
@@ -124,20 +107,7 @@ impl Packed {
     /// Numbers the rows of `blocks`.
     fn from_blocks(unknowns: usize, mut blocks: Vec<PackedBlock>) -> Self {
         let mut all = Vec::with_capacity(blocks.iter().map(|block| block.slots.len()).sum());
-        for (block, packed) in (0..).zip(&blocks) {
-            for (output, Output { rows, role, .. }) in (0..).zip(&packed.outputs) {
-                let place = |index| Place {
-                    block,
-                    output,
-                    index,
-                };
-                all.extend(
-                    (0..)
-                        .zip(rows)
-                        .map(|(index, &row)| (row, *role, place(index))),
-                );
-            }
-        }
+        all.extend(places(blocks.iter().map(|block| &block.outputs)));
         all.sort_by_key(|&(row, ..)| row);
         for (slot, (_, _, place)) in (0..).zip(&all) {
             let block = &mut blocks[place.block as usize];
@@ -177,8 +147,8 @@ fn by_block(blocks: usize, places: &[Place], chosen: &[u32]) -> Vec<Vec<u32>> {
 
 impl PackedBlock {
     fn gather(block: usize, source: &impl Source, indices: &[u32]) -> Self {
-        let height = indices.len();
-        let outputs = source.outputs().iter().map(|output| Output {
+        let ((ops, outputs, columns), height) = (source.code(), indices.len());
+        let gathered = outputs.iter().map(|output| Output {
             rows: indices
                 .iter()
                 .map(|&index| output.rows[index as usize])
@@ -187,13 +157,13 @@ impl PackedBlock {
         });
         let mut packed = Self {
             block,
-            ops: source.ops().to_vec(),
-            outputs: outputs.collect(),
+            ops: ops.to_vec(),
+            outputs: gathered.collect(),
             height,
             chunks: height.div_ceil(WIDTH),
-            varies: Vec::with_capacity(source.ops().len()),
-            slots: vec![0; height * source.outputs().len()],
-            columns: Vec::with_capacity(source.columns()),
+            varies: Vec::with_capacity(ops.len()),
+            slots: vec![0; height * outputs.len()],
+            columns: Vec::with_capacity(columns),
             enclosures: Vec::new(),
             nearest: Vec::new(),
         };
@@ -204,10 +174,10 @@ impl PackedBlock {
                 1
             }
         };
-        let stored = (0..source.columns()).map(chunks).sum();
+        let stored = (0..columns).map(chunks).sum();
         packed.enclosures.reserve_exact(stored);
         packed.nearest.reserve_exact(stored);
-        for column in 0..source.columns() {
+        for column in 0..columns {
             packed.gather_column(source, column, indices);
         }
         for &op in &packed.ops {

@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::program::{Block, Node, Op, Output};
+use super::program::{Block, Node, Op, Output, needed};
 use crate::arithmetic::Function;
 use crate::arithmetic::constant::Constant;
 
@@ -86,16 +86,7 @@ impl BlockBuilder {
 
     /// The block, with only the operations and columns that its outputs need.
     pub fn finish(self, mut outputs: Vec<Output>, height: usize) -> Block {
-        let mut needed = vec![false; self.ops.len()];
-        outputs
-            .iter()
-            .for_each(|output| needed[output.node as usize] = true);
-        for (node, op) in self.ops.iter().enumerate().rev() {
-            if needed[node] {
-                op.operands()
-                    .for_each(|operand| needed[operand as usize] = true);
-            }
-        }
+        let needed = needed(&self.ops, outputs.iter().map(|output| output.node));
         let mut stored = vec![Vec::new(); self.columns.len()];
         self.columns
             .into_iter()

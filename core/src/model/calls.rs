@@ -6,7 +6,7 @@ use super::expand::{Code, Expander, Operand};
 use super::program::{Node, Op};
 use crate::arithmetic::constant::Value;
 use crate::input::lang::tree::{Binding, Expr, Name};
-use crate::input::message::{ModelError, Result, clip};
+use crate::input::message::{ModelError, Result};
 
 /// The most calls that are remembered within a row, and constants from row to row.
 const ROW_CAPACITY: usize = 1 << 17;
@@ -153,5 +153,5 @@ impl<'a> Expander<'a> {
 
 #[cold]
 fn called_from(error: ModelError, name: &Name) -> ModelError {
-    error.with_note(format!("in `{}`", clip(&name.text)))
+    error.with_note(format!("in `{name}`"))
 }

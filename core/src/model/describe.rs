@@ -1,8 +1,11 @@
-//! A model in words and formulas: its source, its names, its rows' labels, and notes on it.
+//! A model in words and formulas: its source and files, its names, its rows' labels, and notes on it.
+
+use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::Model;
 use super::program::Op;
-use crate::input::lang::statement::KEYWORDS;
+use crate::input::lang::statement::{STATEMENTS, first_word};
 use crate::input::lang::tree::{Binding, Builtin, Form, List, Statement};
 use crate::input::lang::{Formula, latex, print};
 use crate::input::message::clip;
@@ -22,36 +25,26 @@ pub struct Definition {
     pub text: String,
 }
 
-const OTHER_NAMES: [(&str, &str, &str); 4] = [
+/// The kind of each, and a line of help that begins with the name.
+const OTHER_NAMES: [(&str, &str); 4] = [
+    ("function", "sum(x[j]^2 for j in 1..4): a sum over a range"),
     (
-        "sum",
-        "function",
-        "sum(x[j]^2 for j in 1..4): a sum over a range",
-    ),
-    (
-        "prod",
         "function",
         "prod(x[j] for j in 1..4): a product over a range",
     ),
-    ("len", "function", "len(t): the number of entries in a list"),
-    ("pi", "constant", "pi: the exact number, 3.14159..."),
+    ("function", "len(t): the number of entries in a list"),
+    ("constant", "pi: the exact number, 3.14159..."),
 ];
 
 fn usage(builtin: Builtin) -> String {
     let name = builtin.name();
-    let remark = match name {
-        "min" | "max" => return format!("{name}(a, b, ...), or {name}(y[i] for i in 1..n)"),
-        "sqrt" => "the square root, for x >= 0",
-        "exp" => "e to the power x",
-        "log" => "the natural logarithm, also written ln, for x > 0",
-        "log10" => "the common logarithm, for x > 0",
-        "sin" | "cos" | "tan" => "of an angle in radians",
-        "asin" | "acos" => "an angle in radians, for -1 <= x <= 1",
-        "atan" => "an angle in radians",
-        "abs" => "the absolute value",
-        "gamma" => "the gamma function, of a constant",
-        "lgamma" => "the logarithm of abs(gamma(x)), of a constant",
-        _ => "a hyperbolic function",
+    let remark = match builtin {
+        Builtin::Function(function) => function.about(),
+        Builtin::Min | Builtin::Max => {
+            return format!("{name}(a, b, ...), or {name}(y[i] for i in 1..n)");
+        }
+        Builtin::Gamma => "the gamma function, of a constant",
+        Builtin::Lgamma => "the logarithm of abs(gamma(x)), of a constant",
     };
     format!("{name}(x): {remark}")
 }
@@ -67,6 +60,18 @@ impl Model {
             _ => format!("{}\n", statement.span.text()),
         };
         self.syntax.statements.iter().map(line).collect()
+    }
+
+    /// The model file and the data files that its statements come from, each once.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let mut files = BTreeSet::new();
+        for statement in &self.syntax().statements {
+            files.extend(statement.span.path().map(Path::new));
+            if let Form::Data(_, List::Numbers(_, Some(origin))) = &statement.form {
+                files.insert(&*origin.file);
+            }
+        }
+        files.into_iter()
     }
 
     /// Each statement as text and typeset, with long data lists cut short. The LaTeX has no
@@ -111,11 +116,10 @@ impl Model {
             }
             names.push(definition(&symbol.name.text, kind, text));
         }
-        names.extend(
-            Builtin::all().map(|builtin| definition(builtin.name(), "function", usage(builtin))),
-        );
-        names.extend(OTHER_NAMES.map(|(name, kind, text)| definition(name, kind, text.into())));
-        names.extend(KEYWORDS.map(|(name, text)| definition(name, "keyword", text.into())));
+        let built_in = |(kind, text): (_, &str)| definition(first_word(text), kind, text.into());
+        names.extend(Builtin::all().map(|builtin| built_in(("function", &usage(builtin)))));
+        names.extend(OTHER_NAMES.map(built_in));
+        names.extend(STATEMENTS.map(|text| built_in(("keyword", text))));
         names
     }
 
@@ -145,9 +149,8 @@ impl Model {
         let has_rows = self.rows() > 0;
         for (position, statement) in self.syntax.statements.iter().enumerate() {
             if let Form::Data(name, list) = &statement.form {
-                let text = clip(&name.text);
                 if let List::Numbers(_, Some(origin)) = list {
-                    notes.push(format!("`{text}`: {origin}"));
+                    notes.push(format!("`{name}`: {origin}"));
                 }
                 let highest = name
                     .binding
@@ -157,7 +160,7 @@ impl Model {
                     highest.filter(|&&highest| has_rows && 1 < highest && highest < list.len())
                 {
                     notes.push(format!(
-                        "`{text}` has {} entries, but none after `{text}[{highest}]` is used.",
+                        "`{name}` has {} entries, but none after `{name}[{highest}]` is used.",
                         list.len()
                     ));
                 }

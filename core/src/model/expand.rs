@@ -19,7 +19,7 @@ use crate::input::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name,
 use crate::input::message::{ModelError, Result, Span, clip, limits};
 
 /// An inexact constant takes about as long as this many plain steps.
-const STEPS_PER_RECIPE: usize = 6;
+const STEPS_PER_CALCULATION: usize = 6;
 const STEPS_PER_GAMMA: usize = 40;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -187,11 +187,11 @@ impl<'a> Expander<'a> {
     /// Goes one level down, within all limits.
     fn descend(&mut self, span: &Span) -> Result<()> {
         self.steps += 1;
-        let recipes = self.folder.calculations();
-        if self.steps + STEPS_PER_RECIPE * recipes > limits::STEPS + self.earned {
+        let inexact = self.folder.calculations();
+        if self.steps + STEPS_PER_CALCULATION * inexact > limits::STEPS + self.earned {
             return Err(too_many_steps(span));
         }
-        if self.code.ops.len() + (recipes - self.freed) > limits::OPERATIONS {
+        if self.code.ops.len() + (inexact - self.freed) > limits::OPERATIONS {
             return Err(too_many_operations().at(span));
         }
         if self.depth == limits::DEPTH {

@@ -121,12 +121,11 @@ fn declaration(statements: &[Statement], name: &str) -> usize {
 }
 
 fn kind_changed(name: &Name) -> ModelError {
-    let text = clip(&name.text);
-    let error = name.span.error(format!(
-        "`{text}` is already declared, and cannot change to or from an unknown"
+    let error = name.error(format!(
+        "`{name}` is already declared, and cannot change to or from an unknown"
     ));
     error.with_help(format!(
-        "choose another name, or define the model afresh; `var {text} in [2, 2]` pins an unknown"
+        "choose another name, or define the model afresh; `var {name} in [2, 2]` pins an unknown"
     ))
 }
 

@@ -9,7 +9,8 @@ use super::Model;
 use super::expand::{Expander, Operand};
 use crate::arithmetic::constant::Value;
 use crate::input::lang::print;
-use crate::input::lang::tree::{Binding, Expr, Form, Kind, Link, Name, RowKind, Syntax};
+use crate::input::lang::tree::{Binding, Expr, Form, Kind, Link, RowKind, Syntax};
+use crate::input::message::clip;
 
 /// A model's residuals, seen as a curve that is fitted to samples.
 #[derive(Clone, Debug)]
@@ -223,22 +224,14 @@ fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Link>) {
             .iter()
             .for_each(|part| terms(&part.expr, inverse != part.inverse, found)),
         Kind::Neg(inner) => terms(inner, !inverse, found),
-        _ => found.push(Link {
-            inverse,
-            expr: expr.clone(),
-        }),
+        _ => found.push(Link::new(inverse, expr.clone())),
     }
 }
 
 fn sum(mut parts: Vec<Link>, negate: bool) -> Expr {
     parts.iter_mut().for_each(|part| part.inverse ^= negate);
     match &parts[..] {
-        [
-            Link {
-                inverse: false,
-                expr,
-            },
-        ] => expr.clone(),
+        [only] if !only.inverse => only.expr.clone(),
         _ => Kind::Sum(parts).into(),
     }
 }
@@ -402,9 +395,8 @@ fn in_terms_of(expr: &Expr, abscissa: &Expr, local: &Expr) -> Option<Expr> {
 
 /// `t` for `t[i]` or `t(i)`, and otherwise the formula.
 fn axis(expr: &Expr) -> String {
-    let plain = |name: &Name| name.text.to_string();
     match &expr.kind {
-        Kind::Index(name, _) | Kind::Call(name, _) => plain(name),
-        _ => crate::input::message::clip(&print::text(expr)),
+        Kind::Index(name, _) | Kind::Call(name, _) => name.text.to_string(),
+        _ => clip(&print::text(expr)),
     }
 }

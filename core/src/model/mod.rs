@@ -8,7 +8,6 @@ mod compile;
 mod describe;
 mod expand;
 mod extend;
-mod files;
 mod fit;
 mod inequality;
 pub(crate) mod program;

@@ -63,7 +63,7 @@ pub(crate) struct Block {
 }
 
 /// Where a row of the model is computed.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place {
     pub block: u32,
     pub output: u32,
@@ -125,6 +125,40 @@ impl Op {
             Self::Max(a, b) => Self::Max(other(a), other(b)),
         }
     }
+}
+
+/// For each of `ops`, whether one of `outputs` depends on it.
+pub(crate) fn needed(ops: &[Op], outputs: impl IntoIterator<Item = Node>) -> Vec<bool> {
+    let mut needed = vec![false; ops.len()];
+    for node in outputs {
+        needed[node as usize] = true;
+    }
+    for (node, op) in ops.iter().enumerate().rev() {
+        if needed[node] {
+            op.operands().for_each(|a| needed[a as usize] = true);
+        }
+    }
+    needed
+}
+
+/// Each row of blocks with these outputs, with its role and its place.
+pub(crate) fn places<'a>(
+    blocks: impl Iterator<Item = &'a Vec<Output>>,
+) -> impl Iterator<Item = (u32, Role, Place)> {
+    (0..).zip(blocks).flat_map(|(block, outputs)| {
+        (0..)
+            .zip(outputs)
+            .flat_map(move |(output, Output { rows, role, .. })| {
+                let place = move |index| Place {
+                    block,
+                    output,
+                    index,
+                };
+                (0..)
+                    .zip(rows)
+                    .map(move |(index, &row)| (row, *role, place(index)))
+            })
+    })
 }
 
 impl Block {

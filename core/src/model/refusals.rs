@@ -30,12 +30,11 @@ pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
 
 #[cold]
 pub(super) fn still_growing(family: &Name, span: &Span) -> ModelError {
-    let text = clip(&family.text);
     span.error(format!(
-        "a bound cannot count `{text}` between two declarations of it"
+        "a bound cannot count `{family}` between two declarations of it"
     ))
     .with_help(format!(
-        "write the number, or declare all of `{text}` first"
+        "write the number, or declare all of `{family}` first"
     ))
 }
 
@@ -64,11 +63,7 @@ pub(super) fn too_many_steps(span: &Span) -> ModelError {
 
 #[cold]
 pub(super) fn too_many_operations() -> ModelError {
-    let message = format!(
-        "the expanded model has more than {} operations",
-        grouped(limits::OPERATIONS)
-    );
-    ModelError::new(message)
+    limits::exceeded("expanded model", limits::OPERATIONS, "operations")
         .with_help("use shorter sums; rows that `for` makes from one formula count only once")
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::arithmetic::constant::Value;
 use crate::input::lang::tree::{Binding, Name};
-use crate::input::message::{Result, Span, clip, grouped, limits};
+use crate::input::message::{Result, Span, clip, limits};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
@@ -39,10 +39,7 @@ impl Scope {
     /// Declares the unknown `name`, or `name[index]`.
     pub fn add_unknown(&mut self, name: &Name, index: Option<i64>) -> Result<()> {
         if self.variables.len() == limits::UNKNOWNS {
-            return Err(name.span.error(format!(
-                "the model has more than {} unknowns",
-                grouped(limits::UNKNOWNS)
-            )));
+            return Err(limits::exceeded("model", limits::UNKNOWNS, "unknowns").at(&name.span));
         }
         let unknown = self.variables.len() as u32;
         let (Binding::Family(symbol), Some(index)) = (name.binding, index) else {
@@ -57,9 +54,7 @@ impl Scope {
         if let Meaning::Family(members) = &mut self.entries[symbol]
             && members.insert(index, unknown).is_some()
         {
-            let error = name
-                .span
-                .error(format!("`{}` is already declared", clip(&text)));
+            let error = name.error(format!("`{}` is already declared", clip(&text)));
             return Err(error.with_help("let the ranges of the two declarations not overlap"));
         }
         self.variables.push(text);

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::builder::BlockBuilder;
 use super::expand::Code;
-use super::program::{Node, Op, Output, Place, Program, Role};
+use super::program::{self, Node, Op, Output, Place, Program, Role};
 use super::refusals::too_many_operations;
 use crate::arithmetic::constant::{Constant, Folder};
-use crate::input::message::{ModelError, Result, grouped, limits};
+use crate::input::message::{ModelError, Result, limits};
 
 /// Fewer rows of one shape gain more from sharing operations with other rows than from lanes.
 const TALL: usize = 3;
@@ -40,10 +40,7 @@ pub(super) struct Shapes {
 }
 
 pub(super) fn too_many_rows() -> ModelError {
-    ModelError::new(format!(
-        "the model has more than {} residuals, terms and constraints",
-        grouped(limits::ROWS)
-    ))
+    limits::exceeded("model", limits::ROWS, "residuals, terms and constraints")
 }
 
 impl Shapes {
@@ -67,10 +64,7 @@ impl Shapes {
             self.constants +=
                 weight(&constant) + column.first().map_or(0, weight) * (height - column.len());
             if self.constants > limits::CONSTANTS {
-                let error = ModelError::new(format!(
-                    "the expanded model has more than {} constants",
-                    grouped(limits::CONSTANTS)
-                ));
+                let error = limits::exceeded("expanded model", limits::CONSTANTS, "constants");
                 return Err(error.with_help(format!(
                     "use fewer rows, or fewer constants that differ from \
                      row to row; a rational one counts as {FRACTION}"
@@ -166,24 +160,9 @@ impl Shapes {
             blocks.push(shared.finish(singles, 1));
         }
 
-        let mut places = vec![
-            Place {
-                block: 0,
-                output: 0,
-                index: 0
-            };
-            self.rows
-        ];
-        for (block, outputs) in (0..).zip(blocks.iter().map(|block| &block.outputs)) {
-            for (output, rows) in (0..).zip(outputs.iter().map(|output| &output.rows)) {
-                (0..).zip(rows).for_each(|(index, &row)| {
-                    places[row as usize] = Place {
-                        block,
-                        output,
-                        index,
-                    }
-                });
-            }
+        let mut places = vec![Place::default(); self.rows];
+        for (row, _, place) in program::places(blocks.iter().map(|block| &block.outputs)) {
+            places[row as usize] = place;
         }
         Program {
             unknowns,

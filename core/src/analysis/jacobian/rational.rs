@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use crate::arithmetic::{Function, Interval};
+use crate::arithmetic::{Function, Interval, constant};
 use crate::eval::exact;
 use crate::model::Model;
 use crate::model::program::Op;
@@ -121,7 +120,7 @@ fn partials(op: Op, [a, b]: [&RBig; 2], z: &RBig, constant_exponent: bool) -> Op
 }
 
 fn is_short(x: &RBig) -> bool {
-    x.numerator().bit_len() + x.denominator().bit_len() <= MOST_BITS
+    constant::size(x) <= MOST_BITS
 }
 
 /// The pivots of an elimination as (row, column), in the order in which they were taken.

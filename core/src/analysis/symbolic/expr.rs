@@ -64,7 +64,7 @@ pub(crate) enum Variable {
 }
 
 impl Symbolic {
-    /// The expression just as given. `Expr::new` simplifies.
+    /// The expression just as given. `Symbolic::new` simplifies.
     pub fn raw(head: Head, operands: Vec<Symbolic>) -> Self {
         let size = operands
             .iter()

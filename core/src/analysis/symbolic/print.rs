@@ -69,18 +69,11 @@ impl Algebra {
 
     /// What the model language has no words for.
     fn notation(&self, expr: &Symbolic) -> Formula {
-        let operands: Vec<Formula> = expr.operands().iter().map(|x| self.written(x)).collect();
+        let operands = expr.operands().iter().map(|x| self.written(x));
+        let (texts, latexes): (Vec<_>, Vec<_>) = operands.map(|x| (x.text, x.latex)).unzip();
         let joined = |[text, latex]: [&str; 2]| Formula {
-            text: operands
-                .iter()
-                .map(|x| &*x.text)
-                .collect::<Vec<_>>()
-                .join(text),
-            latex: operands
-                .iter()
-                .map(|x| &*x.latex)
-                .collect::<Vec<_>>()
-                .join(latex),
+            text: texts.join(text),
+            latex: latexes.join(latex),
         };
         let truth = |relation| wrap(["[", r"\left["], &joined(relation), ["]", r"\right]"]);
         let call = |name: [&str; 2]| {
@@ -99,7 +92,7 @@ impl Algebra {
                     &by,
                 );
                 let text = format!("({})", name.text);
-                if operands.is_empty() {
+                if texts.is_empty() {
                     Formula { text, ..name }
                 } else {
                     call([&text, &name.latex])
@@ -120,10 +113,10 @@ impl Algebra {
     fn sum(&self, terms: &[Symbolic]) -> Kind {
         let part = |term: &Symbolic| {
             let inverse = term.split_coefficient().0 < RBig::ZERO;
-            Link {
+            Link::new(
                 inverse,
-                expr: self.tree(&if inverse { -term.clone() } else { term.clone() }),
-            }
+                self.tree(&if inverse { -term.clone() } else { term.clone() }),
+            )
         };
         let mut terms: Vec<&Symbolic> = terms.iter().collect();
         let coined = |term: &Symbolic| term.contains(&|head| matches!(head, Head::Coined(_)));
@@ -148,14 +141,8 @@ impl Algebra {
         // Several divisors go under one stroke.
         let below = parts.split_off(parts.partition_point(|part| !part.inverse));
         if !below.is_empty() {
-            let below = below.into_iter().map(|part| Link {
-                inverse: false,
-                ..part
-            });
-            parts.push(Link {
-                inverse: true,
-                expr: product(below.collect()),
-            });
+            let below = below.into_iter().map(|part| Link::new(false, part.expr));
+            parts.push(Link::new(true, product(below.collect())));
         }
         let unsigned = product(parts);
         if coefficient < RBig::ZERO {
@@ -260,10 +247,7 @@ fn number_parts(size: &RBig) -> impl Iterator<Item = Link> {
         .into_iter()
         .zip([false, true])
         .filter(|(number, _)| !number.is_one());
-    parts.map(|(number, inverse)| Link {
-        inverse,
-        expr: Kind::Number(number).into(),
-    })
+    parts.map(|(number, inverse)| Link::new(inverse, Kind::Number(number).into()))
 }
 
 fn product(mut parts: Vec<Link>) -> tree::Expr {

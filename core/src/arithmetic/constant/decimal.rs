@@ -4,6 +4,8 @@ use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use crate::arithmetic::interval::positional;
+
 /// The most digits in a numeral, and the largest size of its exponent.
 pub(crate) const MAX_DIGITS: usize = 2000;
 
@@ -144,17 +146,6 @@ fn place_point(digits: &str, point: isize) -> String {
         return format!("{}e{exponent}", positional(digits, point - exponent));
     }
     positional(digits, point)
-}
-
-fn positional(digits: &str, point: isize) -> String {
-    let places = point.unsigned_abs();
-    if point <= 0 {
-        format!("0.{}{digits}", "0".repeat(places))
-    } else if places >= digits.len() {
-        format!("{digits}{}", "0".repeat(places - digits.len()))
-    } else {
-        format!("{}.{}", &digits[..places], &digits[places..])
-    }
 }
 
 #[cfg(test)]

@@ -226,17 +226,13 @@ impl Folder {
     }
 
     fn follow(&mut self, calculation: &Calculation, bits: usize) -> Option<Ball> {
-        let (first, second, cost) = match calculation {
-            Calculation::Add(a, b)
-            | Calculation::Sub(a, b)
-            | Calculation::Mul(a, b)
-            | Calculation::Div(a, b)
-            | Calculation::Min(a, b)
-            | Calculation::Max(a, b) => (a, b, 1),
-            Calculation::Pow(a, b) => (a, b, 40),
-            Calculation::Neg(a) | Calculation::Powi(a, _) => (a, &Value::ZERO, 2),
-            Calculation::Call(_, a) => (a, &Value::ZERO, 20),
-            Calculation::Lgamma(a) => (a, &Value::ZERO, 100),
+        let [first, second] = calculation.operands();
+        let cost = match calculation {
+            Calculation::Lgamma(_) => 100,
+            Calculation::Pow(..) => 40,
+            Calculation::Call(..) => 20,
+            Calculation::Neg(_) | Calculation::Powi(..) => 2,
+            _ => 1,
         };
         self.effort[self.purpose as usize] += cost * bits.div_ceil(128).pow(2);
         let (a, b) = (self.ball(first, bits)?, self.ball(second, bits)?);

@@ -82,10 +82,14 @@ impl Hash for Real {
 
 impl Real {
     pub(super) fn new(calculation: Calculation) -> Self {
+        let [a, b] = calculation.operands().map(|operand| match operand {
+            Value::Real(real) => real.size,
+            Value::Rational(_) | Value::Pi(_) => 0,
+        });
         Self {
             enclosure: calculation.enclosure(),
             digest: Digest::of(&calculation),
-            size: calculation.size() + 1,
+            size: a + b + 1,
             calculation: Some(calculation),
             precise: Mutex::new(None),
         }
@@ -109,20 +113,14 @@ impl Calculation {
         }
     }
 
-    fn size(&self) -> u32 {
-        let size = |value: &Value| match value {
-            Value::Real(real) => real.size,
-            Value::Rational(_) | Value::Pi(_) => 0,
-        };
+    /// Zero stands in for a missing second one.
+    pub(super) fn operands(&self) -> [&Value; 2] {
         match self {
-            Self::Add(a, b)
-            | Self::Sub(a, b)
-            | Self::Mul(a, b)
-            | Self::Div(a, b)
-            | Self::Min(a, b)
-            | Self::Max(a, b)
-            | Self::Pow(a, b) => size(a) + size(b),
-            Self::Neg(a) | Self::Powi(a, _) | Self::Call(_, a) | Self::Lgamma(a) => size(a),
+            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) => [a, b],
+            Self::Min(a, b) | Self::Max(a, b) | Self::Pow(a, b) => [a, b],
+            Self::Neg(a) | Self::Powi(a, _) | Self::Call(_, a) | Self::Lgamma(a) => {
+                [a, const { &Value::ZERO }]
+            }
         }
     }
 }

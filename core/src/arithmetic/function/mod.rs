@@ -33,8 +33,7 @@ pub(crate) enum HigherDerivatives {
 macro_rules! functions {
     (
         with $x:ident, $z:ident, $slope:ident;
-        $($function:ident {
-            name: $name:literal,
+        $($function:ident($name:literal, $about:literal) {
             domain: $domain:expr,
             whole_point: $whole_point:expr,
             value: $value:expr,
@@ -63,6 +62,11 @@ macro_rules! functions {
                 match self { $(Self::$function => $name,)* }
             }
 
+            /// What the help says of it.
+            pub fn about(self) -> &'static str {
+                match self { $(Self::$function => $about,)* }
+            }
+
             /// Where it is defined. It is continuous there, and smooth inside but for a kink that
             /// [`higher`](Self::higher) declares.
             #[inline(always)]
@@ -80,20 +84,6 @@ macro_rules! functions {
             #[inline(always)]
             pub(super) fn value(self, $x: f64) -> f64 {
                 match self { $(Self::$function => $value,)* }
-            }
-
-            /// Encloses its values over the part of `x` where it is defined.
-            pub(super) fn range(self, $x: Interval) -> Interval {
-                match self { $(Self::$function => $range,)* }
-            }
-
-            /// The same for eight intervals. Without this field, they are taken one by one.
-            #[inline(always)]
-            pub(super) fn lane_range(self, $x: Intervals) -> Intervals {
-                match self {
-                    $($(Self::$function => $lane_range,)?)*
-                    _ => self.range_by_lane($x),
-                }
             }
 
             /// Encloses its derivative over `x`, given its range `z` there. At a kink it holds
@@ -141,6 +131,26 @@ macro_rules! functions {
                 match self {
                     $($(Self::$function => $inverse,)?)*
                     _ => $x,
+                }
+            }
+        }
+
+        impl Interval {
+            /// Encloses the values of `function` over the part where it is defined.
+            pub(crate) fn apply(self, function: Function) -> Self {
+                let $x = self;
+                match function { $(Function::$function => $range,)* }
+            }
+        }
+
+        impl Intervals {
+            /// The same for eight intervals. Without a `lane_range`, they are taken one by one.
+            #[inline(always)]
+            pub fn apply(self, function: Function) -> Self {
+                let $x = self;
+                match function {
+                    $($(Function::$function => $lane_range,)?)*
+                    _ => function.range_by_lane($x),
                 }
             }
         }
@@ -197,25 +207,10 @@ impl Function {
         for lane in 0..WIDTH {
             if x.get(lane) != argument {
                 argument = x.get(lane);
-                range = self.range(argument);
+                range = argument.apply(self);
             }
             x.set(lane, range);
         }
         x
-    }
-}
-
-impl Interval {
-    /// The range of `function` over the part of this interval where it is defined.
-    #[inline]
-    pub(crate) fn apply(self, function: Function) -> Self {
-        function.range(self)
-    }
-}
-
-impl Intervals {
-    #[inline(always)]
-    pub fn apply(self, function: Function) -> Self {
-        function.lane_range(self)
     }
 }

@@ -11,8 +11,7 @@ use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
 super::functions! {
     with x, z, slope;
 
-    Sqrt {
-        name: "sqrt",
+    Sqrt("sqrt", "the square root, for x >= 0") {
         domain: NonNegative,
         whole_point: (0, 0),
         value: x.sqrt(),
@@ -25,8 +24,7 @@ super::functions! {
         float_curvature: slope * slope * slope * -2.0,
         inverse: z.sqr(),
     }
-    Exp {
-        name: "exp",
+    Exp("exp", "e to the power x") {
         domain: Reals,
         whole_point: (0, 1),
         value: pxfm::f_exp(x),
@@ -42,8 +40,7 @@ super::functions! {
         float_curvature: z,
         inverse: apply(Log, z),
     }
-    Log {
-        name: "log",
+    Log("log", "the natural logarithm, also written ln, for x > 0") {
         domain: Positive,
         whole_point: (1, 0),
         value: pxfm::f_log(x),
@@ -56,8 +53,7 @@ super::functions! {
         float_curvature: -slope * slope,
         inverse: apply(Exp, z),
     }
-    Log10 {
-        name: "log10",
+    Log10("log10", "the common logarithm, for x > 0") {
         domain: Positive,
         whole_point: (1, 0),
         value: pxfm::f_log10(x),
@@ -70,8 +66,7 @@ super::functions! {
         float_curvature: -slope * slope * LN_10,
         inverse: apply(Exp, z * Intervals::splat(ln_ten())),
     }
-    Sin {
-        name: "sin",
+    Sin("sin", "of an angle in radians") {
         domain: Reals,
         whole_point: (0, 0),
         value: pxfm::f_sin(x),
@@ -84,8 +79,7 @@ super::functions! {
         float_curvature: -z,
         inverse: inverse::of_wave(Sin, z, x),
     }
-    Cos {
-        name: "cos",
+    Cos("cos", "of an angle in radians") {
         domain: Reals,
         whole_point: (0, 1),
         value: pxfm::f_cos(x),
@@ -101,8 +95,7 @@ super::functions! {
         float_curvature: -z,
         inverse: inverse::of_wave(Cos, z, x),
     }
-    Tan {
-        name: "tan",
+    Tan("tan", "of an angle in radians") {
         domain: OffPolesOfTan,
         whole_point: (0, 0),
         value: pxfm::f_tan(x),
@@ -115,8 +108,7 @@ super::functions! {
         float_curvature: z * slope * 2.0,
         inverse: inverse::of_tan(z, x),
     }
-    Asin {
-        name: "asin",
+    Asin("asin", "an angle in radians, for -1 <= x <= 1") {
         domain: Unit,
         whole_point: (0, 0),
         value: pxfm::f_asin(x),
@@ -128,8 +120,7 @@ super::functions! {
         float_curvature: x * slope * slope * slope,
         inverse: apply(Sin, z),
     }
-    Acos {
-        name: "acos",
+    Acos("acos", "an angle in radians, for -1 <= x <= 1") {
         domain: Unit,
         whole_point: (1, 0),
         value: pxfm::f_acos(x),
@@ -141,8 +132,7 @@ super::functions! {
         float_curvature: x * slope * slope * slope,
         inverse: apply(Cos, z),
     }
-    Atan {
-        name: "atan",
+    Atan("atan", "an angle in radians") {
         domain: Reals,
         whole_point: (0, 0),
         value: pxfm::f_atan(x),
@@ -155,8 +145,7 @@ super::functions! {
         float_curvature: x * slope * slope * -2.0,
         inverse: apply(Tan, z),
     }
-    Sinh {
-        name: "sinh",
+    Sinh("sinh", "a hyperbolic function") {
         domain: Reals,
         whole_point: (0, 0),
         value: pxfm::f_sinh(x),
@@ -168,8 +157,7 @@ super::functions! {
         float_curvature: z,
         inverse: inverse::of_sinh(z),
     }
-    Cosh {
-        name: "cosh",
+    Cosh("cosh", "a hyperbolic function") {
         domain: Reals,
         whole_point: (0, 1),
         value: pxfm::f_cosh(x),
@@ -181,8 +169,7 @@ super::functions! {
         float_curvature: z,
         inverse: inverse::of_cosh(z, x),
     }
-    Tanh {
-        name: "tanh",
+    Tanh("tanh", "a hyperbolic function") {
         domain: Reals,
         whole_point: (0, 0),
         value: pxfm::f_tanh(x),
@@ -195,8 +182,7 @@ super::functions! {
         float_curvature: z * slope * -2.0,
         inverse: inverse::of_tanh(z),
     }
-    Abs {
-        name: "abs",
+    Abs("abs", "the absolute value") {
         domain: Reals,
         whole_point: (0, 0),
         value: x.abs(),

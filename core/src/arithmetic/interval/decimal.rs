@@ -42,7 +42,7 @@ fn decimal(x: f64, count: usize, away_from_zero: bool) -> String {
     }
     let exact = format!("{:.*e}", ALL_DIGITS, x.abs());
     let (mantissa, exponent) = exact.split_once('e').expect("`{:e}` writes an exponent");
-    let mut exponent: i32 = exponent.parse().expect("the exponent is an integer");
+    let mut exponent: isize = exponent.parse().expect("the exponent is an integer");
     let mantissa = mantissa.replace('.', "");
     let (kept, dropped) = mantissa.split_at(count.clamp(1, ALL_DIGITS));
     let digits = if away_from_zero && dropped.bytes().any(|digit| digit != b'0') {
@@ -58,18 +58,20 @@ fn decimal(x: f64, count: usize, away_from_zero: bool) -> String {
         kept.trim_end_matches('0').to_owned()
     };
     let sign = if x < 0.0 { "-" } else { "" };
-    format!("{sign}{}", place_point(&digits, exponent))
+    match exponent {
+        -4..=15 => format!("{sign}{}", positional(&digits, exponent + 1)),
+        _ => format!("{sign}{}e{exponent}", positional(&digits, 1)),
+    }
 }
 
-/// Writes the number whose first digit has the weight 10^`exponent`.
-fn place_point(digits: &str, exponent: i32) -> String {
-    let with_point_after = |whole: usize| match digits.split_at_checked(whole) {
-        Some((head, tail)) if !tail.is_empty() => format!("{head}.{tail}"),
-        _ => format!("{digits:0<whole$}"),
-    };
-    match exponent {
-        0..=15 => with_point_after(exponent as usize + 1),
-        -4..0 => format!("0.{}{digits}", "0".repeat((-exponent - 1) as usize)),
-        _ => format!("{}e{exponent}", with_point_after(1)),
+/// Writes `0.digits` times ten to the power `point`, without an exponent.
+pub(crate) fn positional(digits: &str, point: isize) -> String {
+    let places = point.unsigned_abs();
+    if point <= 0 {
+        format!("0.{}{digits}", "0".repeat(places))
+    } else if places >= digits.len() {
+        format!("{digits}{}", "0".repeat(places - digits.len()))
+    } else {
+        format!("{}.{}", &digits[..places], &digits[places..])
     }
 }

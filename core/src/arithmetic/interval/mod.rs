@@ -6,6 +6,7 @@ mod decimal;
 mod elementary;
 pub(crate) mod round;
 
+pub(crate) use decimal::positional;
 use round::sub_up;
 
 /// A closed set of real numbers between two doubles. It may be empty or unbounded.

@@ -55,8 +55,8 @@ fn a_planted_base_is_kept() {
         let lanes = Intervals::solve_power(power, n, current);
         for (lane, x) in x.into_iter().enumerate() {
             let (power, current) = (power.get(lane), current.get(lane));
-            let scalar = Interval::solve_power(power, n, current);
-            let kept = x.is_subset(scalar) && x.is_subset(lanes.get(lane));
+            let as_square = n != 2 || x.is_subset(Interval::solve_square(power, current));
+            let kept = as_square && x.is_subset(lanes.get(lane));
             assert!(
                 kept || x.powi(n).is_empty(),
                 "{x} of {current} to the {n} is {power}"
@@ -65,11 +65,9 @@ fn a_planted_base_is_kept() {
     }
 }
 
-fn assert_near(scalar: Interval, lanes: Intervals, expected: Interval) {
-    for found in [scalar, lanes.get(0)] {
-        let near = expected.is_subset(found) && found.is_subset(loosened(expected, 1e-14));
-        assert!(near, "{found} is not {expected}");
-    }
+fn assert_near(found: Interval, expected: Interval) {
+    let near = expected.is_subset(found) && found.is_subset(loosened(expected, 1e-14));
+    assert!(near, "{found} is not {expected}");
 }
 
 #[test]
@@ -82,8 +80,8 @@ fn a_factor_that_holds_zero_leaves_two_pieces() {
         (Interval::new(-1.0, 0.25), Interval::EMPTY),
     ] {
         let [p, o, c] = [product, other, current].map(Intervals::splat);
-        let scalar = Interval::solve_product(product, other, current);
-        assert_near(scalar, Intervals::solve_product(p, o, c), expected);
+        assert_near(Interval::solve_product(product, other, current), expected);
+        assert_near(Intervals::solve_product(p, o, c).get(0), expected);
     }
 }
 
@@ -99,6 +97,9 @@ fn roots_keep_the_signs_that_are_possible() {
         (Interval::new(-2.0, -1.0), 4, Interval::EMPTY),
     ] {
         let lanes = Intervals::solve_power(Intervals::splat(power), n, Intervals::splat(current));
-        assert_near(Interval::solve_power(power, n, current), lanes, expected);
+        assert_near(lanes.get(0), expected);
+        if n == 2 {
+            assert_near(Interval::solve_square(power, current), expected);
+        }
     }
 }

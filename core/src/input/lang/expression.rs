@@ -28,22 +28,13 @@ impl Parser<'_> {
             return Ok(first);
         }
         let mut parts = Vec::with_capacity(2);
-        parts.push(Link {
-            inverse: false,
-            expr: first,
-        });
+        parts.push(Link::new(false, first));
         while self.at(operator) || self.at(inverse) {
             let inverse = self.at(inverse);
             self.advance();
-            parts.push(Link {
-                inverse,
-                expr: operand(self)?,
-            });
+            parts.push(Link::new(inverse, operand(self)?));
         }
-        Ok(Expr {
-            kind: join(parts),
-            span: self.since(start),
-        })
+        Ok(Expr::new(join(parts), self.since(start)))
     }
 
     /// A power, perhaps with a sign. All recursion passes through here.
@@ -53,20 +44,14 @@ impl Parser<'_> {
                 "the expression is nested more than {} deep",
                 limits::NESTING
             );
-            return Err(self
-                .here()
-                .error(message)
-                .with_help("name its parts with `let`"));
+            return Err(self.error(message).with_help("name its parts with `let`"));
         }
         self.nesting += 1;
         let start = self.range.start;
         let expr = if self.eat("-") {
             self.count_operand()?;
             let kind = Kind::Neg(Box::new(self.signed()?));
-            Expr {
-                kind,
-                span: self.since(start),
-            }
+            Expr::new(kind, self.since(start))
         } else if self.eat("+") {
             self.signed()?
         } else {
@@ -81,19 +66,16 @@ impl Parser<'_> {
         let base = self.operand()?;
         let exponent = if self.token == Token::Superscript {
             let kind = Kind::Number(self.numeral(&lower_superscript(self.text()))?);
-            Expr {
-                kind,
-                span: self.span(self.last.clone()),
-            }
+            Expr::new(kind, self.span(self.last.clone()))
         } else if self.eat("^") {
             self.signed()?
         } else {
             return Ok(base);
         };
-        Ok(Expr {
-            kind: Kind::Power(Box::new(base), Box::new(exponent)),
-            span: self.since(start),
-        })
+        Ok(Expr::new(
+            Kind::Power(Box::new(base), Box::new(exponent)),
+            self.since(start),
+        ))
     }
 
     fn operand(&mut self) -> Result<Expr> {
@@ -120,10 +102,7 @@ impl Parser<'_> {
             Token::Name if !self.at("for") && !self.at("in") => self.named()?,
             _ => return Err(self.expected("a number, a name or `(`")),
         };
-        Ok(Expr {
-            kind,
-            span: self.since(start),
-        })
+        Ok(Expr::new(kind, self.since(start)))
     }
 
     /// Takes a `Number` token.
@@ -136,8 +115,8 @@ impl Parser<'_> {
 
     fn numeral(&mut self, text: &str) -> Result<RBig> {
         let number = decimal::parse(text).map_err(|fault| match fault {
-            BadNumeral::Malformed => self.here().error("this is no number"),
-            BadNumeral::TooLong => self.here().error(format!(
+            BadNumeral::Malformed => self.error("this is no number"),
+            BadNumeral::TooLong => self.error(format!(
                 "a number may have at most {MAX_DIGITS} digits, \
                  and an exponent of at most {MAX_DIGITS}"
             )),
@@ -182,7 +161,7 @@ impl Parser<'_> {
                 Ok(Kind::Fold(fold, Box::new(body), self.clauses()?))
             }
             _ => {
-                let error = self.here().error("`for` cannot stand here");
+                let error = self.error("`for` cannot stand here");
                 Err(error.with_help(
                     "it follows the one argument of `sum`, \
                      `prod`, `min` or `max`, or ends a statement",

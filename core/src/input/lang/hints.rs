@@ -3,7 +3,7 @@
 use super::functions;
 use super::lexer::Token;
 use super::parser::Parser;
-use super::statement::KEYWORDS;
+use super::statement::keywords;
 use super::tree::Name;
 use crate::input::message::{ModelError, clip, closest};
 
@@ -29,7 +29,7 @@ impl Parser<'_> {
         let last = &self.source()[self.last.clone()];
         let after_operand = last.ends_with(|c: char| c.is_alphanumeric() || c == ')' || c == ']')
             && !["in", "for", "from", "column", "rows"].contains(&last)
-            && !KEYWORDS.iter().any(|(keyword, _)| *keyword == last);
+            && !keywords().any(|keyword| keyword == last);
         let help = match (self.token, self.text()) {
             (Token::Name, "if" | "else") => {
                 "there are no conditions; `min`, `max` and `abs` often serve"
@@ -101,8 +101,7 @@ impl Parser<'_> {
         let ends = matches!(after, Some(Token::Break | Token::End | Token::Symbol(")")));
         let help = if self.at("range") && after == Some(Token::Symbol("(")) {
             format!(
-                "write `for {} in 1..n`: both ends are included, and lists are indexed from 1",
-                clip(&index.text)
+                "write `for {index} in 1..n`: both ends are included, and lists are indexed from 1"
             )
         } else if self.at("[") || (self.token == Token::Name && ends) {
             "an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`".into()
@@ -121,7 +120,7 @@ impl Parser<'_> {
             .take_while(|t| !matches!(t, Token::Break | Token::End))
             .collect();
         let equals = line.iter().position(|token| *token == Token::Symbol("="));
-        let misspelt = closest(&word, KEYWORDS.iter().map(|pair| pair.0));
+        let misspelt = closest(&word, keywords());
         let help = match (word.as_str(), equals) {
             ("import" | "from", _) => "a model is not Python and needs no imports: \
                  `exp`, `sin` and the rest are built in"
@@ -166,8 +165,7 @@ impl Parser<'_> {
                     .into(),
             },
         };
-        self.here()
-            .error(format!("a statement cannot begin with `{word}`"))
+        self.error(format!("a statement cannot begin with `{word}`"))
             .with_help(help)
     }
 }

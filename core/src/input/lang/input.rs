@@ -1,7 +1,7 @@
 //! What a front end must know about a line before it runs it.
 
 use super::lexer::{Lexer, Token};
-use super::statement::KEYWORDS;
+use super::statement::keywords;
 
 /// What kind of text a user typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +29,7 @@ impl Input {
             .collect();
         match first {
             Token::End => Self::Blank,
-            Token::Name
-                if KEYWORDS
-                    .iter()
-                    .any(|(keyword, _)| *keyword == &text[range.clone()]) =>
-            {
+            Token::Name if keywords().any(|keyword| keyword == &text[range.clone()]) => {
                 Self::Statement
             }
             // A misspelt keyword, or an assignment: the statement parser has the better advice.

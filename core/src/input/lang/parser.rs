@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lexer::{Lexer, Token};
 use super::sources::Sources;
 use super::tree::{Binding, Expr, Name, Statement};
-use crate::input::message::{Document, ModelError, Result, Span, clip, grouped, limits};
+use crate::input::message::{Document, ModelError, Result, Span, clip, limits};
 
 /// A new interval for unknowns, as in `a, b in [0, 1]` or `x[2] = 3`.
 pub(crate) struct RegionChange {
@@ -116,6 +116,11 @@ impl<'a> Parser<'a> {
         self.span(self.range.clone())
     }
 
+    /// An error that underlines the next token.
+    pub fn error(&self, message: impl Into<String>) -> ModelError {
+        self.here().error(message)
+    }
+
     /// The span from `start` to the last token taken.
     pub fn since(&self, start: usize) -> Span {
         self.span(start..self.last.end.max(start))
@@ -178,7 +183,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a name"));
         }
         if self.text().chars().nth(limits::NAME).is_some() {
-            return Err(self.here().error(format!(
+            return Err(self.error(format!(
                 "a name may have at most {} characters",
                 limits::NAME
             )));
@@ -196,14 +201,9 @@ impl<'a> Parser<'a> {
     pub fn count_operand(&mut self) -> Result<()> {
         self.operands += 1;
         if self.operands > limits::OPERANDS {
-            let message = format!(
-                "the model has more than {} operands",
-                grouped(limits::OPERANDS)
-            );
-            return Err(self
-                .here()
-                .error(message)
-                .with_help("put the numbers in `data` lists, and repeat one formula with `for`"));
+            let help = "put the numbers in `data` lists, and repeat one formula with `for`";
+            let error = limits::exceeded("model", limits::OPERANDS, "operands");
+            return Err(error.at(&self.here()).with_help(help));
         }
         Ok(())
     }

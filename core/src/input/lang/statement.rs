@@ -6,31 +6,27 @@ use super::lexer::Token;
 use super::parser::{Parser, RegionChange};
 use super::sources::Sources;
 use super::tree::{Expr, Form, Kind, List, RowKind, Statement, Unknowns};
-use crate::input::message::{Result, Span, grouped, limits};
+use crate::input::message::{Result, Span, limits};
 
-/// The words that begin a statement, each with an example.
-pub(crate) const KEYWORDS: [(&str, &str); 8] = [
-    (
-        "var",
-        "var a, b in [-10, 10]: unknowns and their search interval",
-    ),
-    ("const", "const m = 21: a named constant"),
-    (
-        "data",
-        "data y = [1, 2.5], or data t, y from \"file.csv\": lists, indexed from 1",
-    ),
-    ("let", "let f(t) = a*t + b: a named function or expression"),
-    (
-        "residual",
-        "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max",
-    ),
-    ("term", "term a^2 - b: its signed value goes into the max"),
-    ("constraint", "constraint a <= b: restricts the region"),
-    (
-        "start",
-        "start a = 1, b = 2: a first guess, which never changes the answer",
-    ),
+/// A line of help on each kind of statement, which begins with its keyword.
+pub(crate) const STATEMENTS: [&str; 8] = [
+    "var a, b in [-10, 10]: unknowns and their search interval",
+    "const m = 21: a named constant",
+    "data y = [1, 2.5], or data t, y from \"file.csv\": lists, indexed from 1",
+    "let f(t) = a*t + b: a named function or expression",
+    "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max",
+    "term a^2 - b: its signed value goes into the max",
+    "constraint a <= b: restricts the region",
+    "start a = 1, b = 2: a first guess, which never changes the answer",
 ];
+
+pub(crate) fn first_word(help: &str) -> &str {
+    help.split([' ', '(', ':']).next().unwrap_or(help)
+}
+
+pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
+    STATEMENTS.into_iter().map(first_word)
+}
 
 impl Parser<'_> {
     pub fn statements(&mut self, sources: &Sources) -> Result<Vec<Statement>> {
@@ -51,10 +47,7 @@ impl Parser<'_> {
                 span: span.clone(),
             }));
             if statements.len() > limits::STATEMENTS {
-                let error = span.error(format!(
-                    "the model has more than {} statements",
-                    grouped(limits::STATEMENTS)
-                ));
+                let error = limits::exceeded("model", limits::STATEMENTS, "statements").at(&span);
                 return Err(error.with_help(
                     "put the numbers in `data` lists, and repeat one formula with `for`",
                 ));
@@ -65,7 +58,7 @@ impl Parser<'_> {
     }
 
     pub fn at_keyword(&self) -> bool {
-        KEYWORDS.iter().any(|(keyword, _)| self.at(keyword))
+        keywords().any(|keyword| self.at(keyword))
     }
 
     fn form(&mut self) -> Result<Form> {
@@ -101,23 +94,14 @@ impl Parser<'_> {
     fn unknowns(&mut self) -> Result<Unknowns> {
         let name = self.name()?;
         let opened = self.range.start;
-        if !self.eat("[") {
-            return Ok(Unknowns {
-                name,
-                indices: None,
-            });
+        let mut indices = None;
+        if self.eat("[") {
+            let first = self.expression()?;
+            let last = self.eat("..").then(|| self.expression()).transpose()?;
+            self.close("]", opened)?;
+            indices = Some([first.clone(), last.unwrap_or(first)]);
         }
-        let first = self.expression()?;
-        let last = if self.eat("..") {
-            self.expression()?
-        } else {
-            first.clone()
-        };
-        self.close("]", opened)?;
-        Ok(Unknowns {
-            name,
-            indices: Some([first, last]),
-        })
+        Ok(Unknowns { name, indices })
     }
 
     /// `in [low, high]`.
@@ -161,10 +145,7 @@ impl Parser<'_> {
         let mut parameters = Vec::new();
         if self.at("[") {
             let help = format!("write it as a function, `let {}(i) = ...`", name.text);
-            return Err(self
-                .here()
-                .error("`let` cannot define a list")
-                .with_help(help));
+            return Err(self.error("`let` cannot define a list").with_help(help));
         }
         if self.eat("(") {
             parameters = self.list(Self::name)?;
@@ -177,9 +158,7 @@ impl Parser<'_> {
     fn row(&mut self) -> Result<Expr> {
         let expr = self.expression()?;
         if self.at("=") {
-            let error = self
-                .here()
-                .error("a residual or term is an expression, not an equation");
+            let error = self.error("a residual or term is an expression, not an equation");
             return Err(error
                 .with_help("subtract one side from the other, or name the expression with `let`"));
         }
@@ -192,19 +171,14 @@ impl Parser<'_> {
             Token::Symbol("<=") => RowKind::AtMost,
             Token::Symbol(">=") => RowKind::AtLeast,
             Token::Symbol("=") => {
-                return Err(self
-                    .here()
-                    .error("a constraint cannot be an equation")
-                    .with_help(
-                        "solve it for one unknown and define that \
+                return Err(self.error("a constraint cannot be an equation").with_help(
+                    "solve it for one unknown and define that \
                      one with `let`, or allow a tolerance: \
                      `constraint abs(LEFT - RIGHT) <= 1e-9`",
-                    ));
+                ));
             }
             Token::Symbol(strict @ ("<" | ">")) => {
-                let error = self
-                    .here()
-                    .error("a constraint cannot be strict, since the region is closed");
+                let error = self.error("a constraint cannot be strict, since the region is closed");
                 return Err(error.with_help(format!("write `{strict}=`")));
             }
             _ => return Err(self.expected("`<=` or `>=`")),
@@ -212,7 +186,7 @@ impl Parser<'_> {
         self.advance();
         let right = self.expression()?;
         if matches!(self.token, Token::Symbol("<=" | ">=" | "<" | ">")) {
-            let error = self.here().error("a constraint has only two sides");
+            let error = self.error("a constraint has only two sides");
             return Err(error.with_help("write one `constraint` for each inequality"));
         }
         Ok(relation(left, right))
@@ -255,7 +229,7 @@ impl Parser<'_> {
         while !self.at("]") && self.token != Token::End {
             entries.push(self.expression()?);
             if self.at("for") {
-                let error = self.here().error("a list cannot be made with `for`");
+                let error = self.error("a list cannot be made with `for`");
                 return Err(error.with_help("write it as a function, such as `let t(i) = i/10`"));
             }
             if self.token == Token::Number {

@@ -1,5 +1,6 @@
 //! The syntax tree: a model's statements in the user's own names.
 
+use std::fmt;
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
@@ -7,7 +8,7 @@ use dashu_ratio::RBig;
 use super::lexer::continues_name;
 use super::print::Formula;
 use crate::arithmetic::Function;
-use crate::input::message::Span;
+use crate::input::message::{ModelError, Span, clip};
 
 /// The statements of a model, with every name resolved.
 #[derive(Clone, Debug, Default)]
@@ -205,18 +206,36 @@ impl Name {
             span: Span::default(),
         }
     }
+
+    pub fn error(&self, message: impl Into<String>) -> ModelError {
+        self.span.error(message)
+    }
+}
+
+/// As a message quotes it: cut short if it is very long.
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&clip(&self.text))
+    }
+}
+
+impl Link {
+    pub fn new(inverse: bool, expr: Expr) -> Self {
+        Self { inverse, expr }
+    }
 }
 
 impl From<Kind> for Expr {
     fn from(kind: Kind) -> Self {
-        Self {
-            kind,
-            span: Span::default(),
-        }
+        Self::new(kind, Span::default())
     }
 }
 
 impl Expr {
+    pub fn new(kind: Kind, span: Span) -> Self {
+        Self { kind, span }
+    }
+
     pub fn integer(value: i64) -> Self {
         Kind::Number(value.into()).into()
     }
@@ -393,15 +412,9 @@ impl RowKind {
         match self {
             Self::Residual(expr) | Self::Term(expr) => expr.clone(),
             Self::AtMost(small, large) | Self::AtLeast(large, small) => {
-                let part = |inverse, expr: &Expr| Link {
-                    inverse,
-                    expr: expr.clone(),
-                };
+                let part = |inverse, expr: &Expr| Link::new(inverse, expr.clone());
                 let kind = Kind::Sum(vec![part(false, small), part(true, large)]);
-                Expr {
-                    kind,
-                    span: small.span.clone(),
-                }
+                Expr::new(kind, small.span.clone())
             }
         }
     }

@@ -44,13 +44,19 @@ pub(crate) fn weight(number: &dashu_ratio::RBig) -> usize {
     1 + crate::arithmetic::constant::size(number) / 256
 }
 
+/// The error for more `things` than their limit allows.
+#[cold]
+pub(crate) fn exceeded(model: &str, limit: usize, things: &str) -> ModelError {
+    ModelError::new(format!(
+        "the {model} has more than {} {things}",
+        grouped(limit)
+    ))
+}
+
 /// Checks the total weight of a model's data.
 pub(crate) fn check_data(weight: usize) -> Result<()> {
     if weight > DATA {
-        return Err(ModelError::new(format!(
-            "the model has more than {} data values",
-            grouped(DATA)
-        )));
+        return Err(exceeded("model", DATA, "data values"));
     }
     Ok(())
 }

@@ -209,7 +209,7 @@ fn undo(
             narrow(a, range + of(b));
             narrow(b, of(a) - range);
         }
-        Step::Mul(a, b) if a == b => narrow(a, Interval::solve_power(range, 2, of(a))),
+        Step::Mul(a, b) if a == b => narrow(a, Interval::solve_square(range, of(a))),
         Step::Mul(a, b) => {
             narrow(a, Interval::solve_product(range, of(b), of(a)));
             narrow(b, Interval::solve_product(range, of(a), of(b)));

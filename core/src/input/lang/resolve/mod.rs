@@ -141,10 +141,7 @@ impl Resolver {
         ) {
             (binding @ Binding::Family(_), _) | (binding @ Binding::Unknown(_), None) => binding,
             (Binding::Unknown(_), Some(_)) => {
-                return Err(name.span.error(format!(
-                    "`{}` is a single unknown, with no index",
-                    clip(&name.text)
-                )));
+                return Err(name.error(format!("`{name}` is a single unknown, with no index")));
             }
             _ => return Err(self.no_unknown(name)),
         };
@@ -186,10 +183,7 @@ impl Resolver {
                 Some(line) => format!("on line {line}"),
                 None => "as data given to the model".into(),
             };
-            let error = name.span.error(format!(
-                "`{}` is already declared, {place}",
-                clip(&name.text)
-            ));
+            let error = name.error(format!("`{name}` is already declared, {place}"));
             return Err(error.with_help("choose another name, or remove one of the two"));
         }
         name.binding = binding(self.symbols.len());
@@ -207,14 +201,11 @@ impl Resolver {
     fn bind(&mut self, name: &mut Name) -> Result<()> {
         check_free(name)?;
         if self.locals.contains(&name.text) {
-            let error = name.span.error(format!(
-                "`{}` is already an index or parameter here",
-                clip(&name.text)
-            ));
+            let error = name.error(format!("`{name}` is already an index or parameter here"));
             return Err(error.with_help("choose another name"));
         }
         if self.locals.len() == limits::NESTING {
-            return Err(name.span.error(format!(
+            return Err(name.error(format!(
                 "more than {} indices and parameters are in use",
                 limits::NESTING
             )));
@@ -238,10 +229,7 @@ impl Resolver {
         let Some(name) = expr.first_varying(&self.symbols) else {
             return Ok(());
         };
-        let error = name.span.error(format!(
-            "{what} must be constant, but `{}` is not",
-            clip(&name.text)
-        ));
+        let error = name.error(format!("{what} must be constant, but `{name}` is not"));
         Err(match what {
             "a `const`" => error.with_help("use `let` for an expression in the unknowns"),
             "a bound" => {
@@ -270,6 +258,14 @@ impl Resolver {
             builtin.is_some() && is_own
         });
         doubtful.map_or(Ok(()), |expr| Err(two_meanings(expr, name)))
+    }
+
+    /// Whether the name takes an index.
+    fn is_list(&self, name: &str) -> bool {
+        matches!(
+            self.find(name),
+            Some((Binding::Family(_) | Binding::Data(_), _))
+        )
     }
 
     fn is_function(&self, name: &str) -> bool {
@@ -319,35 +315,22 @@ impl Resolver {
 
     fn plain(&self, name: &mut Name) -> Result<()> {
         let (binding, parameters) = self.find(&name.text).ok_or_else(|| self.undeclared(name))?;
-        let text = || clip(&name.text);
         let (problem, help) = match binding {
             Binding::Data(_) => (
                 "a list",
-                format!(
-                    "write `{0}[i]`, and end the statement with `for i in 1..len({0})`",
-                    text()
-                ),
+                format!("write `{name}[i]`, and end the statement with `for i in 1..len({name})`"),
             ),
-            Binding::Family(_) => (
-                "several unknowns",
-                format!("pick one, such as `{}[1]`", text()),
-            ),
-            Binding::Let(_) if parameters > 0 => (
-                "a function",
-                format!("give its arguments: `{}(...)`", text()),
-            ),
+            Binding::Family(_) => ("several unknowns", format!("pick one, such as `{name}[1]`")),
+            Binding::Let(_) if parameters > 0 => {
+                ("a function", format!("give its arguments: `{name}(...)`"))
+            }
             _ => {
                 name.binding = binding;
                 return Ok(());
             }
         };
-        Err(name
-            .span
-            .error(format!(
-                "`{}` is {problem}, but one number is needed here",
-                text()
-            ))
-            .with_help(help))
+        let message = format!("`{name}` is {problem}, but one number is needed here");
+        Err(name.error(message).with_help(help))
     }
 
     fn indexed(&self, name: &mut Name) -> Result<()> {
@@ -362,13 +345,12 @@ impl Resolver {
                 Ok(())
             }
             (_, parameters) => {
-                let text = clip(&name.text);
-                let error = name.span.error(format!("`{text}` is not a list"));
+                let error = name.error(format!("`{name}` is not a list"));
                 Err(error.with_help(match parameters {
                     0 => format!(
-                        "declare lists as `data {text} = [...]` or `var {text}[1..4] in [...]`"
+                        "declare lists as `data {name} = [...]` or `var {name}[1..4] in [...]`"
                     ),
-                    _ => format!("call a function with round brackets: `{text}(...)`"),
+                    _ => format!("call a function with round brackets: `{name}(...)`"),
                 }))
             }
         }
@@ -403,15 +385,10 @@ impl Resolver {
             }
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
             (Some(_), _) => return Err(miscount("one argument")),
-            (
-                None,
-                [
-                    Expr {
-                        kind: Kind::Name(list),
-                        ..
-                    },
-                ],
-            ) if &*text == "len" => {
+            (None, [Expr { kind, .. }]) if &*text == "len" => {
+                let Kind::Name(list) = kind else {
+                    return Err(self.uncallable(name));
+                };
                 self.indexed(list)?;
                 Kind::Len(list.clone())
             }
@@ -423,9 +400,7 @@ impl Resolver {
 
 fn check_free(name: &Name) -> Result<()> {
     if ["pi", "π"].contains(&&*name.text) {
-        let error = name
-            .span
-            .error(format!("`{}` is built in, and exact", name.text));
+        let error = name.error(format!("`{}` is built in, and exact", name.text));
         return Err(error.with_help("remove this declaration, or choose another name"));
     }
     Ok(())

@@ -23,17 +23,16 @@ impl Resolver {
             None if unknowns.is_empty() => "no unknown is declared yet".into(),
             None => format!("the unknowns are {}", clip(&unknowns.join(", "))),
         };
-        name.span
-            .error(format!("`{}` is not an unknown", clip(&name.text)))
+        name.error(format!("`{name}` is not an unknown"))
             .with_help(help)
     }
 
     pub(super) fn uncallable(&self, name: &Name) -> ModelError {
         let text = clip(&name.text);
         let help = match self.find(&name.text) {
-            _ if text == "len" => return name.span.error("`len` takes the name of one list"),
+            _ if text == "len" => return name.error("`len` takes the name of one list"),
             _ if Fold::ALL.iter().any(|fold| fold.name() == text) => {
-                let error = name.span.error(format!("`{text}` needs a `for` clause"));
+                let error = name.error(format!("`{text}` needs a `for` clause"));
                 return error.with_help(format!("write `{text}(y[i] for i in 1..len(y))`"));
             }
             None => return self.not_declared(name, || self.advice_on_function(&text)),
@@ -42,8 +41,7 @@ impl Resolver {
             }
             Some(_) => format!("a product needs a `*`: write `{text}*(...)`"),
         };
-        name.span
-            .error(format!("`{text}` is not a function"))
+        name.error(format!("`{text}` is not a function"))
             .with_help(help)
     }
 
@@ -57,8 +55,7 @@ impl Resolver {
         } else {
             advice()
         };
-        name.span
-            .error(format!("`{}` is not declared", clip(&name.text)))
+        name.error(format!("`{name}` is not declared"))
             .with_help(help)
     }
 
@@ -70,13 +67,7 @@ impl Resolver {
 
     fn advice_on_function(&self, text: &str) -> String {
         // A list may be what was meant too, with the wrong brackets.
-        let takes_brackets = |name: &&str| {
-            self.is_function(name)
-                || matches!(
-                    self.find(name),
-                    Some((Binding::Family(_) | Binding::Data(_), _))
-                )
-        };
+        let takes_brackets = |name: &&str| self.is_function(name) || self.is_list(name);
         let own = || closest(text, self.names().filter(takes_brackets));
         let is_value = |name| self.find(name).is_some() && !takes_brackets(&name);
         let mut split = text.char_indices().skip(1).map(|(at, _)| text.split_at(at));
@@ -101,11 +92,9 @@ impl Resolver {
         } else if let Some(help) = foreign_name(text) {
             help.into()
         } else if let Some((family, index)) = split.clone().find(|(head, tail)| {
-            matches!(
-                self.find(head),
-                Some((Binding::Family(_) | Binding::Data(_), _))
-            ) && (tail.trim_start_matches('_').parse::<u32>().is_ok()
-                || known(tail.trim_start_matches('_')))
+            self.is_list(head)
+                && (tail.trim_start_matches('_').parse::<u32>().is_ok()
+                    || known(tail.trim_start_matches('_')))
         }) {
             format!(
                 "did you mean `{family}[{}]`?",
