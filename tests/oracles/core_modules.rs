@@ -6,6 +6,7 @@ mod arithmetic {
     mod function;
     mod interval;
     mod lanes;
+    mod operators;
     #[path = "tests/samples.rs"]
     pub mod samples;
 

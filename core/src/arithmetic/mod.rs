@@ -11,6 +11,7 @@ mod function;
 mod interval;
 mod lanes;
 pub(crate) mod matrix;
+mod operators;
 #[cfg(test)]
 mod tests;
 

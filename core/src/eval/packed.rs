@@ -1,7 +1,7 @@
 //! A program's rows, or a working set of them, with their constants gathered into lanes.
 
 use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH};
-use crate::model::program::{Block, Op, Output, Place, Program, Role, places};
+use crate::model::program::{Block, Op, Output, Place, Program, Role, each_place};
 
 /// Rows of a model, ready to be evaluated eight at a time.
 #[derive(Clone, Debug)]
@@ -107,7 +107,8 @@ impl Packed {
     /// Numbers the rows of `blocks`.
     fn from_blocks(unknowns: usize, mut blocks: Vec<PackedBlock>) -> Self {
         let mut all = Vec::with_capacity(blocks.iter().map(|block| block.slots.len()).sum());
-        all.extend(places(blocks.iter().map(|block| &block.outputs)));
+        let outputs = blocks.iter().map(|block| &block.outputs);
+        each_place(outputs, |row, role, place| all.push((row, role, place)));
         all.sort_by_key(|&(row, ..)| row);
         for (slot, (_, _, place)) in (0..).zip(&all) {
             let block = &mut blocks[place.block as usize];

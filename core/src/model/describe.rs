@@ -1,4 +1,4 @@
-//! A model in words and formulas: its source and files, its names, its rows' labels, and notes on it.
+//! A model in words and formulas: its source, files and names, its rows' labels, and notes on it.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -150,7 +150,7 @@ impl Model {
         for (position, statement) in self.syntax.statements.iter().enumerate() {
             if let Form::Data(name, list) = &statement.form {
                 if let List::Numbers(_, Some(origin)) = list {
-                    notes.push(format!("`{name}`: {origin}"));
+                    notes.push(format!("`{name}`: {}", origin.sentence));
                 }
                 let highest = name
                     .binding

@@ -141,24 +141,20 @@ pub(crate) fn needed(ops: &[Op], outputs: impl IntoIterator<Item = Node>) -> Vec
     needed
 }
 
-/// Each row of blocks with these outputs, with its role and its place.
-pub(crate) fn places<'a>(
+/// Visits each row of blocks with these outputs, with its role and its place.
+pub(crate) fn each_place<'a>(
     blocks: impl Iterator<Item = &'a Vec<Output>>,
-) -> impl Iterator<Item = (u32, Role, Place)> {
-    (0..).zip(blocks).flat_map(|(block, outputs)| {
-        (0..)
-            .zip(outputs)
-            .flat_map(move |(output, Output { rows, role, .. })| {
-                let place = move |index| Place {
-                    block,
-                    output,
-                    index,
-                };
-                (0..)
-                    .zip(rows)
-                    .map(move |(index, &row)| (row, *role, place(index)))
-            })
-    })
+    mut visit: impl FnMut(u32, Role, Place),
+) {
+    let mut place = Place::default();
+    for (block, outputs) in (0..).zip(blocks) {
+        for (output, Output { rows, role, .. }) in (0..).zip(outputs) {
+            for (index, &row) in (0..).zip(rows) {
+                (place.block, place.output, place.index) = (block, output, index);
+                visit(row, *role, place);
+            }
+        }
+    }
 }
 
 impl Block {

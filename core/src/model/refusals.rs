@@ -1,7 +1,6 @@
 //! The errors that expanding an expression can end in.
 
-use crate::arithmetic::constant::decimal;
-use crate::arithmetic::constant::{Undefined, Value};
+use crate::arithmetic::constant::{Undefined, Value, decimal};
 use crate::input::lang::tree::Name;
 use crate::input::message::{ModelError, Span, clip, grouped, limits};
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::BlockBuilder;
 use super::expand::Code;
-use super::program::{self, Node, Op, Output, Place, Program, Role};
+use super::program::{Node, Op, Output, Place, Program, Role, each_place};
 use super::refusals::too_many_operations;
 use crate::arithmetic::constant::{Constant, Folder};
 use crate::input::message::{ModelError, Result, limits};
@@ -161,9 +161,8 @@ impl Shapes {
         }
 
         let mut places = vec![Place::default(); self.rows];
-        for (row, _, place) in program::places(blocks.iter().map(|block| &block.outputs)) {
-            places[row as usize] = place;
-        }
+        let outputs = blocks.iter().map(|block| &block.outputs);
+        each_place(outputs, |row, _, place| places[row as usize] = place);
         Program {
             unknowns,
             blocks,

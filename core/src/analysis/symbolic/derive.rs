@@ -27,22 +27,20 @@ struct Walk<'a> {
 impl Algebra {
     /// The derivative where `expr` is smooth; `None` if it is too long to work out.
     pub fn derivative(&self, expr: &Symbolic, by: &Variable) -> Option<Symbolic> {
-        let mut walk = Walk {
-            algebra: self,
-            depth: 0,
-            steps: 0,
-        };
-        Some(walk.derive(expr, by)?.tidy())
+        Some(self.walk().derive(expr, by)?.tidy())
     }
 
     /// What the named derivative of a `let` stands for, in terms of the `let`'s parameters.
     pub fn partial(&self, symbol: usize, by: &[Variable]) -> Option<Symbolic> {
+        self.walk().partial(symbol, by)
+    }
+
+    fn walk(&self) -> Walk<'_> {
         Walk {
             algebra: self,
             depth: 0,
             steps: 0,
         }
-        .partial(symbol, by)
     }
 }
 
@@ -75,11 +73,11 @@ impl Walk<'_> {
             }),
             Head::Fold(fold, index) => self.fold(expr, *fold, index, by),
             Head::Sum | Head::Product | Head::Power | Head::Builtin(_) => {
-                let mut terms = Vec::new();
+                let (mut terms, is_product) = (Vec::new(), *expr.head() == Head::Product);
                 for (position, operand) in operands.iter().enumerate() {
                     let inner = self.derive(operand, by)?;
                     if !inner.is_zero() {
-                        self.steps += operands.len().pow(2) / 8 * usize::from(is_product(expr));
+                        self.steps += operands.len().pow(2) / 8 * usize::from(is_product);
                         terms.push(outer_derivative(expr, position) * inner);
                     }
                 }
@@ -166,30 +164,17 @@ impl Walk<'_> {
         }
         let inner = self.derive(body, by)?;
         let wins = Symbolic::raw(Head::Equal, vec![body.clone(), whole.clone()]);
-        let total = |body| {
-            Symbolic::new(
-                Head::Fold(Fold::Sum, index.clone()),
-                vec![first.clone(), last.clone(), body],
-            )
-        };
+        let total = |body| Head::Fold(Fold::Sum, index.clone()).of([first, last, &body]);
         let outer = match fold {
             Fold::Sum => truth(true),
             Fold::Min | Fold::Max => wins.clone(),
             // The factors before this one and those after it: dividing would fail at a zero.
             Fold::Product => {
-                let (here, other) = (
-                    Symbolic::local(index),
-                    fresh_index(&[body, &Symbolic::local(index)]),
-                );
+                let here = Symbolic::local(index);
+                let other = fresh_index(&[body, &here]);
                 let body = body.substitute(&[(index.clone(), Symbolic::local(&other))]);
-                let part = |from, to| {
-                    Symbolic::new(
-                        Head::Fold(fold, other.clone()),
-                        vec![from, to, body.clone()],
-                    )
-                };
-                part(first.clone(), here.clone() - truth(true))
-                    * part(here + truth(true), last.clone())
+                let part = |from, to| Head::Fold(fold, other.clone()).of([from, to, &body]);
+                part(first, &(here.clone() - truth(true))) * part(&(here + truth(true)), last)
             }
         };
         let summand = outer * inner;
@@ -226,12 +211,7 @@ impl Walk<'_> {
             let solutions = [-difference.clone(), difference].map(|x| Symbolic::local(index) + x);
             solutions.into_iter().find(|solution| !solution.uses(index))
         })?;
-        let at_most = |a: &Symbolic, b: &Symbolic| {
-            Symbolic::new(
-                Head::AtMost,
-                vec![self.algebra.reckon(a), self.algebra.reckon(b)],
-            )
-        };
+        let at_most = |a, b| Head::AtMost.of([&self.algebra.reckon(a), &self.algebra.reckon(b)]);
         let within = at_most(first, &value) * at_most(&value, last);
         Some(within * term.substitute(&[(index.clone(), value)]))
     }
@@ -241,22 +221,13 @@ fn truth(holds: bool) -> Symbolic {
     Symbolic::number(i64::from(holds))
 }
 
-fn is_product(expr: &Symbolic) -> bool {
-    *expr.head() == Head::Product
-}
-
 /// The derivative of `expr` with respect to its operand at `position`.
 fn outer_derivative(expr: &Symbolic, position: usize) -> Symbolic {
     let operands = expr.operands();
     let x = &operands[position];
-    let others = || {
-        operands
-            .iter()
-            .enumerate()
-            .filter(move |(other, _)| *other != position)
-    };
+    let others = operands.iter().enumerate().filter(|x| x.0 != position);
     match (expr.head(), operands) {
-        (Head::Product, _) => Symbolic::product(others().map(|(_, factor)| factor.clone())),
+        (Head::Product, _) => Symbolic::product(others.map(|(_, factor)| factor.clone())),
         (Head::Power, [base, exponent]) if position == 0 => {
             exponent.clone() * base.power(&(exponent.clone() - truth(true)))
         }
@@ -264,18 +235,17 @@ fn outer_derivative(expr: &Symbolic, position: usize) -> Symbolic {
         (Head::Builtin(Builtin::Function(function)), _) => function_derivative(*function, x),
         // An operand counts where it wins, and the first of equals wins.
         (Head::Builtin(choice @ (Builtin::Min | Builtin::Max)), _) => {
-            Symbolic::product(others().map(|(other, rival)| {
+            Symbolic::product(others.map(|(other, rival)| {
                 let relation = if other < position {
                     Head::Less
                 } else {
                     Head::AtMost
                 };
-                let pair = if *choice == Builtin::Min {
+                relation.of(if *choice == Builtin::Min {
                     [x, rival]
                 } else {
                     [rival, x]
-                };
-                Symbolic::new(relation, pair.map(Symbolic::clone).into())
+                })
             }))
         }
         // A sum. The arguments of `gamma` and `lgamma` are constant, so these never get here.
@@ -300,6 +270,6 @@ fn function_derivative(function: Function, x: &Symbolic) -> Symbolic {
         Sinh => x.apply(Cosh),
         Cosh => x.apply(Sinh),
         Tanh => x.apply(Cosh).powi(-2),
-        Abs => Symbolic::new(Head::Sign, vec![x.clone()]),
+        Abs => Head::Sign.of([x]),
     }
 }

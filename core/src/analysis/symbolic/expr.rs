@@ -10,10 +10,10 @@ use crate::input::lang::tree::{Builtin, Fold};
 
 /// A shared, simplified expression.
 #[derive(Clone, Debug)]
-pub(crate) struct Symbolic(Rc<Shared>);
+pub(crate) struct Symbolic(Rc<SymbolicNode>);
 
 #[derive(Debug)]
-struct Shared {
+struct SymbolicNode {
     head: Head,
     operands: Vec<Symbolic>,
     /// The number of nodes when written out, which sharing can make far more than are stored.
@@ -77,7 +77,7 @@ impl Symbolic {
         } else {
             prints.for_each(|print| print.hash(&mut hasher));
         }
-        Self(Rc::new(Shared {
+        Self(Rc::new(SymbolicNode {
             head,
             operands,
             size,
@@ -196,12 +196,8 @@ impl Symbolic {
                         Self::local(&fresh),
                     ));
                 }
-                let operands = vec![
-                    first.substitute(values),
-                    last.substitute(values),
-                    body.substitute(&inner),
-                ];
-                Self::new(Head::Fold(*fold, index), operands)
+                let [first, last] = [first, last].map(|end| end.substitute(values));
+                Head::Fold(*fold, index).of([&first, &last, &body.substitute(&inner)])
             }
             _ => self.map(|operand| operand.substitute(values)),
         }
@@ -216,6 +212,11 @@ pub(super) fn fresh_index(others: &[&Symbolic]) -> Rc<str> {
 }
 
 impl Head {
+    /// It applied to `operands`, simplified.
+    pub(super) fn of<const N: usize>(self, operands: [&Symbolic; N]) -> Symbolic {
+        Symbolic::new(self, operands.map(Symbolic::clone).into())
+    }
+
     fn commutes(&self) -> bool {
         matches!(self, Self::Sum | Self::Product)
     }

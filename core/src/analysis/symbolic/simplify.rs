@@ -1,5 +1,6 @@
 //! The constructors that keep expressions in normal form: like terms and like factors collected.
 
+use std::convert::identity;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_ratio::RBig;
@@ -92,7 +93,7 @@ impl Symbolic {
             let nested = matches!(base.head(), Head::Number(_) | Head::Product | Head::Power);
             nested && !exponent.is_zero() && base.power(exponent).split_exponent().0 != *base
         };
-        if changed_to_number(&factors) || powers.iter().any(changed) {
+        if factors.iter().any(|x| x.as_number().is_some()) || powers.iter().any(changed) {
             return Self::product(factors).scaled(coefficient);
         }
         join(Head::Product, factors).scaled(coefficient)
@@ -133,10 +134,7 @@ impl Symbolic {
     }
 
     pub(super) fn apply(&self, function: Function) -> Self {
-        Self::new(
-            Head::Builtin(Builtin::Function(function)),
-            vec![self.clone()],
-        )
+        Head::Builtin(Builtin::Function(function)).of([self])
     }
 
     /// The numeric factor and the rest.
@@ -174,10 +172,6 @@ impl Symbolic {
     }
 }
 
-fn changed_to_number(factors: &[Symbolic]) -> bool {
-    factors.iter().any(|factor| factor.as_number().is_some())
-}
-
 /// A sum or product of operands that are already collected.
 fn join(head: Head, mut operands: Vec<Symbolic>) -> Symbolic {
     match operands.len() {
@@ -190,9 +184,7 @@ fn join(head: Head, mut operands: Vec<Symbolic>) -> Symbolic {
 fn integer_power(base: &RBig, power: i64) -> Option<RBig> {
     let times = usize::try_from(power.unsigned_abs()).ok()?;
     let short = times == 1 || base.to_string().len().saturating_mul(times) <= DIGITS;
-    let value = (short && !(base.is_zero() && power < 0))
-        .then(|| (0..times).fold(RBig::ONE, |value, _| value * base))?;
-    Some(if power < 0 { RBig::ONE / value } else { value })
+    (short && !(base.is_zero() && power < 0)).then(|| base.pow(power as isize))
 }
 
 fn apply(function: Function, x: &Symbolic) -> Option<Symbolic> {
@@ -245,36 +237,22 @@ fn unfold(
     }
 }
 
-impl Add for Symbolic {
-    type Output = Self;
+macro_rules! operators {
+    ($($name:ident $method:ident: $collect:ident of $second:expr,)*) => {$(
+        impl $name for Symbolic {
+            type Output = Self;
 
-    fn add(self, other: Self) -> Self {
-        Self::sum([self, other])
-    }
+            fn $method(self, other: Self) -> Self {
+                Self::$collect([self, $second(other)])
+            }
+        }
+    )*};
 }
-
-impl Sub for Symbolic {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self::sum([self, other.scaled(RBig::NEG_ONE)])
-    }
-}
-
-impl Mul for Symbolic {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self::product([self, other])
-    }
-}
-
-impl Div for Symbolic {
-    type Output = Self;
-
-    fn div(self, other: Self) -> Self {
-        Self::product([self, other.powi(-1)])
-    }
+operators! {
+    Add add: sum of identity,
+    Sub sub: sum of Self::neg,
+    Mul mul: product of identity,
+    Div div: product of |divisor: Self| divisor.powi(-1),
 }
 
 impl Neg for Symbolic {

@@ -65,14 +65,8 @@ fn expand(term: &Symbolic) -> Symbolic {
     }
     let mut terms = vec![Symbolic::number(1)];
     for factor in term.factors() {
-        let times = |term: &Symbolic| -> Vec<Symbolic> {
-            factor
-                .terms()
-                .iter()
-                .map(|x| term.clone() * x.clone())
-                .collect()
-        };
-        terms = terms.iter().flat_map(times).collect();
+        let times = |term: Symbolic| factor.terms().iter().map(move |x| term.clone() * x.clone());
+        terms = terms.into_iter().flat_map(times).collect();
     }
     Symbolic::sum(terms)
 }
@@ -101,14 +95,7 @@ fn factor(sum: &Symbolic) -> Option<Symbolic> {
     }
     let rest = Symbolic::sum(sum.terms().iter().map(|term| term.clone() / common.clone()));
     let opened = Symbolic::sum(rest.terms().iter().map(expand));
-    Some(
-        common
-            * if ink(&opened) < ink(&rest) {
-                opened
-            } else {
-                rest
-            },
-    )
+    Some(common * std::cmp::min_by_key(rest, opened, ink))
 }
 
 /// The power in which `term` has the factor `base`.

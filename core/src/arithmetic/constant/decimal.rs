@@ -17,30 +17,18 @@ pub(crate) enum BadNumeral {
 }
 
 /// The digits of a numeral: before the point, after it, and in the exponent.
-struct Numeral<'a> {
-    negative: bool,
-    whole: &'a str,
-    fraction: &'a str,
-    shrinks: bool,
-    exponent: &'a str,
-}
-
-fn split(text: &str) -> Option<Numeral<'_>> {
-    let (negative, text) = split_sign(text);
+fn split(text: &str) -> Option<[&str; 3]> {
+    let text = unsigned(text);
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (shrinks, exponent) = split_sign(exponent);
-    let digits = [whole, fraction, exponent]
-        .iter()
-        .all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
-    let complete = whole.len() + fraction.len() > 0 && !exponent.is_empty();
-    (digits && complete).then_some(Numeral {
-        negative,
-        whole,
-        fraction,
-        shrinks,
-        exponent,
-    })
+    let parts = [whole, fraction, unsigned(exponent)];
+    let is_digits = |part: &&str| part.bytes().all(|byte| byte.is_ascii_digit());
+    let complete = whole.len() + fraction.len() > 0 && !parts[2].is_empty();
+    (complete && parts.iter().all(is_digits)).then_some(parts)
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-']).unwrap_or(text)
 }
 
 pub(crate) fn is_numeral(text: &str) -> bool {
@@ -49,13 +37,8 @@ pub(crate) fn is_numeral(text: &str) -> bool {
 
 /// Reads a numeral such as `-12`, `.5` or `1.5e-3`.
 pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
-    let Numeral {
-        negative,
-        whole,
-        fraction,
-        shrinks,
-        exponent,
-    } = split(text).ok_or(BadNumeral::Malformed)?;
+    let [whole, fraction, exponent] = split(text).ok_or(BadNumeral::Malformed)?;
+    let shrinks = text[1..].contains('-');
     let count = whole.len() + fraction.len();
     let exponent = exponent.parse::<usize>().unwrap_or(usize::MAX);
     if count > MAX_DIGITS || exponent > MAX_DIGITS {
@@ -71,7 +54,7 @@ pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
     } else {
         UBig::from_str_radix(&[whole, fraction].concat(), 10).expect("only digits")
     };
-    let significand = if negative {
+    let significand = if text.starts_with('-') {
         -IBig::from(significand)
     } else {
         significand.into()
@@ -87,13 +70,6 @@ pub(crate) fn parse(text: &str) -> Result<RBig, BadNumeral> {
     } else {
         (significand * scale).into()
     })
-}
-
-fn split_sign(text: &str) -> (bool, &str) {
-    match text.strip_prefix('-') {
-        Some(rest) => (true, rest),
-        None => (false, text.strip_prefix('+').unwrap_or(text)),
-    }
 }
 
 /// The shortest decimal that rounds to `value`, if that is finite: 0.1 gives one tenth.

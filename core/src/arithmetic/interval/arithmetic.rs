@@ -4,6 +4,7 @@ use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use super::Interval;
 use super::round::{add_down, add_up, div_down, div_up, mul_down, mul_up, sqrt_down, sqrt_up};
+use crate::arithmetic::operators::{in_place, with_double};
 
 impl Neg for Interval {
     type Output = Self;
@@ -94,33 +95,8 @@ impl Div for Interval {
     }
 }
 
-/// Derives `interval op double` from `interval op interval`.
-macro_rules! with_double {
-    ($($name:ident $method:ident),*) => {$(
-        impl $name<f64> for Interval {
-            type Output = Self;
-
-            #[inline]
-            fn $method(self, other: f64) -> Self {
-                self.$method(Self::point(other))
-            }
-        }
-    )*};
-}
-with_double!(Add add, Sub sub, Mul mul, Div div);
-
-/// Derives `a op= b` from `a op b`.
-macro_rules! in_place {
-    ($($name:ident $method:ident $operation:ident),*) => {$(
-        impl $name for Interval {
-            #[inline]
-            fn $method(&mut self, other: Self) {
-                *self = self.$operation(other);
-            }
-        }
-    )*};
-}
-in_place!(AddAssign add_assign add, SubAssign sub_assign sub, MulAssign mul_assign mul);
+with_double!(Interval, Self::point, Add add, Sub sub, Mul mul, Div div);
+in_place!(Interval, AddAssign add_assign add, SubAssign sub_assign sub, MulAssign mul_assign mul);
 
 impl std::iter::Sum for Interval {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {

@@ -3,6 +3,7 @@
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub, SubAssign};
 
 use super::WIDTH;
+use crate::arithmetic::operators::{in_place, with_double};
 use crate::arithmetic::round::power_of_two;
 
 /// Covers any error of underflow. It is far enough above the subnormals, which are slow on many
@@ -29,32 +30,11 @@ macro_rules! arithmetic {
                 Self(each!(i => self.0[i] $sign other.0[i]))
             }
         }
-
-        impl $name<f64> for Lanes {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                self $sign Self::splat(other)
-            }
-        }
     )*};
 }
 arithmetic!(Add add +, Sub sub -, Mul mul *, Div div /);
-
-impl AddAssign for Lanes {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
-}
-
-impl SubAssign for Lanes {
-    #[inline(always)]
-    fn sub_assign(&mut self, other: Self) {
-        *self = *self - other;
-    }
-}
+with_double!(Lanes, Self::splat, Add add, Sub sub, Mul mul, Div div);
+in_place!(Lanes, AddAssign add_assign add, SubAssign sub_assign sub);
 
 impl Neg for Lanes {
     type Output = Self;

@@ -8,6 +8,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use super::floats::TINY;
 use super::{Lanes, Mask};
 use crate::arithmetic::Interval;
+use crate::arithmetic::operators::{in_place, with_double};
 
 const ZERO: Lanes = Lanes::ZERO;
 const INFINITY: Lanes = Lanes::INFINITY;
@@ -34,6 +35,11 @@ impl Intervals {
             lo: Lanes::splat(x.lo),
             hi: Lanes::splat(x.hi),
         }
+    }
+
+    #[inline(always)]
+    fn of_double(x: f64) -> Self {
+        Self::splat(Interval::point(x))
     }
 
     /// Exactly these doubles, which must be finite.
@@ -247,13 +253,6 @@ impl Add for Intervals {
     }
 }
 
-impl AddAssign for Intervals {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
-}
-
 impl Sub for Intervals {
     type Output = Self;
 
@@ -304,17 +303,5 @@ impl Div for Intervals {
     }
 }
 
-/// Derives `intervals op double` from `intervals op intervals`.
-macro_rules! with_double {
-    ($($name:ident $method:ident),*) => {$(
-        impl $name<f64> for Intervals {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                self.$method(Self::splat(Interval::point(other)))
-            }
-        }
-    )*};
-}
-with_double!(Add add, Sub sub, Mul mul, Div div);
+with_double!(Intervals, Self::of_double, Add add, Sub sub, Mul mul, Div div);
+in_place!(Intervals, AddAssign add_assign add);

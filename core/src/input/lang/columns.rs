@@ -4,7 +4,8 @@ use super::lexer::Token;
 use super::parser::Parser;
 use super::sources::{ListOrigin, Sources};
 use super::tree::{Form, List, Name};
-use crate::input::message::{Result, limits};
+use crate::input::message::Result;
+use crate::input::message::limits::COLUMNS;
 use crate::input::table::{self, Choice, Column, Mark, Request};
 
 impl<'a> Parser<'a> {
@@ -17,11 +18,8 @@ impl<'a> Parser<'a> {
             return Err(self.expected("`from`").with_help(help));
         }
         let span = self.here();
-        if columns.len() > limits::COLUMNS {
-            return Err(span.error(format!(
-                "one statement may read at most {} columns",
-                limits::COLUMNS
-            )));
+        if columns.len() > COLUMNS {
+            return Err(span.error(format!("one statement may read at most {COLUMNS} columns")));
         }
         let path = self.quoted("a file name in quotes")?;
         let mut request = Request {

@@ -6,7 +6,8 @@ use super::lexer::{Token, lower_superscript};
 use super::parser::Parser;
 use super::tree::{Clause, Expr, Fold, Kind, Link, Name};
 use crate::arithmetic::constant::decimal::{self, BadNumeral, MAX_DIGITS};
-use crate::input::message::{Result, limits};
+use crate::input::message::Result;
+use crate::input::message::limits::{self, NESTING};
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
@@ -39,11 +40,8 @@ impl Parser<'_> {
 
     /// A power, perhaps with a sign. All recursion passes through here.
     fn signed(&mut self) -> Result<Expr> {
-        if self.nesting == limits::NESTING {
-            let message = format!(
-                "the expression is nested more than {} deep",
-                limits::NESTING
-            );
+        if self.nesting == NESTING {
+            let message = format!("the expression is nested more than {NESTING} deep");
             return Err(self.error(message).with_help("name its parts with `let`"));
         }
         self.nesting += 1;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::lexer::{Lexer, Token};
 use super::sources::Sources;
 use super::tree::{Binding, Expr, Name, Statement};
-use crate::input::message::{Document, ModelError, Result, Span, clip, limits};
+use crate::input::message::limits::{self, NAME};
+use crate::input::message::{Document, ModelError, Result, Span, clip};
 
 /// A new interval for unknowns, as in `a, b in [0, 1]` or `x[2] = 3`.
 pub(crate) struct RegionChange {
@@ -182,11 +183,8 @@ impl<'a> Parser<'a> {
         if self.token != Token::Name || self.at("for") || self.at("in") {
             return Err(self.expected("a name"));
         }
-        if self.text().chars().nth(limits::NAME).is_some() {
-            return Err(self.error(format!(
-                "a name may have at most {} characters",
-                limits::NAME
-            )));
+        if self.text().chars().nth(NAME).is_some() {
+            return Err(self.error(format!("a name may have at most {NAME} characters")));
         }
         self.count_operand()?;
         let name = Name {

@@ -1,6 +1,5 @@
 //! What a model may draw on besides its own text.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::lexer::is_name;
@@ -24,17 +23,11 @@ pub struct Sources {
     lists: Vec<(String, Vec<f64>)>,
 }
 
-/// The file that a list was read from. It displays as a sentence on what was read.
+/// The file that a list was read from, and a sentence on what was read.
 #[derive(Debug)]
 pub(crate) struct ListOrigin {
     pub file: PathBuf,
     pub sentence: String,
-}
-
-impl fmt::Display for ListOrigin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.sentence)
-    }
 }
 
 impl Sources {

@@ -60,7 +60,8 @@ impl Span {
         ModelError::new(message).at(self)
     }
 
-    fn excerpt(&self) -> Option<Excerpt> {
+    /// Its first line, cut short on both sides, and its place in that.
+    fn excerpt(&self) -> Option<(String, Range<usize>)> {
         let document = self.document.as_ref()?;
         let (before, rest) = document.text.split_at(self.start as usize);
         let before = before.rsplit('\n').next().unwrap_or("");
@@ -77,12 +78,7 @@ impl Span {
         let range = text.len()..text.len() + cause.len();
         text += cause;
         text += &clip(&rest[cause.len()..]);
-        Some(Excerpt {
-            path: document.path.clone(),
-            line: self.line()?,
-            text,
-            cause: range,
-        })
+        Some((text, range))
     }
 }
 
@@ -104,13 +100,6 @@ struct Details {
     span: Span,
     notes: Vec<String>,
     help: Option<String>,
-}
-
-struct Excerpt {
-    path: Option<String>,
-    line: usize,
-    text: String,
-    cause: Range<usize>,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, ModelError>;
@@ -163,32 +152,17 @@ impl ModelError {
 
     /// The whole report, with or without a terminal's colour codes.
     pub fn render(&self, colour: bool) -> String {
-        let Details {
-            message,
-            span,
-            notes,
-            help,
-        } = &*self.0;
-        let excerpt = span.excerpt();
-        let mut group = Group::with_title(Level::ERROR.primary_title(message));
-        if let Some(Excerpt {
-            path,
-            line,
-            text,
-            cause,
-        }) = &excerpt
-        {
+        let Details { span, notes, .. } = &*self.0;
+        let mut group = Group::with_title(Level::ERROR.primary_title(self.message()));
+        if let Some(((text, cause), line)) = span.excerpt().zip(span.line()) {
             let snippet = Snippet::source(text)
-                .line_start(*line)
-                .path(path.as_deref().map(printable));
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(cause.clone())));
+                .line_start(line)
+                .path(span.path().map(printable));
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(cause)));
         }
-        group = group.elements(
-            notes
-                .iter()
-                .map(|note| Level::NOTE.message(printable(note))),
-        );
-        group = group.elements(help.iter().map(|help| Level::HELP.message(printable(help))));
+        let note = |note: &String| Level::NOTE.message(printable(note));
+        group = group.elements(notes.iter().map(note));
+        group = group.elements(self.help().map(|help| Level::HELP.message(printable(help))));
         let renderer = if colour {
             Renderer::styled()
         } else {

@@ -7,8 +7,7 @@ use super::summary::Labels;
 use super::{
     COMMA, CellKind, Mark, Numbers, Remark, Request, Scan, TAB, TableCell, TableRow, UNCALCULATED,
 };
-use crate::arithmetic::constant::decimal;
-use crate::arithmetic::constant::decimal::{BadNumeral, MAX_DIGITS};
+use crate::arithmetic::constant::decimal::{self, BadNumeral, MAX_DIGITS};
 use crate::input::message::{ModelError, Result, clip, grouped, limits, printable};
 
 const RECALCULATE: &str = "open the workbook in a spreadsheet program, recalculate it and save it; \
@@ -87,12 +86,7 @@ impl Gatherer<'_> {
     }
 
     fn skip(&mut self, row: &TableRow) -> Result<()> {
-        let TableLayout {
-            positions,
-            model,
-            separator,
-            ..
-        } = self.layout;
+        let (positions, model) = (&self.layout.positions, &self.layout.model);
         let has_sample = |shift: usize| {
             positions
                 .iter()
@@ -100,7 +94,7 @@ impl Gatherer<'_> {
         };
         // The mark alone may be the first cell, which the row's cells then lack.
         let alone = row.line.get(1..2) == Some("\t")
-            || (row.line.starts_with("! ") && separator.hides_empty_cells());
+            || (row.line.starts_with("! ") && self.layout.separator.hides_empty_cells());
         if (row.remark == Remark::Perhaps && has_sample(0))
             || (alone && row.cells.len() + 1 == model.cells.len() && has_sample(1))
         {
@@ -119,17 +113,12 @@ impl Gatherer<'_> {
 
     /// A row with too many cells, or too few between blanks, has them in the wrong columns.
     fn check_width(&mut self, row: &TableRow) -> Result<()> {
-        let TableLayout {
-            model,
-            separator,
-            positions,
-            ..
-        } = self.layout;
+        let (positions, model) = (&self.layout.positions, &self.layout.model);
         let (wanted, found) = (model.cells.len(), row.cells.len());
         if self.rows.is_empty() {
             self.width = found;
         }
-        let (slipped, help) = match *separator {
+        let (slipped, help) = match self.layout.separator {
             // A split number pushes only an empty cell over the end if the last column is for remarks.
             COMMA => (
                 found > wanted.max(self.width) && !positions.contains(&(wanted - 1)),
@@ -143,7 +132,7 @@ impl Gatherer<'_> {
                 }),
                 "put a single tab between the cells, and as many in every row",
             ),
-            _ if separator.hides_empty_cells() => (
+            separator if separator.hides_empty_cells() => (
                 false,
                 "where blanks separate the cells, none may be \
                  empty, and text with a space needs quotes",

@@ -1,7 +1,7 @@
 //! Columns of numbers from data files, as people and spreadsheets save them.
 //!
 //! `file` gives the bytes, and `text` or `workbook` the rows. A file does not say which row holds
-//! its headings, or which cells they stand above, so `readings` lists each `TableLayout` that the first
+//! its headings, or which cells they stand above, so `readings` lists each layout that the first
 //! rows allow, and refuses the file if two of them disagree about a column that is read. `gather`
 //! then takes the cells, and `number` reads those. Every row that is left out is reported.
 

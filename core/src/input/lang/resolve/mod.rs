@@ -11,7 +11,8 @@ use super::tree::{
     Binding, Builtin, Clause, Expr, Form, Kind, List, Name, RowKind, Statement, Symbol, Syntax,
     Unknowns,
 };
-use crate::input::message::{Result, clip, limits};
+use crate::input::message::limits::NESTING;
+use crate::input::message::{Result, clip};
 
 /// Resolves statements, which may have been resolved before.
 pub(crate) fn resolve(mut statements: Vec<Statement>) -> Result<Syntax> {
@@ -204,10 +205,9 @@ impl Resolver {
             let error = name.error(format!("`{name}` is already an index or parameter here"));
             return Err(error.with_help("choose another name"));
         }
-        if self.locals.len() == limits::NESTING {
+        if self.locals.len() == NESTING {
             return Err(name.error(format!(
-                "more than {} indices and parameters are in use",
-                limits::NESTING
+                "more than {NESTING} indices and parameters are in use"
             )));
         }
         name.binding = Binding::Local(self.locals.len());
