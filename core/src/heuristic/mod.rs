@@ -1,11 +1,13 @@
 //! Work in floats, which only suggests. A fault here costs time, and cannot make a claim false.
 
+pub(crate) mod branching;
 pub(crate) mod exchange;
 mod floats;
 mod guess;
 mod incumbents;
 pub(crate) mod kearfott;
 pub(crate) mod local;
+pub(crate) mod simplex;
 mod split;
 mod units;
 mod working_set;

@@ -3,17 +3,21 @@
 //! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
+mod curvature;
 mod instance;
 pub(crate) mod kearfott;
 pub(crate) mod ledger;
 pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
+mod quadratic;
+pub(crate) mod relaxation;
 mod ruler;
 pub(crate) mod unique;
 mod visit;
 mod witness;
 
+pub(crate) use curvature::Lagrangian;
 pub(crate) use instance::{Instance, Region};
 pub(crate) use ruler::{Ruler, plain_units};
 pub(crate) use visit::{Discarded, Visit};

@@ -2,11 +2,11 @@
 //!
 //! A model says: at every point that matters, the value is within `error` of the polynomial. The
 //! coefficients are plain doubles, and every rounding made in computing them goes into `error`.
-//! A point matters if it is a candidate in the box whose objective is at most the level.
 
-use super::curve::{self, Curve, MOST_DEGREE};
-use super::plan::{Embedding, Product, Recurrence, Slot};
-use crate::arithmetic::{Intervals, Lanes, dispatch};
+use super::curve::{self, MOST_DEGREE};
+use super::plan::{Embedding, Product, SeriesPlan, Slot};
+use crate::arithmetic::round::sub_up;
+use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
 
 /// The relative error of one rounding to nearest.
 pub(crate) const ROUNDING: f64 = f64::EPSILON / 2.0;
@@ -18,9 +18,36 @@ pub(crate) const SAFETY: f64 = 1.0 + 1e-9;
 /// Covers every underflow.
 pub(crate) const UNDERFLOW: f64 = 1e-250;
 
+/// A coordinate over one box: its value is `centre + radius * ξ` for some ξ in [-1, 1].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Axis {
+    pub centre: f64,
+    pub radius: f64,
+}
+
+impl Axis {
+    pub fn over(range: Interval) -> Self {
+        let (mut centre, mut radius) = (0.0, f64::INFINITY);
+        if range.is_bounded() {
+            centre = range.mid();
+            radius = sub_up(range.hi, centre).max(sub_up(centre, range.lo));
+        }
+        Self { centre, radius }
+    }
+
+    /// The values for ξ in a range.
+    pub fn at(self, xi: Interval) -> Interval {
+        if self.radius.is_finite() {
+            xi * self.radius + self.centre
+        } else {
+            Interval::ENTIRE
+        }
+    }
+}
+
 /// A polynomial model, less its coefficients.
 #[derive(Clone, Copy)]
-pub(crate) struct Model {
+pub(crate) struct PolyModel {
     pub slot: Slot,
     pub error: Lanes,
     /// The sum of the sizes of the coefficients other than the constant, to within `SAFETY`.
@@ -29,7 +56,7 @@ pub(crate) struct Model {
     pub range: Intervals,
 }
 
-impl Model {
+impl PolyModel {
     pub const BLANK: Self = Self {
         slot: Slot { start: 0, len: 0 },
         error: Lanes::ZERO,
@@ -53,7 +80,7 @@ impl Store<'_> {
 
     /// A bound of the polynomial's size.
     #[inline(always)]
-    fn size(&self, model: &Model) -> Lanes {
+    fn size(&self, model: &PolyModel) -> Lanes {
         self.coefficients[model.slot.start].abs() + model.spread
     }
 
@@ -78,7 +105,13 @@ impl Store<'_> {
 
     /// Completes a model whose coefficients are in place. Lanes that overflowed, or whose error
     /// dwarfs both the polynomial and the range, are replaced by the range itself.
-    fn finish(&mut self, slot: Slot, error: Lanes, range: Intervals, may_replace: bool) -> Model {
+    fn finish(
+        &mut self,
+        slot: Slot,
+        error: Lanes,
+        range: Intervals,
+        may_replace: bool,
+    ) -> PolyModel {
         dispatch(
             #[inline(always)]
             move || {
@@ -106,7 +139,7 @@ impl Store<'_> {
                     lo: (coefficients[0] - reach).down(),
                     hi: (coefficients[0] + reach).up(),
                 };
-                Model {
+                PolyModel {
                     slot,
                     error,
                     spread,
@@ -117,10 +150,10 @@ impl Store<'_> {
     }
 
     #[inline(always)]
-    pub fn constant(&mut self, slot: Slot, range: Intervals) -> Model {
+    pub fn constant(&mut self, slot: Slot, range: Intervals) -> PolyModel {
         let (centre, radius) = centre_and_radius(range);
         self.coefficients[slot.start] = centre;
-        Model {
+        PolyModel {
             slot,
             error: radius,
             spread: Lanes::ZERO,
@@ -128,22 +161,16 @@ impl Store<'_> {
         }
     }
 
-    /// The coordinate `centre + radius * ξ`. An unbounded one has a model that says nothing.
+    /// An unbounded coordinate has a model that says nothing.
     #[inline(always)]
-    pub fn coordinate(
-        &mut self,
-        slot: Slot,
-        [centre, radius]: [f64; 2],
-        range: Intervals,
-    ) -> Model {
-        let (radius, error) = if radius.is_finite() {
-            (radius, 0.0)
-        } else {
-            (0.0, f64::INFINITY)
+    pub fn coordinate(&mut self, slot: Slot, axis: Axis, range: Intervals) -> PolyModel {
+        let (radius, error) = match axis.radius.is_finite() {
+            true => (axis.radius, 0.0),
+            false => (0.0, f64::INFINITY),
         };
-        self.coefficients[slot.start] = Lanes::splat(centre);
+        self.coefficients[slot.start] = Lanes::splat(axis.centre);
         self.coefficients[slot.start + 1] = Lanes::splat(radius);
-        Model {
+        PolyModel {
             slot,
             error: Lanes::splat(error),
             spread: Lanes::splat(radius),
@@ -156,10 +183,10 @@ impl Store<'_> {
         &mut self,
         slot: Slot,
         signs: [f64; 2],
-        [a, b]: [&Model; 2],
+        [a, b]: [&PolyModel; 2],
         places: &[Embedding; 2],
         range: Intervals,
-    ) -> Model {
+    ) -> PolyModel {
         dispatch(
             #[inline(always)]
             move || {
@@ -182,23 +209,19 @@ impl Store<'_> {
     pub fn larger(
         &mut self,
         slot: Slot,
-        [a, b]: [&Model; 2],
+        [a, b]: [&PolyModel; 2],
         places: &[Embedding; 2],
         range: Intervals,
-    ) -> Model {
+    ) -> PolyModel {
         dispatch(
             #[inline(always)]
             move || {
                 let difference = a.range - b.range;
-                let (above, below) = (
-                    difference.hi.max(Lanes::ZERO),
-                    (-difference.lo).max(Lanes::ZERO),
-                );
+                let above = difference.hi.max(Lanes::ZERO);
+                let below = (-difference.lo).max(Lanes::ZERO);
                 // Rounded to a multiple of 2^-52, so that the two weights sum to one exactly.
-                let alpha = (((above / (above + below)).max(Lanes::ZERO).min(Lanes::ONE)
-                    + Lanes::ONE)
-                    - Lanes::ONE)
-                    .anchored();
+                let alpha = (above / (above + below)).max(Lanes::ZERO).min(Lanes::ONE);
+                let alpha = ((alpha + Lanes::ONE) - Lanes::ONE).anchored();
                 let beta = Lanes::ONE - alpha;
                 let half_gap =
                     ((beta * above).max(Lanes::ZERO).max(alpha * below) * 0.5).anchored();
@@ -216,10 +239,10 @@ impl Store<'_> {
     pub fn product(
         &mut self,
         slot: Slot,
-        [a, b]: [&Model; 2],
+        [a, b]: [&PolyModel; 2],
         product: &Product,
         range: Intervals,
-    ) -> Model {
+    ) -> PolyModel {
         let error = self.multiply(slot, a, b, product, 1.0);
         self.finish(slot, error, range, true)
     }
@@ -228,8 +251,8 @@ impl Store<'_> {
     fn multiply(
         &mut self,
         slot: Slot,
-        a: &Model,
-        b: &Model,
+        a: &PolyModel,
+        b: &PolyModel,
         product: &Product,
         factor: f32,
     ) -> Lanes {
@@ -237,10 +260,8 @@ impl Store<'_> {
             #[inline(always)]
             move || {
                 let (before, result) = self.begin(slot);
-                let (left, right) = (
-                    &before[a.slot.start..][..a.slot.len],
-                    &before[b.slot.start..][..b.slot.len],
-                );
+                let left = &before[a.slot.start..][..a.slot.len];
+                let right = &before[b.slot.start..][..b.slot.len];
                 for term in &product.terms {
                     let scaled = left[term.left as usize] * f64::from(term.weight * factor);
                     let sum = &mut result[term.to as usize];
@@ -281,15 +302,21 @@ impl Store<'_> {
         }
         let mut dropped = Lanes::ZERO;
         for (coefficient, &degree) in self.of(a).iter().zip(&self.degrees[a.start..]) {
-            dropped = coefficient
-                .abs()
-                .mul_add(from_degree[self.degree + 1 - usize::from(degree)], dropped);
+            let beyond = from_degree[self.degree + 1 - usize::from(degree)];
+            dropped = coefficient.abs().mul_add(beyond, dropped);
         }
         dropped
     }
 
     /// A function of `a`, as Σ c_k T_k(s), where s is `a` scaled from its range to [-1, 1].
-    pub fn series(&mut self, slot: Slot, series: Series<'_>, a: &Model, range: Intervals) -> Model {
+    /// The second operand is the exponent of a power.
+    pub fn series(
+        &mut self,
+        slot: Slot,
+        series: &SeriesPlan,
+        [a, b]: [&PolyModel; 2],
+        range: Intervals,
+    ) -> PolyModel {
         dispatch(
             #[inline(always)]
             move || {
@@ -299,34 +326,21 @@ impl Store<'_> {
                     self.begin(slot);
                     return self.finish(slot, Lanes::INFINITY, range, true);
                 }
-                let domain = usable.select_intervals(
-                    a.range,
-                    Intervals {
-                        lo: Lanes::splat(0.25),
-                        hi: Lanes::splat(0.5),
-                    },
-                );
-                let fit = curve::interpolate(series.curve, series.exponent, domain, self.degree);
+                let harmless = Intervals::splat(Interval::new(0.25, 0.5));
+                let domain = usable.select_intervals(a.range, harmless);
+                let fit = curve::interpolate(series.curve, b.range, domain, self.degree);
                 let s = self.scaled(series.argument, a, domain);
 
                 self.begin(slot).1[0] = fit.coefficients[0];
-                let (mut before, mut last) = (None::<Model>, s);
-                let (mut error, mut places) = (
-                    usable.select(fit.error, Lanes::INFINITY),
-                    series.into_result,
-                );
-                for (k, &weight) in fit
-                    .coefficients
-                    .iter()
-                    .enumerate()
-                    .take(self.degree + 1)
-                    .skip(1)
-                {
+                let (mut before, mut last) = (None::<PolyModel>, s);
+                let mut error = usable.select(fit.error, Lanes::INFINITY);
+                let mut places = &series.into_result;
+                for k in 1..=self.degree {
+                    let weight = fit.coefficients[k];
                     self.accumulate(slot, weight, last.slot, places);
                     // A term is rounded as it joins the sum, and again with each later one.
-                    let rounding = self
-                        .size(&last)
-                        .mul_add(Lanes::splat(MOST_DEGREE as f64 * ROUNDING), last.error);
+                    let share = Lanes::splat(MOST_DEGREE as f64 * ROUNDING);
+                    let rounding = self.size(&last).mul_add(share, last.error);
                     error =
                         (error + weight.abs() * rounding + fit.coefficients[0].abs() * ROUNDING)
                             .anchored();
@@ -344,12 +358,8 @@ impl Store<'_> {
                         size += Lanes::ONE;
                     }
                     (before, places) = (Some(last), &next.into_result);
-                    last = self.finish(
-                        next.slot,
-                        size.mul_add(Lanes::splat(ROUNDING), doubt),
-                        UNIT,
-                        true,
-                    );
+                    let doubt = size.mul_add(Lanes::splat(ROUNDING), doubt);
+                    last = self.finish(next.slot, doubt, UNIT, true);
                 }
                 self.finish(slot, error, range, true)
             },
@@ -358,7 +368,7 @@ impl Store<'_> {
 
     /// The model of (a - m)/r, for the exact centre m and radius r of the domain.
     #[inline(always)]
-    fn scaled(&mut self, slot: Slot, a: &Model, domain: Intervals) -> Model {
+    fn scaled(&mut self, slot: Slot, a: &PolyModel, domain: Intervals) -> PolyModel {
         let centre = domain.hi * 0.5 + domain.lo * 0.5;
         let factor = (Lanes::splat(2.0) / (domain.hi - domain.lo)).anchored();
         let (before, result) = self.begin(slot);
@@ -379,23 +389,11 @@ const UNIT: Intervals = Intervals {
     hi: Lanes::ONE,
 };
 
-/// A function, and the room for its series.
-pub(crate) struct Series<'a> {
-    pub curve: Curve,
-    pub exponent: Intervals,
-    pub argument: Slot,
-    pub into_result: &'a Embedding,
-    pub higher: &'a [Recurrence],
-}
-
 /// A finite centre, and a radius that reaches both ends; infinite if the range is unbounded.
 #[inline(always)]
 fn centre_and_radius(range: Intervals) -> (Lanes, Lanes) {
     let centre = range.lo * 0.5 + range.hi * 0.5;
-    let centre = centre
-        .abs()
-        .lt(Lanes::INFINITY)
-        .select(centre, Lanes::ZERO)
-        .anchored();
+    let is_finite = centre.abs().lt(Lanes::INFINITY);
+    let centre = is_finite.select(centre, Lanes::ZERO).anchored();
     (centre, (range.hi - centre).max(centre - range.lo) * SAFETY)
 }

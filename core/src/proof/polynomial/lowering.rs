@@ -6,12 +6,13 @@ use super::curve::Curve;
 use crate::arithmetic::Function;
 use crate::eval::PackedBlock;
 use crate::model::program::{Node, Op};
+use crate::tuning::auto::{MOST_LIFTED_KINKS, MOST_LIFTS};
 
 /// The position of a step. Operands precede their users.
 pub(crate) type Id = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum PolyOp {
     /// The constant that this node of the block holds.
     Constant(Node),
     /// A double, by its bits.
@@ -29,7 +30,7 @@ pub(crate) enum Step {
     Curve(Curve, Id, Id),
 }
 
-impl Step {
+impl PolyOp {
     pub fn operands(self) -> Option<[Id; 2]> {
         match self {
             Self::Add(a, b)
@@ -46,7 +47,7 @@ impl Step {
 /// A step, and what is known about it beforehand.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
-    pub step: Step,
+    pub step: PolyOp,
     /// The node of the block that has the same value, and so bounds it.
     pub source: Option<Node>,
     /// Whether it differs from row to row.
@@ -70,7 +71,7 @@ pub(crate) struct Lift {
 }
 
 /// The steps of one block.
-pub(crate) struct Formula<'a> {
+pub(crate) struct Lowering<'a> {
     pub block: &'a PackedBlock,
     pub entries: Vec<Entry>,
     pub lifts: Vec<Lift>,
@@ -78,17 +79,13 @@ pub(crate) struct Formula<'a> {
     pub coordinates: usize,
     /// The unknowns that rows depend on directly, even with everything lifted that can be.
     direct: &'a [bool],
-    known: FxHashMap<Step, Id>,
+    known: FxHashMap<PolyOp, Id>,
     lowered: Vec<Id>,
 }
 
-/// Each lift adds a column to the linear programs.
-const MOST_LIFTS: usize = 12;
-const MOST_KINKS: usize = 64;
-
-impl<'a> Formula<'a> {
+impl<'a> Lowering<'a> {
     pub fn new(block: &'a PackedBlock, coordinates: usize, direct: &'a [bool]) -> Self {
-        let mut formula = Self {
+        let mut lowering = Self {
             block,
             entries: Vec::with_capacity(2 * block.ops.len()),
             lifts: Vec::new(),
@@ -97,20 +94,26 @@ impl<'a> Formula<'a> {
             known: FxHashMap::default(),
             lowered: Vec::with_capacity(block.ops.len()),
         };
-        let nonlinear_uses = count_nonlinear_uses(&block.ops);
-        for (node, &op) in block.ops.iter().enumerate() {
-            let mut id = formula.lower(node as Node, op);
-            // A lifted coordinate takes its range from its definition.
-            let lift = formula.lifts.iter().find(|lift| lift.alias == id);
-            let computed = lift.map_or(id, |lift| lift.definition);
-            formula.entries[computed].source.get_or_insert(node as Node);
-            // With one row there is nothing to share, but a sum under a power is a natural coordinate.
-            if block.height == 1 && nonlinear_uses[node] > 0 && is_sum(op) {
-                id = formula.lifted(id);
+        let mut is_argument = vec![false; block.ops.len()];
+        for op in &block.ops {
+            if let Op::Powi(a, _) | Op::Pow(a, _) | Op::Call(_, a) = op {
+                is_argument[*a as usize] = true;
             }
-            formula.lowered.push(id);
         }
-        formula
+        for (node, &op) in block.ops.iter().enumerate() {
+            let mut id = lowering.lower(node as Node, op);
+            // A lifted coordinate takes its range from its definition.
+            let computed = lowering.definition(id).unwrap_or(id);
+            lowering.entries[computed]
+                .source
+                .get_or_insert(node as Node);
+            // With one row there is nothing to share, but a sum under a power is a natural coordinate.
+            if block.height == 1 && is_argument[node] && matches!(op, Op::Add(..) | Op::Sub(..)) {
+                id = lowering.lifted(id);
+            }
+            lowering.lowered.push(id);
+        }
+        lowering
     }
 
     /// The step that computes a node of the block.
@@ -122,26 +125,44 @@ impl<'a> Formula<'a> {
         self.entries[self.of(node)].degree == 0
     }
 
+    /// What a step stands for, if it is a lifted coordinate.
+    fn definition(&self, id: Id) -> Option<Id> {
+        let lift = self.lifts.iter().find(|lift| lift.alias == id)?;
+        Some(lift.definition)
+    }
+
+    /// Marks the steps that the roots need. A lifted coordinate needs its definition only if
+    /// `through_lifts`.
+    pub fn needed(&self, roots: impl IntoIterator<Item = Id>, through_lifts: bool) -> Vec<bool> {
+        let mut needed = vec![false; self.entries.len()];
+        roots.into_iter().for_each(|id| needed[id] = true);
+        for id in (0..needed.len()).rev() {
+            if needed[id] {
+                let operands = self.entries[id].step.operands().into_iter().flatten();
+                let definition = self.definition(id).filter(|_| through_lifts);
+                operands.chain(definition).for_each(|id| needed[id] = true);
+            }
+        }
+        needed
+    }
+
     fn lower(&mut self, node: Node, op: Op) -> Id {
         match op {
-            Op::Var(j) => self.push(Step::Coordinate(j as usize)),
-            Op::Const(_) => self.push(Step::Constant(node)),
-            Op::Add(a, b) => self.push(Step::Add(self.of(a), self.of(b))),
-            Op::Sub(a, b) => self.push(Step::Sub(self.of(a), self.of(b))),
-            Op::Mul(a, b) => self.push(Step::Mul(self.of(a), self.of(b))),
-            Op::Neg(a) => self.push(Step::Neg(self.of(a))),
+            Op::Var(j) => self.push(PolyOp::Coordinate(j as usize)),
+            Op::Const(_) => self.push(PolyOp::Constant(node)),
+            Op::Add(a, b) => self.push(PolyOp::Add(self.of(a), self.of(b))),
+            Op::Sub(a, b) => self.push(PolyOp::Sub(self.of(a), self.of(b))),
+            Op::Mul(a, b) => self.push(PolyOp::Mul(self.of(a), self.of(b))),
+            Op::Neg(a) => self.push(PolyOp::Neg(self.of(a))),
             Op::Max(a, b) => self.kink(self.of(a), self.of(b)),
             Op::Min(a, b) => {
-                let (a, b) = (
-                    self.push(Step::Neg(self.of(a))),
-                    self.push(Step::Neg(self.of(b))),
-                );
+                let [a, b] = [a, b].map(|node| self.push(PolyOp::Neg(self.of(node))));
                 let larger = self.kink(a, b);
-                self.push(Step::Neg(larger))
+                self.push(PolyOp::Neg(larger))
             }
             Op::Div(a, b) => {
                 let reciprocal = self.curve(Curve::Reciprocal, self.of(b));
-                self.push(Step::Mul(self.of(a), reciprocal))
+                self.push(PolyOp::Mul(self.of(a), reciprocal))
             }
             Op::Powi(a, exponent) => {
                 let base = if exponent < 0 {
@@ -152,15 +173,15 @@ impl<'a> Formula<'a> {
                 self.power(base, exponent.unsigned_abs())
             }
             Op::Pow(a, b) if self.is_constant(b) => {
-                self.push(Step::Curve(Curve::Power, self.of(a), self.of(b)))
+                self.push(PolyOp::Curve(Curve::Power, self.of(a), self.of(b)))
             }
             Op::Pow(a, b) => {
                 let logarithm = self.log(self.of(a));
-                let exponent = self.push(Step::Mul(self.of(b), logarithm));
+                let exponent = self.push(PolyOp::Mul(self.of(b), logarithm));
                 self.curve(Curve::Function(Function::Exp), exponent)
             }
             Op::Call(Function::Abs, a) => {
-                let negated = self.push(Step::Neg(self.of(a)));
+                let negated = self.push(PolyOp::Neg(self.of(a)));
                 self.kink(self.of(a), negated)
             }
             Op::Call(function, a) => self.curve(Curve::Function(function), self.of(a)),
@@ -173,23 +194,23 @@ impl<'a> Formula<'a> {
             1 => base,
             _ => {
                 let root = self.power(base, exponent / 2);
-                let square = self.push(Step::Mul(root, root));
+                let square = self.push(PolyOp::Mul(root, root));
                 if exponent.is_multiple_of(2) {
                     square
                 } else {
-                    self.push(Step::Mul(square, base))
+                    self.push(PolyOp::Mul(square, base))
                 }
             }
         }
     }
 
     pub fn number(&mut self, x: f64) -> Id {
-        self.push(Step::Number(x.to_bits()))
+        self.push(PolyOp::Number(x.to_bits()))
     }
 
     pub fn abs(&mut self, a: Id) -> Id {
-        let negated = self.push(Step::Neg(a));
-        self.push(Step::Max(a, negated))
+        let negated = self.push(PolyOp::Neg(a));
+        self.push(PolyOp::Max(a, negated))
     }
 
     pub fn log(&mut self, a: Id) -> Id {
@@ -197,17 +218,19 @@ impl<'a> Formula<'a> {
     }
 
     pub fn curve(&mut self, curve: Curve, a: Id) -> Id {
-        self.push(Step::Curve(curve, a, a))
+        self.push(PolyOp::Curve(curve, a, a))
     }
 
     /// Adds a step, unless it is there already. Where a shared subexpression first meets one
     /// that differs from row to row, it is lifted.
-    pub fn push(&mut self, step: Step) -> Id {
+    pub fn push(&mut self, step: PolyOp) -> Id {
+        let any_operand = |this: &Self, step: PolyOp, has: fn(&Entry) -> bool| {
+            let operands = step.operands();
+            operands.is_some_and(|ids| ids.iter().any(|&id| has(&this.entries[id])))
+        };
         let varies = match step {
-            Step::Constant(node) => self.block.varies[node as usize],
-            _ => step
-                .operands()
-                .is_some_and(|operands| operands.iter().any(|&id| self.entries[id].varies)),
+            PolyOp::Constant(node) => self.block.varies[node as usize],
+            _ => any_operand(self, step, |entry| entry.varies),
         };
         let mut lift = |id: Id| {
             if varies && !self.entries[id].varies {
@@ -217,25 +240,23 @@ impl<'a> Formula<'a> {
             }
         };
         let step = match step {
-            Step::Add(a, b) => Step::Add(lift(a), lift(b)),
-            Step::Sub(a, b) => Step::Sub(lift(a), lift(b)),
-            Step::Mul(a, b) => Step::Mul(lift(a), lift(b)),
+            PolyOp::Add(a, b) => PolyOp::Add(lift(a), lift(b)),
+            PolyOp::Sub(a, b) => PolyOp::Sub(lift(a), lift(b)),
+            PolyOp::Mul(a, b) => PolyOp::Mul(lift(a), lift(b)),
             other => other,
         };
         let degree = |id: Id| self.entries[id].degree;
         let degree = match step {
-            Step::Constant(_) | Step::Number(_) | Step::Level => 0,
-            Step::Coordinate(_) => 1,
-            Step::Add(a, b) | Step::Sub(a, b) => degree(a).max(degree(b)),
-            Step::Neg(a) => degree(a),
-            Step::Mul(a, b) => (degree(a) + degree(b)).min(2),
-            Step::Max(a, b) | Step::Curve(_, a, b) => 2 * degree(a).max(degree(b)).min(1),
+            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level => 0,
+            PolyOp::Coordinate(_) => 1,
+            PolyOp::Add(a, b) | PolyOp::Sub(a, b) => degree(a).max(degree(b)),
+            PolyOp::Neg(a) => degree(a),
+            PolyOp::Mul(a, b) => (degree(a) + degree(b)).min(2),
+            PolyOp::Max(a, b) | PolyOp::Curve(_, a, b) => 2 * degree(a).max(degree(b)).min(1),
         };
         let replaceable = match step {
-            Step::Coordinate(k) => self.direct.get(k) != Some(&true),
-            _ => step
-                .operands()
-                .is_some_and(|ids| ids.iter().any(|&id| self.entries[id].replaceable)),
+            PolyOp::Coordinate(k) => self.direct.get(k) != Some(&true),
+            _ => any_operand(self, step, |entry| entry.replaceable),
         };
         *self.known.entry(step).or_insert_with(|| {
             self.entries.push(Entry {
@@ -252,8 +273,8 @@ impl<'a> Formula<'a> {
     /// The larger of two steps. No polynomial follows a kink, but a coordinate of its own can be
     /// held above both branches, which is exact wherever the objective pushes it down.
     fn kink(&mut self, a: Id, b: Id) -> Id {
-        let definition = self.push(Step::Max(a, b));
-        let affordable = self.block.height == 1 && self.lifts.len() < MOST_KINKS;
+        let definition = self.push(PolyOp::Max(a, b));
+        let affordable = self.block.height == 1 && self.lifts.len() < MOST_LIFTED_KINKS;
         self.lift(definition, Some([a, b]), affordable)
     }
 
@@ -272,7 +293,7 @@ impl<'a> Formula<'a> {
         }
         let coordinate = self.coordinates;
         self.coordinates += 1;
-        let alias = self.push(Step::Coordinate(coordinate));
+        let alias = self.push(PolyOp::Coordinate(coordinate));
         self.lifts.push(Lift {
             coordinate,
             alias,
@@ -281,19 +302,4 @@ impl<'a> Formula<'a> {
         });
         alias
     }
-}
-
-fn is_sum(op: Op) -> bool {
-    matches!(op, Op::Add(..) | Op::Sub(..))
-}
-
-/// How often each node is raised to a power or given to a function.
-fn count_nonlinear_uses(ops: &[Op]) -> Vec<u32> {
-    let mut uses = vec![0; ops.len()];
-    for op in ops {
-        if let Op::Powi(a, _) | Op::Pow(a, _) | Op::Call(_, a) = op {
-            uses[*a as usize] += 1;
-        }
-    }
-    uses
 }

@@ -1,9 +1,18 @@
-//! Polynomial models of the rows over a box, in a Chebyshev basis and with a proved error.
+//! Polynomial models of the rows over a box: a polynomial in a Chebyshev basis, and a proved error.
+//!
+//! Once for a set of rows, [`lowering`] rewrites their operations in a few simple steps,
+//! [`minorants`] writes each row as inequalities over those, and [`planner`] works out a [`plan`]:
+//! the [`monomial`]s of each step, and the tables for its coefficients. For each box,
+//! [`arithmetic`] then computes the steps, and [`curve`] follows the elementary functions.
 
-pub(crate) mod arithmetic;
-pub(crate) mod curve;
-pub(crate) mod lowering;
-pub(crate) mod minorants;
-pub(crate) mod monomial;
-pub(crate) mod plan;
+pub(super) mod arithmetic;
+pub(super) mod curve;
+mod lowering;
+mod minorants;
+pub(super) mod monomial;
+pub(super) mod plan;
 mod planner;
+
+pub(crate) use lowering::PolyOp;
+pub(crate) use minorants::Reformulation;
+pub(crate) use plan::BlockPlan;

@@ -15,16 +15,17 @@ pub(crate) struct Monomial([u16; MOST]);
 impl Monomial {
     pub const ONE: Self = Self([VACANT; MOST]);
 
+    /// The number of coordinates that can be told apart.
+    pub const COORDINATES: usize = VACANT as usize;
+
     /// T_degree of one coordinate.
     pub fn power(coordinate: usize, degree: usize) -> Self {
         Self::ONE.with(coordinate, degree)
     }
 
     pub fn factors(self) -> impl Iterator<Item = usize> {
-        self.0
-            .into_iter()
-            .take_while(|&k| k != VACANT)
-            .map(usize::from)
+        let present = self.0.into_iter().take_while(|&k| k != VACANT);
+        present.map(usize::from)
     }
 
     pub fn len(self) -> usize {
@@ -39,25 +40,26 @@ impl Monomial {
     pub fn powers(self) -> impl Iterator<Item = (usize, usize)> {
         let is_first =
             move |&(place, _): &(usize, usize)| place == 0 || self.0[place - 1] != self.0[place];
-        self.factors()
-            .enumerate()
-            .filter(is_first)
-            .map(move |(_, k)| (k, self.degree_in(k)))
+        let firsts = self.factors().enumerate().filter(is_first);
+        firsts.map(move |(_, k)| (k, self.degree_in(k)))
     }
 
     /// The same with another degree in one coordinate.
     pub fn with(self, coordinate: usize, degree: usize) -> Self {
         let before = self.factors().filter(|&k| k < coordinate);
         let after = self.factors().filter(|&k| k > coordinate);
+        let own = std::iter::repeat_n(coordinate, degree);
         let mut result = Self::ONE;
-        for (place, k) in before
-            .chain(std::iter::repeat_n(coordinate, degree))
-            .chain(after)
-            .enumerate()
-        {
+        for (place, k) in before.chain(own).chain(after).enumerate() {
             result.0[place] = k as u16;
         }
         result
+    }
+
+    /// Its place in a list that is sorted by length, and then in the natural order.
+    pub fn column_in(self, columns: &[Self]) -> Option<u32> {
+        let found = columns.binary_search_by_key(&(self.len(), self), |&it| (it.len(), it));
+        found.ok().map(|column| column as u32)
     }
 
     /// Lists the terms of a product, by T_a T_b = (T_{a+b} + T_{|a-b|}) / 2. The weights are

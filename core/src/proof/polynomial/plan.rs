@@ -1,12 +1,12 @@
-//! The plan by which a program's polynomial models are computed. It is made once, not for every
-//! box.
+//! The plan by which polynomial models are computed. It is made once, not for every box.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-use super::lowering::{Entry, Formula, Id, Lift, Step};
-use super::minorants::{Form, Inequality};
+use super::curve::{Curve, MOST_DEGREE};
+use super::lowering::{Entry, Id, Lift, Lowering, PolyOp};
+use super::minorants::{Minorant, Reformulation};
 use super::monomial::Monomial;
-use super::planner::Layout;
+use super::planner::Planner;
 use crate::eval::Packed;
 
 /// Where a polynomial's coefficients lie. The constant comes first, then the rest by degree.
@@ -47,32 +47,27 @@ pub(crate) struct Recurrence {
     pub into_result: Embedding,
 }
 
+/// A function of a step, as a Chebyshev series.
+#[derive(Clone, Debug)]
+pub(crate) struct SeriesPlan {
+    pub curve: Curve,
+    pub argument: Slot,
+    pub into_result: Embedding,
+    pub higher: Vec<Recurrence>,
+}
+
 /// How a step's coefficients come from those of its operands.
 #[derive(Clone, Debug)]
 pub(crate) enum Rule {
-    /// It has no polynomial: it is a constant or a coordinate.
-    Leaf,
-    Linear([Embedding; 2]),
+    /// It has none, since only its range is needed.
+    Range,
+    Constant,
+    Coordinate(usize),
+    /// With the sign of each operand: 1, -1 or 0.
+    Sum([f64; 2], [Embedding; 2]),
+    Max([Embedding; 2]),
     Product(Product),
-    Series {
-        argument: Slot,
-        into_result: Embedding,
-        higher: Vec<Recurrence>,
-    },
-}
-
-/// A step that some inequality needs.
-#[derive(Clone, Debug)]
-pub(crate) struct Instruction {
-    pub id: Id,
-    pub rule: Rule,
-}
-
-/// An inequality, with the column of each of its monomials.
-#[derive(Clone, Debug)]
-pub(crate) struct RowPlan {
-    pub inequality: Inequality,
-    pub columns: Embedding,
+    Series(SeriesPlan),
 }
 
 /// The plan of one block.
@@ -80,13 +75,30 @@ pub(crate) struct RowPlan {
 pub(crate) struct BlockPlan {
     pub entries: Vec<Entry>,
     pub lifts: Vec<Lift>,
-    pub instructions: Vec<Instruction>,
+    /// The steps that some minorant needs.
+    pub instructions: Vec<(Id, Rule)>,
     /// By step.
     pub slots: Vec<Slot>,
     /// By coefficient: the monomial, and its degree.
     pub monomials: Vec<Monomial>,
     pub degrees: Vec<u8>,
-    pub rows: Vec<RowPlan>,
+    /// Each with the column of each of its monomials.
+    pub minorants: Vec<(Minorant, Embedding)>,
+    /// Its places in a list of the steps of all chunks of all blocks.
+    pub places: Range<usize>,
+}
+
+impl BlockPlan {
+    /// A step that is the same in all rows has only the place of the first chunk.
+    #[inline(always)]
+    pub fn place(&self, chunk: usize, id: Id) -> usize {
+        let chunk = if self.entries[id].varies { chunk } else { 0 };
+        self.places.start + chunk * self.entries.len() + id
+    }
+
+    pub fn monomials(&self, slot: Slot) -> &[Monomial] {
+        &self.monomials[slot.start..][..slot.len]
+    }
 }
 
 /// The plans of all blocks, with the monomials that their inequalities share.
@@ -94,6 +106,8 @@ pub(crate) struct Plan {
     pub blocks: Vec<BlockPlan>,
     /// The constant, the linear monomials, and then the rest.
     pub columns: Vec<Monomial>,
+    /// The coordinate of each linear monomial.
+    pub linear: Vec<usize>,
     pub coordinates: usize,
     pub degree: usize,
 }
@@ -101,28 +115,53 @@ pub(crate) struct Plan {
 impl Plan {
     /// Writes each row in `form` if it has it, and plainly if not. `None` if no row has it, or
     /// if the polynomials would have more than `most_columns` monomials.
-    pub fn new(packed: &Packed, form: Form, degree: usize, most_columns: usize) -> Option<Self> {
+    pub fn new(
+        packed: &Packed,
+        form: Reformulation,
+        degree: usize,
+        most_columns: usize,
+    ) -> Option<Self> {
+        assert!((1..=MOST_DEGREE).contains(&degree));
         let direct = direct_unknowns(packed, form)?;
-        let (mut coordinates, mut blocks) = (packed.unknowns, Vec::new());
-        for block in &packed.blocks {
-            let mut formula = Formula::new(block, coordinates, &direct);
-            let (mut inequalities, _) = formula.all_inequalities(form);
-            inequalities.extend(links(&mut formula, &inequalities));
-            coordinates = formula.coordinates;
-            blocks.push((formula, inequalities));
+        let (mut coordinates, mut places) = (packed.unknowns, 0..0);
+        let (mut blocks, mut columns) = (Vec::new(), vec![Monomial::ONE]);
+        for rows in &packed.blocks {
+            let mut lowering = Lowering::new(rows, coordinates, &direct);
+            let (mut minorants, _) = lowering.minorants(form);
+            minorants.extend(lowering.links(&minorants));
+            coordinates = Some(lowering.coordinates).filter(|&n| n <= Monomial::COORDINATES)?;
+            let mut block = Planner::plan(lowering, &minorants, degree, most_columns)?;
+            places = places.end..places.end + rows.chunks * block.entries.len();
+            block.places = places.clone();
+            for minorant in &minorants {
+                columns.extend(block.monomials(block.slots[minorant.value]));
+            }
+            blocks.push((block, minorants));
         }
-        let mut plan = Self {
-            blocks: Vec::new(),
-            columns: Vec::new(),
+        columns.sort_unstable_by_key(|monomial| (monomial.len(), *monomial));
+        columns.dedup();
+        if columns.len() > most_columns {
+            return None;
+        }
+        let with_columns = |(mut block, minorants): (BlockPlan, Vec<Minorant>)| {
+            for minorant in minorants {
+                let monomials = block.monomials(block.slots[minorant.value]).iter();
+                let own: Option<_> = monomials.map(|it| it.column_in(&columns)).collect();
+                block.minorants.push((minorant, own?));
+            }
+            Some(block)
+        };
+        let linear = columns.iter().filter(|monomial| monomial.len() == 1);
+        Some(Self {
+            blocks: blocks
+                .into_iter()
+                .map(with_columns)
+                .collect::<Option<_>>()?,
+            linear: linear.flat_map(|monomial| monomial.factors()).collect(),
+            columns,
             coordinates,
             degree,
-        };
-        for (formula, inequalities) in blocks {
-            let block = Layout::of(formula, &inequalities, degree, most_columns)?;
-            plan.blocks.push(block);
-        }
-        plan.number_columns();
-        (plan.columns.len() <= most_columns).then_some(plan)
+        })
     }
 
     /// Whether a coordinate stands for a kink.
@@ -130,128 +169,24 @@ impl Plan {
         let mut lifts = self.blocks.iter().flat_map(|block| &block.lifts);
         lifts.any(|lift| lift.coordinate == coordinate && lift.branches.is_some())
     }
-
-    fn number_columns(&mut self) {
-        let monomials = |block: &BlockPlan, row: &RowPlan| {
-            let slot = block.slots[row.inequality.value];
-            block.monomials[slot.start..][..slot.len].to_vec()
-        };
-        let rows = self
-            .blocks
-            .iter()
-            .flat_map(|block| block.rows.iter().map(move |row| (block, row)));
-        let mut columns: Vec<Monomial> = rows
-            .flat_map(|(block, row)| monomials(block, row))
-            .collect();
-        columns.push(Monomial::ONE);
-        columns.sort_unstable_by_key(|monomial| (monomial.len(), *monomial));
-        columns.dedup();
-        let places: FxHashMap<Monomial, u32> = columns.iter().copied().zip(0..).collect();
-        for block in &mut self.blocks {
-            for row in &mut block.rows {
-                let slot = block.slots[row.inequality.value];
-                row.columns = block.monomials[slot.start..][..slot.len]
-                    .iter()
-                    .map(|monomial| places[monomial])
-                    .collect();
-            }
-        }
-        self.columns = columns;
-    }
 }
 
 /// The unknowns that rows depend on directly when everything is lifted that can be; `None` if
 /// no row has this form.
-fn direct_unknowns(packed: &Packed, form: Form) -> Option<Vec<bool>> {
+fn direct_unknowns(packed: &Packed, form: Reformulation) -> Option<Vec<bool>> {
     let (mut direct, mut applies) = (vec![false; packed.unknowns], false);
     for block in &packed.blocks {
-        let mut formula = Formula::new(block, packed.unknowns, &[]);
-        let (inequalities, has_form) = formula.all_inequalities(form);
+        let mut lowering = Lowering::new(block, packed.unknowns, &[]);
+        let (minorants, has_form) = lowering.minorants(form);
         applies |= has_form;
-        let needed = needed(&formula, inequalities.iter().map(|row| row.value), false);
-        for (entry, _) in formula
-            .entries
-            .iter()
-            .zip(needed)
-            .filter(|(_, needed)| *needed)
-        {
-            if let Step::Coordinate(j) = entry.step
+        let needed = lowering.needed(minorants.iter().map(|minorant| minorant.value), false);
+        for (entry, is_needed) in lowering.entries.iter().zip(needed) {
+            if let PolyOp::Coordinate(j) = entry.step
                 && j < packed.unknowns
             {
-                direct[j] = true;
+                direct[j] |= is_needed;
             }
         }
     }
     applies.then_some(direct)
-}
-
-/// Marks the steps that the roots need. A lifted coordinate needs its definition only if
-/// `through_lifts`.
-pub(crate) fn needed(
-    formula: &Formula,
-    roots: impl Iterator<Item = Id>,
-    through_lifts: bool,
-) -> Vec<bool> {
-    let mut needed = vec![false; formula.entries.len()];
-    roots.for_each(|id| needed[id] = true);
-    for id in (0..needed.len()).rev() {
-        if needed[id] {
-            let lift = formula
-                .lifts
-                .iter()
-                .find(|lift| through_lifts && lift.alias == id);
-            let operands = formula.entries[id]
-                .step
-                .operands()
-                .or(lift.map(|lift| [lift.definition; 2]));
-            operands
-                .into_iter()
-                .flatten()
-                .for_each(|operand| needed[operand] = true);
-        }
-    }
-    needed
-}
-
-/// Ties each lifted coordinate to its definition, if that has a coordinate in common with
-/// something else. If not, the tie would add nothing to its range. A kink is at least either
-/// of its branches.
-fn links(formula: &mut Formula, inequalities: &[Inequality]) -> Vec<Inequality> {
-    let values = || inequalities.iter().map(|inequality| inequality.value);
-    let reached = needed(formula, values(), true);
-    let lifts: Vec<Lift> = formula
-        .lifts
-        .iter()
-        .copied()
-        .filter(|lift| reached[lift.alias])
-        .collect();
-    let mut tied = Vec::new();
-    for lift in &lifts {
-        if let Some(branches) = lift.branches {
-            tied.extend(branches.map(|branch| Step::Sub(branch, lift.alias)));
-            tied.push(Step::Sub(lift.alias, lift.definition));
-            continue;
-        }
-        let others = lifts
-            .iter()
-            .filter(|other| other.alias != lift.alias)
-            .map(|other| other.definition);
-        let elsewhere = needed(formula, values().chain(others), false);
-        let inside = needed(formula, [lift.definition].into_iter(), false);
-        let shared = |id: usize| {
-            inside[id] && elsewhere[id] && matches!(formula.entries[id].step, Step::Coordinate(_))
-        };
-        if (0..inside.len()).any(shared) {
-            tied.extend([
-                Step::Sub(lift.alias, lift.definition),
-                Step::Sub(lift.definition, lift.alias),
-            ]);
-        }
-    }
-    tied.into_iter()
-        .map(|step| Inequality {
-            value: formula.push(step),
-            slope: None,
-        })
-        .collect()
 }

@@ -1,42 +1,34 @@
-//! Laying out a block's polynomials: which monomials each step has, and the tables by which its
-//! coefficients are computed.
+//! Working out which monomials each step of a block has, and the tables for its coefficients.
 
-use super::lowering::{Entry, Formula, Step};
-use super::minorants::Inequality;
+use super::curve::Curve;
+use super::lowering::{Entry, Lowering, PolyOp};
+use super::minorants::Minorant;
 use super::monomial::Monomial;
-use super::plan::{
-    BlockPlan, Embedding, Instruction, Product, Recurrence, RowPlan, Rule, Slot, Term, needed,
-};
+use super::plan::{BlockPlan, Embedding, Product, Recurrence, Rule, SeriesPlan, Slot, Term};
 
-/// A block whose polynomials need more than this many vectors (32 MB) is not relaxed.
+/// A block whose polynomials need more than this many vectors (32 MB) is not relaxed. That
+/// also keeps sums as short as `SAFETY` requires.
 const MOST_COEFFICIENTS: usize = 1 << 19;
 
 /// Coordinates in which every step is jointly affine, such as the amplitudes of a sum of
 /// exponentials. They do not count towards the degree: a polynomial can follow them exactly.
-fn amplitudes(formula: &Formula, needed: &[bool]) -> Vec<bool> {
-    let mut chosen = vec![false; formula.coordinates];
+fn amplitudes(lowering: &Lowering, needed: &[bool]) -> Vec<bool> {
+    let mut chosen = vec![false; lowering.coordinates];
     let mut depends = vec![false; needed.len()];
-    let steps = || {
-        formula
-            .entries
-            .iter()
-            .map(|entry| entry.step)
-            .enumerate()
-            .filter(|&(id, _)| needed[id])
-    };
+    let all = || lowering.entries.iter().map(|entry| entry.step).enumerate();
+    let steps = || all().filter(|&(id, _)| needed[id]);
     for (_, candidate) in steps() {
-        let Step::Coordinate(candidate) = candidate else {
+        let PolyOp::Coordinate(candidate) = candidate else {
             continue;
         };
         chosen[candidate] = true;
         chosen[candidate] = steps().all(|(id, step)| {
-            let [a, b] = step
-                .operands()
-                .map_or([false; 2], |operands| operands.map(|id| depends[id]));
-            depends[id] = a || b || matches!(step, Step::Coordinate(k) if chosen[k]);
+            let operands = step.operands();
+            let [a, b] = operands.map_or([false; 2], |ids| ids.map(|id| depends[id]));
+            depends[id] = a || b || matches!(step, PolyOp::Coordinate(k) if chosen[k]);
             match step {
-                Step::Mul(..) => !(a && b),
-                Step::Curve(..) => !a,
+                PolyOp::Mul(..) => !(a && b),
+                PolyOp::Curve(..) => !a,
                 _ => true,
             }
         });
@@ -45,94 +37,80 @@ fn amplitudes(formula: &Formula, needed: &[bool]) -> Vec<bool> {
 }
 
 /// A block's plan in the making.
-pub(crate) struct Layout {
+pub(crate) struct Planner {
     plan: BlockPlan,
     amplitudes: Vec<bool>,
     degree: usize,
 }
 
-impl Layout {
+impl Planner {
     /// `None` if a polynomial would have more than `most` monomials.
-    pub fn of(
-        formula: Formula,
-        inequalities: &[Inequality],
+    pub fn plan(
+        lowering: Lowering,
+        minorants: &[Minorant],
         degree: usize,
         most: usize,
     ) -> Option<BlockPlan> {
-        let roots = || {
-            inequalities
-                .iter()
-                .flat_map(|row| [Some(row.value), row.slope])
-                .flatten()
-        };
-        let (modelled, ranged) = (
-            needed(&formula, roots(), false),
-            needed(&formula, roots(), true),
-        );
-        let mut layout = Self {
+        let pairs = minorants.iter().map(|it| [Some(it.value), it.slope]);
+        let roots = pairs.flatten().flatten();
+        let [modelled, ranged] = [false, true].map(|lifts| lowering.needed(roots.clone(), lifts));
+        let mut planner = Self {
             plan: BlockPlan::default(),
-            amplitudes: amplitudes(&formula, &modelled),
+            amplitudes: amplitudes(&lowering, &modelled),
             degree,
         };
-        layout.plan.slots = vec![Slot::default(); modelled.len()];
-        for (id, entry) in formula
-            .entries
-            .iter()
-            .enumerate()
-            .filter(|&(id, _)| ranged[id])
-        {
-            let (slot, rule) = if modelled[id] {
-                layout.step(entry)
-            } else {
-                (Slot::default(), Rule::Leaf)
+        planner.plan.slots = vec![Slot::default(); modelled.len()];
+        for id in (0..ranged.len()).filter(|&id| ranged[id]) {
+            let (slot, rule) = match modelled[id] {
+                true => planner.step(&lowering.entries[id]),
+                false => (Slot::default(), Rule::Range),
             };
-            if slot.len > most || layout.plan.monomials.len() > MOST_COEFFICIENTS {
+            if slot.len > most || planner.plan.monomials.len() > MOST_COEFFICIENTS {
                 return None;
             }
-            layout.plan.slots[id] = slot;
-            layout.plan.instructions.push(Instruction { id, rule });
+            planner.plan.slots[id] = slot;
+            planner.plan.instructions.push((id, rule));
         }
-        let row = |inequality: Inequality| RowPlan {
-            inequality,
-            columns: Embedding::default(),
-        };
-        let mut plan = layout.plan;
-        plan.rows = inequalities.iter().copied().map(row).collect();
-        plan.lifts = formula
-            .lifts
-            .into_iter()
-            .filter(|lift| ranged[lift.alias])
-            .collect();
-        plan.entries = formula.entries;
+        let mut plan = planner.plan;
+        (plan.entries, plan.lifts) = (lowering.entries, lowering.lifts);
+        plan.lifts.retain(|lift| ranged[lift.alias]);
         Some(plan)
     }
 
     fn step(&mut self, entry: &Entry) -> (Slot, Rule) {
-        let [a, b] = entry.step.operands().map_or([Slot::default(); 2], |ids| {
-            ids.map(|id| self.plan.slots[id])
-        });
-        match entry.step {
-            _ if entry.degree == 0 => (self.allocate(Vec::new()), Rule::Leaf),
-            Step::Coordinate(k) => (self.allocate(vec![Monomial::power(k, 1)]), Rule::Leaf),
-            Step::Mul(..) => {
+        let operands = entry.step.operands().unwrap_or_default();
+        let [a, b] = operands.map(|id| self.plan.slots[id]);
+        let signs = match entry.step {
+            PolyOp::Coordinate(k) => {
+                return (
+                    self.allocate(vec![Monomial::power(k, 1)]),
+                    Rule::Coordinate(k),
+                );
+            }
+            _ if entry.degree == 0 => return (self.allocate(Vec::new()), Rule::Constant),
+            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level => unreachable!("of degree 0"),
+            PolyOp::Mul(..) => {
                 let (slot, product) = self.product(a, b, Slot::default());
-                (slot, Rule::Product(product))
+                return (slot, Rule::Product(product));
             }
-            Step::Curve(..) => self.series(a),
-            _ => {
-                let slot = self.allocate([self.monomials(a), self.monomials(b)].concat());
-                (
-                    slot,
-                    Rule::Linear([self.embed(a, slot), self.embed(b, slot)]),
-                )
-            }
+            PolyOp::Curve(curve, ..) => return self.series(curve, a),
+            PolyOp::Add(..) => Some([1.0, 1.0]),
+            PolyOp::Sub(..) => Some([1.0, -1.0]),
+            PolyOp::Neg(_) => Some([-1.0, 0.0]),
+            PolyOp::Max(..) => None,
+        };
+        let slot = self.allocate([self.plan.monomials(a), self.plan.monomials(b)].concat());
+        let places = [self.embed(a, slot), self.embed(b, slot)];
+        match signs {
+            Some(signs) => (slot, Rule::Sum(signs, places)),
+            None => (slot, Rule::Max(places)),
         }
     }
 
-    fn series(&mut self, operand: Slot) -> (Slot, Rule) {
-        let argument = self.allocate(self.monomials(operand).to_vec());
+    fn series(&mut self, curve: Curve, operand: Slot) -> (Slot, Rule) {
+        let argument = self.allocate(self.plan.monomials(operand).to_vec());
         let (mut before, mut last) = (Slot { len: 1, ..argument }, argument);
-        let (mut higher, mut all) = (Vec::new(), self.monomials(argument).to_vec());
+        let (mut higher, mut all) = (Vec::new(), self.plan.monomials(argument).to_vec());
         for _ in 2..=self.degree {
             let (slot, product) = self.product(argument, last, before);
             higher.push(Recurrence {
@@ -141,37 +119,32 @@ impl Layout {
                 earlier: self.embed(before, slot),
                 into_result: Embedding::default(),
             });
-            all.extend(self.monomials(slot));
+            all.extend(self.plan.monomials(slot));
             (before, last) = (last, slot);
         }
         let result = self.allocate(all);
         for recurrence in &mut higher {
             recurrence.into_result = self.embed(recurrence.slot, result);
         }
-        (
-            result,
-            Rule::Series {
-                argument,
-                into_result: self.embed(argument, result),
-                higher,
-            },
-        )
+        let into_result = self.embed(argument, result);
+        let series = SeriesPlan {
+            curve,
+            argument,
+            into_result,
+            higher,
+        };
+        (result, Rule::Series(series))
     }
 
     /// A slot for the product of `a` and `b`, with room for the monomials of `also`.
     fn product(&mut self, a: Slot, b: Slot, also: Slot) -> (Slot, Product) {
         let (mut terms, mut expansion, mut truncates) = (Vec::new(), Vec::new(), false);
-        for (left, &x) in self.monomials(a).iter().enumerate() {
-            for (right, &y) in self
-                .monomials(b)
-                .iter()
-                .enumerate()
-                .skip(usize::from(left == 0))
-            {
-                if usize::from(
-                    self.plan.degrees[a.start + left] + self.plan.degrees[b.start + right],
-                ) > self.degree
-                {
+        let plan = &self.plan;
+        for (left, &x) in plan.monomials(a).iter().enumerate() {
+            let first = usize::from(left == 0);
+            for (right, &y) in plan.monomials(b).iter().enumerate().skip(first) {
+                let degree = plan.degrees[a.start + left] + plan.degrees[b.start + right];
+                if usize::from(degree) > self.degree {
                     truncates = true;
                     break;
                 }
@@ -179,15 +152,12 @@ impl Layout {
                 terms.extend(
                     expansion
                         .iter()
-                        .map(|&(monomial, weight)| (left, right, monomial, weight)),
+                        .map(|&(z, weight)| (left, right, z, weight)),
                 );
             }
         }
-        let monomials = terms
-            .iter()
-            .map(|term| term.2)
-            .chain(self.monomials(also).iter().copied());
-        let slot = self.allocate(monomials.collect());
+        let monomials = terms.iter().map(|term| &term.2).chain(plan.monomials(also));
+        let slot = self.allocate(monomials.copied().collect());
         let mut meeting = vec![0u32; slot.len];
         let term = |(left, right, monomial, weight): (usize, usize, Monomial, f64)| {
             let to = self.place(monomial, slot);
@@ -200,14 +170,13 @@ impl Layout {
             }
         };
         let terms: Vec<Term> = terms.into_iter().map(term).collect();
-        (
-            slot,
-            Product {
-                terms,
-                depth: f64::from(meeting.into_iter().max().unwrap_or(0)),
-                truncates,
-            },
-        )
+        let depth = f64::from(meeting.into_iter().max().unwrap_or(0));
+        let product = Product {
+            terms,
+            depth,
+            truncates,
+        };
+        (slot, product)
     }
 
     fn degree_of(&self, monomial: Monomial) -> u8 {
@@ -216,11 +185,8 @@ impl Layout {
 
     /// The constant comes first, and then the order is by degree.
     fn rank(&self, monomial: Monomial) -> (u8, bool, Monomial) {
-        (
-            self.degree_of(monomial),
-            monomial != Monomial::ONE,
-            monomial,
-        )
+        let degree = self.degree_of(monomial);
+        (degree, monomial != Monomial::ONE, monomial)
     }
 
     fn allocate(&mut self, mut monomials: Vec<Monomial>) -> Slot {
@@ -238,26 +204,17 @@ impl Layout {
         slot
     }
 
-    fn monomials(&self, slot: Slot) -> &[Monomial] {
-        &self.plan.monomials[slot.start..][..slot.len]
-    }
-
     fn place(&self, monomial: Monomial, slot: Slot) -> u32 {
-        let found = self
-            .monomials(slot)
-            .binary_search_by_key(&self.rank(monomial), |&other| self.rank(other));
+        let (all, rank) = (self.plan.monomials(slot), self.rank(monomial));
+        let found = all.binary_search_by_key(&rank, |&other| self.rank(other));
         found.expect("a slot has every monomial that is put into it") as u32
     }
 
     /// Both slots are in the same order, so one pass finds every place.
     fn embed(&self, small: Slot, large: Slot) -> Embedding {
-        let mut places = self.monomials(large).iter().zip(0..);
-        let place = |monomial| {
-            places
-                .find(|&(other, _)| other == monomial)
-                .map(|(_, place)| place)
-        };
-        let embedding: Option<Embedding> = self.monomials(small).iter().map(place).collect();
+        let mut places = self.plan.monomials(large).iter().zip(0..);
+        let place = |monomial| Some(places.find(|&(other, _)| other == monomial)?.1);
+        let embedding: Option<Embedding> = self.plan.monomials(small).iter().map(place).collect();
         embedding.expect("a slot has every monomial that is put into it")
     }
 }

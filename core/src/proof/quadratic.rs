@@ -1,9 +1,12 @@
 //! What follows from a quadratic inequality over a box: a bound, and a smaller box.
 
+#[cfg(test)]
+mod tests;
+
 use crate::arithmetic::Interval;
 
 /// q(d) = constant + linear·d + dᵀ A d, for some numbers in these intervals.
-pub(super) struct Quadratic {
+pub(super) struct BoxQuadratic {
     size: usize,
     pub constant: Interval,
     pub linear: Vec<Interval>,
@@ -15,7 +18,7 @@ pub(super) struct Quadratic {
     scratch: Vec<Interval>,
 }
 
-impl Quadratic {
+impl BoxQuadratic {
     pub fn new() -> Self {
         let none = Vec::new;
         Self {
@@ -32,11 +35,8 @@ impl Quadratic {
     pub fn reset(&mut self, size: usize) {
         self.size = size;
         self.constant = Interval::ZERO;
-        for (vector, len) in [
-            (&mut self.linear, size),
-            (&mut self.sides, size),
-            (&mut self.matrix, size * size),
-        ] {
+        let vectors = [&mut self.linear, &mut self.sides, &mut self.matrix];
+        for (vector, len) in vectors.into_iter().zip([size, size, size * size]) {
             vector.clear();
             vector.resize(len, Interval::ZERO);
         }

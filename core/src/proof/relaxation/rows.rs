@@ -3,46 +3,34 @@
 //! This is the trusted half of linear programming (Neumaier and Shcherbina, 2004): the simplex
 //! method only proposes multipliers, and a poor choice gives a weak bound, never a wrong one.
 
-use crate::arithmetic::round::sub_down;
+use crate::arithmetic::round::{add_down, div_down, sub_down};
 use crate::proof::polynomial::arithmetic::{ROUNDING, SAFETY, UNDERFLOW};
 
-/// The range of the factor by which a row's value is at most `F - U`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Slope {
-    pub least: f64,
-    pub most: f64,
-}
-
-impl Slope {
-    pub const ZERO: Self = Self {
-        least: 0.0,
-        most: 0.0,
-    };
-}
-
 /// At every point that matters, with y its monomials, F its objective and U the level,
-/// `constant + Σ coefficient_k y_k <= slope.least * (F - U) <= 0`.
+/// `constant + Σ coefficient_k y_k <= slope * (F - U) <= 0`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
+pub(crate) struct LinearRow {
     pub constant: f64,
     /// At least the sum of the sizes of the coefficients.
     pub spread: f64,
-    /// What the constant gives away to the error of the model.
+    pub slope: f64,
+    /// Only for guesses: the most that the true slope may be, and what the constant gives away to
+    /// the error of the model.
+    pub most_slope: f64,
     pub error: f64,
-    pub slope: Slope,
 }
 
 /// Rows over common columns. Column 0 belongs to the constant, and its coefficients are zero.
 #[derive(Default)]
-pub(super) struct RowSet {
+pub(crate) struct RowSet {
     columns: usize,
     coefficients: Vec<f64>,
-    rows: Vec<Row>,
+    rows: Vec<LinearRow>,
 }
 
 /// A weighted sum of rows, of the same shape as a row.
 #[derive(Default)]
-pub(super) struct Combination {
+pub(crate) struct Combination {
     /// Lowered by a bound of all rounding errors, those of the coefficients included.
     pub constant: f64,
     pub coefficients: Vec<f64>,
@@ -61,7 +49,7 @@ impl RowSet {
         self.columns
     }
 
-    pub fn rows(&self) -> &[Row] {
+    pub fn rows(&self) -> &[LinearRow] {
         &self.rows
     }
 
@@ -70,12 +58,24 @@ impl RowSet {
     }
 
     /// Adds a row, in which each column occurs at most once.
-    pub fn push(&mut self, row: Row, terms: impl Iterator<Item = (u32, f64)>) {
+    pub fn push(&mut self, row: LinearRow, terms: impl Iterator<Item = (u32, f64)>) {
         let start = self.coefficients.len();
         self.coefficients.resize(start + self.columns, 0.0);
         let coefficients = &mut self.coefficients[start..];
         terms.for_each(|(column, coefficient)| coefficients[column as usize] = coefficient);
         self.rows.push(row);
+    }
+
+    /// Adds a row whose numbers are so short that their sum is exact.
+    pub fn push_exact(&mut self, constant: f64, terms: &[(u32, f64)], slope: f64) {
+        let row = LinearRow {
+            constant,
+            spread: terms.iter().map(|term| term.1.abs()).sum(),
+            slope,
+            most_slope: slope,
+            error: 0.0,
+        };
+        self.push(row, terms.iter().copied());
     }
 
     /// Sums the rows with the positive ones among these weights.
@@ -90,7 +90,7 @@ impl RowSet {
             }
             constant += weight * row.constant;
             size += weight * (row.constant.abs() + row.spread);
-            slope += weight * row.slope.least;
+            slope += weight * row.slope;
         }
         // Each product is rounded once, and then once with each addition. Every |y_k| <= 1.
         let rounding = (weights.len() + 1) as f64 * ROUNDING * size * SAFETY + UNDERFLOW;
@@ -113,6 +113,15 @@ impl Combination {
         let spread = spread * (1.0 + (self.coefficients.len() + 2) as f64 * f64::EPSILON);
         if spread.is_finite() && self.constant.is_finite() {
             sub_down(self.constant, spread)
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// A lower bound of the objective, given one of the sum that is not positive.
+    pub fn objective_bound(&self, least: f64, level: f64) -> f64 {
+        if self.slope > 0.0 && least.is_finite() && level.is_finite() {
+            add_down(level, div_down(least, self.slope))
         } else {
             f64::NEG_INFINITY
         }

@@ -1,4 +1,4 @@
-//! A small dense simplex method, in floats. Nothing here is trusted: see [`super::rows`].
+//! A small dense simplex method, which proposes multipliers for the rows of a relaxation.
 //!
 //! The variables are t in column 0 and the monomials in [-1, 1]. Each row is scaled to size one
 //! and reads `constant + a·y <= weight * t`, with t <= 0. The tableau gives the basic variables
@@ -6,8 +6,12 @@
 //! The dual method minimizes t and takes up new rows; the primal one then goes from objective to
 //! objective over the same polytope.
 
-use super::rows::RowSet;
-use crate::arithmetic::{self, Lanes, WIDTH, at, at_mut};
+#[cfg(test)]
+mod tests;
+
+use crate::arithmetic::{Lanes, WIDTH, at, at_mut, dispatch};
+use crate::proof::relaxation::{LinearRow, RowSet};
+use crate::tuning::auto::{FUTILE, MANY_COLUMNS, MOST_PIVOTS};
 
 const FEASIBLE: f64 = 1e-13;
 const SMALLEST_PIVOT: f64 = 1e-12;
@@ -21,7 +25,7 @@ const LARGE: usize = 1 << 14;
 
 /// How a solve ended. In each case `multipliers` holds the best weights found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Finish {
+pub(crate) enum SimplexStatus {
     Optimal,
     Infeasible,
     /// It was stopped, or saw that no useful bound can come of going on.
@@ -32,7 +36,7 @@ pub(super) enum Finish {
 
 /// A variable outside the basis.
 #[derive(Clone, Copy, Debug)]
-struct Free {
+struct Nonbasic {
     /// A column of the rows, or past those a row's left side.
     name: usize,
     value: f64,
@@ -41,15 +45,27 @@ struct Free {
     cost: f64,
 }
 
+impl Nonbasic {
+    /// How far it can move down, or up.
+    #[inline(always)]
+    fn room(&self, downward: bool) -> f64 {
+        if downward {
+            self.value - self.lo
+        } else {
+            self.hi - self.value
+        }
+    }
+}
+
 /// Where a variable is.
 #[derive(Clone, Copy, Debug)]
-enum Place {
+enum Position {
     Basic(usize),
-    Free(usize),
+    Nonbasic(usize),
 }
 
 #[derive(Default)]
-pub(super) struct Simplex {
+pub(crate) struct Simplex {
     columns: usize,
     height: usize,
     /// Vectors set aside for each column of the tableau.
@@ -59,9 +75,9 @@ pub(super) struct Simplex {
     lo: Vec<Lanes>,
     hi: Vec<Lanes>,
     names: Vec<usize>,
-    free: Vec<Free>,
+    free: Vec<Nonbasic>,
     /// Of the columns' variables.
-    places: Vec<Place>,
+    places: Vec<Position>,
     scales: Vec<f64>,
     pivot_column: Vec<Lanes>,
     breakpoints: Vec<(f64, f64, usize)>,
@@ -96,33 +112,25 @@ impl Simplex {
         self.names.clear();
         self.names.extend(self.columns..self.columns + self.height);
         self.places.clear();
-        self.places.extend((0..self.columns).map(Place::Free));
+        self.places
+            .extend((0..self.columns).map(Position::Nonbasic));
         self.scales.clear();
 
         // t is scaled to [-1, 0]: at -1, some row fails all over the box.
-        let weight = |row: &super::rows::Row| {
-            (0.5 * row.slope.least + 0.5 * row.slope.most).min(4.0 * row.slope.least)
-        };
+        let weight =
+            |row: &LinearRow| (0.5 * row.slope + 0.5 * row.most_slope).min(4.0 * row.slope);
         let weighted = rows.rows().iter().filter(|row| weight(row) > 0.0);
-        let reach = weighted
-            .map(|row| 1.01 * (row.spread - row.constant) / weight(row))
-            .fold(f64::INFINITY, f64::min);
-        let reach = if reach.is_finite() {
-            reach.max(0.0)
-        } else {
-            0.0
-        };
+        let reaches = weighted.map(|row| 1.01 * (row.spread - row.constant) / weight(row));
+        let reach = reaches.fold(f64::INFINITY, f64::min).max(0.0);
+        let reach = if reach.is_finite() { reach } else { 0.0 };
         for (i, row) in rows.rows().iter().enumerate() {
-            if self.columns > 100 && stop() {
+            if self.columns > MANY_COLUMNS && stop() {
                 return false;
             }
             let pull = weight(row) * reach;
             let scale = 1.0 / (row.spread + pull + row.constant.abs() + f64::MIN_POSITIVE);
-            for (column, coefficient) in self
-                .tableau
-                .chunks_exact_mut(self.stride)
-                .zip(rows.coefficients(i))
-            {
+            let columns = self.tableau.chunks_exact_mut(self.stride);
+            for (column, coefficient) in columns.zip(rows.coefficients(i)) {
                 *at_mut(column, i) = coefficient * scale;
             }
             *at_mut(&mut self.tableau, i) = -pull * scale;
@@ -131,35 +139,31 @@ impl Simplex {
             self.scales.push(scale);
         }
         self.free.clear();
-        self.free.push(Free {
-            name: 0,
-            value: -1.0,
-            lo: -1.0,
-            hi: 0.0,
-            cost: 1.0,
-        });
-        self.free.extend((1..self.columns).map(|name| Free {
+        self.free.extend((0..self.columns).map(|name| Nonbasic {
             name,
             value: 0.0,
             lo: -1.0,
             hi: 1.0,
             cost: 0.0,
         }));
+        let t = &mut self.free[0];
+        (t.value, t.hi, t.cost) = (-1.0, 0.0, 1.0);
         true
     }
 
-    pub fn has_room(&self) -> bool {
-        self.height < self.stride * WIDTH
-    }
-
-    /// Takes up the row `constant + Σ coefficient * y <= 0`, the next one of the row set.
-    pub fn add_row(&mut self, constant: f64, terms: &[(u32, f64)]) {
+    /// Takes up `constant + Σ coefficient * y <= 0` as the next row, if there is room for it.
+    pub fn add_row(&mut self, constant: f64, terms: &[(u32, f64)]) -> bool {
+        if self.height == self.stride * WIDTH {
+            return false;
+        }
         let (i, mut value) = (self.height, 0.0);
         for &(name, coefficient) in terms {
             value += coefficient * self.value(name as usize);
             match self.places[name as usize] {
-                Place::Free(q) => *at_mut(&mut self.tableau[q * self.stride..], i) += coefficient,
-                Place::Basic(r) => {
+                Position::Nonbasic(q) => {
+                    *at_mut(&mut self.tableau[q * self.stride..], i) += coefficient
+                }
+                Position::Basic(r) => {
                     for column in self.tableau.chunks_exact_mut(self.stride) {
                         *at_mut(column, i) += coefficient * at(column, r);
                     }
@@ -171,67 +175,62 @@ impl Simplex {
         self.names.push(self.columns + i);
         self.scales.push(1.0);
         self.height += 1;
+        true
     }
 
     /// The value of a column's variable.
     pub fn value(&self, name: usize) -> f64 {
         match self.places[name] {
-            Place::Basic(r) => at(&self.values, r),
-            Place::Free(q) => self.free[q].value,
+            Position::Basic(r) => at(&self.values, r),
+            Position::Nonbasic(q) => self.free[q].value,
         }
     }
 
     /// The dual method: restores feasibility and keeps the present objective optimal.
-    pub fn restore(&mut self, stop: &dyn Fn() -> bool) -> Finish {
-        arithmetic::dispatch(
+    pub fn restore(&mut self, stop: &dyn Fn() -> bool) -> SimplexStatus {
+        dispatch(
             #[inline(always)]
             || {
                 for step in 1..=self.patience() {
                     if self.is_stopped(step, stop) {
-                        return self.conclude(Finish::Abandoned);
+                        return self.conclude(SimplexStatus::Abandoned);
                     }
                     let Some((r, excess)) = self.most_violated() else {
-                        return self.conclude(Finish::Optimal);
+                        return self.conclude(SimplexStatus::Optimal);
                     };
                     if !self.dual_step(r, excess, step) {
                         self.read_ray(r, excess.signum());
-                        return Finish::Infeasible;
+                        return SimplexStatus::Infeasible;
                     }
                 }
-                self.conclude(Finish::GaveUp)
+                self.conclude(SimplexStatus::GaveUp)
             },
         )
     }
 
     /// The primal method: minimizes `sign` times a column's variable, from a feasible point. It
-    /// ends early on reaching `futile`.
-    pub fn minimize(
-        &mut self,
-        name: usize,
-        sign: f64,
-        futile: f64,
-        stop: &dyn Fn() -> bool,
-    ) -> Finish {
+    /// ends early on reaching `FUTILE`.
+    pub fn minimize(&mut self, name: usize, sign: f64, stop: &dyn Fn() -> bool) -> SimplexStatus {
         for (q, free) in self.free.iter_mut().enumerate() {
             free.cost = match self.places[name] {
-                Place::Basic(r) => sign * at(&self.tableau[q * self.stride..], r),
-                Place::Free(own) if own == q => sign,
-                Place::Free(_) => 0.0,
+                Position::Basic(r) => sign * at(&self.tableau[q * self.stride..], r),
+                Position::Nonbasic(own) if own == q => sign,
+                Position::Nonbasic(_) => 0.0,
             };
         }
-        arithmetic::dispatch(
+        dispatch(
             #[inline(always)]
             || {
                 for step in 1..=self.patience() {
-                    if sign * self.value(name) <= futile || self.is_stopped(step, stop) {
-                        return Finish::Abandoned;
+                    if sign * self.value(name) <= FUTILE || self.is_stopped(step, stop) {
+                        return SimplexStatus::Abandoned;
                     }
                     let Some(q) = self.most_promising() else {
-                        return self.conclude(Finish::Optimal);
+                        return self.conclude(SimplexStatus::Optimal);
                     };
                     self.primal_step(q);
                 }
-                Finish::GaveUp
+                SimplexStatus::GaveUp
             },
         )
     }
@@ -243,7 +242,7 @@ impl Simplex {
     }
 
     fn patience(&self) -> usize {
-        100 + 50 * self.columns
+        MOST_PIVOTS.0 + MOST_PIVOTS.1 * self.columns
     }
 
     #[inline(always)]
@@ -258,10 +257,8 @@ impl Simplex {
         for k in 0..self.vectors() {
             let violation = (self.values[k] - self.hi[k]).max(self.lo[k] - self.values[k]);
             let worse = violation.gt(worst);
-            (worst, place) = (
-                worse.select(violation, worst).anchored(),
-                worse.select(Lanes::splat(k as f64), place).anchored(),
-            );
+            worst = worse.select(violation, worst).anchored();
+            place = worse.select(Lanes::splat(k as f64), place).anchored();
         }
         let r = position_of_largest(worst, place)?;
         let value = at(&self.values, r);
@@ -275,17 +272,10 @@ impl Simplex {
         self.breakpoints.clear();
         for (q, free) in self.free.iter().enumerate() {
             let effect = at(&self.tableau[q * self.stride..], r) * excess.signum();
-            let room = if effect > 0.0 {
-                free.value - free.lo
-            } else {
-                free.hi - free.value
-            };
+            let room = free.room(effect > 0.0);
             if room > 0.0 && effect.abs() > SMALLEST_PIVOT {
-                self.breakpoints.push((
-                    (free.cost.abs() + 1e-15) / effect.abs(),
-                    effect.abs() * room,
-                    q,
-                ));
+                let ratio = (free.cost.abs() + 1e-15) / effect.abs();
+                self.breakpoints.push((ratio, effect.abs() * room, q));
             }
         }
         let mut left = excess.abs();
@@ -326,12 +316,7 @@ impl Simplex {
     fn most_promising(&self) -> Option<usize> {
         let (mut best, mut choice) = (1e-11, None);
         for (q, free) in self.free.iter().enumerate() {
-            let room = if free.cost > 0.0 {
-                free.value - free.lo
-            } else {
-                free.hi - free.value
-            };
-            let gain = free.cost.abs() * room.min(1.0);
+            let gain = free.cost.abs() * free.room(free.cost > 0.0).min(1.0);
             if gain > best {
                 (best, choice) = (gain, Some(q));
             }
@@ -342,12 +327,11 @@ impl Simplex {
     /// Moves a free variable downhill until it or a basic one meets a bound.
     #[inline(always)]
     fn primal_step(&mut self, q: usize) {
-        let free = self.free[q];
-        let (direction, room) = if free.cost > 0.0 {
-            (-1.0, free.value - free.lo)
-        } else {
-            (1.0, free.hi - free.value)
-        };
+        let downward = self.free[q].cost > 0.0;
+        let (direction, room) = (
+            if downward { -1.0 } else { 1.0 },
+            self.free[q].room(downward),
+        );
         let column = &self.tableau[q * self.stride..][..self.vectors()];
         // The row that blocks first has the greatest speed over distance. A little slack in the
         // distance favours large pivots among ties.
@@ -360,23 +344,15 @@ impl Simplex {
             let urgency =
                 (speed.abs() / (distance.max(Lanes::ZERO) + Lanes::splat(FEASIBLE))).anchored();
             let worse = urgency.gt(worst) & speed.abs().gt(Lanes::splat(SMALLEST_PIVOT));
-            (worst, place) = (
-                worse.select(urgency, worst).anchored(),
-                worse.select(Lanes::splat(k as f64), place).anchored(),
-            );
+            worst = worse.select(urgency, worst).anchored();
+            place = worse.select(Lanes::splat(k as f64), place).anchored();
         }
         match position_of_largest(worst, place) {
             Some(r) => {
                 let speed = at(column, r) * direction;
-                let bound = if speed > 0.0 {
-                    at(&self.hi, r)
-                } else {
-                    at(&self.lo, r)
-                };
-                self.shift(
-                    q,
-                    direction * ((bound - at(&self.values, r)) / speed).max(0.0),
-                );
+                let bound = at(if speed > 0.0 { &self.hi } else { &self.lo }, r);
+                let step = ((bound - at(&self.values, r)) / speed).max(0.0);
+                self.shift(q, direction * step);
                 self.pivot(r, q, speed > 0.0);
             }
             None if room.is_finite() => self.flip(q, direction > 0.0),
@@ -395,7 +371,7 @@ impl Simplex {
 
     #[inline(always)]
     fn flip(&mut self, q: usize, upward: bool) {
-        let Free { value, lo, hi, .. } = self.free[q];
+        let Nonbasic { value, lo, hi, .. } = self.free[q];
         let target = if upward { hi } else { lo };
         self.shift(q, target - value);
         self.free[q].value = target;
@@ -416,11 +392,8 @@ impl Simplex {
         *at_mut(pivot_column, r) += 1.0;
         *at_mut(own, r) = -1.0;
         self.free[q].cost = 0.0;
-        for (column, free) in self
-            .tableau
-            .chunks_exact_mut(self.stride)
-            .zip(&mut self.free)
-        {
+        let columns = self.tableau.chunks_exact_mut(self.stride);
+        for (column, free) in columns.zip(&mut self.free) {
             let factor = -at(column, r) * inverse;
             if factor != 0.0 {
                 for (entry, saved) in column.iter_mut().zip(pivot_column.iter()) {
@@ -431,7 +404,7 @@ impl Simplex {
             }
         }
         let (name, lo, hi) = (self.names[r], at(&self.lo, r), at(&self.hi, r));
-        self.free[q] = Free {
+        self.free[q] = Nonbasic {
             name,
             value: if at_upper { hi } else { lo },
             lo,
@@ -442,19 +415,22 @@ impl Simplex {
         *at_mut(&mut self.values, r) = entering.value;
         *at_mut(&mut self.lo, r) = entering.lo;
         *at_mut(&mut self.hi, r) = entering.hi;
-        for (name, place) in [(name, Place::Free(q)), (entering.name, Place::Basic(r))] {
+        for (name, place) in [
+            (name, Position::Nonbasic(q)),
+            (entering.name, Position::Basic(r)),
+        ] {
             if let Some(known) = self.places.get_mut(name) {
                 *known = place;
             }
         }
     }
 
-    fn conclude(&mut self, finish: Finish) -> Finish {
+    fn conclude(&mut self, status: SimplexStatus) -> SimplexStatus {
         self.multipliers.clear();
         for q in 0..self.free.len() {
             self.note_multiplier(self.free[q].name, -self.free[q].cost);
         }
-        finish
+        status
     }
 
     /// The weights that show row `r` cannot be brought to its bound.
@@ -462,10 +438,8 @@ impl Simplex {
         self.multipliers.clear();
         self.note_multiplier(self.names[r], sign);
         for q in 0..self.free.len() {
-            self.note_multiplier(
-                self.free[q].name,
-                -sign * at(&self.tableau[q * self.stride..], r),
-            );
+            let entry = at(&self.tableau[q * self.stride..], r);
+            self.note_multiplier(self.free[q].name, -sign * entry);
         }
     }
 
