@@ -10,7 +10,6 @@ pub(crate) mod ledger;
 pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
-mod quadratic;
 pub(crate) mod relaxation;
 mod ruler;
 pub(crate) mod unique;

@@ -25,7 +25,6 @@ pub(crate) struct Work {
     /// It is set up by the first step.
     exchange: Option<Exchange>,
     stage: LinearStage,
-
     gave_up: bool,
 }
 
@@ -94,10 +93,10 @@ impl Work {
         let exchange = self.exchange.get_or_insert_with(|| Exchange::new(system));
         self.stage = match &mut self.stage {
             LinearStage::Solving => {
-                let finish = exchange.run(system, stop);
-                let is_optimal = finish == Some(ExchangeStatus::Optimal);
+                let status = exchange.run(system, stop);
+                let is_optimal = status == Some(ExchangeStatus::Optimal);
                 let is_candidate = judge.offer(exchange.solution(system, is_optimal));
-                self.gave_up = match finish? {
+                self.gave_up = match status? {
                     ExchangeStatus::Optimal => false,
                     ExchangeStatus::Infeasible(ray) => !self.floor.raise(ray),
                     ExchangeStatus::GaveUp => true,

@@ -93,7 +93,7 @@ impl Enclosure {
     }
 }
 
-/// Encloses all candidates up to a finite level; `None` if the inverse is too poor.
+/// Encloses all candidates up to a level; `None` if that is infinite, or the inverse is too poor.
 ///
 /// Write the step from any centre and the level to a candidate and its objective as C u. Each member
 /// is bounded on both sides, so B C u lies in a known box Y, and u in Y ± R |u|.
@@ -103,11 +103,14 @@ impl Enclosure {
 /// the objective is at most the level, each u with a multiplier is close to one end of its range.
 fn enclose(inverse: &Inverse, level: f64) -> Option<Enclosure> {
     let (system, centre, rises) = (&*inverse.system, &inverse.centre, &inverse.rises);
+    if !(level.is_finite() && centre.iter().all(|x| x.is_finite())) {
+        return None;
+    }
     let range = |&member: &HalfSpace| range(system, member, centre, level);
     let ranges: Vec<Interval> = inverse.members.iter().map(range).collect();
     let mut sizes = first_bound(inverse, &ranges)?;
     let mut u: Vec<Interval> = sizes.iter().copied().map(ball).collect();
-    let mut enclosure = Enclosure::whole(system, level, f64::INFINITY);
+    let mut enclosure = Enclosure::whole(system, level, f64::NEG_INFINITY);
     for _ in 0..MOST_CONTRACTIONS {
         for ((u, &range), error) in u.iter_mut().zip(&ranges).zip(inverse.errors(&sizes)?) {
             *u = u.intersect(range + ball(error));

@@ -4,7 +4,7 @@
 //! coefficients are plain doubles, and every rounding made in computing them goes into `error`.
 
 use super::curve::{self, MOST_DEGREE};
-use super::plan::{Embedding, Product, SeriesPlan, Slot};
+use super::plan::{Embedding, PolySlot, Product, SeriesPlan};
 use crate::arithmetic::round::sub_up;
 use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
 
@@ -48,7 +48,7 @@ impl Axis {
 /// A polynomial model, less its coefficients.
 #[derive(Clone, Copy)]
 pub(crate) struct PolyModel {
-    pub slot: Slot,
+    pub slot: PolySlot,
     pub error: Lanes,
     /// The sum of the sizes of the coefficients other than the constant, to within `SAFETY`.
     pub spread: Lanes,
@@ -58,7 +58,7 @@ pub(crate) struct PolyModel {
 
 impl PolyModel {
     pub const BLANK: Self = Self {
-        slot: Slot { start: 0, len: 0 },
+        slot: PolySlot { start: 0, len: 0 },
         error: Lanes::ZERO,
         spread: Lanes::ZERO,
         range: Intervals::ENTIRE,
@@ -74,7 +74,7 @@ pub(crate) struct Store<'a> {
 
 impl Store<'_> {
     #[inline(always)]
-    pub fn of(&self, slot: Slot) -> &[Lanes] {
+    pub fn of(&self, slot: PolySlot) -> &[Lanes] {
         &self.coefficients[slot.start..][..slot.len]
     }
 
@@ -86,7 +86,7 @@ impl Store<'_> {
 
     /// The coefficients before a slot, which hold its operands, and the slot cleared.
     #[inline(always)]
-    fn begin(&mut self, slot: Slot) -> (&[Lanes], &mut [Lanes]) {
+    fn begin(&mut self, slot: PolySlot) -> (&[Lanes], &mut [Lanes]) {
         let (before, rest) = self.coefficients.split_at_mut(slot.start);
         let result = &mut rest[..slot.len];
         result.fill(Lanes::ZERO);
@@ -95,7 +95,7 @@ impl Store<'_> {
 
     /// `to += weight * from`, with one rounding in each coefficient.
     #[inline(always)]
-    fn accumulate(&mut self, to: Slot, weight: Lanes, from: Slot, embedding: &Embedding) {
+    fn accumulate(&mut self, to: PolySlot, weight: Lanes, from: PolySlot, embedding: &Embedding) {
         let (before, rest) = self.coefficients.split_at_mut(to.start);
         for (&coefficient, &place) in before[from.start..].iter().zip(embedding) {
             let sum = &mut rest[place as usize];
@@ -107,7 +107,7 @@ impl Store<'_> {
     /// dwarfs both the polynomial and the range, are replaced by the range itself.
     fn finish(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         error: Lanes,
         range: Intervals,
         may_replace: bool,
@@ -150,7 +150,7 @@ impl Store<'_> {
     }
 
     #[inline(always)]
-    pub fn constant(&mut self, slot: Slot, range: Intervals) -> PolyModel {
+    pub fn constant(&mut self, slot: PolySlot, range: Intervals) -> PolyModel {
         let (centre, radius) = centre_and_radius(range);
         self.coefficients[slot.start] = centre;
         PolyModel {
@@ -163,7 +163,7 @@ impl Store<'_> {
 
     /// An unbounded coordinate has a model that says nothing.
     #[inline(always)]
-    pub fn coordinate(&mut self, slot: Slot, axis: Axis, range: Intervals) -> PolyModel {
+    pub fn coordinate(&mut self, slot: PolySlot, axis: Axis, range: Intervals) -> PolyModel {
         let (radius, error) = match axis.radius.is_finite() {
             true => (axis.radius, 0.0),
             false => (0.0, f64::INFINITY),
@@ -181,7 +181,7 @@ impl Store<'_> {
     /// `signs[0] * a + signs[1] * b`, where each sign is 1, -1 or 0.
     pub fn sum(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         signs: [f64; 2],
         [a, b]: [&PolyModel; 2],
         places: &[Embedding; 2],
@@ -208,7 +208,7 @@ impl Store<'_> {
     /// whichever is not negative. The weights are those of the secant.
     pub fn larger(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         [a, b]: [&PolyModel; 2],
         places: &[Embedding; 2],
         range: Intervals,
@@ -238,7 +238,7 @@ impl Store<'_> {
     #[inline(always)]
     pub fn product(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         [a, b]: [&PolyModel; 2],
         product: &Product,
         range: Intervals,
@@ -250,7 +250,7 @@ impl Store<'_> {
     /// Puts `factor * a * b` in the slot, for a factor of 1 or 2, and returns its error.
     fn multiply(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         a: &PolyModel,
         b: &PolyModel,
         product: &Product,
@@ -290,7 +290,7 @@ impl Store<'_> {
 
     /// A bound of the terms of a product that exceed the degree.
     #[inline(always)]
-    fn truncated(&self, a: Slot, b: Slot) -> Lanes {
+    fn truncated(&self, a: PolySlot, b: PolySlot) -> Lanes {
         // The size of all terms of `b` from each degree up.
         let mut from_degree = [Lanes::ZERO; MOST_DEGREE + 2];
         for (coefficient, &degree) in self.of(b).iter().zip(&self.degrees[b.start..]) {
@@ -312,7 +312,7 @@ impl Store<'_> {
     /// The second operand is the exponent of a power.
     pub fn series(
         &mut self,
-        slot: Slot,
+        slot: PolySlot,
         series: &SeriesPlan,
         [a, b]: [&PolyModel; 2],
         range: Intervals,
@@ -368,7 +368,7 @@ impl Store<'_> {
 
     /// The model of (a - m)/r, for the exact centre m and radius r of the domain.
     #[inline(always)]
-    fn scaled(&mut self, slot: Slot, a: &PolyModel, domain: Intervals) -> PolyModel {
+    fn scaled(&mut self, slot: PolySlot, a: &PolyModel, domain: Intervals) -> PolyModel {
         let centre = domain.hi * 0.5 + domain.lo * 0.5;
         let factor = (Lanes::splat(2.0) / (domain.hi - domain.lo)).anchored();
         let (before, result) = self.begin(slot);

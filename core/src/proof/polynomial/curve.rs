@@ -11,7 +11,7 @@ pub(crate) const MOST_DEGREE: usize = 3;
 
 /// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Curve {
+pub(crate) enum Univariate {
     /// Any but `Abs`.
     Function(Function),
     Reciprocal,
@@ -19,7 +19,7 @@ pub(crate) enum Curve {
     Power,
 }
 
-impl Curve {
+impl Univariate {
     pub fn range(self, x: Intervals, exponent: Intervals) -> Intervals {
         dispatch(
             #[inline(always)]
@@ -73,7 +73,7 @@ static NODES: LazyLock<[Nodes; MOST_DEGREE + 1]> = LazyLock::new(|| {
 /// Interpolates over `range`, whose lanes must be bounded and, for the error to be finite, lie
 /// where the function is defined and continuous.
 pub(crate) fn interpolate(
-    curve: Curve,
+    curve: Univariate,
     exponent: Intervals,
     range: Intervals,
     degree: usize,
@@ -149,7 +149,7 @@ pub(crate) fn interpolate(
                 }
                 let same_side = (range.lo.gt(Lanes::ZERO) | range.hi.lt(Lanes::ZERO))
                     .select(Lanes::ZERO, Lanes::INFINITY);
-                let pole = if curve == Curve::Reciprocal {
+                let pole = if curve == Univariate::Reciprocal {
                     same_side
                 } else {
                     Lanes::ZERO

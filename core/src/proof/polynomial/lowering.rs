@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::curve::Curve;
+use super::curve::Univariate;
 use crate::arithmetic::Function;
 use crate::eval::PackedBlock;
 use crate::model::program::{Node, Op};
@@ -27,7 +27,7 @@ pub(crate) enum PolyOp {
     Mul(Id, Id),
     Max(Id, Id),
     /// A function of the first step. The second is the exponent of a `Power`, else the same.
-    Curve(Curve, Id, Id),
+    Curve(Univariate, Id, Id),
 }
 
 impl PolyOp {
@@ -46,7 +46,7 @@ impl PolyOp {
 
 /// A step, and what is known about it beforehand.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct PolyStep {
     pub step: PolyOp,
     /// The node of the block that has the same value, and so bounds it.
     pub source: Option<Node>,
@@ -73,7 +73,7 @@ pub(crate) struct Lift {
 /// The steps of one block.
 pub(crate) struct Lowering<'a> {
     pub block: &'a PackedBlock,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<PolyStep>,
     pub lifts: Vec<Lift>,
     /// The number of coordinates so far, in this block and those before it.
     pub coordinates: usize,
@@ -161,30 +161,30 @@ impl<'a> Lowering<'a> {
                 self.push(PolyOp::Neg(larger))
             }
             Op::Div(a, b) => {
-                let reciprocal = self.curve(Curve::Reciprocal, self.of(b));
+                let reciprocal = self.curve(Univariate::Reciprocal, self.of(b));
                 self.push(PolyOp::Mul(self.of(a), reciprocal))
             }
             Op::Powi(a, exponent) => {
                 let base = if exponent < 0 {
-                    self.curve(Curve::Reciprocal, self.of(a))
+                    self.curve(Univariate::Reciprocal, self.of(a))
                 } else {
                     self.of(a)
                 };
                 self.power(base, exponent.unsigned_abs())
             }
             Op::Pow(a, b) if self.is_constant(b) => {
-                self.push(PolyOp::Curve(Curve::Power, self.of(a), self.of(b)))
+                self.push(PolyOp::Curve(Univariate::Power, self.of(a), self.of(b)))
             }
             Op::Pow(a, b) => {
                 let logarithm = self.log(self.of(a));
                 let exponent = self.push(PolyOp::Mul(self.of(b), logarithm));
-                self.curve(Curve::Function(Function::Exp), exponent)
+                self.curve(Univariate::Function(Function::Exp), exponent)
             }
             Op::Call(Function::Abs, a) => {
                 let negated = self.push(PolyOp::Neg(self.of(a)));
                 self.kink(self.of(a), negated)
             }
-            Op::Call(function, a) => self.curve(Curve::Function(function), self.of(a)),
+            Op::Call(function, a) => self.curve(Univariate::Function(function), self.of(a)),
         }
     }
 
@@ -214,17 +214,17 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn log(&mut self, a: Id) -> Id {
-        self.curve(Curve::Function(Function::Log), a)
+        self.curve(Univariate::Function(Function::Log), a)
     }
 
-    pub fn curve(&mut self, curve: Curve, a: Id) -> Id {
+    pub fn curve(&mut self, curve: Univariate, a: Id) -> Id {
         self.push(PolyOp::Curve(curve, a, a))
     }
 
     /// Adds a step, unless it is there already. Where a shared subexpression first meets one
     /// that differs from row to row, it is lifted.
     pub fn push(&mut self, step: PolyOp) -> Id {
-        let any_operand = |this: &Self, step: PolyOp, has: fn(&Entry) -> bool| {
+        let any_operand = |this: &Self, step: PolyOp, has: fn(&PolyStep) -> bool| {
             let operands = step.operands();
             operands.is_some_and(|ids| ids.iter().any(|&id| has(&this.entries[id])))
         };
@@ -259,7 +259,7 @@ impl<'a> Lowering<'a> {
             _ => any_operand(self, step, |entry| entry.replaceable),
         };
         *self.known.entry(step).or_insert_with(|| {
-            self.entries.push(Entry {
+            self.entries.push(PolyStep {
                 step,
                 source: None,
                 varies,

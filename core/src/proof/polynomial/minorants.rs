@@ -4,7 +4,7 @@
 //! `value <= 0` and how far below U the objective can be. One row can be written in several forms,
 //! and the right one makes a hard fit nearly linear.
 
-use super::curve::Curve;
+use super::curve::Univariate;
 use super::lowering::{Id, Lowering, PolyOp};
 use crate::arithmetic::Function;
 use crate::model::Role;
@@ -132,7 +132,7 @@ impl Lowering<'_> {
             return None;
         };
         let (a, b, level) = (base(first)?, base(second)?, self.push(PolyOp::Level));
-        let root = self.curve(Curve::Function(Function::Sqrt), q);
+        let root = self.curve(Univariate::Function(Function::Sqrt), q);
         let (radius, diagonal) = (self.push(PolyOp::Mul(level, root)), self.number(0.707));
         let slanted = [PolyOp::Add(a, b), PolyOp::Sub(a, b)].map(|step| {
             let sum = self.push(step);
@@ -158,7 +158,7 @@ impl Lowering<'_> {
             }
             Op::Div(a, b) => {
                 let (p, q) = self.fraction(a, depth + 1)?;
-                let factor = self.curve(Curve::Reciprocal, self.of(b));
+                let factor = self.curve(Univariate::Reciprocal, self.of(b));
                 return Some((self.push(PolyOp::Mul(p, factor)), q));
             }
             Op::Add(a, b) => (a, b, PolyOp::Add),
@@ -214,7 +214,7 @@ impl Lowering<'_> {
         ];
         let inequality = |(value, run)| Minorant {
             value: self.push(value),
-            slope: Some(self.curve(Curve::Reciprocal, run)),
+            slope: Some(self.curve(Univariate::Reciprocal, run)),
         };
         Some(sides.map(inequality).into())
     }

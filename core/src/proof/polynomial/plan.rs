@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::curve::{Curve, MOST_DEGREE};
-use super::lowering::{Entry, Id, Lift, Lowering, PolyOp};
+use super::curve::{MOST_DEGREE, Univariate};
+use super::lowering::{Id, Lift, Lowering, PolyOp, PolyStep};
 use super::minorants::{Minorant, Reformulation};
 use super::monomial::Monomial;
 use super::planner::Planner;
@@ -11,7 +11,7 @@ use crate::eval::Packed;
 
 /// Where a polynomial's coefficients lie. The constant comes first, then the rest by degree.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Slot {
+pub(crate) struct PolySlot {
     pub start: usize,
     pub len: usize,
 }
@@ -41,7 +41,7 @@ pub(crate) struct Product {
 /// T_k of a function's scaled argument s, for k from 2, as 2 s T_{k-1} - T_{k-2}.
 #[derive(Clone, Debug)]
 pub(crate) struct Recurrence {
-    pub slot: Slot,
+    pub slot: PolySlot,
     pub product: Product,
     pub earlier: Embedding,
     pub into_result: Embedding,
@@ -50,8 +50,8 @@ pub(crate) struct Recurrence {
 /// A function of a step, as a Chebyshev series.
 #[derive(Clone, Debug)]
 pub(crate) struct SeriesPlan {
-    pub curve: Curve,
-    pub argument: Slot,
+    pub curve: Univariate,
+    pub argument: PolySlot,
     pub into_result: Embedding,
     pub higher: Vec<Recurrence>,
 }
@@ -73,12 +73,12 @@ pub(crate) enum Rule {
 /// The plan of one block.
 #[derive(Default)]
 pub(crate) struct BlockPlan {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<PolyStep>,
     pub lifts: Vec<Lift>,
     /// The steps that some minorant needs.
     pub instructions: Vec<(Id, Rule)>,
     /// By step.
-    pub slots: Vec<Slot>,
+    pub slots: Vec<PolySlot>,
     /// By coefficient: the monomial, and its degree.
     pub monomials: Vec<Monomial>,
     pub degrees: Vec<u8>,
@@ -96,7 +96,7 @@ impl BlockPlan {
         self.places.start + chunk * self.entries.len() + id
     }
 
-    pub fn monomials(&self, slot: Slot) -> &[Monomial] {
+    pub fn monomials(&self, slot: PolySlot) -> &[Monomial] {
         &self.monomials[slot.start..][..slot.len]
     }
 }
@@ -133,30 +133,28 @@ impl Plan {
             let mut block = Planner::plan(lowering, &minorants, degree, most_columns)?;
             places = places.end..places.end + rows.chunks * block.entries.len();
             block.places = places.clone();
-            for minorant in &minorants {
+            for minorant in minorants {
                 columns.extend(block.monomials(block.slots[minorant.value]));
+                block.minorants.push((minorant, Embedding::default()));
             }
-            blocks.push((block, minorants));
+            blocks.push(block);
         }
         columns.sort_unstable_by_key(|monomial| (monomial.len(), *monomial));
         columns.dedup();
         if columns.len() > most_columns {
             return None;
         }
-        let with_columns = |(mut block, minorants): (BlockPlan, Vec<Minorant>)| {
-            for minorant in minorants {
-                let monomials = block.monomials(block.slots[minorant.value]).iter();
-                let own: Option<_> = monomials.map(|it| it.column_in(&columns)).collect();
-                block.minorants.push((minorant, own?));
+        for block in &mut blocks {
+            for (minorant, own) in &mut block.minorants {
+                let slot = block.slots[minorant.value];
+                let monomials = block.monomials[slot.start..][..slot.len].iter();
+                let found: Option<_> = monomials.map(|it| it.column_in(&columns)).collect();
+                *own = found.expect("each monomial has a column");
             }
-            Some(block)
-        };
+        }
         let linear = columns.iter().filter(|monomial| monomial.len() == 1);
         Some(Self {
-            blocks: blocks
-                .into_iter()
-                .map(with_columns)
-                .collect::<Option<_>>()?,
+            blocks,
             linear: linear.flat_map(|monomial| monomial.factors()).collect(),
             columns,
             coordinates,

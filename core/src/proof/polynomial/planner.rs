@@ -1,10 +1,10 @@
 //! Working out which monomials each step of a block has, and the tables for its coefficients.
 
-use super::curve::Curve;
-use super::lowering::{Entry, Lowering, PolyOp};
+use super::curve::Univariate;
+use super::lowering::{Lowering, PolyOp, PolyStep};
 use super::minorants::Minorant;
 use super::monomial::Monomial;
-use super::plan::{BlockPlan, Embedding, Product, Recurrence, Rule, SeriesPlan, Slot, Term};
+use super::plan::{BlockPlan, Embedding, PolySlot, Product, Recurrence, Rule, SeriesPlan, Term};
 
 /// A block whose polynomials need more than this many vectors (32 MB) is not relaxed. That
 /// also keeps sums as short as `SAFETY` requires.
@@ -37,7 +37,7 @@ fn amplitudes(lowering: &Lowering, needed: &[bool]) -> Vec<bool> {
 }
 
 /// A block's plan in the making.
-pub(crate) struct Planner {
+pub(super) struct Planner {
     plan: BlockPlan,
     amplitudes: Vec<bool>,
     degree: usize,
@@ -59,11 +59,11 @@ impl Planner {
             amplitudes: amplitudes(&lowering, &modelled),
             degree,
         };
-        planner.plan.slots = vec![Slot::default(); modelled.len()];
+        planner.plan.slots = vec![PolySlot::default(); modelled.len()];
         for id in (0..ranged.len()).filter(|&id| ranged[id]) {
             let (slot, rule) = match modelled[id] {
                 true => planner.step(&lowering.entries[id]),
-                false => (Slot::default(), Rule::Range),
+                false => (PolySlot::default(), Rule::Range),
             };
             if slot.len > most || planner.plan.monomials.len() > MOST_COEFFICIENTS {
                 return None;
@@ -77,20 +77,18 @@ impl Planner {
         Some(plan)
     }
 
-    fn step(&mut self, entry: &Entry) -> (Slot, Rule) {
+    fn step(&mut self, entry: &PolyStep) -> (PolySlot, Rule) {
         let operands = entry.step.operands().unwrap_or_default();
         let [a, b] = operands.map(|id| self.plan.slots[id]);
         let signs = match entry.step {
             PolyOp::Coordinate(k) => {
-                return (
-                    self.allocate(vec![Monomial::power(k, 1)]),
-                    Rule::Coordinate(k),
-                );
+                let slot = self.allocate(vec![Monomial::power(k, 1)]);
+                return (slot, Rule::Coordinate(k));
             }
             _ if entry.degree == 0 => return (self.allocate(Vec::new()), Rule::Constant),
             PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level => unreachable!("of degree 0"),
             PolyOp::Mul(..) => {
-                let (slot, product) = self.product(a, b, Slot::default());
+                let (slot, product) = self.product(a, b, PolySlot::default());
                 return (slot, Rule::Product(product));
             }
             PolyOp::Curve(curve, ..) => return self.series(curve, a),
@@ -107,9 +105,9 @@ impl Planner {
         }
     }
 
-    fn series(&mut self, curve: Curve, operand: Slot) -> (Slot, Rule) {
+    fn series(&mut self, curve: Univariate, operand: PolySlot) -> (PolySlot, Rule) {
         let argument = self.allocate(self.plan.monomials(operand).to_vec());
-        let (mut before, mut last) = (Slot { len: 1, ..argument }, argument);
+        let (mut before, mut last) = (PolySlot { len: 1, ..argument }, argument);
         let (mut higher, mut all) = (Vec::new(), self.plan.monomials(argument).to_vec());
         for _ in 2..=self.degree {
             let (slot, product) = self.product(argument, last, before);
@@ -137,7 +135,7 @@ impl Planner {
     }
 
     /// A slot for the product of `a` and `b`, with room for the monomials of `also`.
-    fn product(&mut self, a: Slot, b: Slot, also: Slot) -> (Slot, Product) {
+    fn product(&mut self, a: PolySlot, b: PolySlot, also: PolySlot) -> (PolySlot, Product) {
         let (mut terms, mut expansion, mut truncates) = (Vec::new(), Vec::new(), false);
         let plan = &self.plan;
         for (left, &x) in plan.monomials(a).iter().enumerate() {
@@ -149,11 +147,9 @@ impl Planner {
                     break;
                 }
                 x.times(y, &mut expansion);
-                terms.extend(
-                    expansion
-                        .iter()
-                        .map(|&(z, weight)| (left, right, z, weight)),
-                );
+                for &(monomial, weight) in &expansion {
+                    terms.push((left, right, monomial, weight));
+                }
             }
         }
         let monomials = terms.iter().map(|term| &term.2).chain(plan.monomials(also));
@@ -189,11 +185,11 @@ impl Planner {
         (degree, monomial != Monomial::ONE, monomial)
     }
 
-    fn allocate(&mut self, mut monomials: Vec<Monomial>) -> Slot {
+    fn allocate(&mut self, mut monomials: Vec<Monomial>) -> PolySlot {
         monomials.push(Monomial::ONE);
         monomials.sort_by_cached_key(|&monomial| self.rank(monomial));
         monomials.dedup();
-        let slot = Slot {
+        let slot = PolySlot {
             start: self.plan.monomials.len(),
             len: monomials.len(),
         };
@@ -204,14 +200,14 @@ impl Planner {
         slot
     }
 
-    fn place(&self, monomial: Monomial, slot: Slot) -> u32 {
+    fn place(&self, monomial: Monomial, slot: PolySlot) -> u32 {
         let (all, rank) = (self.plan.monomials(slot), self.rank(monomial));
         let found = all.binary_search_by_key(&rank, |&other| self.rank(other));
         found.expect("a slot has every monomial that is put into it") as u32
     }
 
     /// Both slots are in the same order, so one pass finds every place.
-    fn embed(&self, small: Slot, large: Slot) -> Embedding {
+    fn embed(&self, small: PolySlot, large: PolySlot) -> Embedding {
         let mut places = self.plan.monomials(large).iter().zip(0..);
         let place = |monomial| Some(places.find(|&(other, _)| other == monomial)?.1);
         let embedding: Option<Embedding> = self.plan.monomials(small).iter().map(place).collect();

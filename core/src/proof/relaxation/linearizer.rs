@@ -9,7 +9,7 @@ use crate::eval::Packed;
 use crate::outcome::Test;
 use crate::proof::Discarded;
 use crate::proof::polynomial::arithmetic::{Axis, PolyModel, SAFETY, Store};
-use crate::proof::polynomial::curve::Curve;
+use crate::proof::polynomial::curve::Univariate;
 use crate::proof::polynomial::plan::{Plan, Rule};
 use crate::proof::polynomial::{BlockPlan, PolyOp};
 use crate::tuning::auto::{DEEPEST, MANY_COLUMNS};
@@ -149,8 +149,8 @@ fn undo(
         }
         PolyOp::Max(a, b) if of(a).lo >= of(b).hi => narrow(a, range),
         PolyOp::Max(a, b) if of(b).lo >= of(a).hi => narrow(b, range),
-        PolyOp::Curve(Curve::Reciprocal, a, _) => narrow(a, range.recip()),
-        PolyOp::Curve(Curve::Function(Function::Log), a, _) if of(a).lo > 0.0 => {
+        PolyOp::Curve(Univariate::Reciprocal, a, _) => narrow(a, range.recip()),
+        PolyOp::Curve(Univariate::Function(Function::Log), a, _) if of(a).lo > 0.0 => {
             narrow(a, range.exp())
         }
         _ => {}
@@ -228,14 +228,14 @@ impl BlockPass<'_> {
                     PolyOp::Max(a, b) => of(a).max(of(b)),
                     // The model never takes these, so unlike its own they may be undefined at points
                     // that matter. There they have no value to enclose, and nothing is claimed.
-                    PolyOp::Curve(Curve::Reciprocal, a, _) => of(a)
+                    PolyOp::Curve(Univariate::Reciprocal, a, _) => of(a)
                         .holds_zero()
                         .select_intervals(Intervals::ENTIRE, of(a).recip()),
-                    PolyOp::Curve(Curve::Function(Function::Log), a, _) => of(a)
+                    PolyOp::Curve(Univariate::Function(Function::Log), a, _) => of(a)
                         .lo
                         .gt(Lanes::ZERO)
                         .select_intervals(of(a).ln(), Intervals::ENTIRE),
-                    PolyOp::Curve(Curve::Function(Function::Sqrt), a, _) => of(a)
+                    PolyOp::Curve(Univariate::Function(Function::Sqrt), a, _) => of(a)
                         .lo
                         .ge(Lanes::ZERO)
                         .select_intervals(of(a).sqrt(), Intervals::ENTIRE),

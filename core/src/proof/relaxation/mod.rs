@@ -19,9 +19,9 @@ use cuts::CutPool;
 pub(crate) use linearizer::Linearizer;
 pub(crate) use rows::{Combination, LinearRow, RowSet};
 
+use super::curvature::BoxQuadratic;
 use super::polynomial::Reformulation;
 use super::polynomial::plan::Plan;
-use super::quadratic::BoxQuadratic;
 use super::{Discarded, Visit};
 use crate::arithmetic::Interval;
 use crate::arithmetic::round::div_up;
@@ -69,7 +69,7 @@ impl<'a> PropagatedBox<'a> {
 }
 
 /// One form of the rows, with the scratch space to relax it.
-pub(crate) struct Relaxer {
+pub(crate) struct PolyRelaxer {
     linearizer: Linearizer,
     cuts: CutPool,
     sum: Combination,
@@ -79,7 +79,7 @@ pub(crate) struct Relaxer {
     sides: Vec<Interval>,
 }
 
-impl Relaxer {
+impl PolyRelaxer {
     /// `None` if no row has this form, or if that takes more than `most_columns` monomials.
     pub fn new(
         packed: &Arc<Packed>,
@@ -120,7 +120,7 @@ impl Relaxer {
 
 /// A relaxation, and the one box to which it can be applied. Its methods take any weights of rows.
 pub(crate) struct RelaxedBox<'a> {
-    relaxer: &'a mut Relaxer,
+    relaxer: &'a mut PolyRelaxer,
     visit: &'a mut Visit,
     level: f64,
 }
@@ -180,7 +180,7 @@ impl RelaxedBox<'_> {
         let plan = &self.linearizer().plan;
         let is_curved = plan.degree > 1 && plan.columns.len() > plan.linear.len() + 1;
         if is_curved && !weights.is_empty() && self.combine(weights).constant.is_finite() {
-            let Relaxer { sum, quadratic, .. } = self.relaxer;
+            let PolyRelaxer { sum, quadratic, .. } = self.relaxer;
             set_below(quadratic, sum, &self.relaxer.linearizer.plan);
             let least = quadratic.narrow();
             if least > 0.0 {

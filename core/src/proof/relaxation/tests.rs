@@ -9,7 +9,7 @@ use crate::arithmetic::Function;
 use crate::model::program::{Block, Op};
 use crate::model::{Model, Role};
 use crate::proof::polynomial::arithmetic::Axis;
-use crate::proof::polynomial::curve::Curve;
+use crate::proof::polynomial::curve::Univariate;
 use crate::proof::polynomial::monomial::Monomial;
 use crate::proof::polynomial::{BlockPlan, PolyOp};
 
@@ -159,9 +159,9 @@ fn coordinates(model: &Model, packed: &Packed, models: &Linearizer, point: &[f64
             PolyOp::Neg(a) => -of(a),
             PolyOp::Mul(a, b) => of(a) * of(b),
             PolyOp::Max(a, b) => of(a).max(of(b)),
-            PolyOp::Curve(Curve::Reciprocal, a, _) => big(1.0) / of(a),
-            PolyOp::Curve(Curve::Power, a, b) => of(a).powf(&of(b)),
-            PolyOp::Curve(Curve::Function(function), a, _) => call(function, &of(a)),
+            PolyOp::Curve(Univariate::Reciprocal, a, _) => big(1.0) / of(a),
+            PolyOp::Curve(Univariate::Power, a, b) => of(a).powf(&of(b)),
+            PolyOp::Curve(Univariate::Function(function), a, _) => call(function, &of(a)),
         }
     }
     let mut known: Vec<Big> = point.iter().map(|&x| big(x)).collect();

@@ -86,7 +86,7 @@ fn propagate<'a>(
         let stalls = shrinkage(sides, left) > tuning::WORTH_A_PASS;
         sides.copy_from_slice(left);
         passes += 1;
-        stalls || passes == tuning::MOST_PASSES
+        stalls || passes >= tuning::MOST_PASSES
     })
 }
 

@@ -8,7 +8,7 @@ use crate::heuristic::branching::Scorer;
 use crate::heuristic::simplex::{Simplex, SimplexStatus};
 use crate::outcome::Test;
 use crate::proof::polynomial::Reformulation::{self, Cleared, Logarithmic, Plain};
-use crate::proof::relaxation::{Linearizer, PropagatedBox, RelaxedBox, Relaxer};
+use crate::proof::relaxation::{Linearizer, PolyRelaxer, PropagatedBox, RelaxedBox};
 use crate::proof::{Discarded, Visit};
 use crate::scheme::Advice;
 use crate::tuning::auto as tuning;
@@ -17,7 +17,7 @@ use crate::tuning::auto as tuning;
 #[derive(Default)]
 pub(super) struct Tightening {
     /// The best form first. Each is planned when first needed, and is `None` if it does not apply.
-    relaxers: Vec<Option<Relaxer>>,
+    relaxers: Vec<Option<PolyRelaxer>>,
     /// The one that was last used on this box.
     used: Option<usize>,
     programs: LinearPrograms,
@@ -69,11 +69,11 @@ impl Tightening {
 }
 
 /// A form at the highest degree that pays.
-fn plan(packed: &Arc<Packed>, form: Reformulation) -> Option<Relaxer> {
+fn plan(packed: &Arc<Packed>, form: Reformulation) -> Option<PolyRelaxer> {
     let operations: usize = packed.blocks.iter().map(|block| block.ops.len()).sum();
     (operations <= tuning::MOST_OPERATIONS_FOR_MODELS).then_some(())?;
     let mut degrees = tuning::DEGREES.into_iter();
-    degrees.find_map(|(degree, most)| Relaxer::new(packed, form, degree, most))
+    degrees.find_map(|(degree, most)| PolyRelaxer::new(packed, form, degree, most))
 }
 
 /// Whether the box is tiny and still holds the gap open. Another form rounds differently.

@@ -3,16 +3,21 @@
 //! With fewer than n + 1 active rows the objective is smooth along a valley, and no linear bound
 //! closes in on its minimizer. The sum with the Lagrange multipliers as weights has a level
 //! tangent there, so its curvature confines the minimizer to a small ellipsoid. On a convex
-//! problem that works on the whole region at once.
+//! problem that works on the whole region at once. [`quadratic`] finds the ellipsoid.
 
-use super::quadratic::BoxQuadratic;
+mod quadratic;
+#[cfg(test)]
+mod tests;
+
+pub(super) use quadratic::BoxQuadratic;
+
 use super::{Discarded, Visit};
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
 use crate::model::Model;
 use crate::outcome::Test;
 
-/// The bound from Taylor's theorem about a point, best a local solution.
+/// The bound from Taylor's theorem about a point. It is tightest about a local solution.
 pub(crate) struct Lagrangian {
     model: Model,
     scalar: Scalar,
@@ -57,8 +62,8 @@ impl Lagrangian {
     /// Narrows `sides` to where the objective can be at most `level`, and returns a lower bound
     /// of it there. A side may become empty.
     ///
-    /// At a candidate, L = Σ w_i f_i <= W F, where the `total` W sums the sizes of the weights in the
-    /// objective, if those of one-sided rows are not negative. And where L is smooth,
+    /// At a candidate, L = Σ w_i f_i <= W F, where the `total` W sums the sizes of the weights in
+    /// the objective, if those of one-sided rows are not negative. And where L is smooth,
     /// L(c + d) = L(c) + ∇L(c) d + dᵀHd/2 for the Hessian H at some point of the box.
     fn narrow(&mut self, total: Interval, level: f64, sides: &mut [Interval]) -> Option<f64> {
         let (q, n) = (&mut self.quadratic, sides.len());

@@ -3,22 +3,20 @@
 //! The variables are t in column 0 and the monomials in [-1, 1]. Each row is scaled to size one
 //! and reads `constant + a·y <= weight * t`, with t <= 0. The tableau gives the basic variables
 //! in terms of the others, and is stored by columns, so a pivot is a run of vector operations.
-//! The dual method minimizes t and takes up new rows; the primal one then goes from objective to
-//! objective over the same polytope.
+//! The [`dual`] method minimizes t and takes up new rows; the [`primal`] one then goes from
+//! objective to objective over the same polytope.
 
+mod dual;
+mod primal;
 #[cfg(test)]
 mod tests;
 
-use crate::arithmetic::{Lanes, WIDTH, at, at_mut, dispatch};
+use crate::arithmetic::{Lanes, WIDTH, at, at_mut};
 use crate::proof::relaxation::{LinearRow, RowSet};
-use crate::tuning::auto::{FUTILE, MANY_COLUMNS, MOST_PIVOTS};
+use crate::tuning::auto::{MANY_COLUMNS, MOST_PIVOTS};
 
 const FEASIBLE: f64 = 1e-13;
 const SMALLEST_PIVOT: f64 = 1e-12;
-
-/// All costs but that of t start at zero, and the dual method would cycle among the ties. So a
-/// variable that comes to rest at a bound gets a cost of at least this, and each a different one.
-const LEAST_COST: f64 = 1e-13;
 
 /// Above this many vectors, each pass over the tableau is worth a look at the clock.
 const LARGE: usize = 1 << 14;
@@ -186,55 +184,6 @@ impl Simplex {
         }
     }
 
-    /// The dual method: restores feasibility and keeps the present objective optimal.
-    pub fn restore(&mut self, stop: &dyn Fn() -> bool) -> SimplexStatus {
-        dispatch(
-            #[inline(always)]
-            || {
-                for step in 1..=self.patience() {
-                    if self.is_stopped(step, stop) {
-                        return self.conclude(SimplexStatus::Abandoned);
-                    }
-                    let Some((r, excess)) = self.most_violated() else {
-                        return self.conclude(SimplexStatus::Optimal);
-                    };
-                    if !self.dual_step(r, excess, step) {
-                        self.read_ray(r, excess.signum());
-                        return SimplexStatus::Infeasible;
-                    }
-                }
-                self.conclude(SimplexStatus::GaveUp)
-            },
-        )
-    }
-
-    /// The primal method: minimizes `sign` times a column's variable, from a feasible point. It
-    /// ends early on reaching `FUTILE`.
-    pub fn minimize(&mut self, name: usize, sign: f64, stop: &dyn Fn() -> bool) -> SimplexStatus {
-        for (q, free) in self.free.iter_mut().enumerate() {
-            free.cost = match self.places[name] {
-                Position::Basic(r) => sign * at(&self.tableau[q * self.stride..], r),
-                Position::Nonbasic(own) if own == q => sign,
-                Position::Nonbasic(_) => 0.0,
-            };
-        }
-        dispatch(
-            #[inline(always)]
-            || {
-                for step in 1..=self.patience() {
-                    if sign * self.value(name) <= FUTILE || self.is_stopped(step, stop) {
-                        return SimplexStatus::Abandoned;
-                    }
-                    let Some(q) = self.most_promising() else {
-                        return self.conclude(SimplexStatus::Optimal);
-                    };
-                    self.primal_step(q);
-                }
-                SimplexStatus::GaveUp
-            },
-        )
-    }
-
     /// With a small tableau, the clock is read only at every sixteenth pivot.
     #[inline(always)]
     fn is_stopped(&self, step: usize, stop: &dyn Fn() -> bool) -> bool {
@@ -248,116 +197,6 @@ impl Simplex {
     #[inline(always)]
     fn vectors(&self) -> usize {
         self.height.div_ceil(WIDTH)
-    }
-
-    /// The basic variable furthest outside its bounds, and by how much it is above them.
-    #[inline(always)]
-    fn most_violated(&self) -> Option<(usize, f64)> {
-        let (mut worst, mut place) = (Lanes::splat(FEASIBLE), Lanes::splat(-1.0));
-        for k in 0..self.vectors() {
-            let violation = (self.values[k] - self.hi[k]).max(self.lo[k] - self.values[k]);
-            let worse = violation.gt(worst);
-            worst = worse.select(violation, worst).anchored();
-            place = worse.select(Lanes::splat(k as f64), place).anchored();
-        }
-        let r = position_of_largest(worst, place)?;
-        let value = at(&self.values, r);
-        Some((r, value - value.max(at(&self.lo, r)).min(at(&self.hi, r))))
-    }
-
-    /// Brings row `r` to its bound. Variables whose cost would change sign on the way go to their
-    /// other bound, as long as that is not enough. Returns false if all of them are not.
-    #[inline(always)]
-    fn dual_step(&mut self, r: usize, excess: f64, step: usize) -> bool {
-        self.breakpoints.clear();
-        for (q, free) in self.free.iter().enumerate() {
-            let effect = at(&self.tableau[q * self.stride..], r) * excess.signum();
-            let room = free.room(effect > 0.0);
-            if room > 0.0 && effect.abs() > SMALLEST_PIVOT {
-                let ratio = (free.cost.abs() + 1e-15) / effect.abs();
-                self.breakpoints.push((ratio, effect.abs() * room, q));
-            }
-        }
-        let mut left = excess.abs();
-        while !self.breakpoints.is_empty() {
-            let mut first = 0;
-            for (k, point) in self.breakpoints.iter().enumerate() {
-                if point.0 < self.breakpoints[first].0 {
-                    first = k;
-                }
-            }
-            let (_, relief, q) = self.breakpoints.swap_remove(first);
-            let effect = at(&self.tableau[q * self.stride..], r) * excess.signum();
-            if relief >= left - FEASIBLE {
-                self.shift(q, -left / effect);
-                self.pivot(r, q, excess > 0.0);
-                self.shift_costs(step);
-                return true;
-            }
-            self.flip(q, effect < 0.0);
-            left -= relief;
-        }
-        false
-    }
-
-    /// The shifts are spread evenly, by steps of the golden ratio.
-    #[inline(always)]
-    fn shift_costs(&mut self, step: usize) {
-        for (q, free) in self.free.iter_mut().enumerate() {
-            let inward = f64::from(free.value == free.lo) - f64::from(free.value == free.hi);
-            if inward != 0.0 && inward * free.cost <= 0.0 {
-                let spread = (step * self.columns + q) as f64 * 0.618_033_988_749_895;
-                free.cost = inward * LEAST_COST * (1.0 + spread.fract());
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn most_promising(&self) -> Option<usize> {
-        let (mut best, mut choice) = (1e-11, None);
-        for (q, free) in self.free.iter().enumerate() {
-            let gain = free.cost.abs() * free.room(free.cost > 0.0).min(1.0);
-            if gain > best {
-                (best, choice) = (gain, Some(q));
-            }
-        }
-        choice
-    }
-
-    /// Moves a free variable downhill until it or a basic one meets a bound.
-    #[inline(always)]
-    fn primal_step(&mut self, q: usize) {
-        let downward = self.free[q].cost > 0.0;
-        let (direction, room) = (
-            if downward { -1.0 } else { 1.0 },
-            self.free[q].room(downward),
-        );
-        let column = &self.tableau[q * self.stride..][..self.vectors()];
-        // The row that blocks first has the greatest speed over distance. A little slack in the
-        // distance favours large pivots among ties.
-        let (mut worst, mut place) = (Lanes::splat(1.0 / room), Lanes::splat(-1.0));
-        for (k, &entry) in column.iter().enumerate() {
-            let speed = entry * direction;
-            let distance = speed
-                .gt(Lanes::ZERO)
-                .select(self.hi[k] - self.values[k], self.values[k] - self.lo[k]);
-            let urgency =
-                (speed.abs() / (distance.max(Lanes::ZERO) + Lanes::splat(FEASIBLE))).anchored();
-            let worse = urgency.gt(worst) & speed.abs().gt(Lanes::splat(SMALLEST_PIVOT));
-            worst = worse.select(urgency, worst).anchored();
-            place = worse.select(Lanes::splat(k as f64), place).anchored();
-        }
-        match position_of_largest(worst, place) {
-            Some(r) => {
-                let speed = at(column, r) * direction;
-                let bound = at(if speed > 0.0 { &self.hi } else { &self.lo }, r);
-                let step = ((bound - at(&self.values, r)) / speed).max(0.0);
-                self.shift(q, direction * step);
-                self.pivot(r, q, speed > 0.0);
-            }
-            None if room.is_finite() => self.flip(q, direction > 0.0),
-            None => self.free[q].cost = 0.0,
-        }
     }
 
     #[inline(always)]
@@ -431,16 +270,6 @@ impl Simplex {
             self.note_multiplier(self.free[q].name, -self.free[q].cost);
         }
         status
-    }
-
-    /// The weights that show row `r` cannot be brought to its bound.
-    fn read_ray(&mut self, r: usize, sign: f64) {
-        self.multipliers.clear();
-        self.note_multiplier(self.names[r], sign);
-        for q in 0..self.free.len() {
-            let entry = at(&self.tableau[q * self.stride..], r);
-            self.note_multiplier(self.free[q].name, -sign * entry);
-        }
     }
 
     fn note_multiplier(&mut self, name: usize, weight: f64) {

@@ -1,12 +1,9 @@
 //! What follows from a quadratic inequality over a box: a bound, and a smaller box.
 
-#[cfg(test)]
-mod tests;
-
 use crate::arithmetic::Interval;
 
 /// q(d) = constant + linear·d + dᵀ A d, for some numbers in these intervals.
-pub(super) struct BoxQuadratic {
+pub(in crate::proof) struct BoxQuadratic {
     size: usize,
     pub constant: Interval,
     pub linear: Vec<Interval>,

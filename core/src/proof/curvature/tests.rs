@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::*;
+use super::BoxQuadratic;
+use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::holds_point;
 use crate::proof::relaxation::tests::big;
 
