@@ -11,7 +11,8 @@ LAYERS = {
     "core/src": "tuning arithmetic input model examples eval settings outcome proof "
     "heuristic scheme search report save analysis",
     "core/src/input": "message table lang",
-    "kernel/src": "files",
+    "kernel/src": "files frontend jupyter format canvas render plot state run magics "
+    "session terminal cli",
 }
 
 

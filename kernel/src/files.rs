@@ -20,13 +20,14 @@ pub static SOURCES: Embedded = include!(concat!(env!("OUT_DIR"), "/sources.rs"))
 
 /// The folder for whatever can be made again.
 pub fn cache() -> io::Result<PathBuf> {
-    let chosen = env::var_os("VERIMAX_CACHE")
-        .filter(|path| !path.is_empty())
-        .map(PathBuf::from);
-    let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("verimax")));
-    std::path::absolute(
-        folder.ok_or_else(|| io::Error::other("there is no home folder; set VERIMAX_CACHE"))?,
-    )
+    let chosen = env::var_os("VERIMAX_CACHE").filter(|path| !path.is_empty());
+    let usual = || Some(dirs::cache_dir()?.join("verimax"));
+    match chosen.map(PathBuf::from).or_else(usual) {
+        Some(folder) => std::path::absolute(folder),
+        None => Err(io::Error::other(
+            "there is no home folder; set VERIMAX_CACHE",
+        )),
+    }
 }
 
 /// Writes a file, making its folder first. An error names the file.
@@ -107,10 +108,6 @@ pub fn holds(path: &Path, contents: &[u8]) -> bool {
 
 /// A short name that changes whenever one of the parts does.
 pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
-    hex::encode(
-        &parts
-            .into_iter()
-            .fold(Sha256::new(), Digest::chain_update)
-            .finalize()[..8],
-    )
+    let hash = parts.into_iter().fold(Sha256::new(), Digest::chain_update);
+    hex::encode(&hash.finalize()[..8])
 }

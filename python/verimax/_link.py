@@ -1,6 +1,6 @@
 """Messages to and from the binary: a line of JSON, then as many bytes as its `size` says.
 
-kernel/src/job/link.rs is the other end, and lists the messages.
+kernel/src/run/link.rs is the other end, and lists the messages.
 """
 
 import json

@@ -6,9 +6,8 @@ use std::{env, io};
 
 use serde_json::json;
 
-use super::Outcome;
 use crate::files::{self, Embedded};
-use crate::terminal;
+use crate::terminal::{self, Exit};
 
 static LOGOS: Embedded = &[
     (
@@ -23,7 +22,7 @@ static LOGOS: Embedded = &[
 ];
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Install {
     /// For the current user (the default)
     #[arg(long, conflicts_with = "prefix")]
     user: bool,
@@ -32,7 +31,7 @@ pub struct Arguments {
     prefix: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Install) -> Exit {
     let data = match &arguments.prefix {
         Some(prefix) => prefix.join("share").join("jupyter"),
         None => user_data().ok_or("there is no home folder; use --prefix")?,
@@ -64,10 +63,8 @@ pub fn write_kernelspec(data: &Path) -> io::Result<PathBuf> {
         "interrupt_mode": "message",
     });
     let folder = data.join("kernels").join("verimax");
-    files::write(
-        &folder.join("kernel.json"),
-        format!("{spec:#}\n").as_bytes(),
-    )?;
+    let spec = format!("{spec:#}\n");
+    files::write(&folder.join("kernel.json"), spec.as_bytes())?;
     for (name, contents) in LOGOS {
         files::write(&folder.join(name), contents)?;
     }

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{io, thread};
 
-use super::{Outcome, install};
+use super::install;
 use crate::files::{self, NOTEBOOKS};
+use crate::terminal::Exit;
 
 const JUPYTERLAB: &str = "jupyterlab>=4.2,<5";
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Lab {
     /// Where the notebooks are kept. Missing ones are copied there; none is ever overwritten
     #[arg(value_name = "DIR", default_value = "verimax-notebooks")]
     folder: PathBuf,
@@ -21,7 +22,7 @@ pub struct Arguments {
     jupyter: Vec<OsString>,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Lab) -> Exit {
     let folder = std::path::absolute(&arguments.folder)?;
     let unedited = copy_notebooks(&folder)?;
     let cache = files::cache()?;
@@ -36,21 +37,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     install::write_kernelspec(&data)?;
     let others = env::var_os("JUPYTER_PATH").unwrap_or_default();
     let others = env::split_paths(&others).filter(|path| !path.as_os_str().is_empty());
+    let path = env::join_paths([data].into_iter().chain(others))?;
 
     let mut command = Command::new(lab);
-    command
-        .env(
-            "JUPYTER_PATH",
-            env::join_paths([data].into_iter().chain(others))?,
-        )
-        .arg(&folder);
-    let is_given = |option| {
-        arguments
-            .jupyter
-            .iter()
-            .any(|given| given.to_string_lossy().contains(option))
-    };
-    if !is_given("default_url")
+    command.env("JUPYTER_PATH", path).arg(&folder);
+    let sets_url = |given: &OsString| given.to_string_lossy().contains("default_url");
+    if !arguments.jupyter.iter().any(sets_url)
         && let Some((first, _)) = NOTEBOOKS.iter().find(|(name, _)| name.ends_with(".ipynb"))
     {
         command.arg(format!("--LabApp.default_url=/lab/tree/{first}"));
@@ -105,27 +97,16 @@ fn find_or_install(environment: &Path, notebooks: &[PathBuf]) -> io::Result<Path
     );
     let mut pythons =
         programs(&format!("python3{EXE_SUFFIX}"))?.chain(programs(&format!("python{EXE_SUFFIX}"))?);
-    if !pythons.any(|python| {
-        succeeds(
-            Command::new(python)
-                .args(["-m", "venv", "--clear"])
-                .arg(environment),
-        )
-    }) {
+    let venv = ["-m", "venv", "--clear"];
+    if !pythons.any(|python| succeeds(Command::new(python).args(venv).arg(environment))) {
         return Err(io::Error::other(
             "cannot make a Python environment; install Python 3 with its venv module \
              (on Debian and Ubuntu: apt install python3-venv)",
         ));
     }
     let mut pip = Command::new(scripts.join(format!("python{EXE_SUFFIX}")));
-    pip.args([
-        "-m",
-        "pip",
-        "install",
-        "--disable-pip-version-check",
-        JUPYTERLAB,
-    ]);
-    if !pip.status()?.success() {
+    pip.args(["-m", "pip", "install", "--disable-pip-version-check"]);
+    if !pip.arg(JUPYTERLAB).status()?.success() {
         return Err(io::Error::other(
             "pip could not install JupyterLab; its messages are above",
         ));
@@ -140,12 +121,10 @@ fn find_or_install(environment: &Path, notebooks: &[PathBuf]) -> io::Result<Path
 /// The files of this name beside the binary, where pip puts them, and then on the PATH.
 fn programs(name: &str) -> io::Result<impl Iterator<Item = PathBuf> + use<>> {
     let mut paths = vec![env::current_exe()?.with_file_name(name)];
-    paths.extend(
-        env::split_paths(&env::var_os("PATH").unwrap_or_default()).map(|folder| folder.join(name)),
-    );
-    Ok(paths
-        .into_iter()
-        .filter(|path| path.is_absolute() && path.is_file()))
+    let folders = env::var_os("PATH").unwrap_or_default();
+    paths.extend(env::split_paths(&folders).map(|folder| folder.join(name)));
+    paths.retain(|path| path.is_absolute() && path.is_file());
+    Ok(paths.into_iter())
 }
 
 /// Whether it runs, which a version manager's shim may not, and is JupyterLab 4 or later.
@@ -154,11 +133,8 @@ fn is_recent(lab: &Path) -> bool {
         return false;
     };
     let version = String::from_utf8_lossy(&output.stdout);
-    version
-        .split('.')
-        .next()
-        .and_then(|major| major.trim().parse::<u32>().ok())
-        >= Some(4)
+    let major = version.split('.').next().unwrap_or_default();
+    major.trim().parse().is_ok_and(|major: u32| major >= 4)
 }
 
 fn succeeds(command: &mut Command) -> bool {
@@ -172,7 +148,7 @@ fn succeeds(command: &mut Command) -> bool {
 
 /// Becomes JupyterLab, so that signals and the exit status are its own.
 #[cfg(unix)]
-fn hand_over(lab: &mut Command) -> Outcome {
+fn hand_over(lab: &mut Command) -> Exit {
     use std::os::unix::process::CommandExt;
     // SAFETY: geteuid has no preconditions.
     if unsafe { libc::geteuid() } == 0 {
@@ -184,7 +160,7 @@ fn hand_over(lab: &mut Command) -> Outcome {
 
 /// Waits for JupyterLab, and leaves Ctrl-C to it.
 #[cfg(not(unix))]
-fn hand_over(lab: &mut Command) -> Outcome {
+fn hand_over(lab: &mut Command) -> Exit {
     ctrlc::set_handler(|| {})?;
     Ok(u8::from(!lab.status()?.success()).into())
 }

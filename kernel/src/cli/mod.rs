@@ -1,4 +1,4 @@
-//! The command line.
+//! The command line. Each command with more than a few lines has a file.
 
 mod install;
 mod kernel;
@@ -6,19 +6,14 @@ mod lab;
 mod python;
 mod solve;
 
-use std::error::Error;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::{rust_cell, terminal};
-
-/// The exit status after bad input, or when a command cannot do its job. Clap uses it too.
-pub const BAD_INPUT: u8 = 2;
-
-/// How a command ends.
-type Outcome = Result<ExitCode, Box<dyn Error>>;
+use crate::magics::rust;
+use crate::run::options::SearchOptions;
+use crate::terminal::{self, BAD_INPUT, Exit};
 
 /// Solves discrete minimax problems, with proof.
 ///
@@ -39,14 +34,14 @@ enum Command {
     /// Open JupyterLab on the example notebooks
     ///
     /// Where no JupyterLab is installed, this first makes a private Python environment that has one.
-    Lab(lab::Arguments),
+    Lab(lab::Lab),
     /// Solve a model file
     #[command(
         after_help = "Exit status: 0 for solved and empty, 1 for stopped and unresolved, 2 for bad input."
     )]
-    Solve(solve::Arguments),
+    Solve(solve::Solve),
     /// Register the kernel with Jupyter
-    Install(install::Arguments),
+    Install(install::Install),
     /// Prepare `%%rust` cells; needs Rust, and takes a few minutes the first time
     BuildRustCells,
     /// Run as a kernel; this is what Jupyter starts
@@ -61,7 +56,7 @@ enum Command {
     #[command(hide = true)]
     Serve(python::Serve),
     #[command(hide = true)]
-    Advance(crate::options::SolveOptions),
+    Advance(SearchOptions),
 }
 
 /// Runs the command that the process was started with.
@@ -84,8 +79,8 @@ pub fn run() -> ExitCode {
     })
 }
 
-fn build_rust_cells() -> Outcome {
-    let folder = rust_cell::setup::build()?;
+fn build_rust_cells() -> Exit {
+    let folder = rust::setup::build()?;
     terminal::print(&format!("Rust cells are ready, in {}", folder.display()))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -12,36 +12,32 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use verimax_core::{Model, Part, Progress, Search, Sources};
 
-use super::Outcome;
-use crate::job::link::{Incoming, Link, Outgoing};
-use crate::job::{self, JobOptions};
-use crate::magics::solve::configure;
-use crate::options::SolveOptions;
-use crate::{render, terminal};
+use crate::render;
+use crate::run::link::{Incoming, Link, Outgoing};
+use crate::run::options::{RunOptions, SearchOptions};
+use crate::run::{self, checkpoint};
+use crate::terminal::{self, Exit};
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
 
 #[derive(clap::Args)]
 pub struct Serve {
     #[command(flatten)]
-    options: SolveOptions,
-    #[command(flatten)]
-    job: JobOptions,
+    options: RunOptions,
     /// The caller runs tasks on its cluster
     #[arg(long)]
     relay: bool,
 }
 
 /// Solves the model that the caller sends. A caller that hangs up, or dies, interrupts the search.
-pub fn serve(arguments: &Serve) -> Outcome {
+pub fn serve(arguments: &Serve) -> Exit {
     let interrupt = Arc::new(AtomicBool::new(false));
-    let budget = arguments.options.budget(&interrupt);
-    let stop = move || interrupt.store(true, Ordering::SeqCst);
+    let flag = Arc::clone(&interrupt);
+    let stop = move || flag.store(true, Ordering::SeqCst);
     ctrlc::set_handler(stop.clone())?;
     terminal::treat_sigterm_as_ctrl_c();
     let link = Link::new(io::stdin(), io::stdout(), stop);
     let mut search = requested_search(&link)?;
-    configure(&mut search, &arguments.options)?;
 
     let mut last_told = Instant::now();
     let mut tell = |search: &Search| {
@@ -50,17 +46,23 @@ pub fn serve(arguments: &Serve) -> Outcome {
             last_told = Instant::now();
         }
     };
-    let relay = arguments.relay.then_some(&link);
-    let mut troubles = job::run(&mut search, &budget, &arguments.job, relay, &mut tell)?;
-    troubles.warnings.extend(troubles.saving);
+    let caller = arguments.relay.then_some(&link);
+    let mut faults = run::solve(
+        &mut search,
+        &arguments.options,
+        &interrupt,
+        caller,
+        &mut tell,
+    )?;
+    faults.warnings.extend(faults.saving);
 
     let report = search.report();
     let display = render::report(search.model(), &report);
     let result = Outgoing::Result {
         result: serde_json::from_str(&report.to_json())?,
         display: json!({"text/plain": display.text, "text/html": display.html}),
-        warnings: [search.model().notes(), troubles.warnings].concat(),
-        failure: troubles.cluster,
+        warnings: [search.model().notes(), faults.warnings].concat(),
+        failure: faults.cluster,
     };
     link.send(result, Vec::new());
     link.finish()?;
@@ -75,8 +77,8 @@ fn requested_search(link: &Link) -> Result<Search, Box<dyn Error>> {
         sources.with_data(name, list)
     });
     match path {
-        Some(path) => job::open(Path::new(&path)),
-        None => job::start(Model::parse_with(&text.unwrap_or_default(), &sources)?),
+        Some(path) => checkpoint::open(Path::new(&path)),
+        None => checkpoint::start(Model::parse_with(&text.unwrap_or_default(), &sources)?),
     }
 }
 
@@ -90,7 +92,7 @@ fn progress(progress: &Progress) -> Outgoing {
 }
 
 /// Takes the part on standard input further, and writes it to standard output.
-pub fn advance(options: &SolveOptions) -> Outcome {
+pub fn advance(options: &SearchOptions) -> Exit {
     let mut bytes = Vec::new();
     io::stdin().read_to_end(&mut bytes)?;
     let mut part =

@@ -6,43 +6,43 @@ use std::sync::Arc;
 
 use verimax_core::{Search, Status};
 
-use super::Outcome;
-use crate::job::{self, JobOptions};
 use crate::magics::live::Live;
-use crate::magics::solve::configure;
-use crate::options::SolveOptions;
 use crate::render;
-use crate::terminal::{self, Screen};
+use crate::run::options::RunOptions;
+use crate::run::{self, checkpoint};
+use crate::terminal::{self, Exit, Screen};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct Solve {
     /// A model, or a saved search to go on with
     file: PathBuf,
     #[command(flatten)]
-    options: SolveOptions,
-    #[command(flatten)]
-    job: JobOptions,
+    options: RunOptions,
     /// Print the result as a JSON object
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let mut search = job::open(&arguments.file)?;
+pub fn run(arguments: &Solve) -> Exit {
+    let mut search = checkpoint::open(&arguments.file)?;
     for note in search.model().notes() {
         eprintln!("{note}");
     }
-    configure(&mut search, &arguments.options)?;
 
     let interrupt = Arc::default();
-    let budget = arguments.options.budget(&interrupt);
-    terminal::interrupt_on_ctrl_c(interrupt)?;
+    terminal::interrupt_on_ctrl_c(Arc::clone(&interrupt))?;
     terminal::treat_sigterm_as_ctrl_c();
     let (mut screen, mut live) = (Screen::default(), Live::new());
-    let mut watch = |search: &Search| live.refresh(&mut screen, &search.progress(), None);
-    let troubles = job::run(&mut search, &budget, &arguments.job, None, &mut watch);
+    let mut watch = |search: &Search| live.refresh(&mut screen, search);
+    let faults = run::solve(
+        &mut search,
+        &arguments.options,
+        &interrupt,
+        None,
+        &mut watch,
+    );
     screen.finish()?;
-    let troubles = troubles?;
+    let faults = faults?;
 
     let report = search.report();
     if arguments.json {
@@ -50,16 +50,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     } else {
         terminal::print(render::report(search.model(), &report).text.trim_end())?;
     }
-    for warning in troubles.warnings {
+    for warning in faults.warnings {
         eprintln!("warning: {warning}");
     }
-    let faults: Vec<String> = troubles
-        .cluster
-        .into_iter()
-        .chain(troubles.saving)
-        .collect();
-    if !faults.is_empty() {
-        return Err(faults.join("\n").into());
+    let errors: Vec<_> = faults.cluster.into_iter().chain(faults.saving).collect();
+    if !errors.is_empty() {
+        return Err(errors.join("\n").into());
     }
     Ok(match report.status {
         Status::Solved | Status::Empty => ExitCode::SUCCESS,

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::iopub::IoPub;
-use super::messages::{Answer, Event, Failure, KernelInfo, Reply, Request, State};
+use super::messages::{Activity, Answer, KernelInfo, Reply, Request, failure};
 use super::wire::{Codec, Origin};
 use super::{PROTOCOL_VERSION, log};
+use crate::frontend::CellError;
 
 /// Repeats a socket call that a signal has cut short.
 pub fn retry<T>(mut call: impl FnMut() -> zmq::Result<T>) -> zmq::Result<T> {
@@ -51,26 +52,18 @@ impl Channel {
         origin: &Origin,
         handler: impl FnOnce() -> Option<Reply>,
     ) -> zmq::Result<()> {
-        let status = |execution_state| {
-            self.iopub
-                .publish(Some(origin), &Event::Status { execution_state })
-        };
-        status(State::Busy);
+        self.iopub.status(Some(origin), Activity::Busy);
         if let (Some(reply), Some(kind)) = (handler(), origin.msg_type.strip_suffix("_request")) {
-            let frames = self.codec.encode(
-                &origin.route,
-                Some(origin),
-                &format!("{kind}_reply"),
-                &reply,
-            );
+            let (route, kind) = (&origin.route, format!("{kind}_reply"));
+            let frames = self.codec.encode(route, Some(origin), &kind, &reply);
             retry(|| self.socket.send_multipart(&frames, 0))?;
         }
-        status(State::Idle);
+        self.iopub.status(Some(origin), Activity::Idle);
         Ok(())
     }
 
     /// Answers a request that needs no interpreter, and refuses the others.
-    pub fn answer(&self, request: &Request) -> Result<Answer, Failure> {
+    pub fn answer(&self, request: &Request) -> Result<Answer, CellError> {
         match request {
             Request::KernelInfo => Ok(Answer::KernelInfo {
                 info: self.info.clone(),
@@ -89,8 +82,8 @@ impl Channel {
                     restart: shutdown.restart,
                 })
             }
-            Request::Invalid(fault) => Err(Failure::new("InvalidRequest", fault)),
-            _ => Err(Failure::new(
+            Request::Invalid(fault) => Err(failure("InvalidRequest", fault)),
+            _ => Err(failure(
                 "InvalidRequest",
                 "this request belongs on the shell channel",
             )),

@@ -1,5 +1,6 @@
 //! The connection file, and the sockets that it describes.
 
+use std::error::Error;
 use std::path::Path;
 use std::{fs, io};
 
@@ -37,30 +38,23 @@ pub struct Connection {
 impl Connection {
     /// Reads the file, and refuses one that asks for protection that we cannot give.
     pub fn read(path: &Path) -> io::Result<Self> {
-        let parse = || -> io::Result<Self> {
-            let connection: Self = serde_json::from_slice(&fs::read(path)?)?;
-            let scheme = connection
-                .signature_scheme
-                .as_deref()
-                .unwrap_or("hmac-sha256");
-            if !connection.key.is_empty() && scheme != "hmac-sha256" {
-                return Err(io::Error::other(format!(
-                    "messages are signed with hmac-sha256, not {scheme}"
-                )));
-            }
-            if connection.curve_secretkey.is_some() {
-                return Err(io::Error::other(
-                    "CURVE encryption is not supported; use the ipc transport",
-                ));
-            }
-            Ok(connection)
-        };
-        parse().map_err(|error| {
-            io::Error::other(format!(
-                "cannot use the connection file {}: {error}",
-                path.display()
-            ))
+        Self::parse(path).map_err(|error| {
+            let path = path.display();
+            io::Error::other(format!("cannot use the connection file {path}: {error}"))
         })
+    }
+
+    fn parse(path: &Path) -> Result<Self, Box<dyn Error>> {
+        let connection: Self = serde_json::from_slice(&fs::read(path)?)?;
+        match connection.signature_scheme.as_deref() {
+            Some(scheme) if scheme != "hmac-sha256" && !connection.key.is_empty() => {
+                Err(format!("messages are signed with hmac-sha256, not {scheme}").into())
+            }
+            _ if connection.curve_secretkey.is_some() => {
+                Err("CURVE encryption is not supported; use the ipc transport".into())
+            }
+            _ => Ok(connection),
+        }
     }
 
     /// Opens a socket with a context of its own, so that dropping it waits for what it has sent.

@@ -29,7 +29,7 @@ enum Access {
     Search,
 }
 
-struct Entry {
+struct PastCell {
     number: u64,
     code: String,
     /// The text of its last value.
@@ -38,7 +38,7 @@ struct Entry {
 
 #[derive(Default)]
 pub struct History {
-    entries: Vec<Entry>,
+    entries: Vec<PastCell>,
 }
 
 impl History {
@@ -48,7 +48,7 @@ impl History {
     }
 
     pub fn push(&mut self, code: &str, value: Option<String>) {
-        self.entries.push(Entry {
+        self.entries.push(PastCell {
             number: self.count() + 1,
             code: code.to_owned(),
             value,
@@ -59,7 +59,7 @@ impl History {
     pub fn answer(&self, query: &Query) -> Vec<Value> {
         let newest_first = self.entries.iter().rev();
         let most = query.n.unwrap_or(usize::MAX);
-        let found: Vec<&Entry> = match query.hist_access_type {
+        let found: Vec<&PastCell> = match query.hist_access_type {
             Some(Access::Tail) | None => newest_first.take(most).collect(),
             Some(Access::Range) if !matches!(query.session, None | Some(0 | SESSION)) => Vec::new(),
             Some(Access::Range) => {
@@ -81,7 +81,7 @@ impl History {
                     .collect()
             }
         };
-        let row = |entry: &Entry| match query.output {
+        let row = |entry: &PastCell| match query.output {
             Some(true) => json!([SESSION, entry.number, [entry.code, entry.value]]),
             _ => json!([SESSION, entry.number, entry.code]),
         };

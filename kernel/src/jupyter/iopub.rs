@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::channel::retry;
 use super::log;
-use super::messages::Event;
+use super::messages::{Activity, Event};
 use super::wire::{Codec, Frames, Origin};
 
 /// A client may send a cell before its subscription arrives. Events are held back this long for
@@ -23,14 +23,31 @@ pub struct IoPub {
 
 /// The publishing thread.
 pub struct Publisher {
-    iopub: IoPub,
+    pub iopub: IoPub,
     closing: Arc<AtomicBool>,
     thread: JoinHandle<()>,
 }
 
 impl IoPub {
+    pub fn publish(&self, parent: Option<&Origin>, event: &Event) {
+        let topic = [event.msg_type().into()];
+        self.enqueue(&self.codec.encode(&topic, parent, event.msg_type(), event));
+    }
+
+    pub fn status(&self, parent: Option<&Origin>, execution_state: Activity) {
+        self.publish(parent, &Event::Status { execution_state });
+    }
+
+    fn enqueue(&self, frames: &Frames) {
+        let queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        // This fails only once the publisher has ended, when nobody is left to tell.
+        let _ = retry(|| queue.send_multipart(frames, zmq::DONTWAIT));
+    }
+}
+
+impl Publisher {
     /// Starts publishing on an XPUB socket.
-    pub fn start(socket: zmq::Socket, codec: &Codec) -> zmq::Result<(Self, Publisher)> {
+    pub fn start(socket: zmq::Socket, codec: &Codec) -> zmq::Result<Self> {
         // The queue is a pair of sockets, so that one poll waits for events and subscribers.
         let context = zmq::Context::new();
         let (sender, receiver) = (context.socket(zmq::PAIR)?, context.socket(zmq::PAIR)?);
@@ -39,7 +56,7 @@ impl IoPub {
         receiver.bind("inproc://events")?;
         sender.connect("inproc://events")?;
 
-        let iopub = Self {
+        let iopub = IoPub {
             queue: Arc::new(Mutex::new(sender)),
             codec: codec.clone(),
         };
@@ -52,29 +69,13 @@ impl IoPub {
                 log(&format!("publishing failed: {error}"));
             }
         });
-        Ok((
-            iopub.clone(),
-            Publisher {
-                iopub,
-                closing,
-                thread,
-            },
-        ))
+        Ok(Self {
+            iopub,
+            closing,
+            thread,
+        })
     }
 
-    pub fn publish(&self, parent: Option<&Origin>, event: &Event) {
-        let topic = [event.msg_type().into()];
-        self.enqueue(&self.codec.encode(&topic, parent, event.msg_type(), event));
-    }
-
-    fn enqueue(&self, frames: &Frames) {
-        let queue = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-        // This fails only once the publisher has ended, when nobody is left to tell.
-        let _ = retry(|| queue.send_multipart(frames, zmq::DONTWAIT));
-    }
-}
-
-impl Publisher {
     /// Delivers what has been published, and closes the socket.
     pub fn flush(self) {
         self.closing.store(true, Ordering::SeqCst);

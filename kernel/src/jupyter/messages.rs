@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, from_value};
 
 use super::history::Query;
-use crate::output::{CellError, Display};
+use crate::frontend::{Bundle, CellError, Display};
 
 /// A JSON object.
 pub type Object = Map<String, Value>;
@@ -132,31 +132,12 @@ pub struct LanguageInfo {
     pub pygments_lexer: &'static str,
 }
 
-/// A failure, as both the reply and the published error carry it.
-#[derive(Clone, Serialize)]
-pub struct Failure {
-    ename: String,
-    evalue: String,
-    traceback: Vec<String>,
-}
-
-impl Failure {
-    pub fn new(name: &str, message: &str) -> Self {
-        Self {
-            ename: name.into(),
-            evalue: message.into(),
-            traceback: vec![format!("{name}: {message}")],
-        }
-    }
-}
-
-impl From<CellError> for Failure {
-    fn from(error: CellError) -> Self {
-        Self {
-            ename: error.name,
-            evalue: error.message,
-            traceback: error.traceback,
-        }
+/// A failure that is the kernel's or the client's, and not the cell's.
+pub fn failure(name: &str, message: &str) -> CellError {
+    CellError {
+        name: name.into(),
+        message: message.into(),
+        traceback: vec![format!("{name}: {message}")],
     }
 }
 
@@ -167,7 +148,7 @@ pub enum Reply {
     Ok(Answer),
     Error {
         #[serde(flatten)]
-        failure: Failure,
+        failure: CellError,
         #[serde(skip_serializing_if = "Option::is_none")]
         execution_count: Option<u64>,
     },
@@ -181,14 +162,14 @@ pub enum Reply {
 
 impl Reply {
     /// Only the reply to a cell has an execution count.
-    pub fn new(outcome: Result<Answer, Failure>, execution_count: Option<u64>) -> Self {
-        outcome.map_or_else(
-            |failure| Self::Error {
+    pub fn new(outcome: Result<Answer, CellError>, execution_count: Option<u64>) -> Self {
+        match outcome {
+            Ok(answer) => Self::Ok(answer),
+            Err(failure) => Self::Error {
                 failure,
                 execution_count,
             },
-            Self::Ok,
-        )
+        }
     }
 }
 
@@ -210,10 +191,7 @@ pub enum Answer {
         payload: [Object; 0],
     },
     /// The value of one of the `user_expressions`.
-    Value {
-        data: Object,
-        metadata: Object,
-    },
+    Value(Bundle),
     Complete {
         matches: Vec<String>,
         cursor_start: usize,
@@ -222,8 +200,8 @@ pub enum Answer {
     },
     Inspect {
         found: bool,
-        data: Object,
-        metadata: Object,
+        #[serde(flatten)]
+        bundle: Bundle,
     },
     History {
         history: Vec<Value>,
@@ -239,7 +217,7 @@ pub enum Answer {
 
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum State {
+pub enum Activity {
     Starting,
     Busy,
     Idle,
@@ -248,17 +226,15 @@ pub enum State {
 /// An output in all its MIME types.
 #[derive(Serialize)]
 pub struct Output {
-    data: Object,
-    metadata: Object,
+    #[serde(flatten)]
+    bundle: Bundle,
     transient: Transient,
 }
 
 impl Output {
     pub fn new(display: &Display, display_id: Option<String>) -> Self {
-        let bundle = display.to_bundle();
         Self {
-            data: bundle.data,
-            metadata: bundle.metadata,
+            bundle: display.to_bundle(),
             transient: Transient { display_id },
         }
     }
@@ -278,7 +254,7 @@ pub enum Event<'a> {
         subscription: &'a str,
     },
     Status {
-        execution_state: State,
+        execution_state: Activity,
     },
     ExecuteInput {
         code: &'a str,
@@ -292,10 +268,10 @@ pub enum Event<'a> {
     UpdateDisplay(Output),
     ExecuteResult {
         execution_count: u64,
-        data: Object,
-        metadata: Object,
+        #[serde(flatten)]
+        bundle: Bundle,
     },
-    Error(&'a Failure),
+    Error(&'a CellError),
     CommClose {
         comm_id: &'a str,
         data: Object,

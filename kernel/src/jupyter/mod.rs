@@ -1,6 +1,7 @@
 //! A Jupyter kernel (messaging protocol 5.5) for any language that implements [`Interpreter`].
 //!
-//! Each socket has a thread, so that heartbeat and control answer while a cell runs.
+//! Each socket has a thread, so that heartbeat and control answer while a cell runs. `wire` turns
+//! frames into `messages`; `channel` and `shell` answer them, and `iopub` publishes.
 
 mod channel;
 mod connection;
@@ -13,38 +14,20 @@ mod wire;
 
 use std::io;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
-use crate::output::{CellError, Display, Frontend};
-use crate::session::{Completeness, Completions};
+use crate::frontend::Interpreter;
 use channel::Channel;
 use connection::Connection;
-use iopub::IoPub;
-use messages::{Event, State};
+use iopub::Publisher;
+use messages::Activity;
 pub use messages::{KernelInfo, LanguageInfo};
-use shell::Shell;
 use wire::Codec;
 
 /// The version of the messaging protocol.
 const PROTOCOL_VERSION: &str = "5.5";
-
-/// The language behind the kernel. Cursors and ranges count bytes.
-pub trait Interpreter {
-    /// The flag that asks a running cell to stop. The kernel sets and clears it.
-    fn interrupt_flag(&self) -> Arc<AtomicBool>;
-    /// Runs a cell.
-    fn execute(&mut self, code: &str, frontend: &mut dyn Frontend) -> Result<(), CellError>;
-    /// The value of an expression. Nothing changes.
-    fn evaluate(&self, expression: &str) -> Result<Display, CellError>;
-    /// What could be typed at the cursor.
-    fn complete(&self, code: &str, cursor: usize) -> Completions;
-    /// Help on what stands at the cursor.
-    fn inspect(&self, code: &str, cursor: usize) -> Option<Display>;
-    /// Whether a console should run the code or ask for another line.
-    fn is_complete(&self, code: &str) -> Completeness;
-}
 
 /// Serves the clients of a connection file, running cells on the calling thread. The process
 /// exits when a client asks for a shutdown or the launcher dies.
@@ -58,13 +41,12 @@ pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io
 
     let connection = Connection::read(file)?;
     let codec = Codec::new(&connection.key);
-    let (iopub, publisher) =
-        IoPub::start(connection.bind(zmq::XPUB, connection.iopub_port)?, &codec)?;
+    let publisher = Publisher::start(connection.bind(zmq::XPUB, connection.iopub_port)?, &codec)?;
     let channel = |port| -> io::Result<Channel> {
         Ok(Channel {
             socket: connection.bind(zmq::ROUTER, port)?,
             codec: codec.clone(),
-            iopub: iopub.clone(),
+            iopub: publisher.iopub.clone(),
             info: info.clone(),
             interrupt: Arc::clone(&interrupt),
         })
@@ -74,12 +56,7 @@ pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io
     let heartbeat = connection.bind(zmq::ROUTER, connection.hb_port)?;
     // No cell asks for input, but clients expect to be able to connect.
     let _stdin = connection.bind(zmq::ROUTER, connection.stdin_port)?;
-    iopub.publish(
-        None,
-        &Event::Status {
-            execution_state: State::Starting,
-        },
-    );
+    publisher.iopub.status(None, Activity::Starting);
 
     // Whichever thread first has a reason to end the kernel says so, and `exit` does the rest.
     let (end, ended) = mpsc::channel();
@@ -96,7 +73,7 @@ pub fn serve(file: &Path, info: KernelInfo, interpreter: impl Interpreter) -> io
         }
         std::process::exit(0);
     });
-    let _ = end.send(Shell::new(shell, interpreter).serve());
+    let _ = end.send(shell::serve(shell, interpreter));
     exit.join()
         .map_err(|_| io::Error::other("the kernel could not shut down"))
 }

@@ -8,26 +8,20 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::Interpreter;
 use super::channel::Channel;
 use super::history::History;
 use super::iopub::IoPub;
-use super::messages::{Answer, AtCursor, Event, Execute, Failure, Object, Output, Reply, Request};
+use super::messages::{Answer, AtCursor, Event, Execute, Object, Output, Reply, Request, failure};
 use super::wire::Origin;
-use crate::output::{Bundle, Display, Frontend, LiveId, Stream};
-use crate::session::Completeness;
+use crate::frontend::{CellError, Display, Frontend, Interpreter, LiveId, Stream};
 
 /// "Run all" sends its cells one after another, and the first can fail before the last arrives.
 /// So requests count as queued until the socket has been quiet this long, or until the limit.
 const QUIET_MILLISECONDS: i64 = 40;
 const QUEUE_LIMIT: Duration = Duration::from_secs(1);
 
-pub struct Shell<I> {
-    channel: Channel,
-    state: ShellState<I>,
-}
-
-struct ShellState<I> {
+struct Shell<'a, I> {
+    channel: &'a Channel,
     interpreter: I,
     history: History,
     /// Requests that were queued behind a failed or interrupted cell. The cells among them are
@@ -35,61 +29,54 @@ struct ShellState<I> {
     set_aside: VecDeque<(Origin, Request, Option<Reply>)>,
 }
 
-impl<I: Interpreter> Shell<I> {
-    pub fn new(channel: Channel, interpreter: I) -> Self {
-        let state = ShellState {
-            interpreter,
-            history: History::default(),
-            set_aside: VecDeque::new(),
+/// Serves until a shutdown, whose reply is delivered on return.
+pub fn serve(channel: Channel, interpreter: impl Interpreter) -> zmq::Result<()> {
+    let mut shell = Shell {
+        channel: &channel,
+        interpreter,
+        history: History::default(),
+        set_aside: VecDeque::new(),
+    };
+    let mut is_idle = true;
+    loop {
+        let is_set_aside = !shell.set_aside.is_empty();
+        let (origin, request, refusal) = if let Some(next) = shell.set_aside.pop_front() {
+            next
+        } else if let Some((origin, request)) = channel.receive()? {
+            (origin, request, None)
+        } else {
+            is_idle = true;
+            continue;
         };
-        Self { channel, state }
-    }
-
-    /// Serves until a shutdown, whose reply is delivered on return.
-    pub fn serve(self) -> zmq::Result<()> {
-        let Self { channel, mut state } = self;
-        let mut is_idle = true;
-        loop {
-            let is_set_aside = !state.set_aside.is_empty();
-            let next = match state.set_aside.pop_front() {
-                None => channel
-                    .receive()?
-                    .map(|(origin, request)| (origin, request, None)),
-                next => next,
-            };
-            let Some((origin, request, refusal)) = next else {
-                is_idle = true;
-                continue;
-            };
-            // An interrupt means nothing to an idle kernel, but between two queued cells it counts.
-            // This comes before busy is published: whoever has seen busy can count on an interrupt.
-            if is_idle {
-                channel.interrupt.store(false, Ordering::SeqCst);
-            }
-            channel.respond(&origin, || {
-                let reply = refusal.or_else(|| state.handle(&channel, &origin, &request));
-                is_idle = is_set_aside || !channel.has_message(0);
-                reply
-            })?;
-            if matches!(request, Request::Shutdown(_)) {
-                return Ok(());
-            }
+        // An interrupt means nothing to an idle kernel, but between two queued cells it counts.
+        // This comes before busy is published: whoever has seen busy can count on an interrupt.
+        if is_idle {
+            channel.interrupt.store(false, Ordering::SeqCst);
+        }
+        channel.respond(&origin, || {
+            let reply = refusal.or_else(|| shell.handle(&origin, &request));
+            is_idle = is_set_aside || !channel.has_message(0);
+            reply
+        })?;
+        if matches!(request, Request::Shutdown(_)) {
+            return Ok(());
         }
     }
 }
 
-impl<I: Interpreter> ShellState<I> {
-    fn handle(&mut self, channel: &Channel, origin: &Origin, request: &Request) -> Option<Reply> {
+impl<I: Interpreter> Shell<'_, I> {
+    fn handle(&mut self, origin: &Origin, request: &Request) -> Option<Reply> {
         let outcome = match request {
-            Request::Execute(cell) => self.execute(channel, origin, cell),
+            Request::Execute(cell) => self.execute(origin, cell),
             Request::Complete(at) => guarded(|| self.complete(at)),
             Request::Inspect(at) => guarded(|| self.inspect(at)),
-            Request::IsComplete(cell) => match guarded(|| self.interpreter.is_complete(&cell.code))
-            {
-                Ok(Completeness::Complete) => return Some(Reply::Complete),
-                Ok(Completeness::Incomplete) => return Some(Reply::Incomplete { indent: "" }),
-                _ => return Some(Reply::Invalid),
-            },
+            Request::IsComplete(cell) => {
+                return Some(match guarded(|| self.interpreter.is_complete(&cell.code)) {
+                    Ok(true) => Reply::Complete,
+                    Ok(false) => Reply::Incomplete { indent: "" },
+                    Err(_) => Reply::Invalid,
+                });
+            }
             Request::History(query) => Ok(Answer::History {
                 history: self.history.answer(query),
             }),
@@ -101,25 +88,20 @@ impl<I: Interpreter> ShellState<I> {
                     comm_id: &comm.comm_id,
                     data: Object::new(),
                 };
-                channel.iopub.publish(Some(origin), &close);
+                self.channel.iopub.publish(Some(origin), &close);
                 return None;
             }
             Request::CommTraffic => return None,
-            _ => channel.answer(request),
+            _ => self.channel.answer(request),
         };
         let is_cell = origin.msg_type == "execute_request";
         Some(Reply::new(outcome, is_cell.then(|| self.history.count())))
     }
 
-    fn execute(
-        &mut self,
-        channel: &Channel,
-        origin: &Origin,
-        cell: &Execute,
-    ) -> Result<Answer, Failure> {
+    fn execute(&mut self, origin: &Origin, cell: &Execute) -> Result<Answer, CellError> {
         let execution_count = self.history.count() + u64::from(cell.is_counted());
         let mut outputs = CellOutputs {
-            iopub: (!cell.silent).then_some(&channel.iopub),
+            iopub: (!cell.silent).then_some(&self.channel.iopub),
             origin,
             execution_count,
             display_ids: Vec::new(),
@@ -131,7 +113,7 @@ impl<I: Interpreter> ShellState<I> {
         });
 
         let outcome = guarded(|| self.interpreter.execute(&cell.code, &mut outputs))
-            .and_then(|result| Ok(result?))
+            .flatten()
             .map(|()| Answer::Execute {
                 execution_count,
                 user_expressions: (cell.user_expressions.iter().flatten())
@@ -142,25 +124,25 @@ impl<I: Interpreter> ShellState<I> {
         if cell.is_counted() {
             self.history.push(&cell.code, outputs.last_value.take());
         }
-        let is_interrupted = channel.interrupt.swap(false, Ordering::SeqCst);
+        let is_interrupted = self.channel.interrupt.swap(false, Ordering::SeqCst);
         if (is_interrupted || outcome.is_err()) && cell.stops_on_error() {
             let cause = if is_interrupted {
                 "an earlier cell was interrupted"
             } else {
                 "an earlier cell failed"
             };
-            self.cancel_queue(channel, origin, cause);
+            self.cancel_queue(origin, cause);
         }
         outcome.inspect_err(|failure| outputs.publish(&Event::Error(failure)))
     }
 
     /// Sets aside the waiting requests. This comes before the end of the cell is made known, so
     /// that a cell sent in answer to it always runs.
-    fn cancel_queue(&mut self, channel: &Channel, stopped: &Origin, cause: &str) {
+    fn cancel_queue(&mut self, stopped: &Origin, cause: &str) {
         let start = Instant::now();
-        while channel.has_message(QUIET_MILLISECONDS)
+        while self.channel.has_message(QUIET_MILLISECONDS)
             && start.elapsed() < QUEUE_LIMIT
-            && let Ok(message) = channel.receive()
+            && let Ok(message) = self.channel.receive()
         {
             self.set_aside.extend(message.map(|(origin, request)| {
                 // A reply has no count, or JupyterLab would number the cell as if it had run. The
@@ -168,9 +150,7 @@ impl<I: Interpreter> ShellState<I> {
                 // behind another client's cell, crashes on an `error` without a count.
                 let refusal = match request {
                     Request::Execute(_) if origin.route != stopped.route => Some(Reply::Aborted),
-                    Request::Execute(_) => {
-                        Some(Reply::new(Err(Failure::new("Aborted", cause)), None))
-                    }
+                    Request::Execute(_) => Some(Reply::new(Err(failure("Aborted", cause)), None)),
                     _ => None,
                 };
                 (origin, request, refusal)
@@ -178,13 +158,12 @@ impl<I: Interpreter> ShellState<I> {
         }
     }
 
-    fn evaluate(&self, expression: &Value) -> Result<Answer, Failure> {
+    fn evaluate(&self, expression: &Value) -> Result<Answer, CellError> {
         let expression = expression
             .as_str()
-            .ok_or_else(|| Failure::new("InvalidRequest", "an expression must be a string"))?;
-        let Bundle { data, metadata } =
-            guarded(|| self.interpreter.evaluate(expression))??.to_bundle();
-        Ok(Answer::Value { data, metadata })
+            .ok_or_else(|| failure("InvalidRequest", "an expression must be a string"))?;
+        let value = guarded(|| self.interpreter.evaluate(expression))??;
+        Ok(Answer::Value(value.to_bundle()))
     }
 
     fn complete(&self, at: &AtCursor) -> Answer {
@@ -199,19 +178,17 @@ impl<I: Interpreter> ShellState<I> {
 
     fn inspect(&self, at: &AtCursor) -> Answer {
         let help = self.interpreter.inspect(&at.code, at.byte_cursor());
-        let bundle = help.as_ref().map(Display::to_bundle).unwrap_or_default();
         Answer::Inspect {
             found: help.is_some(),
-            data: bundle.data,
-            metadata: bundle.metadata,
+            bundle: help.as_ref().map(Display::to_bundle).unwrap_or_default(),
         }
     }
 }
 
 /// Turns a panic of the interpreter into a failure. Its message is in the server's log.
-fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Failure> {
+fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, CellError> {
     catch_unwind(AssertUnwindSafe(call)).map_err(|_| {
-        Failure::new(
+        failure(
             "InternalError",
             "the kernel met a bug; see the server's log",
         )
@@ -244,11 +221,9 @@ impl Frontend for CellOutputs<'_> {
     }
 
     fn value(&mut self, display: Display) {
-        let Bundle { data, metadata } = display.to_bundle();
         self.publish(&Event::ExecuteResult {
             execution_count: self.execution_count,
-            data,
-            metadata,
+            bundle: display.to_bundle(),
         });
         self.last_value = Some(display.text);
     }

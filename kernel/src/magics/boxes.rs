@@ -1,8 +1,7 @@
 //! `%boxes` and `%why`: what remains, and what became of a point.
 
 use super::{Call, Context, Magic, Offer};
-use crate::options;
-use crate::output::CellError;
+use crate::frontend::CellError;
 use crate::render;
 
 pub const BOXES: Magic = Magic {
@@ -27,12 +26,7 @@ pub const WHY: Magic = Magic {
 };
 
 fn rows(call: &Call) -> Result<usize, CellError> {
-    match call.arguments {
-        "" => Ok(12),
-        text => options::count(text)
-            .map(|rows| rows.clamp(1, 500) as usize)
-            .map_err(|_| call.misuse(format!("`{text}` is not a number of rows"))),
-    }
+    Ok(call.count(12, "rows")?.clamp(1, 500) as usize)
 }
 
 fn boxes(cx: &mut Context, call: &Call) -> Result<(), CellError> {

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Command};
+use clap::{ArgMatches, Args, Command};
 
 use super::Magic;
-use crate::output::CellError;
+use crate::frontend::CellError;
+use crate::run::options;
 
 pub struct Call<'a> {
     pub magic: &'static Magic,
@@ -18,18 +19,38 @@ pub struct Call<'a> {
 }
 
 impl Call<'_> {
-    /// Parses the arguments. The value of `--at` or `--range` runs up to the next option, spaces and all.
+    /// Checks the arguments before any line of the cell runs, so that a slip of the finger cannot
+    /// cost the work of the lines above it.
+    pub fn check(&self) -> Result<(), CellError> {
+        if self.magic.options.is_some() {
+            self.matches()?;
+        }
+        (self.magic.check)(self)
+    }
+
+    /// The arguments as the magic's options.
     pub fn options<A: Args>(&self) -> Result<A, CellError> {
-        let parsed = options_of::<A>().try_get_matches_from(words(self.arguments));
-        parsed
-            .and_then(|matches| A::from_arg_matches(&matches))
-            .map_err(|error| {
-                let text = error.render().to_string();
-                let lines = text.lines().take_while(|line| !line.starts_with("Usage:"));
-                let useful =
-                    |line: &&str| !line.is_empty() && !line.contains("as a value, use '--");
-                self.misuse(lines.filter(useful).collect::<Vec<_>>().join("\n"))
-            })
+        A::from_arg_matches(&self.matches()?).map_err(CellError::usage)
+    }
+
+    fn matches(&self) -> Result<ArgMatches, CellError> {
+        let words = words(self.arguments);
+        let parsed = self.magic.command().try_get_matches_from(words);
+        parsed.map_err(|error| {
+            let text = error.render().to_string();
+            let lines = text.lines().take_while(|line| !line.starts_with("Usage:"));
+            let useful = |line: &&str| !line.is_empty() && !line.contains("as a value, use '--");
+            self.misuse(lines.filter(useful).collect::<Vec<_>>().join("\n"))
+        })
+    }
+
+    /// The arguments as a number of `things`, or `usual` if there are none.
+    pub fn count(&self, usual: u64, things: &str) -> Result<u64, CellError> {
+        match self.arguments {
+            "" => Ok(usual),
+            text => options::count(text)
+                .map_err(|_| self.misuse(format!("`{text}` is not a number of {things}"))),
+        }
     }
 
     /// The arguments as the name of a file. It may be quoted, and `~` is the home folder.
@@ -46,35 +67,29 @@ impl Call<'_> {
     }
 
     pub fn no_arguments(&self) -> Result<(), CellError> {
+        let name = self.magic.name;
         match self.arguments {
             "" => Ok(()),
-            extra => Err(self.misuse(format!(
-                "{} takes no arguments, but got `{extra}`",
-                self.magic.name
-            ))),
+            extra => Err(self.misuse(format!("{name} takes no arguments, but got `{extra}`"))),
         }
     }
 
     /// An error that ends with the magic's usage.
     pub fn misuse(&self, cause: impl std::fmt::Display) -> CellError {
-        let (usage, name) = (self.magic.synopsis(), self.magic.name);
-        CellError::usage(format!(
-            "{cause}\nusage: {usage}\n`%help {}` says more.",
-            name.trim_start_matches('%')
-        ))
+        let (usage, name) = (self.magic.synopsis(), self.magic.bare_name());
+        let explanation = format!("{cause}\nusage: {usage}\n`%help {name}` says more.");
+        CellError::usage(explanation)
     }
 }
 
 /// The options of `A`, for the `options` of a magic.
 pub fn options_of<A: Args>() -> Command {
-    A::augment_args(
-        Command::new("")
-            .no_binary_name(true)
-            .disable_help_flag(true),
-    )
+    let bare = Command::new("").no_binary_name(true);
+    A::augment_args(bare.disable_help_flag(true))
 }
 
-/// Splits at spaces outside quotes.
+/// Splits at spaces outside quotes. The value of `--at` or `--range` runs up to the next option,
+/// spaces and all.
 fn words(arguments: &str) -> Vec<String> {
     let mut quote = None;
     let pieces = arguments.split(|c: char| {

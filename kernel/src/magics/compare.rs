@@ -1,23 +1,22 @@
-//! `%compare`: every scheme on one model, in the paper's table.
-
-use std::sync::atomic::Ordering;
+//! `%compare`: every scheme on one model, in the table of Kearfott et al.
 
 use clap::Args;
 use verimax_core::analysis::{self, Published};
 use verimax_core::{Model, Report, Role, Scheme, Search, Settings, Status};
 
 use super::{Call, Context, Magic, options_of};
-use crate::options::SolveOptions;
-use crate::output::{CellError, Display};
-use crate::render::{Document, Table, Text, number};
+use crate::format::{Document, Table, Text, number, proved};
+use crate::frontend::{CellError, Display};
+use crate::render::model::count;
+use crate::run::options::SearchOptions;
 
 pub const MAGIC: Magic = Magic {
     name: "%compare",
     usage: "[--as-published] [OPTIONS]",
-    summary: "Solves the model afresh with every scheme that applies, and shows the paper's table.",
+    summary: "Solves the model afresh with every scheme that applies, and compares their effort.",
     details: "The columns are those of Kearfott et al.: CPU seconds, boxes, and how often interval \
         Newton (IN), the linear relaxation (LP), constraint propagation (CP) and the local solver \
-        (AS) succeeded. For a built-in problem, the paper's own time and boxes stand beside them.\n\n\
+        (AS) succeeded. For a built-in problem, their published time and boxes stand beside them.\n\n\
         It takes the options of `%solve`. Budgets are for each scheme, and unless you say otherwise \
         each gets one thread and 5 seconds. `--scheme` runs that one alone. Your own search is not \
         touched.",
@@ -26,8 +25,7 @@ pub const MAGIC: Magic = Magic {
         "%compare --as-published --seconds 2",
         "%compare --xtol 1e-4 --sigma 5",
     ],
-    options: Some(options_of::<Options>),
-    check: |call| call.options::<Options>().map(drop),
+    options: Some(options_of::<CompareOptions>),
     run,
     ..Magic::BLANK
 };
@@ -35,12 +33,12 @@ pub const MAGIC: Magic = Magic {
 const SECONDS_EACH: f64 = 5.0;
 
 #[derive(Args)]
-struct Options {
-    /// Take --xtol and --sigma from the paper's run of this built-in problem
+struct CompareOptions {
+    /// Take --xtol and --sigma from the published run of this built-in problem
     #[arg(long)]
     as_published: bool,
     #[command(flatten)]
-    solve: SolveOptions,
+    solve: SearchOptions,
 }
 
 struct Comparison {
@@ -54,7 +52,7 @@ struct Comparison {
 }
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let options: Options = call.options()?;
+    let options: CompareOptions = call.options()?;
     let model = cx.state.current_search()?.model().clone();
     let published = analysis::published(&model);
     let settings = settings(&options, published.as_ref())?;
@@ -77,14 +75,12 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         runs: Vec::new(),
         refusals: Vec::new(),
     };
-    let shown = cx
-        .out
-        .shows_live_pictures()
-        .then(|| cx.out.live(Display::text("")));
+    let is_live = cx.out.shows_live_pictures();
+    let shown = is_live.then(|| cx.out.live(Display::text("")));
     for &scheme in schemes {
         if let Err(reason) = scheme.applies_to(&comparison.model) {
             comparison.refusals.push(reason);
-        } else if !cx.interrupt.load(Ordering::Relaxed) {
+        } else if !cx.interrupted() {
             if let Some(shown) = shown {
                 cx.out.update(shown, comparison.display(Some(scheme)));
             }
@@ -95,9 +91,8 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
             search.advance(&budget);
             let spent = cpu_seconds().zip(start).map(|(end, start)| end - start);
             let report = search.report();
-            comparison
-                .runs
-                .push((scheme, spent.unwrap_or(report.stats.seconds), report));
+            let seconds = spent.unwrap_or(report.stats.seconds);
+            comparison.runs.push((scheme, seconds, report));
         }
     }
     match shown {
@@ -107,7 +102,10 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     Ok(())
 }
 
-fn settings(options: &Options, published: Option<&Published>) -> Result<Settings, CellError> {
+fn settings(
+    options: &CompareOptions,
+    published: Option<&Published>,
+) -> Result<Settings, CellError> {
     let mut base = Settings::default();
     base.threads = 1;
     if options.as_published {
@@ -120,46 +118,32 @@ fn settings(options: &Options, published: Option<&Published>) -> Result<Settings
         base.xtol = published.xtol.unwrap_or(base.xtol);
         base.sigma = published.sigma.unwrap_or(base.sigma);
     }
-    let settings = options.solve.settings(&base);
-    settings.validate().map_err(CellError::usage)?;
-    Ok(settings)
+    options.solve.settings(&base).map_err(CellError::usage)
 }
 
 impl Comparison {
     fn display(&self, running: Option<Scheme>) -> Display {
         let mut head = vec!["Scheme", "CPU", "Boxes", "IN", "LP", "CP", "AS"];
-        let paper = self
-            .published
-            .as_ref()
-            .filter(|published| !published.runs.is_empty());
-        head.extend(
-            paper
-                .into_iter()
-                .flat_map(|_| ["Paper's CPU", "Paper's boxes"]),
-        );
+        let paper = self.published.as_ref();
+        let paper = paper.filter(|published| !published.runs.is_empty());
+        if paper.is_some() {
+            head.extend(["Paper's CPU", "Paper's boxes"]);
+        }
         let figures = 1..head.len();
         head.extend(["Status", "Optimum"]);
         let mut table = Table::new(head).right(figures);
         for (scheme, seconds, report) in &self.runs {
             let stats = report.stats;
+            let successes = [stats.newton, stats.lp, stats.propagation, stats.local];
             let mut cells = vec![self.label(*scheme), format!("{seconds:.3}")];
-            cells.extend(
-                [
-                    stats.boxes,
-                    stats.newton,
-                    stats.lp,
-                    stats.propagation,
-                    stats.local,
-                ]
-                .map(number::grouped),
-            );
-            cells.extend(
-                paper
-                    .into_iter()
-                    .flat_map(|paper| figures_of(paper, *scheme)),
-            );
+            cells.push(number::grouped(stats.boxes));
+            cells.extend(successes.map(number::grouped));
+            cells.extend(paper.iter().flat_map(|paper| figures_of(paper, *scheme)));
             cells.push(report.status.name().into());
-            cells.push(optimum(report));
+            cells.push(match report.status {
+                Status::Empty => "none".into(),
+                _ => proved::bounds_to(report.lower, report.upper, 8),
+            });
             table.row(cells);
         }
 
@@ -168,9 +152,8 @@ impl Comparison {
             document.table(&table);
         }
         if let Some(scheme) = running {
-            return document
-                .paragraph(Text::new().plain("Running ").code(scheme.name()).plain("…"))
-                .finish();
+            let words = Text::from("Running ").code(scheme.name()).plain("…");
+            return document.paragraph(words).finish();
         }
         for reason in &self.refusals {
             document.note(Text::marked(&format!("Left out: {reason}.")));
@@ -180,7 +163,7 @@ impl Comparison {
 
     /// The scheme's name, with the number of the paper's reformulation.
     fn label(&self, scheme: Scheme) -> String {
-        let has_terms = (0..self.model.rows()).any(|row| self.model.role(row) == Role::Term);
+        let has_terms = count(&self.model, Role::Term) > 0;
         match scheme {
             Scheme::Epigraph if has_terms => format!("{scheme} (7)"),
             Scheme::Epigraph => format!("{scheme} (5)"),
@@ -191,11 +174,8 @@ impl Comparison {
 
     fn legend(&self) -> String {
         let tolerances = |xtol, sigma| {
-            format!(
-                "xtol {} and sigma {}",
-                number::exact(xtol),
-                number::exact(sigma)
-            )
+            let [xtol, sigma] = [xtol, sigma].map(number::exact);
+            format!("xtol {xtol} and sigma {sigma}")
         };
         let mut legend = format!(
             "CPU is in seconds, with {}. IN, LP and CP count the times that interval Newton, the linear \
@@ -222,27 +202,13 @@ impl Comparison {
     }
 }
 
-fn optimum(report: &Report) -> String {
-    if report.status == Status::Empty {
-        "none".into()
-    } else {
-        let (lower, upper) = (
-            number::below(report.lower, 8),
-            number::above(report.upper, 8),
-        );
-        format!("[{lower}, {upper}]")
-    }
-}
-
 /// The paper's time and boxes for a scheme.
 fn figures_of(paper: &Published, scheme: Scheme) -> [String; 2] {
     let run = paper.runs.iter().find(|run| run.scheme == scheme);
     run.map_or_else(Default::default, |run| {
         let sign = if run.is_finished { "" } else { "≥ " };
-        [
-            format!("{sign}{}", run.seconds),
-            format!("{sign}{}", number::grouped(run.boxes)),
-        ]
+        let figures = [run.seconds.to_string(), number::grouped(run.boxes)];
+        figures.map(|figure| format!("{sign}{figure}"))
     })
 }
 

@@ -1,11 +1,12 @@
 //! Where a model comes from: `%%residuals`, `%load`, `%example`, and statements in a cell.
 
-use verimax_core::{Model, ModelError, Sources, examples};
+use verimax_core::{Model, Sources, examples};
 
-use super::{Call, Context, Magic, Offer, closest};
-use crate::output::{CellError, Display};
-use crate::render::{self, Document, Table, Text};
-use crate::session::State;
+use super::{Call, Context, Magic, Offer};
+use crate::format::{Document, Table, Text, did_you_mean};
+use crate::frontend::{CellError, Display};
+use crate::render::{self, change};
+use crate::state::State;
 
 pub const RESIDUALS: Magic = Magic {
     name: "%%residuals",
@@ -52,15 +53,6 @@ pub const EXAMPLE: Magic = Magic {
     ..Magic::BLANK
 };
 
-impl From<ModelError> for CellError {
-    fn from(error: ModelError) -> Self {
-        Self {
-            message: error.message().to_owned(),
-            ..Self::new("ModelError", &error)
-        }
-    }
-}
-
 fn residuals(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     if call.body.trim().is_empty() {
         return Err(call.misuse("the model goes on the lines under %%residuals"));
@@ -73,65 +65,54 @@ fn example(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     if call.arguments.is_empty() {
         let mut table = Table::default();
         for name in examples::names() {
-            table.row([
-                Text::new().code(name),
-                examples::summary(name).unwrap_or_default().into(),
-            ]);
+            let summary = examples::summary(name).unwrap_or_default();
+            table.row([Text::new().code(name), summary.into()]);
         }
-        cx.show(
-            Document::new()
-                .table(&table)
-                .note(Text::marked("`%example NAME` takes one."))
-                .finish(),
-        );
+        let note = Text::marked("`%example NAME` takes one.");
+        cx.show(Document::new().table(&table).note(note).finish());
         return Ok(());
     }
     let name = call.arguments.to_lowercase();
     let source = examples::source(&name).ok_or_else(|| {
-        let hint = closest(&name, examples::names());
+        let hint = did_you_mean(&name, examples::names());
         CellError::usage(format!(
             "there is no example `{name}`{hint}\n`%example` lists them all."
         ))
     })?;
-    cx.show(
-        Document::new()
-            .paragraph(examples::summary(&name).unwrap_or_default())
-            .finish(),
-    );
+    cx.say(examples::summary(&name).unwrap_or_default());
     adopt(cx, Model::parse(source)?)
 }
 
 /// Extends the model with statements that begin on this line of the cell.
 pub fn statements(cx: &mut Context, text: &str, line: usize) -> Result<(), CellError> {
-    let (model, text) = (model_or_empty(cx.state), at_line(text, line));
-    adopt(
-        cx,
-        cx.unless_interrupted(move || model.extend(&text, &Sources::new()))??,
-    )
+    let (model, text) = (cx.state.model_or_empty(), at_line(text, line));
+    let extended = cx.unless_interrupted(move || model.extend(&text, &Sources::new()))??;
+    adopt(cx, extended)
 }
 
 /// Encloses an expression over the region.
 pub fn calculate(state: &State, expression: &str, line: usize) -> Result<Display, CellError> {
-    let range = model_or_empty(state).enclose(&at_line(expression, line))?;
+    let range = state.model_or_empty().enclose(&at_line(expression, line))?;
     Ok(render::model::enclosure(expression, range))
 }
 
 /// Makes this the model, shows it, and says what became of the search.
 pub fn adopt(cx: &mut Context, model: Model) -> Result<(), CellError> {
-    let outcome = cx.state.set_model(model.clone());
-    render::model::formulas(&model)
-        .into_iter()
-        .for_each(|part| cx.show(part));
-    let mut summary = render::model::summary(&model);
-    if let Some(outcome) = outcome {
-        render::model::outcome(&mut summary, outcome);
-    }
-    cx.show(summary.finish());
+    let carryover = cx.state.set_model(model.clone());
+    present(cx, &model, carryover);
     Ok(())
 }
 
-fn model_or_empty(state: &State) -> Model {
-    state.model().cloned().unwrap_or_else(|_| Model::empty())
+/// Shows a model that has just arrived.
+pub fn present(cx: &mut Context, model: &Model, carryover: Option<change::Carryover>) {
+    for part in render::model::formulas(model) {
+        cx.show(part);
+    }
+    let mut summary = render::model::summary(model);
+    if let Some(carryover) = carryover {
+        change::carryover(&mut summary, carryover);
+    }
+    cx.show(summary.finish());
 }
 
 /// Puts `text` on the line where the user typed it, so that errors give that line's number.

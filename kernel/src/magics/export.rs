@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use verimax_core::{Model, Report};
+use verimax_core::Search;
 
 use super::{Call, Context, Magic, Offer};
 use crate::files;
-use crate::output::CellError;
-use crate::render::{Document, Text};
+use crate::format::Text;
+use crate::frontend::CellError;
 
 pub const MAGIC: Magic = Magic {
     name: "%export",
@@ -35,12 +35,9 @@ enum Format {
 }
 
 fn format(call: &Call) -> Result<Format, CellError> {
-    let extension = call
-        .path()?
-        .extension()
-        .unwrap_or_default()
-        .to_ascii_lowercase();
-    match extension.to_str() {
+    let path = call.path()?;
+    let extension = path.extension().unwrap_or_default();
+    match extension.to_ascii_lowercase().to_str() {
         Some("json") => Ok(Format::Json),
         Some("csv") => Ok(Format::Csv),
         Some("svg") => Ok(Format::Svg),
@@ -52,79 +49,44 @@ fn format(call: &Call) -> Result<Format, CellError> {
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let path = call.path()?;
-    let failure = |error: io::Error| {
-        CellError::new(
-            "FileError",
-            format!("cannot write {}: {error}", path.display()),
-        )
-    };
-    let picture = || {
-        cx.state
-            .picture
-            .as_ref()
-            .ok_or_else(|| CellError::usage("there is no picture yet; `%plot` draws one"))
-    };
-    let search = || {
-        cx.state
-            .search()
-            .ok_or_else(|| CellError::usage("there is no result yet; `%solve` finds one"))
-    };
+    let failure = |error| CellError::file(format!("cannot write {}: {error}", path.display()));
+    let no_picture = || CellError::usage("there is no picture yet; `%plot` draws one");
+    let no_result = || CellError::usage("there is no result yet; `%solve` finds one");
+    let picture = || cx.state.picture.as_ref().ok_or_else(no_picture);
+    let search = || cx.state.search().ok_or_else(no_result);
     let (what, bytes) = match format(call)? {
         Format::Json => ("result", (search()?.report().to_json() + "\n").into_bytes()),
-        Format::Csv => (
-            "result",
-            csv(search()?.model(), &search()?.report()).map_err(failure)?,
-        ),
+        Format::Csv => ("result", csv(search()?).map_err(failure)?),
         Format::Svg => ("picture", picture()?.to_svg()?.into_bytes()),
         Format::Png => ("picture", picture()?.to_png()?.bytes),
         Format::Model => ("model", cx.state.model()?.source().into_bytes()),
     };
     files::write_atomically(&path, |file| file.write_all(&bytes)).map_err(failure)?;
-    let words = Text::from(format!("Wrote the {what} to "))
-        .code(path.display().to_string())
-        .plain(".");
-    cx.show(Document::new().paragraph(words).finish());
+    let words = Text::from(format!("Wrote the {what} to "));
+    cx.say(words.code(path.display().to_string()).plain("."));
     Ok(())
 }
 
-fn csv(model: &Model, report: &Report) -> io::Result<Vec<u8>> {
+fn csv(search: &Search) -> io::Result<Vec<u8>> {
+    let (model, report) = (search.model(), search.report());
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(["item", "name", "lower", "upper", "note"])?;
     let mut row = |item: &str, name: &str, lower: f64, upper: f64, note: &str| {
-        writer.write_record([
-            item,
-            &inert(name),
-            &format!("{lower:?}"),
-            &format!("{upper:?}"),
-            note,
-        ])
+        let (lower, upper) = (format!("{lower:?}"), format!("{upper:?}"));
+        writer.write_record([item, &inert(name), &lower, &upper, note])
     };
-    row(
-        "optimum",
-        "",
-        report.lower,
-        report.upper,
-        report.status.name(),
-    )?;
+    let status = report.status.name();
+    row("optimum", "", report.lower, report.upper, status)?;
     let decimals = report.best_point_exact.iter().flatten();
     let doubles = report.nearby_point.iter().flatten();
     for ((name, &x), decimal) in model.variables().iter().zip(doubles).zip(decimals) {
         row("best point", name, x, x, decimal)?;
     }
     for (index, minimizer) in report.minimizers.iter().enumerate() {
-        let note = if minimizer.unique.is_some() {
-            "unique"
-        } else {
-            ""
-        };
+        let item = format!("minimizer {}", index + 1);
+        let note = minimizer.unique.as_ref().map_or("", |_| "unique");
         for (name, side) in model.variables().iter().zip(&minimizer.sides) {
-            row(
-                &format!("minimizer {}", index + 1),
-                name,
-                side.lo(),
-                side.hi(),
-                note,
-            )?;
+            row(&item, name, side.lo(), side.hi(), note)?;
         }
     }
     writer.into_inner().map_err(|error| error.into_error())

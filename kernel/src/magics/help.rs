@@ -3,9 +3,9 @@
 use verimax_core::Model;
 
 use super::{Call, Context, Magic, Offer, TABLE, find};
-use crate::output::{CellError, Display};
-use crate::render::{Document, Table, Text, listed};
-use crate::session::describe;
+use crate::format::{Document, Table, Text, listed};
+use crate::frontend::{CellError, Display};
+use crate::state::State;
 
 pub const MAGIC: Magic = Magic {
     name: "%help",
@@ -73,11 +73,17 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     Ok(())
 }
 
-fn overview() -> Display {
+/// Pieces of code, each with its meaning.
+fn glossary(entries: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) -> Table {
     let mut table = Table::default();
-    for magic in TABLE {
-        table.row([Text::new().code(magic.name), Text::marked(magic.summary)]);
+    for (code, meaning) in entries {
+        table.row([Text::new().code(code), Text::marked(meaning.as_ref())]);
     }
+    table
+}
+
+fn overview() -> Display {
+    let table = glossary(TABLE.iter().map(|magic| (magic.name, magic.summary)));
     Document::new()
         .paragraph(Text::marked(
             "verimax finds the least possible value of the largest residual, with proof. To see \
@@ -92,10 +98,7 @@ fn overview() -> Display {
 }
 
 fn language() -> Display {
-    let mut table = Table::default();
-    for (example, meaning) in STATEMENTS {
-        table.row([Text::new().code(example), Text::marked(meaning)]);
-    }
+    let table = glossary(STATEMENTS.iter().copied());
     let names = Model::empty().names().into_iter();
     let functions = names
         .filter(|found| found.kind == "function")
@@ -111,6 +114,17 @@ fn language() -> Display {
         .finish()
 }
 
+/// Explains a name of the model, or a word of the language.
+pub fn describe(state: &State, word: &str) -> Option<Display> {
+    let found = state
+        .model_or_empty()
+        .names()
+        .into_iter()
+        .find(|found| found.name == word)?;
+    let name = Text::new().code(word).faint(format!(" ({})", found.kind));
+    Some(Document::new().paragraph(name).code(&found.text).finish())
+}
+
 /// The page on one magic.
 pub fn explain(magic: &Magic) -> Display {
     let mut page = Document::new();
@@ -121,11 +135,7 @@ pub fn explain(magic: &Magic) -> Display {
     }
     let options = options(magic);
     if !options.is_empty() {
-        let mut table = Table::default();
-        for (option, meaning) in options {
-            table.row([Text::new().code(option), Text::marked(&meaning)]);
-        }
-        page.table(&table);
+        page.table(&glossary(options));
     }
     if !magic.examples.is_empty() {
         page.code(&magic.examples.join("\n"));
@@ -135,28 +145,28 @@ pub fn explain(magic: &Magic) -> Display {
 
 /// Each option as it is typed, with its meaning.
 fn options(magic: &Magic) -> Vec<(String, String)> {
-    let Some(command) = magic.options.map(|options| options()) else {
-        return Vec::new();
-    };
     let describe = |option: &clap::Arg| {
         let mut typed = format!("--{}", option.get_long()?);
         let mut meaning = option.get_help()?.to_string();
         if option.get_action().takes_values() {
             let name = option.get_value_names().and_then(<[_]>::first);
             typed += &format!(" {}", name.map_or("VALUE", |name| name.as_str()));
-            let choices = option.get_possible_values();
-            let choices: Vec<_> = choices.iter().map(|choice| choice.get_name()).collect();
+            let choices = choices(option);
             if !choices.is_empty() {
                 meaning += &format!(" [one of: {}]", choices.join(", "));
             }
         }
         Some((typed, meaning))
     };
-    command
-        .get_arguments()
-        .filter(|option| !option.is_hide_set())
-        .filter_map(describe)
-        .collect()
+    let command = magic.command();
+    command.get_arguments().filter_map(describe).collect()
+}
+
+/// The values that are offered for an option.
+pub fn choices(option: &clap::Arg) -> Vec<String> {
+    let values = option.get_possible_values().into_iter();
+    let offered = values.filter(|value| !value.is_hide_set());
+    offered.map(|value| value.get_name().to_owned()).collect()
 }
 
 #[cfg(test)]
@@ -170,29 +180,19 @@ mod tests {
              UPDATE_DOCS=1 cargo test -p verimax reference_page -->\n\n{CELLS}\n\n| magic | what it does |\n| --- | --- |\n"
         );
         for magic in TABLE {
-            page += &format!(
-                "| [`{}`](#{}) | {} |\n",
-                magic.name,
-                magic.bare_name(),
-                cell(magic.summary)
-            );
+            let (name, anchor) = (magic.name, magic.bare_name());
+            page += &format!("| [`{name}`](#{anchor}) | {} |\n", cell(magic.summary));
         }
         for magic in TABLE {
-            page += &format!(
-                "\n## {}\n\n    {}\n\n{}\n",
-                magic.name,
-                magic.synopsis(),
-                magic.summary
-            );
+            let (name, synopsis) = (magic.name, magic.synopsis());
+            page += &format!("\n## {name}\n\n    {synopsis}\n\n{}\n", magic.summary);
             for paragraph in magic.details.split_terminator("\n\n") {
                 page += &format!("\n{paragraph}\n");
             }
             for (i, (option, meaning)) in options(magic).iter().enumerate() {
-                page += if i == 0 {
-                    "\n| option | meaning |\n| --- | --- |\n"
-                } else {
-                    ""
-                };
+                if i == 0 {
+                    page += "\n| option | meaning |\n| --- | --- |\n";
+                }
                 page += &format!("| `{}` | {} |\n", cell(option), cell(meaning));
             }
             if !magic.examples.is_empty() {

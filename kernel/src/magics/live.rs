@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use verimax_core::{Budget, Progress, Search, Status, Stop};
+use verimax_core::{Search, Status, Stop};
 
-use crate::job::Allowance;
-use crate::output::{CellError, Display, Frontend, LiveId};
-use crate::plot::{self, Figure};
+use crate::canvas::Figure;
+use crate::frontend::{CellError, Display, Frontend, LiveId};
+use crate::plot;
 use crate::render;
 
 /// A search that ends within this time shows nothing but its result, so nothing flickers.
@@ -40,21 +40,15 @@ impl Live {
         }
     }
 
-    /// Updates what is due. Call it often, with the search if it is at hand.
-    pub fn refresh(
-        &mut self,
-        out: &mut dyn Frontend,
-        progress: &Progress,
-        search: Option<&Search>,
-    ) {
+    /// Updates what is due. Call it often.
+    pub fn refresh(&mut self, out: &mut dyn Frontend, search: &Search) {
         let now = Instant::now();
         if now >= self.next_line {
-            put(out, &mut self.line, render::progress(progress, "Searching"));
+            let line = render::progress(&search.progress(), "Searching");
+            put(out, &mut self.line, line);
             self.next_line = now + PERIOD;
         }
-        if let Some(search) =
-            search.filter(|_| out.shows_live_pictures() && now >= self.next_picture)
-        {
+        if out.shows_live_pictures() && now >= self.next_picture {
             self.draw(out, plot::boxes::sketch(search), Figure::display_quickly);
             self.drawing_time = now.elapsed();
             self.next_picture = Instant::now() + PERIOD.max(self.drawing_time * WORK_PER_DRAWING);
@@ -99,12 +93,4 @@ fn put(out: &mut dyn Frontend, place: &mut Option<LiveId>, display: Display) {
         Some(id) => out.update(id, display),
         None => *place = Some(out.live(display)),
     }
-}
-
-/// Spends the budget in slices, and shows the progress between them.
-pub fn run(search: &mut Search, budget: &Budget, out: &mut dyn Frontend) -> Live {
-    let mut live = Live::new();
-    let mut watch = |search: &Search| live.refresh(out, &search.progress(), Some(search));
-    Allowance::new(budget, search).spend(search, &mut watch);
-    live
 }

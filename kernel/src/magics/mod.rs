@@ -1,26 +1,32 @@
 //! The table of magics. Parsing, help, completion and docs/magics.md all read it.
+//!
+//! A magic is a `Magic` in a file of this folder, and a line in `TABLE`. It reads its `Call`, and
+//! acts on a `Context`. `live` shows the searches of `solve` as they run.
 
 mod boxes;
 mod call;
 mod compare;
+mod context;
 pub mod define;
-pub mod export;
+mod export;
 pub mod help;
 mod jacobian;
 pub mod live;
 mod plot;
 mod relax;
+pub mod rust;
 mod save;
-pub mod solve;
+mod solve;
 mod verify;
 mod what_if;
 
 use clap::Command;
 
 pub use call::{Call, in_quotes, options_of};
+pub use context::{Context, UNCHANGED, internal_error};
 
-use crate::output::CellError;
-pub use crate::session::Context;
+use crate::format::did_you_mean;
+use crate::frontend::CellError;
 
 /// Every magic, in the order in which help lists them.
 pub static TABLE: &[Magic] = &[
@@ -42,7 +48,7 @@ pub static TABLE: &[Magic] = &[
     save::SAVE,
     save::RESTORE,
     export::MAGIC,
-    crate::rust_cell::MAGIC,
+    rust::MAGIC,
     help::MAGIC,
 ];
 
@@ -57,12 +63,11 @@ pub struct Magic {
     /// Paragraphs, set apart by blank lines.
     pub details: &'static str,
     pub examples: &'static [&'static str],
-    /// Its options, as `Some(options_of::<Options>)`, for help and completion.
+    /// Its options, as `Some(options_of::<Options>)`, for checking, help and completion.
     pub options: Option<fn() -> Command>,
     /// What Tab offers, besides the options.
     pub offers: &'static [Offer],
-    /// Checks the arguments before any line of the cell runs, so that a slip of the finger
-    /// cannot cost the work of the lines above it.
+    /// Checks any other arguments. See `Call::check`.
     pub check: fn(&Call) -> Result<(), CellError>,
     pub run: fn(&mut Context, &Call) -> Result<(), CellError>,
 }
@@ -100,7 +105,12 @@ impl Magic {
         self.name.starts_with("%%")
     }
 
-    fn bare_name(&self) -> &'static str {
+    /// Its options, which may be none.
+    pub fn command(&self) -> Command {
+        self.options.map(|options| options()).unwrap_or_default()
+    }
+
+    pub fn bare_name(&self) -> &'static str {
         self.name.trim_start_matches('%')
     }
 }
@@ -108,26 +118,11 @@ impl Magic {
 /// The magic of this name, however many `%` it is written with.
 pub fn find(name: &str) -> Result<&'static Magic, CellError> {
     let bare = name.trim_start_matches('%');
-    TABLE
-        .iter()
-        .find(|magic| magic.bare_name() == bare)
-        .ok_or_else(|| {
-            let hint = closest(name, TABLE.iter().map(|magic| magic.name));
-            CellError::usage(format!(
-                "there is no magic `{name}`{hint}\n`%help` lists them all."
-            ))
-        })
-}
-
-/// `; did you mean ...?` with the choice that is most like `word`, or nothing if none is.
-pub fn closest<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> String {
-    let bare = |name: &str| name.trim_start_matches('%').to_lowercase();
-    let scored = choices
-        .into_iter()
-        .map(|choice| (strsim::jaro_winkler(&bare(word), &bare(choice)), choice));
-    let best = scored
-        .filter(|(score, _)| *score > 0.78)
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    best.map(|(_, choice)| format!("; did you mean `{choice}`?"))
-        .unwrap_or_default()
+    let found = TABLE.iter().find(|magic| magic.bare_name() == bare);
+    found.ok_or_else(|| {
+        let hint = did_you_mean(name, TABLE.iter().map(|magic| magic.name));
+        CellError::usage(format!(
+            "there is no magic `{name}`{hint}\n`%help` lists them all."
+        ))
+    })
 }

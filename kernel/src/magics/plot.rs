@@ -3,10 +3,10 @@
 use clap::Args;
 use verimax_core::{Model, Report};
 
-use super::{Call, Context, Magic, Offer, closest, options_of};
-use crate::output::CellError;
+use super::{Call, Context, Magic, Offer, options_of};
+use crate::format::{counted, did_you_mean, listed, shortened};
+use crate::frontend::CellError;
 use crate::plot::{View, boxes, fit, progress, replay};
-use crate::render::{counted, listed, shortened};
 
 pub const MAGIC: Magic = Magic {
     name: "%plot",
@@ -28,17 +28,17 @@ pub const MAGIC: Magic = Magic {
         "%plot boxes --range a1 in [0, 30], k1 in [-1, -0.5]",
         "%plot fit",
     ],
-    options: Some(options_of::<Options>),
+    options: Some(options_of::<PlotOptions>),
     offers: &[Offer::Words(KINDS), Offer::Unknowns],
-    check: |call| call.options::<Options>().map(drop),
     run,
+    ..Magic::BLANK
 };
 
 const KINDS: &[&str] = &["boxes", "fit", "residuals", "progress", "replay"];
 const MOST_UNKNOWNS: usize = 6;
 
 #[derive(Args)]
-struct Options {
+struct PlotOptions {
     words: Vec<String>,
     /// Close in on the remaining boxes, or on minimizer N alone
     #[arg(long, value_name = "[N]", num_args = 0..=1)]
@@ -49,15 +49,11 @@ struct Options {
 }
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let options: Options = call.options()?;
+    let options: PlotOptions = call.options()?;
     let search = cx.state.current_search()?;
     let (model, report) = (search.model(), search.report());
-    let mut words: Vec<&str> = options
-        .words
-        .iter()
-        .flat_map(|word| word.split(','))
-        .filter(|word| !word.is_empty())
-        .collect();
+    let words = options.words.iter().flat_map(|word| word.split(','));
+    let mut words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let kind = match words.first() {
         Some(word) if KINDS.contains(word) => words.remove(0),
         _ => "boxes",
@@ -97,13 +93,8 @@ fn unknowns(model: &Model, words: &[&str]) -> Result<Vec<usize>, String> {
             Some(index) => chosen.push(index),
             None if word == "in" => return Err("ranges go after `--range`".to_owned()),
             None => {
-                let hint = closest(
-                    word,
-                    names
-                        .iter()
-                        .map(String::as_str)
-                        .chain(KINDS.iter().copied()),
-                );
+                let choices = names.iter().map(String::as_str).chain(KINDS.to_vec());
+                let hint = did_you_mean(word, choices);
                 let names = shortened(&listed(names), 80);
                 return Err(format!(
                     "`{word}` is no picture and no unknown{hint}\nThe unknowns are {names}."
@@ -119,7 +110,7 @@ fn aim(
     mut view: View,
     model: &Model,
     report: &Report,
-    options: &Options,
+    options: &PlotOptions,
 ) -> Result<View, CellError> {
     let clusters = &report.minimizers[..];
     match options.zoom {
@@ -140,14 +131,11 @@ fn aim(
     }
     if let Some(ranges) = &options.range {
         let asked = model.with_region(ranges)?;
-        let sides = asked
-            .region()
-            .iter()
-            .zip(model.region())
-            .zip(&mut view.window);
-        sides
-            .filter(|((asked, old), _)| asked != old)
-            .for_each(|((asked, _), shown)| *shown = *asked);
+        for (j, &side) in asked.region().iter().enumerate() {
+            if side != model.region()[j] {
+                view.window[j] = side;
+            }
+        }
     }
     Ok(view)
 }

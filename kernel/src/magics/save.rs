@@ -1,9 +1,10 @@
 //! `%save` and `%restore`: the model and its search, to and from a file.
 
-use super::{Call, Context, Magic, Offer};
-use crate::job;
-use crate::output::CellError;
-use crate::render::{self, Document, Text};
+use super::{Call, Context, Magic, Offer, define};
+use crate::format::Text;
+use crate::frontend::CellError;
+use crate::render;
+use crate::run::checkpoint;
 
 pub const SAVE: Magic = Magic {
     name: "%save",
@@ -34,26 +35,18 @@ pub const RESTORE: Magic = Magic {
 
 fn save(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let path = call.path()?;
-    job::save(&*cx.state.current_search()?, &path).map_err(file_error)?;
+    checkpoint::save(&*cx.state.current_search()?, &path).map_err(CellError::file)?;
     let words = Text::from("Saved the model and the search to ").code(path.display().to_string());
-    cx.show(Document::new().paragraph(words.plain(".")).finish());
+    cx.say(words.plain("."));
     Ok(())
 }
 
 fn restore(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let path = call.path()?;
-    let search = cx
-        .unless_interrupted(move || job::restore(&path))?
-        .map_err(file_error)?;
-    for part in render::model::formulas(search.model()) {
-        cx.show(part);
-    }
-    cx.show(render::model::summary(search.model()).finish());
+    let restored = cx.unless_interrupted(move || checkpoint::restore(&path))?;
+    let search = restored.map_err(CellError::file)?;
+    define::present(cx, search.model(), None);
     cx.show(render::report(search.model(), &search.report()));
     cx.state.set_search(search);
     Ok(())
-}
-
-fn file_error(message: String) -> CellError {
-    CellError::new("FileError", message)
 }

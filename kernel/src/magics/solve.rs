@@ -1,14 +1,17 @@
 //! `%solve` and `%step`: run the search on.
 
+use std::sync::atomic::Ordering;
+
 use verimax_core::{Budget, Search, Status};
 
-use super::live::{self, Live};
+use super::live::Live;
 use super::{Call, Context, Magic, options_of};
-use crate::job::{self, JobOptions};
-use crate::options::{self, SolveOptions};
-use crate::output::{CellError, Stream};
+use crate::format::Document;
+use crate::frontend::{CellError, Stream};
 use crate::plot::{View, boxes};
-use crate::render::{self, Document};
+use crate::render;
+use crate::run::options::RunOptions;
+use crate::run::{self, Allowance};
 
 pub const SOLVE: Magic = Magic {
     name: "%solve",
@@ -26,8 +29,7 @@ pub const SOLVE: Magic = Magic {
         "%solve --rtol 1e-10 --threads 1",
         "%solve --save decay.vmx",
     ],
-    options: Some(options_of::<Options>),
-    check: |call| call.options::<Options>().map(drop),
+    options: Some(options_of::<RunOptions>),
     run: solve,
     ..Magic::BLANK
 };
@@ -38,91 +40,52 @@ pub const STEP: Magic = Magic {
     summary: "Processes one box, or N, and says what happened to each.",
     details: "For up to 10 boxes it tells the story: which box was taken, which tests narrowed \
         it, its bound, and whether it was discarded or split. With one or two unknowns it also \
-        draws the last box in its place. To step through one of the paper's schemes, choose it \
+        draws the last box in its place. To step through another scheme, choose it \
         first with `%solve --scheme direct --boxes 0`.",
     examples: &["%step", "%step 5"],
-    check: |call| steps(call).map(drop),
+    check: |call| call.count(1, "boxes").map(drop),
     run: step,
     ..Magic::BLANK
 };
 
 const MOST_TOLD: u64 = 10;
 
-#[derive(clap::Args)]
-struct Options {
-    #[command(flatten)]
-    search: SolveOptions,
-    #[command(flatten)]
-    job: JobOptions,
-}
-
 fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let options: Options = call.options()?;
+    let options: RunOptions = call.options()?;
     let search = cx.state.search_mut()?;
-    configure(search, &options.search)?;
-    let budget = options.search.budget(cx.interrupt);
     let mut live = Live::new();
-    let mut watch = |search: &Search| live.refresh(cx.out, &search.progress(), Some(search));
-    let troubles = job::run(search, &budget, &options.job, None, &mut watch);
+    let mut watch = |search: &Search| live.refresh(cx.out, search);
+    let faults = run::solve(search, &options, cx.interrupt, None, &mut watch);
+    let faults = faults.map_err(CellError::usage)?;
     // Once there is work to lose, a fault must not fail the cell.
-    for message in troubles.map_err(CellError::usage)?.messages() {
+    let errors = faults.cluster.into_iter().chain(faults.saving);
+    for message in faults.warnings.into_iter().chain(errors) {
         cx.out.stream(Stream::Err, &format!("warning: {message}\n"));
     }
     conclude(cx, live)
 }
 
-/// Gives the search the settings that the options ask for.
-pub fn configure(search: &mut Search, options: &SolveOptions) -> Result<(), CellError> {
-    let settings = options.settings(search.settings());
-    settings.validate().map_err(CellError::usage)?;
-    settings
-        .scheme
-        .applies_to(search.model())
-        .map_err(CellError::usage)?;
-
-    if settings != *search.settings() {
-        search.set_settings(settings);
-    }
-    Ok(())
-}
-
 /// Ends the live display, and shows the result.
-pub fn conclude(cx: &mut Context, live: Live) -> Result<(), CellError> {
+fn conclude(cx: &mut Context, live: Live) -> Result<(), CellError> {
     let search = cx.state.current_search()?;
-    let report = search.report();
-    let figure = || {
-        boxes::figure(
-            &search,
-            &report,
-            &View::whole(search.model(), cx.state.before()),
-        )
-    };
+    let (model, report, before) = (search.model(), search.report(), cx.state.before());
+    let result = render::report_with_advice(model, &report, before);
+    let figure = || boxes::figure(&search, &report, &View::whole(model, before));
     if let Some(figure) = live.finish(cx.out, &search, figure) {
         cx.state.picture = Some(figure.into());
     }
-    cx.show(render::report_with_advice(
-        search.model(),
-        &report,
-        cx.state.before(),
-    ));
+    cx.show(result);
     Ok(())
 }
 
-fn steps(call: &Call) -> Result<u64, CellError> {
-    match call.arguments {
-        "" => Ok(1),
-        text => options::count(text)
-            .map_err(|_| call.misuse(format!("`{text}` is not a number of boxes"))),
-    }
-}
-
 fn step(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let count = steps(call)?;
+    let count = call.count(1, "boxes")?;
+    let budget = cx.interruptible(Budget::boxes(count));
     let search = cx.state.search_mut()?;
     if count > MOST_TOLD {
-        let mut budget = Budget::boxes(count);
-        budget.interrupt = Some(cx.interrupt.clone());
-        let live = live::run(search, &budget, cx.out);
+        let mut live = Live::new();
+        let mut watch = |search: &Search| live.refresh(cx.out, search);
+        Allowance::new(&budget, search).spend(search, &mut watch);
         return conclude(cx, live);
     }
     let mut story = Document::new();
@@ -131,7 +94,7 @@ fn step(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         let Some(step) = search.step() else { break };
         render::story::step(&mut story, search.model(), &step);
         last = Some(step);
-        if cx.interrupt.load(std::sync::atomic::Ordering::Relaxed) {
+        if cx.interrupt.load(Ordering::Relaxed) {
             break;
         }
     }

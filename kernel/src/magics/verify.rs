@@ -5,8 +5,9 @@ use verimax_core::analysis::{self, Argument, Proof, Verification};
 use verimax_core::{Budget, Interval, Model, Search};
 
 use super::{Call, Context, Magic, Offer, options_of};
-use crate::output::{CellError, Display};
-use crate::render::{self, Document, Table, Text, Tone, number};
+use crate::format::{Document, Table, Text, Tone, elided, number, proved};
+use crate::frontend::{CellError, Display};
+use crate::render;
 
 pub const MAGIC: Magic = Magic {
     name: "%verify",
@@ -18,14 +19,14 @@ pub const MAGIC: Magic = Magic {
               The proof is about the box alone. Whether its minimizer is global is for `%solve` \
               to say.",
     examples: &["%verify", "%verify --at x1 = 2, x2 = 1"],
-    options: Some(options_of::<Options>),
+    options: Some(options_of::<VerifyOptions>),
     offers: &[Offer::Unknowns],
-    check: |call| call.options::<Options>().map(drop),
     run,
+    ..Magic::BLANK
 };
 
 #[derive(Args)]
-struct Options {
+struct VerifyOptions {
     /// The point to start from, with a value for every unknown.
     #[arg(long, value_name = "POINT")]
     at: Option<String>,
@@ -33,7 +34,7 @@ struct Options {
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let search = cx.state.current_search()?;
-    let point = match call.options::<Options>()?.at {
+    let point = match call.options::<VerifyOptions>()?.at {
         Some(text) => search.model().parse_point(&text)?,
         None => best_point(cx, &search).ok_or_else(|| {
             call.misuse("no candidate is known; run `%solve`, or give a point with `--at`")
@@ -47,10 +48,8 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 /// The search's best point. If it has none yet, a copy of it runs for a moment.
 fn best_point(cx: &Context, search: &Search) -> Option<Vec<f64>> {
     search.best_point().map(<[f64]>::to_vec).or_else(|| {
-        let mut budget = Budget::seconds(1.0);
-        budget.interrupt = Some(cx.interrupt.clone());
         let mut copy = search.clone();
-        copy.advance(&budget);
+        copy.advance(&cx.interruptible(Budget::seconds(1.0)));
         copy.best_point().map(<[f64]>::to_vec)
     })
 }
@@ -59,32 +58,24 @@ fn page(search: &Search, found: &Verification) -> Display {
     let mut page = Document::new();
     let model = search.model();
     if let Some(proof) = &found.proof {
-        let claim = format!(
-            " the box below holds exactly one minimizer, by {}.",
-            proof.argument
-        );
+        let argument = proof.argument;
+        let claim = format!(" the box below holds exactly one minimizer, by {argument}.");
         page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
         page.table(&boxes(model, proof, &found.point));
-        page.paragraph(proof.argument.explanation());
+        page.paragraph(argument.explanation());
     } else {
-        let place = format!(
-            " no method shows a unique minimizer at {}.",
-            render::model::point(model, &found.point)
-        );
+        let point = render::model::point(model, &found.point);
+        let place = format!(" no method shows a unique minimizer at {point}.");
         page.verdict(Tone::Open, Text::new().strong("Not proved:").plain(place));
     }
     if let Some(minimum) = found.minimum {
         page.paragraph(standing(search, minimum));
     }
     if !found.active.is_empty() {
-        let active = found
-            .active
-            .iter()
-            .map(|(name, weight)| format!("{} for {name}", number::about(*weight, 4)));
-        page.paragraph(format!(
-            "The multipliers there are about {}.",
-            render::model::elided(active, 24)
-        ));
+        let weighted =
+            |(name, weight): &(_, _)| format!("{} for {name}", number::about(*weight, 4));
+        let active = elided(found.active.iter().map(weighted), 24);
+        page.paragraph(format!("The multipliers there are about {active}."));
     }
     page.paragraph("Methods tried:");
     page.list(found.attempts.iter().map(|attempt| match &attempt.failure {
@@ -111,56 +102,21 @@ fn boxes(model: &Model, proof: &Proof, point: &[f64]) -> Table {
         } else {
             Interval::point(point[j])
         };
-        let side = inward(proof.sides[j], enclosure, model.region()[j]);
-        table.row(
-            [name.clone(), side, value(enclosure)]
-                .into_iter()
-                .take(columns),
-        );
+        let side = proved::inward(proof.sides[j], enclosure, model.region()[j]);
+        let cells = [name.clone(), side, proved::value(enclosure)];
+        table.row(&cells[..columns]);
     }
     table
-}
-
-/// A side of the box in few digits. The claim holds for any smaller box with the minimizer in it,
-/// so it is rounded inward; but outward on a face, since only the region counts.
-fn inward(side: Interval, enclosure: Interval, range: Interval) -> String {
-    let fewest = number::digits_for(side.lo(), side.hi());
-    let end = |x: f64, round: fn(f64, usize) -> String, is_clear: &dyn Fn(f64) -> bool| {
-        let mut texts = (fewest..=17).map(|digits| round(x, digits));
-        texts
-            .find(|text| text.parse().is_ok_and(is_clear))
-            .unwrap_or_else(|| number::exact(x))
-    };
-    let lo = match side.lo() {
-        lo if lo == range.lo() => number::below(lo, fewest),
-        lo => end(lo, number::above, &|x| x < enclosure.lo()),
-    };
-    let hi = match side.hi() {
-        hi if hi == range.hi() => number::above(hi, fewest),
-        hi => end(hi, number::below, &|x| x > enclosure.hi()),
-    };
-    format!("[{lo}, {hi}]")
-}
-
-/// A number that is known exactly, or else its enclosure.
-fn value(enclosure: Interval) -> String {
-    match number::ends(enclosure.lo(), enclosure.hi()) {
-        (lo, hi) if lo == hi => lo,
-        (lo, hi) => format!("[{lo}, {hi}]"),
-    }
 }
 
 /// The minimum over the box, and what the search knows about it.
 fn standing(search: &Search, minimum: Interval) -> String {
     let verb = if minimum.is_point() { "is" } else { "lies in" };
+    let mut words = format!("The objective there {verb} {}.", proved::value(minimum));
     let upper = search.progress().upper;
-    let remark = if minimum.lo() > upper {
-        format!(
-            " That is only a local minimum: the optimum is at most {}.",
-            number::above(upper, 10)
-        )
-    } else {
-        String::new()
-    };
-    format!("The objective there {verb} {}.{remark}", value(minimum))
+    if minimum.lo() > upper {
+        let upper = proved::above(upper, 10);
+        words += &format!(" That is only a local minimum: the optimum is at most {upper}.");
+    }
+    words
 }

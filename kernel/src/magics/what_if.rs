@@ -1,10 +1,9 @@
 //! `%region`, `%undo` and `%reset`: change the question, and take changes back.
 
-use verimax_core::{Interval, Model};
-
 use super::{Call, Context, Magic, Offer};
-use crate::output::CellError;
-use crate::render::{self, Document, Text, counted, number};
+use crate::format::{Document, Text, counted, proved};
+use crate::frontend::CellError;
+use crate::render::{self, change};
 
 pub const REGION: Magic = Magic {
     name: "%region",
@@ -47,12 +46,12 @@ fn region(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         page.table(&render::model::region(&old));
     } else {
         let new = old.with_region(call.arguments)?;
-        match moved_sides(&old, &new) {
+        match change::moved_sides(&old, &new) {
             sides if sides.is_empty() => page.paragraph("The region is as it was."),
             sides => page.paragraph(sides.join("\n")),
         };
-        if let Some(outcome) = cx.state.set_model(new) {
-            render::model::outcome(&mut page, outcome);
+        if let Some(carryover) = cx.state.set_model(new) {
+            change::carryover(&mut page, carryover);
         }
     }
     cx.show(page.finish());
@@ -66,19 +65,15 @@ fn undo(cx: &mut Context, _: &Call) -> Result<(), CellError> {
     }
     let model = cx.state.model()?;
     let mut page = Document::new();
-    page.paragraph(format!(
-        "The change is taken back. The model has {}.",
-        render::model::size(model)
-    ));
-    let sides = moved_sides(&later, model);
+    let size = render::model::size(model);
+    page.paragraph(format!("The change is taken back. The model has {size}."));
+    let sides = change::moved_sides(&later, model);
     if !sides.is_empty() {
         page.paragraph(sides.join("\n"));
     }
     if let Some(progress) = cx.state.search().map(|search| search.progress()) {
-        let (boxes, bounds) = (
-            counted(progress.stats.boxes, "box", "boxes"),
-            number::brief_bounds(progress.lower, progress.upper),
-        );
+        let boxes = counted(progress.stats.boxes, "box", "boxes");
+        let bounds = proved::brief_bounds(progress.lower, progress.upper);
         page.paragraph(match progress.lower {
             f64::INFINITY => {
                 format!("The search stands at {boxes}, and has proved that there is no candidate.")
@@ -96,34 +91,6 @@ fn reset(cx: &mut Context, _: &Call) -> Result<(), CellError> {
     } else {
         "No search has begun, so there is nothing to forget."
     };
-    cx.show(Document::new().paragraph(Text::marked(words)).finish());
+    cx.say(Text::marked(words));
     Ok(())
-}
-
-/// A sentence for each side of the region that differs.
-fn moved_sides(old: &Model, new: &Model) -> Vec<String> {
-    if old.variables() != new.variables() {
-        return Vec::new();
-    }
-    let sides = old
-        .variables()
-        .iter()
-        .zip(old.region().iter().zip(new.region()));
-    let sentence = |(name, (&old, &new)): (&String, (&Interval, &Interval))| {
-        let (from, to) = (number::typed(old), number::typed(new));
-        match () {
-            () if render::model::is_pinned(new) => format!(
-                "{name} is pinned to {}; it was in {from}.",
-                number::about(new.mid(), 15)
-            ),
-            () if render::model::is_pinned(old) => format!("{name} is free again, in {to}."),
-            () if new.is_subset(old) => format!("{name} shrinks from {from} to {to}."),
-            () if old.is_subset(new) => format!("{name} grows from {from} to {to}."),
-            () => format!("{name} moves from {from} to {to}."),
-        }
-    };
-    sides
-        .filter(|(_, (old, new))| old != new)
-        .map(sentence)
-        .collect()
 }

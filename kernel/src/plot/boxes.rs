@@ -3,15 +3,16 @@
 use verimax_core::{Interval, Minimizer, Progress, Report, Search, Test};
 
 use super::contours::{self, Segment};
+use super::graph;
 use super::mosaic::{Mosaic, REMAINING};
-use super::style::{self, Colour, tint};
 use super::view::{View, ends};
-use super::{Anchor, Axes, Figure, Frame, Key, Marker, Stroke, graph};
-use crate::render::{counted, number};
+use crate::canvas::style::{self, Colour, tint};
+use crate::canvas::{Anchor, Axes, Axis, Figure, Frame, Key, Marker, Stroke};
+use crate::format::{counted, number, proved};
 
 pub(super) const BEST: Marker = Marker::Cross(style::INK, 3.5);
-pub(super) const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
-pub(super) const FOLLOWED: Stroke = Stroke::solid(style::BLUE, 2.2);
+const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
+const FOLLOWED: Stroke = Stroke::solid(style::BLUE, 2.2);
 const CONTOUR: Stroke = Stroke::solid(style::GREY, 0.45);
 const RING: Marker = Marker::Ring(REMAINING, 9.0);
 
@@ -98,6 +99,7 @@ impl Scene<'_> {
             let pair = [unknowns[column], unknowns[row + 1]];
             panels.push(Panel {
                 pair,
+                axes: pair.map(|unknown| self.view.axis(self.search.model(), unknown)),
                 frame,
                 labelled: [row + 1 == across, column == 0],
                 mosaic: Mosaic::new(frame),
@@ -105,22 +107,16 @@ impl Scene<'_> {
         }
         self.gather(&mut panels);
         let mut seen = Seen::default();
-        for Panel {
-            pair,
-            frame,
-            labelled,
-            mosaic,
-        } in panels
-        {
-            let [x, y] = pair.map(|unknown| self.view.axis(self.search.model(), unknown));
-            let mut axes = figure.axes(frame, x, y);
-            seen.crowded |= mosaic.is_crowded();
-            seen.colours.extend(mosaic.draw(&mut axes));
-            self.contours
-                .iter()
-                .for_each(|segment| axes.line(segment, CONTOUR));
-            seen.rings |= self.annotate(&mut axes, pair);
-            axes.finish_in_grid(labelled[0], labelled[1]);
+        for panel in panels {
+            let [x, y] = panel.axes;
+            let mut axes = figure.axes(panel.frame, x, y);
+            seen.crowded |= panel.mosaic.is_crowded();
+            seen.colours.extend(panel.mosaic.draw(&mut axes));
+            for segment in self.contours {
+                axes.line(segment, CONTOUR);
+            }
+            seen.rings |= self.annotate(&mut axes, panel.pair);
+            axes.finish_in_grid(panel.labelled[0], panel.labelled[1]);
         }
         self.legend(&mut figure, &seen);
         figure
@@ -128,13 +124,8 @@ impl Scene<'_> {
 
     /// A figure with the headings.
     pub fn blank(&self, height: f64) -> Figure {
-        let Progress {
-            lower,
-            upper,
-            open,
-            stats,
-            ..
-        } = self.progress;
+        let Progress { lower, upper, .. } = self.progress;
+        let (open, stats) = (self.progress.open, self.progress.stats);
         let boxes = counted(stats.boxes, "box", "boxes");
         let title = match self.clusters.len() {
             _ if lower == f64::INFINITY => "No point is a candidate".to_owned(),
@@ -143,7 +134,7 @@ impl Scene<'_> {
             1 => "Every global minimizer lies in one cluster of boxes".to_owned(),
             count => format!("Every global minimizer lies in one of {count} clusters of boxes"),
         };
-        let bounds = number::brief_bounds(lower, upper);
+        let bounds = proved::brief_bounds(lower, upper);
         let mut subtitle = match title.starts_with("Every") {
             _ if lower == f64::INFINITY => format!("It took {boxes} to prove it."),
             // The model may have changed since.
@@ -153,10 +144,8 @@ impl Scene<'_> {
             true => format!("After {boxes} the optimum lies in {bounds}."),
             false => format!("The optimum lies in {bounds}."),
         };
-        let (shown, all) = (
-            self.view.unknowns.len(),
-            self.search.model().variables().len(),
-        );
+        let shown = self.view.unknowns.len();
+        let all = self.search.model().variables().len();
         if shown > 2 && shown < all {
             subtitle += &format!(" These are {shown} of {all} unknowns.");
         } else if shown > 1 && all > 2 {
@@ -168,57 +157,41 @@ impl Scene<'_> {
     /// Hands every box in view to every panel.
     fn gather(&self, panels: &mut [Panel]) {
         const MOST_DISCARDS: usize = 150_000;
-        let model = self.search.model();
-        let axes: Vec<_> = panels
-            .iter()
-            .map(|panel| panel.pair.map(|unknown| self.view.axis(model, unknown)))
-            .collect();
         let most = MOST_DISCARDS / panels.len();
         self.search.pieces(self.detail, |piece| {
             let Some(test) = self.view.state_of(&piece) else {
                 return;
             };
-            for (panel, [x, y]) in panels.iter_mut().zip(&axes) {
+            for panel in panels.iter_mut() {
                 if test.is_some() && panel.mosaic.discards() >= most {
                     continue;
                 }
-                let [across, up] = panel.pair.map(|unknown| ends(piece.sides[unknown]));
-                let Some(rectangle) = panel
-                    .frame
-                    .part(across.map(|v| x.place(v)), up.map(|v| y.place(v)))
-                else {
-                    continue;
-                };
-                match test {
-                    Some(test) => panel.mosaic.discard(rectangle, colour(test)),
-                    None => panel.mosaic.keep(rectangle),
+                let [across, up] = [0, 1]
+                    .map(|k| ends(piece.sides[panel.pair[k]]).map(|end| panel.axes[k].place(end)));
+                if let Some(rectangle) = panel.frame.part(across, up) {
+                    panel.mosaic.add(rectangle, test.map(colour));
                 }
             }
         });
     }
 
+    /// The earlier region and the followed box, if any, each with its stroke.
+    pub fn outlines(&self) -> impl Iterator<Item = (&Vec<Interval>, Stroke)> {
+        let earlier = self.view.earlier.iter().map(|region| (region, EARLIER));
+        earlier.chain(self.view.followed.iter().map(|step| (&step.1, FOLLOWED)))
+    }
+
     /// Draws outlines, rings and the best point. Tells whether any cluster needed a ring.
     fn annotate(&self, axes: &mut Axes, [x, y]: [usize; 2]) -> bool {
-        let mut outline =
-            |sides: &[Interval], stroke| axes.outline(ends(sides[x]), ends(sides[y]), stroke);
-        self.view
-            .earlier
-            .iter()
-            .for_each(|region| outline(region, EARLIER));
-        self.view
-            .followed
-            .iter()
-            .for_each(|(_, sides)| outline(sides, FOLLOWED));
+        for (sides, stroke) in self.outlines() {
+            axes.outline(ends(sides[x]), ends(sides[y]), stroke);
+        }
         let mut rings: Vec<[f64; 2]> = Vec::new();
         // The many clusters of an unfinished search come and go, and rings would hide their pattern.
         let few = self.progress.open == 0 || self.clusters.len() <= 9;
-        for (index, cluster) in self
-            .clusters
-            .iter()
-            .enumerate()
-            .filter(|(_, cluster)| self.view.shows(&cluster.sides))
-            .take(if few { 200 } else { 0 })
-        {
+        let numbered = (1..).zip(self.clusters);
+        let in_view = numbered.filter(|(_, cluster)| self.view.shows(&cluster.sides));
+        for (number, cluster) in in_view.take(if few { 200 } else { 0 }) {
             let shadow = axes.rectangle(ends(cluster.sides[x]), ends(cluster.sides[y]));
             let Some([across, down]) = shadow
                 .filter(|shadow| shadow.width().max(shadow.height()) < 12.0)
@@ -232,22 +205,15 @@ impl Scene<'_> {
                 .count();
             axes.figure.marker([across, down], RING);
             if (2..=9).contains(&self.clusters.len()) {
-                let side = if across > axes.frame.right - 30.0 {
-                    -1.0
-                } else {
-                    1.0
-                };
+                let is_at_edge = across > axes.frame.right - 30.0;
+                let side = if is_at_edge { -1.0 } else { 1.0 };
                 let at = [
                     across + side * (16.0 + 11.0 * sharing as f64),
                     (down - 9.0).max(axes.frame.top + 9.0),
                 ];
-                axes.figure.label(
-                    at,
-                    &(index + 1).to_string(),
-                    13.0,
-                    style::INK,
-                    Anchor::Middle,
-                );
+                let text = format!("{number}");
+                axes.figure
+                    .label(at, &text, 13.0, style::INK, Anchor::Middle);
             }
             rings.push([across, down]);
         }
@@ -258,19 +224,14 @@ impl Scene<'_> {
     }
 
     pub fn legend(&self, figure: &mut Figure, seen: &Seen) {
-        figure.legend(
-            Key::Fill(tint(REMAINING, 0.6)),
-            if seen.crowded {
-                "remaining (darker: more boxes)"
-            } else {
-                "remaining"
-            },
-        );
+        let remaining = match seen.crowded {
+            true => "remaining (darker: more boxes)",
+            false => "remaining",
+        };
+        figure.legend(Key::Fill(tint(REMAINING, 0.6)), remaining);
         if seen.rings {
-            figure.legend(
-                Key::Marker(Marker::Ring(REMAINING, 6.0)),
-                "too small to see",
-            );
+            let ring = Marker::Ring(REMAINING, 6.0);
+            figure.legend(Key::Marker(ring), "too small to see");
         }
         if self.best_point.is_some() {
             figure.legend(Key::Marker(BEST), "best point");
@@ -282,10 +243,8 @@ impl Scene<'_> {
             figure.legend(Key::Line(EARLIER), "earlier region");
         }
         if let Some((step, _)) = self.view.followed {
-            figure.legend(
-                Key::Line(FOLLOWED),
-                &format!("box {}", number::grouped(step)),
-            );
+            let label = format!("box {}", number::grouped(step));
+            figure.legend(Key::Line(FOLLOWED), &label);
         }
         let mut tests = TESTS.map(|(test, ..)| test).to_vec();
         tests.retain(|&test| seen.colours.contains(&colour(test)));
@@ -298,6 +257,7 @@ impl Scene<'_> {
 
 struct Panel {
     pair: [usize; 2],
+    axes: [Axis; 2],
     frame: Frame,
     /// Whether its horizontal and its vertical axis are labelled.
     labelled: [bool; 2],

@@ -2,8 +2,9 @@
 
 use verimax_core::Model;
 
-use super::View;
-use super::figure::between;
+use super::evenly;
+use super::view::{View, ends};
+use crate::canvas::between;
 use crate::render::model::{is_pinned, objective_at};
 
 const LEVELS: usize = 6;
@@ -14,35 +15,23 @@ pub(super) type Segment = [[f64; 2]; 2];
 
 /// The curves in short segments; none unless the view's plane is the whole search.
 pub(super) fn of(model: &Model, view: &View) -> Vec<Segment> {
-    let free = |j: &usize| !is_pinned(model.region()[*j]);
     let cells = (EFFORT / model.rows().max(1)).isqrt().min(130);
     let [x, y] = view.unknowns[..] else {
         return Vec::new();
     };
-    if cells < 40
-        || (0..model.variables().len())
-            .filter(free)
-            .ne([x.min(y), x.max(y)])
-    {
+    let free = (0..model.variables().len()).filter(|&j| !is_pinned(model.region()[j]));
+    if cells < 40 || free.ne([x.min(y), x.max(y)]) {
         return Vec::new();
     }
-    let along = |j: usize, k: usize| {
-        let t = k as f64 / cells as f64;
-        view.window[j].lo() * (1.0 - t) + view.window[j].hi() * t
-    };
+    let [across, up] = [x, y].map(|j| evenly(ends(view.window[j]), cells).collect::<Vec<_>>());
     let mut point: Vec<f64> = model.region().iter().map(|side| side.mid()).collect();
     let sample = |node: usize| {
-        (point[x], point[y]) = (along(x, node % (cells + 1)), along(y, node / (cells + 1)));
+        (point[x], point[y]) = (across[node % (cells + 1)], up[node / (cells + 1)]);
         ([point[x], point[y]], objective_at(model, &point))
     };
     let nodes: Vec<([f64; 2], f64)> = (0..(cells + 1).pow(2)).map(sample).collect();
-    let levels = levels(
-        nodes
-            .iter()
-            .map(|node| node.1)
-            .filter(|value| value.is_finite())
-            .collect(),
-    );
+    let values = nodes.iter().map(|node| node.1);
+    let levels = levels(values.filter(|value| value.is_finite()).collect());
 
     let mut segments = Vec::new();
     for corner in
@@ -57,22 +46,17 @@ pub(super) fn of(model: &Model, view: &View) -> Vec<Segment> {
     }
     // So many come from a function that the grid cannot follow, and would only be noise.
     if segments.len() > cells * cells / 2 {
-        Vec::new()
-    } else {
-        segments
+        segments.clear();
     }
+    segments
 }
 
 /// Quantiles of the values, closer together near the least.
 fn levels(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_by(f64::total_cmp);
     let share = |k: usize| ((k as f64 + 0.5) / (LEVELS as f64 + 2.0)).powi(2);
-    let quantile = |k| {
-        values
-            .get((share(k) * values.len() as f64) as usize)
-            .copied()
-    };
-    let mut levels: Vec<f64> = (1..=LEVELS).filter_map(quantile).collect();
+    let quantile = |k| values.get((share(k) * values.len() as f64) as usize);
+    let mut levels: Vec<f64> = (1..=LEVELS).filter_map(quantile).copied().collect();
     levels.dedup();
     levels
 }
@@ -80,15 +64,10 @@ fn levels(mut values: Vec<f64>) -> Vec<f64> {
 /// Marching squares: joins the places where the edges of a cell cross a level.
 fn cross(round: &[([f64; 2], f64)], level: f64, segments: &mut Vec<Segment>) {
     let mut start = None;
-    for edge in round
-        .windows(2)
-        .filter(|edge| (edge[0].1 < level) != (edge[1].1 < level))
-    {
-        let place = between(
-            edge[0].0,
-            edge[1].0,
-            (level - edge[0].1) / (edge[1].1 - edge[0].1),
-        );
+    let crosses = |edge: &&[([f64; 2], f64)]| (edge[0].1 < level) != (edge[1].1 < level);
+    for edge in round.windows(2).filter(crosses) {
+        let [(from, first), (to, second)] = [edge[0], edge[1]];
+        let place = between(from, to, (level - first) / (second - first));
         match start.take() {
             Some(start) => segments.push([start, place]),
             None => start = Some(place),

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use verimax_core::{Fit, Model, Report, Role, Status};
+use verimax_core::{Fit, Model, Report, Role, Sample, Status};
 
-use super::style::{self, tint};
-use super::{Axes, Axis, Figure, Frame, Key, Marker, Stroke, extent};
-use crate::output::CellError;
-use crate::render::{self, counted, number};
+use super::evenly;
+use crate::canvas::style::{self, tint};
+use crate::canvas::{Axes, Axis, Figure, Frame, Key, Marker, Stroke, extent};
+use crate::format::{counted, number, proved};
+use crate::frontend::CellError;
+use crate::render::model::count;
 
 const CURVE: Stroke = Stroke::solid(style::BLUE, 1.8);
 const EDGE: Stroke = Stroke::dashed(style::BLUE, 1.0);
@@ -27,65 +29,22 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
         )
     })?;
     let (point, v) = (best_point(report)?, report.upper);
-    let data: Vec<[f64; 2]> = fit
-        .samples()
-        .iter()
-        .map(|sample| [sample.abscissa, sample.observed])
-        .collect();
+    let samples = fit.samples();
+    let observed = |sample: &Sample| [sample.abscissa, sample.observed];
+    let data: Vec<[f64; 2]> = samples.iter().map(observed).collect();
     let fitted = fit.fitted(point);
+    let active = active(report, samples.iter().map(|sample| sample.row));
     let x = Axis::linear(fit.abscissa(), extent(data.iter().map(|point| point[0])));
     let curve = curve(&fit, point, &fitted, x.range());
-    let active: Vec<usize> = (0..data.len())
-        .filter(|&k| is_active(report, fit.samples()[k].row))
-        .collect();
+    let x = x.padded(0.03);
 
-    let title = if report.status == Status::Solved {
-        "The best fit in the worst case"
-    } else {
-        "The best fit found so far"
-    };
-    let mut subtitle = format!(
-        "No sample is further from the curve than v = {}.",
-        number::above(v, 6)
-    );
-    if let others @ 1.. = render::model::count(model, Role::Residual) - data.len() {
-        subtitle += &format!(
-            " {} not drawn.",
-            counted(
-                others,
-                "residual of another form is",
-                "residuals of other forms are"
-            )
-        );
-    }
-    let mut figure = Figure::with_height(title, &subtitle, 530.0);
-    let whole = figure.frame();
-    let [lo, hi] = extent(
-        data.iter()
-            .map(|point| point[1])
-            .chain(fitted.iter().flat_map(|y| [y - v, y + v])),
-    );
-    let near = curve
-        .iter()
-        .map(|point| point[1])
-        .filter(|y| (lo - (hi - lo) / 2.0..=hi + (hi - lo) / 2.0).contains(y));
-    let y = Axis::linear(fit.ordinate(), extent(near.chain([lo, hi]))).padded(0.06);
-    let mut axes = figure.axes(
-        Frame {
-            bottom: whole.bottom - 140.0,
-            ..whole
-        },
-        x.clone().padded(0.03),
-        y,
-    );
+    let mut figure = titled(report, count(model, Role::Residual) - data.len());
+    let [bottom, top] = figure.frame().split(124.0, 16.0);
+    let y = Axis::linear(fit.ordinate(), heights(&data, &fitted, &curve, v));
+    let mut axes = figure.axes(top, x.clone(), y.padded(0.06));
     axes.grid();
-    axes.band(
-        &curve
-            .iter()
-            .map(|&[x, y]| [x, y - v, y + v])
-            .collect::<Vec<_>>(),
-        band(),
-    );
+    let reach: Vec<_> = curve.iter().map(|&[x, y]| [x, y - v, y + v]).collect();
+    axes.band(&reach, band());
     if data.len() > MOST_DOTS {
         scatter(&mut axes, &data, &active);
         axes.line(&curve, CURVE);
@@ -95,20 +54,10 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     }
     axes.finish_in_grid(false, true);
 
-    let errors: Vec<[f64; 2]> = data
-        .iter()
-        .zip(&fitted)
-        .map(|(&[x, y], fitted)| [x, fitted - y])
-        .collect();
+    let error = |(&[x, y], fitted): (&[f64; 2], &f64)| [x, fitted - y];
+    let errors: Vec<[f64; 2]> = data.iter().zip(&fitted).map(error).collect();
     let y = Axis::linear("curve − data", [-v, v]).padded(0.14);
-    let mut axes = figure.axes(
-        Frame {
-            top: whole.bottom - 124.0,
-            ..whole
-        },
-        x.padded(0.03),
-        y,
-    );
+    let mut axes = figure.axes(bottom, x, y);
     within_band(&mut axes, [-v, v], &errors, &active);
     axes.finish();
     figure.legend(Key::Marker(DOT), "data");
@@ -117,102 +66,92 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     Ok(figure)
 }
 
+/// A blank figure for a fit, beside which the model has `others` residuals.
+fn titled(report: &Report, others: usize) -> Figure {
+    let title = match report.status {
+        Status::Solved => "The best fit in the worst case",
+        _ => "The best fit found so far",
+    };
+    let v = proved::above(report.upper, 6);
+    let mut subtitle = format!("No sample is further from the curve than v = {v}.");
+    if others > 0 {
+        let one = "residual of another form is";
+        let others = counted(others, one, "residuals of other forms are");
+        subtitle += &format!(" {others} not drawn.");
+    }
+    Figure::with_height(title, &subtitle, 530.0)
+}
+
+/// A range for the data and the band, and for the curve between the samples where it stays near.
+fn heights(data: &[[f64; 2]], fitted: &[f64], curve: &[[f64; 2]], v: f64) -> [f64; 2] {
+    let edges = fitted.iter().flat_map(|y| [y - v, y + v]);
+    let [lo, hi] = extent(data.iter().map(|point| point[1]).chain(edges));
+    let is_near = |y: &f64| (lo - (hi - lo) / 2.0..=hi + (hi - lo) / 2.0).contains(y);
+    let near = curve.iter().map(|point| point[1]).filter(is_near);
+    extent(near.chain([lo, hi]))
+}
+
 /// Every residual and term, against its abscissa if the model is a fit.
 pub fn residuals(model: &Model, report: &Report) -> Result<Figure, CellError> {
     let (values, v) = (model.values(best_point(report)?), report.upper);
-    let mut rows: Vec<usize> = (0..model.rows())
-        .filter(|&row| model.role(row) != Role::Constraint)
-        .collect();
-    let has_residuals = render::model::count(model, Role::Residual) > 0;
-    let noun = if render::model::count(model, Role::Term) == 0 {
-        "residual"
-    } else if has_residuals {
-        "residual or term"
-    } else {
-        "term"
+    let has_residuals = count(model, Role::Residual) > 0;
+    let noun = match count(model, Role::Term) {
+        0 => "residual",
+        _ if has_residuals => "residual or term",
+        _ => "term",
     };
-    let mut places: Vec<f64> = (1..=rows.len()).map(|k| k as f64).collect();
-    let mut x = Axis::whole(
-        format!("number of the {noun}"),
-        [0.5, rows.len() as f64 + 0.5],
-    )
-    .padded(0.01);
-    if let Some(fit) = model.fit().filter(|fit| fit.samples().len() == rows.len()) {
-        (rows, places) = fit
-            .samples()
-            .iter()
-            .map(|sample| (sample.row, sample.abscissa))
-            .unzip();
-        x = Axis::linear(fit.abscissa(), extent(places.iter().copied())).padded(0.03);
-    }
-    let points: Vec<[f64; 2]> = rows
-        .iter()
-        .zip(places)
-        .map(|(&row, x)| [x, values[row]])
-        .collect();
-    let active: Vec<usize> = (0..rows.len())
-        .filter(|&k| is_active(report, rows[k]))
-        .collect();
+    let (things, level, band_label, floor) = if has_residuals {
+        ("residuals", "±v", "band of ±v", -v)
+    } else {
+        ("terms", "v", "at most v", f64::NEG_INFINITY)
+    };
+    let (x, places) = abscissae(model, noun);
+    let points: Vec<[f64; 2]> = places.iter().map(|&(x, row)| [x, values[row]]).collect();
+    let active = active(report, places.iter().map(|&(_, row)| row));
 
-    let level = if has_residuals { "±v" } else { "v" };
-    let pattern = if has_residuals && alternates(&points, &active) {
-        ", with alternating signs"
-    } else {
-        ""
-    };
-    let subtitle = format!(
-        "{} {level}{pattern}, where v = {}.",
-        counted(active.len(), "of them reaches", "of them reach"),
-        number::about(v, 6)
-    );
-    let mut figure = Figure::new(
-        if has_residuals {
-            "The residuals at the best point"
-        } else {
-            "The terms at the best point"
-        },
-        &subtitle,
-    );
-    let floor = if has_residuals { -v } else { f64::NEG_INFINITY };
-    let y = Axis::linear(
-        noun,
-        extent(points.iter().map(|point| point[1]).chain([floor, 0.0, v])),
-    )
-    .padded(0.1);
-    let mut axes = figure.axes(figure.frame(), x, y);
+    let mut subtitle = counted(active.len(), "of them reaches ", "of them reach ") + level;
+    if has_residuals && alternates(&points, &active) {
+        subtitle += ", with alternating signs";
+    }
+    subtitle += &format!(", where v = {}.", number::about(v, 6));
+    let mut figure = Figure::new(&format!("The {things} at the best point"), &subtitle);
+    let heights = extent(points.iter().map(|point| point[1]).chain([floor, 0.0, v]));
+    let mut axes = figure.axes(figure.frame(), x, Axis::linear(noun, heights).padded(0.1));
     within_band(&mut axes, [floor, v], &points, &active);
     axes.finish();
     figure.legend(Key::Marker(DOT), noun);
-    legend(
-        &mut figure,
-        if has_residuals {
-            "band of ±v"
-        } else {
-            "at most v"
-        },
-        active.len(),
-    );
+    legend(&mut figure, band_label, active.len());
     Ok(figure)
 }
 
-fn best_point(report: &Report) -> Result<&[f64], CellError> {
-    report
-        .nearby_point
-        .as_deref()
-        .ok_or_else(|| match report.status {
-            Status::Stopped(_) => {
-                CellError::usage("there is no best point yet; `%solve` looks for one")
-            }
-            _ => CellError::usage("there is no best point to draw: the search found no candidate"),
-        })
+/// An axis for the rows of the objective, and each of those rows with its place on it.
+fn abscissae(model: &Model, noun: &str) -> (Axis, Vec<(f64, usize)>) {
+    let in_objective = |&row: &usize| matches!(model.role(row), Role::Residual | Role::Term);
+    let rows: Vec<usize> = (0..model.rows()).filter(in_objective).collect();
+    if let Some(fit) = model.fit().filter(|fit| fit.samples().len() == rows.len()) {
+        let places = fit.samples().iter().map(|at| (at.abscissa, at.row));
+        let x = Axis::linear(fit.abscissa(), extent(places.clone().map(|(x, _)| x)));
+        return (x.padded(0.03), places.collect());
+    }
+    let range = [0.5, rows.len() as f64 + 0.5];
+    let x = Axis::whole(format!("number of the {noun}"), range);
+    (x.padded(0.01), (1..).map(f64::from).zip(rows).collect())
 }
 
-/// The peaks are in order.
-fn is_active(report: &Report, row: usize) -> bool {
-    report
-        .peaks
-        .binary_search_by_key(&row, |peak| peak.row)
-        .is_ok()
+fn best_point(report: &Report) -> Result<&[f64], CellError> {
+    let lack = match report.status {
+        Status::Stopped(_) => "there is no best point yet; `%solve` looks for one",
+        _ => "there is no best point to draw: the search found no candidate",
+    };
+    let point = report.nearby_point.as_deref();
+    point.ok_or_else(|| CellError::usage(lack))
+}
+
+/// The positions among `rows` of those that are peaks. The report has its peaks in order.
+fn active(report: &Report, rows: impl Iterator<Item = usize>) -> Vec<usize> {
+    let find = |row| report.peaks.binary_search_by_key(&row, |peak| peak.row);
+    let peaks = rows.enumerate().filter(|&(_, row)| find(row).is_ok());
+    peaks.map(|(position, _)| position).collect()
 }
 
 fn alternates(points: &[[f64; 2]], active: &[usize]) -> bool {
@@ -222,20 +161,13 @@ fn alternates(points: &[[f64; 2]], active: &[usize]) -> bool {
 }
 
 /// The curve between the samples if the model tells it, or else straight lines through them.
-fn curve(fit: &Fit, point: &[f64], fitted: &[f64], [lo, hi]: [f64; 2]) -> Vec<[f64; 2]> {
-    let places: Vec<f64> = (0..=500)
-        .map(|k| f64::from(k) / 500.0)
-        .map(|t| lo * (1.0 - t) + hi * t)
-        .collect();
+fn curve(fit: &Fit, point: &[f64], fitted: &[f64], range: [f64; 2]) -> Vec<[f64; 2]> {
+    let places: Vec<f64> = evenly(range, 500).collect();
     if let Some(heights) = fit.curve(point, &places) {
         return places.into_iter().zip(heights).map(Into::into).collect();
     }
-    let mut points: Vec<[f64; 2]> = fit
-        .samples()
-        .iter()
-        .zip(fitted)
-        .map(|(sample, &y)| [sample.abscissa, y])
-        .collect();
+    let samples = fit.samples().iter().zip(fitted);
+    let mut points: Vec<[f64; 2]> = samples.map(|(at, &y)| [at.abscissa, y]).collect();
     points.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let stride = points.len().div_ceil(MOST_DOTS).max(1);
     points.into_iter().step_by(stride).collect()
@@ -287,10 +219,8 @@ fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
     } else {
         Marker::Ring(style::VERMILION, 3.5)
     };
-    for &k in active
-        .iter()
-        .step_by(active.len().div_ceil(MOST_RINGS).max(1))
-    {
+    let stride = active.len().div_ceil(MOST_RINGS).max(1);
+    for &k in active.iter().step_by(stride) {
         axes.marker(points[k], ring);
     }
 }
@@ -299,25 +229,16 @@ fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
 fn cloud(axes: &mut Axes, points: &[[f64; 2]]) {
     const SIDE: f64 = 3.0;
     let mut counts: BTreeMap<[i32; 2], u32> = BTreeMap::new();
-    for pixel in points
-        .iter()
-        .map(|&point| axes.pixel(point))
-        .filter(|pixel| pixel[1].is_finite())
-    {
-        *counts
-            .entry(pixel.map(|at| (at / SIDE) as i32))
-            .or_default() += 1;
+    let pixels = points.iter().map(|&point| axes.pixel(point));
+    for pixel in pixels.filter(|pixel| pixel[1].is_finite()) {
+        let square = pixel.map(|at| (at / SIDE) as i32);
+        *counts.entry(square).or_default() += 1;
     }
     let most = f64::from(counts.values().copied().max().unwrap_or(1)).ln_1p();
     for (square, count) in counts {
         let [left, top] = square.map(|at| f64::from(at) * SIDE);
         let shade = (4.0 * f64::from(count).ln_1p() / most).round();
-        let square = Frame {
-            left,
-            top,
-            right: left + SIDE,
-            bottom: top + SIDE,
-        };
+        let square = Frame::new([left, top], [left + SIDE, top + SIDE]);
         axes.figure
             .fill(square, tint(style::INK, 0.1 + 0.17 * shade));
     }
@@ -326,9 +247,7 @@ fn cloud(axes: &mut Axes, points: &[[f64; 2]]) {
 fn legend(figure: &mut Figure, band_label: &str, active: usize) {
     figure.legend(Key::Fill(band()), band_label);
     if active > 0 {
-        figure.legend(
-            Key::Marker(ACTIVE),
-            &counted(active, "active point", "active points"),
-        );
+        let label = counted(active, "active point", "active points");
+        figure.legend(Key::Marker(ACTIVE), &label);
     }
 }

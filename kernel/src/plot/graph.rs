@@ -2,10 +2,11 @@
 
 use verimax_core::{Interval, Model};
 
-use super::boxes::{BEST, EARLIER, FOLLOWED, Scene, Seen, colour};
+use super::boxes::{BEST, Scene, Seen, colour};
+use super::evenly;
 use super::mosaic::{Mosaic, REMAINING};
 use super::view::ends;
-use super::{Axes, Axis, Figure, Frame, Key, Stroke, extent, style};
+use crate::canvas::{Anchor, Axes, Axis, Figure, Key, Stroke, extent, style};
 use crate::render::{self, boxes};
 
 const CURVE: Stroke = Stroke::solid(style::INK, 1.8);
@@ -18,78 +19,42 @@ const MOST_BOUNDS: usize = 64;
 pub(super) fn figure(scene: &Scene, unknown: usize) -> Figure {
     let model = scene.search.model();
     let middle: Vec<f64> = model.region().iter().map(|side| side.mid()).collect();
-    let anchor = scene
-        .search
-        .best_point()
-        .unwrap_or(scene.best_point.unwrap_or(&middle));
+    let best_point = scene.search.best_point().or(scene.best_point);
+    let anchor = best_point.unwrap_or(&middle);
     let on_line =
         |sides: &[Interval]| (0..sides.len()).all(|j| j == unknown || sides[j].contains(anchor[j]));
     let x = scene.view.axis(model, unknown);
     let curve = sample(model, anchor, unknown, x.range());
-    let mut remaining = if scene.view.until.is_none() {
-        boxes::remaining(scene.search, MOST_BOUNDS)
-    } else {
-        Vec::new()
-    };
-    remaining.retain(|sides| on_line(sides));
-    let bounds: Vec<_> = remaining
-        .iter()
-        .map(|sides| {
-            (
-                ends(sides[unknown]),
-                boxes::lower_bound(scene.search, sides),
-            )
-        })
-        .collect();
 
     let mut figure = scene.blank(450.0);
-    let whole = figure.frame();
+    let [bottom, top] = figure.frame().split(STRIP, 8.0);
     let label = if model.variables().len() == 1 {
-        render::objective(model)
+        render::model::objective(model)
     } else {
         "objective, with the other unknowns held"
     };
-    let y = Axis::linear(
-        label,
-        heights(&curve, scene.progress.lower, scene.progress.upper),
-    )
-    .padded(0.06);
-    let mut axes = figure.axes(
-        Frame {
-            bottom: whole.bottom - STRIP - 8.0,
-            ..whole
-        },
-        x.clone(),
-        y,
-    );
+    let heights = heights(&curve, scene.progress.lower, scene.progress.upper);
+    let mut axes = figure.axes(top, x.clone(), Axis::linear(label, heights).padded(0.06));
     axes.grid();
     axes.level(scene.progress.upper, UPPER);
     axes.line(&curve, CURVE);
-    for &(side, lower) in &bounds {
-        axes.line(&side.map(|x| [x, lower]), LOWER);
+    if scene.view.until.is_none() {
+        let remaining = boxes::remaining(scene.search, MOST_BOUNDS);
+        for sides in remaining.iter().filter(|sides| on_line(sides)) {
+            let lower = boxes::lower_bound(scene.search, sides);
+            axes.line(&ends(sides[unknown]).map(|x| [x, lower]), LOWER);
+        }
     }
     if let Some(point) = scene.best_point {
         axes.marker([point[unknown], scene.progress.upper], BEST);
     }
     axes.finish_in_grid(false, true);
 
-    let mut strip = figure.axes(
-        Frame {
-            top: whole.bottom - STRIP,
-            ..whole
-        },
-        x,
-        Axis::bare(),
-    );
+    let mut strip = figure.axes(bottom, x, Axis::bare());
     let seen = draw_strip(scene, &mut strip, unknown, on_line);
     strip.finish_in_grid(true, false);
-    figure.label(
-        [whole.left - 7.0, whole.bottom - STRIP / 2.0],
-        "boxes",
-        12.0,
-        style::INK,
-        super::Anchor::End,
-    );
+    let beside = [bottom.left - 7.0, bottom.centre()[1]];
+    figure.small_label(beside, "boxes", Anchor::End);
     figure.legend(Key::Line(UPPER), "upper bound");
     figure.legend(Key::Line(LOWER), "a box's lower bound");
     scene.legend(&mut figure, &seen);
@@ -105,28 +70,13 @@ fn draw_strip(
     let mut mosaic = Mosaic::new(strip.frame);
     scene.search.pieces(scene.detail, |piece| {
         let state = scene.view.state_of(&piece).filter(|_| on_line(piece.sides));
-        match (
-            state,
-            strip.rectangle(ends(piece.sides[unknown]), [0.0, 1.0]),
-        ) {
-            (Some(None), Some(rectangle)) => mosaic.keep(rectangle),
-            (Some(Some(test)), Some(rectangle)) => mosaic.discard(rectangle, colour(test)),
-            _ => {}
+        let rectangle = strip.rectangle(ends(piece.sides[unknown]), [0.0, 1.0]);
+        if let Some((test, rectangle)) = state.zip(rectangle) {
+            mosaic.add(rectangle, test.map(colour));
         }
     });
     let colours = mosaic.draw(strip);
-    let followed = scene
-        .view
-        .followed
-        .iter()
-        .map(|(_, sides)| (sides, FOLLOWED));
-    for (sides, stroke) in scene
-        .view
-        .earlier
-        .iter()
-        .map(|region| (region, EARLIER))
-        .chain(followed)
-    {
+    for (sides, stroke) in scene.outlines() {
         strip.outline(ends(sides[unknown]), [0.0, 1.0], stroke);
     }
     Seen {
@@ -138,10 +88,7 @@ fn draw_strip(
 /// The objective along one unknown, with NaN where a point is no candidate.
 fn sample(model: &Model, anchor: &[f64], unknown: usize, [lo, hi]: [f64; 2]) -> Vec<[f64; 2]> {
     let count = (3_000_000 / model.rows().max(1)).clamp(60, 900);
-    let even = (0..=count)
-        .map(|k| k as f64 / count as f64)
-        .map(|t| lo * (1.0 - t) + hi * t);
-    let mut places: Vec<f64> = even
+    let mut places: Vec<f64> = evenly([lo, hi], count)
         .chain([anchor[unknown]])
         .filter(|x| (lo..=hi).contains(x))
         .collect();
@@ -156,20 +103,13 @@ fn sample(model: &Model, anchor: &[f64], unknown: usize, [lo, hi]: [f64; 2]) -> 
 
 /// A range for the curve that a pole or a steep wall does not flatten, and the bounds if near.
 fn heights(curve: &[[f64; 2]], lower: f64, upper: f64) -> [f64; 2] {
-    let mut values: Vec<f64> = curve
-        .iter()
-        .map(|point| point[1])
-        .filter(|y| y.is_finite())
-        .collect();
+    let values = curve.iter().map(|point| point[1]);
+    let mut values: Vec<f64> = values.filter(|y| y.is_finite()).collect();
     values.sort_by(f64::total_cmp);
     let Some(&greatest) = values.last() else {
         return extent([lower, upper]);
     };
-    let (least, low, median) = (
-        values[0],
-        values[values.len() / 20],
-        values[values.len() / 2],
-    );
+    let [least, low, median] = [0, values.len() / 20, values.len() / 2].map(|k| values[k]);
     let reach = if median > low {
         5.0 * (median - low)
     } else {

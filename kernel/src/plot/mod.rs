@@ -1,24 +1,22 @@
-//! Pictures: a small layer of figures and axes, and the plots that are drawn on it.
+//! The pictures of searches, fits and Jacobians, one to a file, drawn on `canvas`.
+//!
+//! `boxes` shows a `View` of a search as a `mosaic` over `contours`, or else as a `graph`.
 
-mod animation;
-mod axes;
-mod axis;
 pub mod boxes;
 mod contours;
-mod figure;
 pub mod fit;
-mod font;
 mod graph;
+pub mod jacobian;
 mod mosaic;
 pub mod progress;
-mod raster;
+pub mod relaxation;
 pub mod replay;
-pub mod style;
-mod svg;
 mod view;
 
-pub use axes::Axes;
-pub use axis::{Axis, extent};
-pub use figure::{Anchor, Figure, Frame};
-pub use style::{Key, Marker, Stroke};
 pub use view::View;
+
+/// The ends of `steps` equal steps across a range.
+fn evenly([lo, hi]: [f64; 2], steps: usize) -> impl Iterator<Item = f64> {
+    let shares = (0..=steps).map(move |k| k as f64 / steps as f64);
+    shares.map(move |t| lo * (1.0 - t) + hi * t)
+}

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::style::{self, Colour, tint};
-use super::{Axes, Frame};
+use crate::canvas::style::{self, Colour, tint};
+use crate::canvas::{Axes, Frame, extent};
 
 /// Above this many, remaining boxes are shaded by how thickly they lie.
 const MOST_OUTLINED: usize = 4000;
@@ -28,6 +28,11 @@ impl Tile {
     fn area(self) -> u32 {
         u32::from(self.right - self.left) * u32::from(self.bottom - self.top)
     }
+
+    /// Whether an edge would leave too little of it.
+    fn is_thin(self) -> bool {
+        self.right - self.left < 4 || self.bottom - self.top < 4
+    }
 }
 
 pub struct Mosaic {
@@ -45,39 +50,20 @@ impl Mosaic {
         }
     }
 
-    /// Adds a box in the colour of the test that discarded it.
-    pub fn discard(&mut self, rectangle: Frame, colour: Colour) {
-        let tile = self.tile(rectangle);
-        // A box that hides the last one whole takes its place.
-        self.discarded.pop_if(|(last, _)| *last == tile);
-        if tile.area() > 0 {
-            self.discarded.push((tile, colour));
-        }
-    }
-
-    pub fn keep(&mut self, rectangle: Frame) {
-        let Tile {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.tile(rectangle);
-        let widen = |from: u16, to: u16, room: f64| match to - from {
-            LEAST_SIDE.. => (from, to),
-            _ => {
-                let from =
-                    ((from + to).saturating_sub(LEAST_SIDE) / 2).min(room as u16 - LEAST_SIDE);
-                (from, from + LEAST_SIDE)
+    /// Adds a box: in the colour of the test that discarded it, or with none if it remains.
+    pub fn add(&mut self, rectangle: Frame, discarded: Option<Colour>) {
+        let mut tile = self.tile(rectangle);
+        if let Some(colour) = discarded {
+            // A box that hides the last one whole takes its place.
+            self.discarded.pop_if(|(last, _)| *last == tile);
+            if tile.area() > 0 {
+                self.discarded.push((tile, colour));
             }
-        };
-        let (left, right) = widen(left, right, self.frame.width());
-        let (top, bottom) = widen(top, bottom, self.frame.height());
-        self.remaining.push(Tile {
-            left,
-            top,
-            right,
-            bottom,
-        });
+        } else {
+            (tile.left, tile.right) = widened(tile.left, tile.right, self.frame.width());
+            (tile.top, tile.bottom) = widened(tile.top, tile.bottom, self.frame.height());
+            self.remaining.push(tile);
+        }
     }
 
     pub fn discards(&self) -> usize {
@@ -86,19 +72,15 @@ impl Mosaic {
 
     /// Whether the remaining boxes are too many to outline, or hide one another.
     pub fn is_crowded(&self) -> bool {
-        let area: f64 = self
-            .remaining
-            .iter()
-            .map(|tile| f64::from(tile.area()))
-            .sum();
-        let layers = area / (self.frame.width() * self.frame.height());
+        let areas = self.remaining.iter().map(|tile| f64::from(tile.area()));
+        let layers = areas.sum::<f64>() / (self.frame.width() * self.frame.height());
         self.remaining.len() > MOST_OUTLINED || layers > 12.0
     }
 
     /// Draws the smaller boxes over the larger, and the remaining ones over all. Returns the
     /// colours that show.
     pub fn draw(mut self, axes: &mut Axes) -> Vec<Colour> {
-        let mut grid = Grid::new(self.frame);
+        let mut grid = PixelGrid::new(self.frame);
         self.discarded
             .sort_by_key(|(tile, _)| std::cmp::Reverse(tile.area()));
         for &(tile, colour) in &self.discarded {
@@ -110,7 +92,8 @@ impl Mosaic {
             self.remaining
                 .sort_by_key(|tile| std::cmp::Reverse(tile.area()));
             for &tile in &self.remaining {
-                grid.paint_remaining(tile);
+                let strength = if tile.is_thin() { 1.0 } else { 0.5 };
+                grid.paint_box(tile, tint(REMAINING, strength), EDGE);
             }
         }
         grid.draw(axes)
@@ -128,14 +111,23 @@ impl Mosaic {
     }
 }
 
-struct Grid {
+/// A range of at least `LEAST_SIDE` pixels about the given one, within `room`.
+fn widened(from: u16, to: u16, room: f64) -> (u16, u16) {
+    if to - from >= LEAST_SIDE {
+        return (from, to);
+    }
+    let from = ((from + to).saturating_sub(LEAST_SIDE) / 2).min(room as u16 - LEAST_SIDE);
+    (from, from + LEAST_SIDE)
+}
+
+struct PixelGrid {
     width: usize,
     /// For each pixel, its colour's place in the palette. The first is no colour.
     pixels: Vec<u8>,
     palette: Vec<Colour>,
 }
 
-impl Grid {
+impl PixelGrid {
     fn new(frame: Frame) -> Self {
         let (width, height) = (frame.width() as usize, frame.height() as usize);
         Self {
@@ -163,43 +155,16 @@ impl Grid {
 
     /// Neighbours share an edge: it is the first row and column of a box, and the ones after it.
     fn paint_box(&mut self, tile: Tile, fill: Colour, edge: Colour) {
-        if tile.right - tile.left < 4 || tile.bottom - tile.top < 4 {
+        if tile.is_thin() {
             return self.paint(tile, fill);
         }
         let height = self.pixels.len() / self.width;
-        let (right, bottom) = (
-            (tile.right + 1).min(self.width as u16),
-            (tile.bottom + 1).min(height as u16),
-        );
-        self.paint(
-            Tile {
-                right,
-                bottom,
-                ..tile
-            },
-            edge,
-        );
-        self.paint(
-            Tile {
-                left: tile.left + 1,
-                top: tile.top + 1,
-                ..tile
-            },
-            fill,
-        );
-    }
-
-    fn paint_remaining(&mut self, tile: Tile) {
-        let small = tile.right - tile.left < 4 || tile.bottom - tile.top < 4;
-        self.paint_box(
-            tile,
-            if small {
-                REMAINING
-            } else {
-                tint(REMAINING, 0.5)
-            },
-            EDGE,
-        );
+        let mut outer = tile;
+        outer.right = (tile.right + 1).min(self.width as u16);
+        outer.bottom = (tile.bottom + 1).min(height as u16);
+        self.paint(outer, edge);
+        let (left, top) = (tile.left + 1, tile.top + 1);
+        self.paint(Tile { left, top, ..tile }, fill);
     }
 
     /// Shades each pixel by the logarithm of the number of tiles on it, counted by summing
@@ -216,26 +181,14 @@ impl Grid {
         // The corners in a row add up to nothing, so one sum may run on through all rows.
         (1..counts.len()).for_each(|i| counts[i] += counts[i - 1]);
         (stride..counts.len()).for_each(|i| counts[i] += counts[i - stride]);
-        let covered = || {
-            counts
-                .iter()
-                .filter(|&&count| count > 0)
-                .map(|&count| f64::from(count).ln())
-        };
-        let [least, most] = super::extent(covered());
+        let covered = counts.iter().filter(|&&count| count > 0);
+        let [least, most] = extent(covered.map(|&count| f64::from(count).ln()));
         let shades: Vec<u8> = (0..SHADES)
             .map(|k| self.index(tint(REMAINING, 0.4 + 0.15 * f64::from(k))))
             .collect();
-        for (pixels, counts) in self
-            .pixels
-            .chunks_mut(self.width)
-            .zip(counts.chunks(stride))
-        {
-            for (pixel, &count) in pixels
-                .iter_mut()
-                .zip(counts)
-                .filter(|(_, count)| **count > 0)
-            {
+        let rows = self.pixels.chunks_mut(self.width);
+        for (pixels, counts) in rows.zip(counts.chunks(stride)) {
+            for (pixel, &count) in pixels.iter_mut().zip(counts).filter(|pair| *pair.1 > 0) {
                 let depth = (f64::from(count).ln() - least) / (most - least + 1e-9);
                 *pixel = shades[(depth * f64::from(SHADES)) as usize];
             }
@@ -255,15 +208,8 @@ impl Grid {
                     _ if run[0] == 0 => {}
                     _ => {
                         open.insert(key, rectangles.len());
-                        rectangles.push((
-                            Frame {
-                                left,
-                                top,
-                                right: left + run.len() as f64,
-                                bottom: top + 1.0,
-                            },
-                            run[0],
-                        ));
+                        let corner = [left + run.len() as f64, top + 1.0];
+                        rectangles.push((Frame::new([left, top], corner), run[0]));
                     }
                 }
                 column += run.len();

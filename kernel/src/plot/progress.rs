@@ -2,9 +2,9 @@
 
 use verimax_core::{Progress, Search};
 
-use super::{Axis, Figure, Key, Stroke, extent, style};
-use crate::output::CellError;
-use crate::render::{counted, number};
+use crate::canvas::{Axis, Figure, Key, Stroke, extent, style};
+use crate::format::{counted, number, proved};
+use crate::frontend::CellError;
 
 const UPPER: Stroke = Stroke::solid(style::BLUE, 2.0);
 const LOWER: Stroke = Stroke::solid(style::ORANGE, 2.0);
@@ -24,37 +24,20 @@ pub fn figure(search: &Search) -> Result<Figure, CellError> {
         staircase(samples.iter().map(|at| [at.stats.boxes as f64, value(at)]))
     };
     let (upper, lower) = (series(|at| at.upper), series(|at| at.lower));
-    let (gap, open) = (
-        series(|at| at.upper - at.lower),
-        series(|at| at.open as f64),
-    );
+    let gap = series(|at| at.upper - at.lower);
+    let open = series(|at| at.open as f64);
     let settings = search.settings();
     let tolerance = match settings.rtol * now.upper.abs() {
         relative if relative > 0.0 && now.upper - now.lower <= relative => relative,
         relative => relative.max(settings.atol),
     };
 
-    let effort = format!(
-        "{} in {}",
-        counted(now.stats.boxes, "box", "boxes"),
-        number::duration(now.stats.seconds)
-    );
-    let subtitle = match now.lower {
-        f64::INFINITY => format!("After {effort} no candidate is left."),
-        _ => format!(
-            "After {effort} the optimum lies in {}.",
-            number::brief_bounds(now.lower, now.upper)
-        ),
-    };
-    let mut figure = Figure::with_height("How the gap closes", &subtitle, 560.0);
+    let mut figure = Figure::with_height("How the gap closes", &subtitle(&now), 560.0);
     let x = Axis::whole("boxes processed", [0.0, now.stats.boxes as f64]).padded(0.01);
-    let heights = |series: &[[f64; 2]]| series.iter().map(|point| point[1]).collect::<Vec<_>>();
-    let gaps = extent(
-        heights(&gap)
-            .into_iter()
-            .chain([tolerance])
-            .filter(|&gap| gap > 0.0),
-    );
+    let gaps = gap.iter().map(|point| point[1]).chain([tolerance]);
+    let gaps = extent(gaps.filter(|&gap| gap > 0.0));
+    let [_, most_open] = extent(open.iter().map(|point| point[1]));
+    let level = x.range().map(|x| [x, tolerance]).to_vec();
     let panels = [
         (
             Axis::linear("bounds", near_the_end(&samples)).padded(0.08),
@@ -62,13 +45,10 @@ pub fn figure(search: &Search) -> Result<Figure, CellError> {
         ),
         (
             Axis::log("gap", gaps).padded(0.05),
-            vec![
-                (x.range().map(|x| [x, tolerance]).to_vec(), TOLERANCE),
-                (gap, GAP),
-            ],
+            vec![(level, TOLERANCE), (gap, GAP)],
         ),
         (
-            Axis::whole("open boxes", [0.0, extent(heights(&open))[1].max(1.0)]).padded(0.06),
+            Axis::whole("open boxes", [0.0, most_open.max(1.0)]).padded(0.06),
             vec![(open, OPEN)],
         ),
     ];
@@ -92,6 +72,16 @@ pub fn figure(search: &Search) -> Result<Figure, CellError> {
     Ok(figure)
 }
 
+fn subtitle(now: &Progress) -> String {
+    let boxes = counted(now.stats.boxes, "box", "boxes");
+    let time = number::duration(now.stats.seconds);
+    let bounds = proved::brief_bounds(now.lower, now.upper);
+    match now.lower {
+        f64::INFINITY => format!("After {boxes} in {time} no candidate is left."),
+        _ => format!("After {boxes} in {time} the optimum lies in {bounds}."),
+    }
+}
+
 /// A bound holds until the next is known.
 fn staircase(points: impl Iterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
     let mut stairs: Vec<[f64; 2]> = Vec::new();
@@ -104,16 +94,12 @@ fn staircase(points: impl Iterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
 
 /// The range of the bounds, without early ones so far off that they would flatten the rest.
 fn near_the_end(samples: &[Progress]) -> [f64; 2] {
-    let bounds = || {
-        samples
-            .iter()
-            .flat_map(|at| [at.lower, at.upper])
-            .filter(|bound| bound.is_finite())
-    };
-    let Some(last) = bounds().next_back() else {
+    let bounds = samples.iter().flat_map(|at| [at.lower, at.upper]);
+    let bounds = bounds.filter(|bound| bound.is_finite());
+    let Some(last) = bounds.clone().next_back() else {
         return [0.0, 1.0];
     };
     let middle = &samples[samples.len() / 2];
     let reach = 3.0 * extent([last.abs(), middle.upper - middle.lower])[1];
-    extent(bounds().map(|bound| bound.clamp(last - reach, last + reach)))
+    extent(bounds.map(|bound| bound.clamp(last - reach, last + reach)))
 }

@@ -3,7 +3,8 @@
 use verimax_core::{Progress, Report, Search};
 
 use super::boxes::Scene;
-use super::{Figure, View, contours};
+use super::{View, contours};
+use crate::canvas::Figure;
 
 const MOST_FRAMES: usize = 36;
 /// The discarded pieces that each frame looks at.
@@ -37,10 +38,8 @@ fn moments(search: &Search, view: &View) -> Vec<u64> {
     let mut steps = vec![0];
     let last = search.progress().stats.boxes;
     search.pieces(DETAIL, |piece| {
-        let visible = view
-            .unknowns
-            .iter()
-            .any(|&j| piece.sides[j].rad() > view.window[j].rad() / 200.0);
+        let is_wide = |&j: &usize| piece.sides[j].rad() > view.window[j].rad() / 200.0;
+        let visible = view.unknowns.iter().any(is_wide);
         if visible && piece.step < last && view.shows(piece.sides) {
             steps.push(piece.step);
         }

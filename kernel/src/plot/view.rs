@@ -2,9 +2,10 @@
 
 use verimax_core::{Interval, Minimizer, Model, Piece, Step, Test};
 
-use super::Axis;
+use crate::canvas::Axis;
+use crate::render::boxes::hull;
+use crate::render::change::Before;
 use crate::render::model::is_pinned;
-use crate::session::Before;
 
 /// Without a choice, a grid has at most this many unknowns.
 const MOST_IN_GRID: usize = 4;
@@ -49,11 +50,8 @@ impl View {
 
     /// Outlines the box of a step, and closes in on it if it would be too small to see.
     pub fn following(mut self, step: &Step) -> Self {
-        if self
-            .unknowns
-            .iter()
-            .all(|&j| step.sides[j].rad() < self.window[j].rad() / 25.0)
-        {
+        let is_small = |&j: &usize| step.sides[j].rad() < self.window[j].rad() / 25.0;
+        if self.unknowns.iter().all(is_small) {
             self.close_in_on(&step.sides, 1.0);
         }
         self.followed = Some((step.number, step.sides.clone()));
@@ -63,10 +61,8 @@ impl View {
     pub fn close_in(&mut self, clusters: &[Minimizer]) {
         let several =
             clusters.iter().map(|cluster| cluster.boxes).sum::<usize>() > 8 || clusters.len() > 1;
-        self.close_in_on(
-            &hull(clusters.iter().map(|cluster| &cluster.sides[..])),
-            if several { 0.12 } else { 1.0 },
-        );
+        let hull = hull(clusters.iter().map(|cluster| &cluster.sides[..]));
+        self.close_in_on(&hull, if several { 0.12 } else { 1.0 });
     }
 
     /// Shows a box, and this many of its widths on every side.
@@ -106,13 +102,6 @@ impl View {
             _ => Some(piece.test),
         }
     }
-}
-
-fn hull<'a>(boxes: impl Iterator<Item = &'a [Interval]>) -> Vec<Interval> {
-    let join = |hull: Vec<Interval>, sides: Vec<Interval>| {
-        hull.iter().zip(sides).map(|(a, b)| a.hull(b)).collect()
-    };
-    boxes.map(<[_]>::to_vec).reduce(join).unwrap_or_default()
 }
 
 pub fn ends(side: Interval) -> [f64; 2] {

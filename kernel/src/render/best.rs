@@ -2,7 +2,7 @@
 
 use verimax_core::{Model, Report, Role};
 
-use super::{Document, Text, listed, number, shortened};
+use crate::format::{Document, Text, listed, number, shortened};
 
 /// Of more values than the first number, only the second number are shown.
 const MOST_VALUES: [usize; 2] = [200, 23];
@@ -25,7 +25,7 @@ pub fn values(page: &mut Document, model: &Model, report: &Report, whole: &str) 
         return;
     }
     items.splice(few.., ["…".to_owned()]);
-    let count = number::grouped(values.len() as u64);
+    let count = number::grouped(values.len());
     page.items(&items).note(Text::marked(&format!(
         "These are {few} of {count} values. {whole}"
     )));
@@ -46,10 +46,8 @@ pub fn active(page: &mut Document, model: &Model, report: &Report) {
         _ => {
             let shown = signs.iter().take(MOST_ACTIVE).map(|&sign| symbol(sign));
             let rest = (signs.len() > MOST_ACTIVE).then_some("and so on");
-            format!(
-                ", with signs {}",
-                shown.chain(rest).collect::<Vec<_>>().join(" ")
-            )
+            let signs: Vec<_> = shown.chain(rest).collect();
+            format!(", with signs {}", signs.join(" "))
         }
     };
     let rows = |role| peaks(role).map(|peak| peak.row).collect();
@@ -82,7 +80,7 @@ fn named(model: &Model, rows: Vec<usize>) -> Option<String> {
         }
     };
     let rest = rows.len().saturating_sub(MOST_ACTIVE);
-    let rest = (rest > 0).then(|| format!("{} more", number::grouped(rest as u64)));
+    let rest = (rest > 0).then(|| format!("{} more", number::grouped(rest)));
     let list = listed(rows.iter().take(MOST_ACTIVE).map(numeral).chain(rest));
     let plural = if rows.len() == 1 { "" } else { "s" };
     Some(format!("{noun}{plural} {list}"))

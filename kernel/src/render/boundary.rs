@@ -3,7 +3,7 @@
 use verimax_core::{Interval, Minimizer, Model};
 
 use super::model::is_pinned;
-use super::{listed, number};
+use crate::format::{listed, number};
 
 /// What to say about the minimizers that a face holds back, if any, and what to try next.
 pub fn remark(model: &Model, clusters: &[Minimizer]) -> Option<(String, String)> {
@@ -51,22 +51,15 @@ impl<'a> Face<'a> {
         // About half the width further, to a round number.
         let unit = 10f64.powf(whole.rad().log10().floor());
         let beyond = |x: f64| number::about(((x / unit).round() * unit).clamp(-1e308, 1e308), 14);
-        let [lo, hi] = [whole.lo(), whole.hi()].map(|face| number::about(face, 15));
-        let (at, grown) = if side.mid() < whole.mid() {
-            (
-                whole.lo(),
-                format!("[{}, {hi}]", beyond(whole.lo() - whole.rad())),
-            )
+        let (mut lo, mut hi) = (number::about(whole.lo(), 15), number::about(whole.hi(), 15));
+        let at = if side.mid() < whole.mid() {
+            lo = beyond(whole.lo() - whole.rad());
+            whole.lo()
         } else {
-            (
-                whole.hi(),
-                format!("[{lo}, {}]", beyond(whole.hi() + whole.rad())),
-            )
+            hi = beyond(whole.hi() + whole.rad());
+            whole.hi()
         };
-        Some(Self {
-            name: &model.variables()[unknown],
-            at,
-            grown,
-        })
+        let (name, grown) = (&model.variables()[unknown], format!("[{lo}, {hi}]"));
+        Some(Self { name, at, grown })
     }
 }

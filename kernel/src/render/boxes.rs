@@ -3,84 +3,34 @@
 use verimax_core::{Fate, Interval, Minimizer, Model, Search};
 
 use super::result::with_result;
-use super::{Document, Table, Text, Tone, counted, number};
-use crate::output::Display;
+use crate::format::{Document, Table, Text, Tone, counted, elided, number, proved};
+use crate::frontend::Display;
 
 const MOST_UNKNOWNS: usize = 24;
 /// The boxes that fit side by side.
 const ABREAST: usize = 3;
 
 /// A box with further facts about it.
-pub type Entry<'a> = (&'a [Interval], Vec<String>);
-
-/// Writes the sides of boxes. They are rounded outward, except that a face of the region which
-/// was typed as a decimal reads as that decimal: no point of the region lies beyond it.
-struct Writer<'a> {
-    region: &'a [Interval],
-    faces: Vec<[Option<String>; 2]>,
-}
-
-impl<'a> Writer<'a> {
-    fn new(model: &'a Model) -> Self {
-        let names = model.names();
-        let faces = |(name, whole): (&String, &Interval)| {
-            let declared = names
-                .iter()
-                .find(|found| Some(found.name.as_str()) == name.split('[').next());
-            let typed = |face: f64, before: &str, after: &str| {
-                let decimal = number::about(face, 15);
-                let is_typed = |line: &str| line.contains(&format!("{before}{decimal}{after}"));
-                declared?.text.lines().any(is_typed).then_some(decimal)
-            };
-            [
-                typed(whole.lo(), " in [", ","),
-                typed(whole.hi(), ", ", "]"),
-            ]
-        };
-        let sides = model.variables().iter().zip(model.region());
-        Self {
-            region: model.region(),
-            faces: sides.take(MOST_UNKNOWNS).map(faces).collect(),
-        }
-    }
-
-    fn side(&self, unknown: usize, side: Interval) -> String {
-        let (whole, [low, high]) = (self.region[unknown], self.faces[unknown].clone());
-        let (lo, hi) = number::ends(side.lo(), side.hi());
-        let lo = low.filter(|_| side.lo() == whole.lo()).unwrap_or(lo);
-        let hi = high.filter(|_| side.hi() == whole.hi()).unwrap_or(hi);
-        format!("[{lo}, {hi}]")
-    }
-}
+pub type Listed<'a> = (&'a [Interval], Vec<String>);
 
 /// `x ∈ [0, 1], y ∈ [2, 3]`.
 pub fn inline(model: &Model, sides: &[Interval]) -> String {
-    let writer = Writer::new(model);
+    let writer = proved::Sides::new(model, MOST_UNKNOWNS);
     let side = |(j, &side): (usize, &Interval)| {
         format!("{} ∈ {}", model.variables()[j], writer.side(j, side))
     };
-    super::model::elided(sides.iter().enumerate().map(side), 12)
+    elided(sides.iter().enumerate().map(side), 12)
 }
 
 /// Numbered boxes, with a heading for each of their facts. Many boxes in few unknowns get a row
 /// each; otherwise each gets a column.
-pub fn tables(page: &mut Document, model: &Model, noun: &str, entries: &[Entry], facts: &[&str]) {
+pub fn tables(page: &mut Document, model: &Model, noun: &str, entries: &[Listed], facts: &[&str]) {
     let names = &model.variables()[..model.variables().len().min(MOST_UNKNOWNS)];
-    let headings: Vec<&str> = names
-        .iter()
-        .map(String::as_str)
-        .chain(facts.iter().copied())
-        .collect();
-    let writer = Writer::new(model);
-    let cells = |(sides, told): &Entry| -> Vec<String> {
-        let sides = sides
-            .iter()
-            .take(names.len())
-            .enumerate()
-            .map(|(j, &side)| writer.side(j, side));
-        sides
-            .chain(told.iter().take(facts.len()).cloned())
-            .collect()
+    let headings = names.iter().map(String::as_str).chain(facts.to_vec());
+    let writer = proved::Sides::new(model, MOST_UNKNOWNS);
+    let cells = |(sides, told): &Listed| -> Vec<String> {
+        let sides = (0..names.len()).map(|j| writer.side(j, sides[j]));
+        sides.chain(told[..facts.len()].to_vec()).collect()
     };
     let cells: Vec<Vec<String>> = entries.iter().map(cells).collect();
     if entries.len() > ABREAST && names.len() <= 4 {
@@ -92,42 +42,29 @@ pub fn tables(page: &mut Document, model: &Model, noun: &str, entries: &[Entry],
         return;
     }
     for (group, columns) in cells.chunks(ABREAST).enumerate() {
-        let title = |k| {
-            if entries.len() == 1 {
-                noun.to_owned()
-            } else {
-                format!("{noun} {}", group * ABREAST + k + 1)
-            }
+        let title = |k| match entries.len() {
+            1 => noun.to_owned(),
+            _ => format!("{noun} {}", group * ABREAST + k),
         };
-        let mut table = Table::new(
-            [String::new()]
-                .into_iter()
-                .chain((0..columns.len()).map(title)),
-        );
-        for (row, &heading) in headings.iter().enumerate() {
-            table.row(
-                [heading]
-                    .into_iter()
-                    .chain(columns.iter().map(|column| column[row].as_str())),
-            );
+        let titles = (1..=columns.len()).map(title);
+        let mut table = Table::new([String::new()].into_iter().chain(titles));
+        for (row, heading) in headings.clone().enumerate() {
+            let cells = columns.iter().map(|column| column[row].as_str());
+            table.row([heading].into_iter().chain(cells));
         }
         page.table(&table);
     }
     if let hidden @ 1.. = model.variables().len() - names.len() {
-        page.note(format!(
-            "{} left out here.",
-            counted(hidden, "more unknown is", "more unknowns are")
-        ));
+        let hidden = counted(hidden, "more unknown is", "more unknowns are");
+        page.note(format!("{hidden} left out here."));
     }
 }
 
 pub fn uniqueness(cluster: &Minimizer) -> String {
-    if cluster.unique.is_some() {
-        "proved"
-    } else {
-        "not proved"
+    match cluster.unique {
+        Some(_) => "proved".to_owned(),
+        None => "not proved".to_owned(),
     }
-    .to_owned()
 }
 
 /// The clusters and the remaining boxes, at most `most` of each.
@@ -136,11 +73,8 @@ pub fn listing(search: &Search, most: usize) -> Display {
     let mut page = Document::new();
     let clusters = &report.minimizers;
     if clusters.is_empty() {
-        return with_result(
-            page.verdict(Tone::Proved, "No box remains: no point is a candidate.")
-                .finish(),
-            &report,
-        );
+        page.verdict(Tone::Proved, "No box remains: no point is a candidate.");
+        return with_result(&mut page, &report);
     }
     let total: usize = clusters.iter().map(|cluster| cluster.boxes).sum();
     let words = format!(
@@ -149,58 +83,41 @@ pub fn listing(search: &Search, most: usize) -> Display {
         counted(clusters.len(), "cluster", "clusters"),
         if total == 1 { "it" } else { "one of them" },
     );
-    page.verdict(
-        Tone::Neutral,
-        Text::from(words)
-            .bounds(number::bounds(report.lower, report.upper))
-            .plain("."),
-    );
+    let words = Text::from(words).bounds(proved::bounds(report.lower, report.upper));
+    page.verdict(Tone::Neutral, words.plain("."));
     let digits = number::digits_for(report.lower, report.upper);
     let facts = |cluster: &Minimizer| {
         vec![
-            number::grouped(cluster.boxes as u64),
-            number::below(cluster.lower, digits),
+            number::grouped(cluster.boxes),
+            proved::below(cluster.lower, digits),
             uniqueness(cluster),
         ]
     };
-    let entries: Vec<Entry> = clusters
+    let entries: Vec<Listed> = clusters
         .iter()
         .take(most)
         .map(|cluster| (&cluster.sides[..], facts(cluster)))
         .collect();
-    tables(
-        &mut page,
-        model,
-        "cluster",
-        &entries,
-        &["boxes", "lower bound", "unique"],
-    );
+    let headings = ["boxes", "lower bound", "unique"];
+    tables(&mut page, model, "cluster", &entries, &headings);
     note_the_rest(&mut page, entries.len(), clusters.len());
     if total > clusters.len() {
         let remaining = remaining(search, most);
-        let bound = |sides| vec![number::below(lower_bound(search, sides), digits)];
-        let entries: Vec<Entry> = remaining
+        let bound = |sides| vec![proved::below(lower_bound(search, sides), digits)];
+        let entries: Vec<Listed> = remaining
             .iter()
             .map(|sides| (&sides[..], bound(sides)))
             .collect();
-        tables(
-            page.heading("Remaining boxes"),
-            model,
-            "box",
-            &entries,
-            &["lower bound"],
-        );
+        page.heading("Remaining boxes");
+        tables(&mut page, model, "box", &entries, &["lower bound"]);
         note_the_rest(&mut page, entries.len(), total);
     }
-    with_result(page.finish(), &report)
+    with_result(&mut page, &report)
 }
 
 fn note_the_rest(page: &mut Document, shown: usize, all: usize) {
     if shown < all {
-        page.note(format!(
-            "These are {shown} of {}.",
-            number::grouped(all as u64)
-        ));
+        page.note(format!("These are {shown} of {}.", number::grouped(all)));
     }
 }
 
@@ -222,4 +139,12 @@ pub fn lower_bound(search: &Search, sides: &[Interval]) -> f64 {
         Fate::Candidate { lower, .. } => lower,
         _ => f64::NEG_INFINITY,
     }
+}
+
+/// The least box that holds these.
+pub fn hull<'a>(boxes: impl Iterator<Item = &'a [Interval]>) -> Vec<Interval> {
+    let join = |hull: Vec<Interval>, sides: Vec<Interval>| {
+        hull.iter().zip(sides).map(|(a, b)| a.hull(b)).collect()
+    };
+    boxes.map(<[_]>::to_vec).reduce(join).unwrap_or_default()
 }

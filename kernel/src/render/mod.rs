@@ -1,18 +1,16 @@
-//! Turns models and results into words, tables and formulas.
+//! Says in words, tables and formulas what a model asks and what a search has proved.
+//!
+//! The wording must claim no more than the core does. The digits come from `format::proved`.
 
 mod best;
 mod boundary;
 pub mod boxes;
-mod document;
-pub mod latex;
+pub mod change;
 pub mod model;
-pub mod number;
 mod result;
 pub mod story;
-mod table;
-mod text;
 
-pub use document::{Document, Tone};
-pub use result::{objective, progress, report, report_with_advice, standing};
-pub use table::Table;
-pub use text::{Text, counted, listed, shortened};
+pub use result::{progress, report, report_with_advice, standing};
+
+/// The MIME type under which a result travels as JSON.
+pub const RESULT_MIME: &str = "application/vnd.verimax.result+json";

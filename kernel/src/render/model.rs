@@ -1,10 +1,10 @@
-//! A model typeset and summed up, and what a change to it meant for the search.
+//! A model typeset and summed up, and its values at a point.
 
-use verimax_core::{Change, ChangeKind, Formula, Interval, Model, Role};
+use verimax_core::{Formula, Interval, Model, Role};
 
-use super::{Document, Table, Text, Tone, counted, latex, listed, number, shortened};
-use crate::output::Display;
-use crate::session::Outcome;
+use crate::format::{Document, Table, Text, counted, elided, latex, listed, number, proved};
+use crate::format::{sentence, shortened};
+use crate::frontend::Display;
 
 const MOST_FORMULAS: usize = 20;
 const MOST_NOTES: usize = 12;
@@ -34,10 +34,8 @@ pub fn formulas(model: &Model) -> Vec<Display> {
     for (text, latex) in lines {
         match parts.last_mut() {
             Some(part) if latex::fits(&aligned(&format!("{}{NEXT_LINE}{latex}", part.1))) => {
-                *part = (
-                    format!("{}\n{text}", part.0),
-                    format!("{}{NEXT_LINE}{latex}", part.1),
-                );
+                part.0 += &format!("\n{text}");
+                part.1 += &format!("{NEXT_LINE}{latex}");
             }
             _ => parts.push((text, latex)),
         }
@@ -47,10 +45,11 @@ pub fn formulas(model: &Model) -> Vec<Display> {
         let statements = all.iter().map(|formula| shortened(&formula.text, 400));
         *text = statements.collect::<Vec<_>>().join("\n");
     }
-    parts
-        .into_iter()
-        .map(|(text, latex)| Display::formula(text, &aligned(&latex)))
-        .collect()
+    let display = |(text, lines): (String, String)| Display {
+        latex: Some(format!("$${}$$", aligned(&lines))),
+        ..Display::text(text)
+    };
+    parts.into_iter().map(display).collect()
 }
 
 /// The lines of a section, as text and in LaTeX.
@@ -90,34 +89,35 @@ pub fn summary(model: &Model) -> Document {
     };
     let notes = model.notes();
     for note in notes.iter().take(MOST_NOTES) {
-        page.note(Text::marked(&super::result::sentence(note)));
+        page.note(Text::marked(&sentence(note)));
     }
-    if notes.len() > MOST_NOTES {
-        page.note(format!(
-            "{} left out.",
-            counted(notes.len() - MOST_NOTES, "more note is", "more notes are")
-        ));
+    if let rest @ 1.. = notes.len().saturating_sub(MOST_NOTES) {
+        let rest = counted(rest, "more note is", "more notes are");
+        page.note(format!("{rest} left out."));
     }
     page
 }
 
 /// `4 unknowns and 10 residuals`.
 pub fn size(model: &Model) -> String {
-    let kinds = [
-        (Role::Residual, "residual", "residuals"),
-        (Role::Term, "term", "terms"),
-        (Role::Constraint, "constraint", "constraints"),
-    ];
-    let rows = kinds.map(|(role, one, many)| (count(model, role), one, many));
-    let rows = rows
-        .into_iter()
-        .filter(|kind| kind.0 > 0)
-        .map(|(count, one, many)| counted(count, one, many));
-    listed(
-        [counted(model.variables().len(), "unknown", "unknowns")]
-            .into_iter()
-            .chain(rows),
-    )
+    let mut parts = vec![counted(model.variables().len(), "unknown", "unknowns")];
+    for role in [Role::Residual, Role::Term, Role::Constraint] {
+        if let rows @ 1.. = count(model, role) {
+            parts.push(counted(rows, role.name(), &format!("{}s", role.name())));
+        }
+    }
+    listed(parts)
+}
+
+/// What is minimized, in words.
+pub fn objective(model: &Model) -> &'static str {
+    match [Role::Residual, Role::Term].map(|role| count(model, role)) {
+        [1, 0] => "|residual|",
+        [0, 1] => "term",
+        [_, 0] => "largest |residual|",
+        [0, _] => "largest term",
+        _ => "largest |residual| or term",
+    }
 }
 
 pub fn region(model: &Model) -> Table {
@@ -128,55 +128,6 @@ pub fn region(model: &Model) -> Table {
     table
 }
 
-/// Says what became of the search when the model was replaced.
-pub fn outcome(page: &mut Document, outcome: Outcome) {
-    match outcome {
-        Outcome::Same => page.note("The problem is as it was, so the search stands."),
-        Outcome::Afresh => page.note(Text::marked(
-            "This is another problem, so the search starts afresh. `%undo` goes back.",
-        )),
-        Outcome::Kept(change) => page.verdict(Tone::Neutral, Text::marked(&kept(&change))),
-    };
-}
-
-fn kept(change: &Change) -> String {
-    let cause = match change.kind {
-        ChangeKind::MoreRows => "The model has gained rows, so its lower bounds still hold",
-        _ => "Only the region has changed",
-    };
-    let all = change.kept + change.reopened;
-    let work = match (change.kept, change.reopened) {
-        (0, 0) => "There was no work to keep yet".to_owned(),
-        (kept, 0) => format!(
-            "All the work is kept: {}, none reopened",
-            counted(kept, "box", "boxes")
-        ),
-        (0, reopened) => format!(
-            "Nothing stays discarded: {} reopened",
-            counted(reopened, "box is", "boxes are")
-        ),
-        (kept, reopened) => format!(
-            "The work on {} of {} boxes is kept, and {} reopened",
-            number::grouped(kept),
-            number::grouped(all),
-            counted(reopened, "is", "are")
-        ),
-    };
-    let added = match change.added {
-        0 => String::new(),
-        added => format!(
-            "; {} the new ground",
-            counted(added, "new box covers", "new boxes cover")
-        ),
-    };
-    let best = match change.best_point_kept {
-        _ if all == 0 => "",
-        true => " The best point still holds.",
-        false => " The earlier best point no longer holds.",
-    };
-    format!("{cause}.{best}\n{work}{added}. `%solve` goes on from here.")
-}
-
 /// The calculator's answer.
 pub fn enclosure(expression: &str, range: Interval) -> Display {
     let expression = expression
@@ -185,13 +136,11 @@ pub fn enclosure(expression: &str, range: Interval) -> Display {
         .flat_map(str::split_whitespace);
     let expression = Text::new().code(shortened(&expression.collect::<Vec<_>>().join(" "), 60));
     let digits = number::digits_for(range.lo(), range.hi()).max(7);
-    let answer = match (
-        number::below(range.lo(), digits),
-        number::above(range.hi(), digits),
-    ) {
+    let lo = proved::below(range.lo(), digits);
+    let answer = match proved::above(range.hi(), digits) {
         _ if range.is_empty() => " is defined nowhere".to_owned(),
-        (lo, hi) if lo == hi => format!(" = {lo}"),
-        (lo, hi) => format!(" ∈ [{lo}, {hi}]"),
+        hi if lo == hi => format!(" = {lo}"),
+        hi => format!(" ∈ [{lo}, {hi}]"),
     };
     Document::new().paragraph(expression.plain(answer)).finish()
 }
@@ -200,15 +149,6 @@ pub fn enclosure(expression: &str, range: Interval) -> Display {
 pub fn point(model: &Model, point: &[f64]) -> String {
     let coordinate = |(name, &x): (&String, &f64)| format!("{name} = {}", number::about(x, 7));
     elided(model.variables().iter().zip(point).map(coordinate), 24)
-}
-
-/// The first `most` items, with commas.
-pub fn elided(items: impl Iterator<Item = String>, most: usize) -> String {
-    let mut items: Vec<String> = items.take(most + 1).collect();
-    if let Some(extra) = items.get_mut(most) {
-        *extra = "…".to_owned();
-    }
-    items.join(", ")
 }
 
 pub fn count(model: &Model, role: Role) -> usize {

@@ -1,10 +1,12 @@
 //! A result as a statement: the best values, what is proved, where the minimizers are, and what it cost.
 
-use verimax_core::{Interval, Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
+use verimax_core::{Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
 
-use super::{Document, Text, Tone, best, boundary, boxes, counted, number};
-use crate::output::{Display, RESULT_MIME};
-use crate::session::Before;
+use super::change::{Before, comparison};
+use super::model::{count, objective};
+use super::{RESULT_MIME, best, boundary, boxes};
+use crate::format::{Document, Text, Tone, counted, number, proved, sentence};
+use crate::frontend::Display;
 
 const MOST_MINIMIZERS: usize = 8;
 /// A single box in more unknowns than this gets a sentence and no table.
@@ -32,49 +34,34 @@ pub fn report_with_advice(model: &Model, report: &Report, before: Option<&Before
 
 /// Where an unfinished search stands, in a line.
 pub fn standing(report: &Report, progress: &Progress) -> Display {
-    let (done, open) = (
-        counted(progress.stats.boxes, "box", "boxes"),
-        counted(progress.open, "box waits", "boxes wait"),
-    );
+    let done = counted(progress.stats.boxes, "box", "boxes");
+    let open = counted(progress.open, "box waits", "boxes wait");
     let words = Text::from(format!("After {done} the optimum is proved to lie in "))
-        .bounds(number::bounds(report.lower, report.upper))
+        .bounds(proved::bounds(report.lower, report.upper))
         .plain(format!(", and {open}."));
-    with_result(
-        Document::new().verdict(Tone::Neutral, words).finish(),
-        report,
-    )
+    with_result(Document::new().verdict(Tone::Neutral, words), report)
 }
 
 /// The line that is updated while a search runs.
 pub fn progress(progress: &Progress, verb: &str) -> Display {
-    let Progress {
-        lower,
-        upper,
-        open,
-        stats,
-        ..
-    } = *progress;
-    let bounds = match lower {
+    let bounds = match progress.lower {
         f64::INFINITY => "no candidate".to_owned(),
-        _ => format!("optimum in {}", number::bounds(lower, upper)),
+        lower => format!("optimum in {}", proved::bounds(lower, progress.upper)),
     };
-    let (boxes, open) = (
-        counted(stats.boxes, "box", "boxes"),
-        number::grouped(open as u64),
-    );
-    let line = format!(
-        "{verb} for {}: {bounds}; {boxes} done, {open} open",
-        number::duration(stats.seconds)
-    );
+    let time = number::duration(progress.stats.seconds);
+    let boxes = counted(progress.stats.boxes, "box", "boxes");
+    let open = number::grouped(progress.open);
+    let line = format!("{verb} for {time}: {bounds}; {boxes} done, {open} open");
     Display {
         text: line.clone(),
         ..Document::new().note(line).finish()
     }
 }
 
-pub fn with_result(display: Display, report: &Report) -> Display {
+/// Finishes a page, with the result attached for programs.
+pub fn with_result(page: &mut Document, report: &Report) -> Display {
     let json = serde_json::from_str(&report.to_json()).expect("a report's JSON is valid");
-    display.with_json(RESULT_MIME, json)
+    page.finish().with_json(RESULT_MIME, json)
 }
 
 struct Statement<'a> {
@@ -87,11 +74,11 @@ impl Statement<'_> {
     fn tell(&self, before: Option<&Before>) -> Display {
         let (model, report) = (self.model, self.report);
         let mut page = Document::new();
-        let proved = matches!(report.status, Status::Solved | Status::Empty);
-        page.verdict(
-            if proved { Tone::Proved } else { Tone::Open },
-            self.headline(),
-        );
+        let tone = match report.status {
+            Status::Solved | Status::Empty => Tone::Proved,
+            _ => Tone::Open,
+        };
+        page.verdict(tone, self.headline());
         if report.status != Status::Empty {
             let whole = if self.advises {
                 "`%export FILE.csv` writes them all."
@@ -107,7 +94,7 @@ impl Statement<'_> {
         best::active(&mut page, model, report);
         self.minimizers(&mut page);
         page.note(effort(&report.stats, before));
-        with_result(page.finish(), report)
+        with_result(&mut page, report)
     }
 
     fn headline(&self) -> Text {
@@ -117,14 +104,14 @@ impl Statement<'_> {
         match self.report.status {
             Status::Empty => head("Empty: no point is a candidate.".to_owned())
                 .plain(format!("\nProved: {reason}.")),
-            Status::Solved => head(match shared_digits(lower, upper) {
-                Some(value) if lower == upper && number::below(lower, 17) == value => {
+            Status::Solved => head(match proved::shared_digits(lower, upper) {
+                Some(value) if lower == upper && proved::below(lower, 17) == value => {
                     format!("Solved: the optimum is exactly {value}.")
                 }
                 Some(value) => format!("Solved: the optimum is {value}, to the digits shown."),
                 None => format!(
                     "Solved: the optimum is at most {}.",
-                    number::above(upper, 2)
+                    proved::above(upper, 2)
                 ),
             }),
             Status::Stopped(stop) => {
@@ -142,7 +129,7 @@ impl Statement<'_> {
         let Report { lower, upper, .. } = *self.report;
         let scope = match self.report.status {
             Status::Stopped(_) => " so far",
-            _ if super::model::count(self.model, Role::Residual) > 2 => " for the given samples",
+            _ if count(self.model, Role::Residual) > 2 => " for the given samples",
             _ => "",
         };
         let upper = self.report.rounded.as_ref().map_or(upper, |at| at.upper);
@@ -153,7 +140,7 @@ impl Statement<'_> {
             (Some(_), _) => format!(
                 "As printed, these values keep the {} at or below {}.",
                 objective(self.model),
-                number::ends(lower, upper).1
+                proved::ends(lower, upper).1
             ),
             (None, Some(_)) => {
                 "These values are rounded: no candidate in decimals is known.".into()
@@ -161,7 +148,7 @@ impl Statement<'_> {
             (None, None) => "No point is proved to be a candidate.".into(),
         };
         Text::from(format!("Proved{scope}: the optimum lies in "))
-            .bounds(number::bounds(lower, upper))
+            .bounds(proved::bounds(lower, upper))
             .plain(format!(".\n{values}"))
     }
 
@@ -174,15 +161,10 @@ impl Statement<'_> {
             let total: usize = clusters.iter().map(|cluster| cluster.boxes).sum();
             let words = format!(
                 "Every global minimizer lies in one of {} remaining boxes, and so in this hull of them.",
-                number::grouped(total as u64)
+                number::grouped(total)
             );
             page.paragraph(Text::from(words).append(self.advice("`%boxes` lists them.")));
-            let hull = clusters.iter().fold(first.sides.clone(), |hull, cluster| {
-                hull.iter()
-                    .zip(&cluster.sides)
-                    .map(|(a, b)| a.hull(*b))
-                    .collect()
-            });
+            let hull = boxes::hull(clusters.iter().map(|cluster| &cluster.sides[..]));
             boxes::tables(page, self.model, "hull", &[(&hull, Vec::new())], &[]);
             return;
         }
@@ -192,7 +174,6 @@ impl Statement<'_> {
                     Some(_) => "The global minimizer is proved unique, and",
                     None => "Every global minimizer",
                 };
-                let distance = number::above(distance, 2);
                 page.paragraph(format!("{who} lies within {distance} of each value."));
             }
             None => self.clusters(page, first),
@@ -208,19 +189,14 @@ impl Statement<'_> {
     }
 
     /// How far the only box reaches from the printed values, if a table of it would be long.
-    fn distance(&self) -> Option<f64> {
+    fn distance(&self) -> Option<String> {
         let ([only], Some(rounded)) = (&self.report.minimizers[..], &self.report.rounded) else {
             return None;
         };
-        let reach = |(&side, value): (&Interval, &String)| {
-            let x: f64 = value.parse().ok()?;
-            Some((side - Interval::new(x.next_down(), x.next_up())).mag())
-        };
-        let mut reaches = only.sides.iter().zip(&rounded.values).map(reach);
-        let most = reaches.try_fold(0.0, |most, reach| Some(reach?.max(most)));
         // The table shows which unknowns a solved search leaves loose.
         let is_loose = self.report.status == Status::Solved && self.report.reason.is_some();
-        most.filter(|_| only.sides.len() > MOST_SIDES && !is_loose)
+        proved::distance(&only.sides, &rounded.values)
+            .filter(|_| only.sides.len() > MOST_SIDES && !is_loose)
     }
 
     fn clusters(&self, page: &mut Document, first: &Minimizer) {
@@ -235,27 +211,16 @@ impl Statement<'_> {
             .map(|cluster| (&cluster.sides[..], vec![boxes::uniqueness(cluster)]))
             .collect();
         // A box that could not be discarded, as at a pole, need not hold a minimizer at all.
-        let noun = if first.unique.is_some() && !mixed {
-            "minimizer"
-        } else {
-            "box"
+        let (noun, facts): (_, &[&str]) = match first.unique {
+            _ if mixed => ("box", &["unique"]),
+            Some(_) => ("minimizer", &[]),
+            None => ("box", &[]),
         };
-        boxes::tables(
-            page,
-            self.model,
-            noun,
-            &rows,
-            if mixed { &["unique"] } else { &[] },
-        );
+        boxes::tables(page, self.model, noun, &rows, facts);
         if shown.len() < clusters.len() {
-            let words = format!(
-                "These are the first {} of {}.",
-                shown.len(),
-                number::grouped(clusters.len() as u64)
-            );
-            page.note(
-                Text::from(words).append(self.advice("`%boxes N` lists more, and `%export` all.")),
-            );
+            let all = number::grouped(clusters.len());
+            let words = Text::from(format!("These are the first {MOST_MINIMIZERS} of {all}."));
+            page.note(words.append(self.advice("`%boxes N` lists more, and `%export` all.")));
         }
     }
 
@@ -268,29 +233,6 @@ impl Statement<'_> {
     }
 }
 
-/// What is minimized, in words.
-pub fn objective(model: &Model) -> &'static str {
-    match [Role::Residual, Role::Term].map(|role| super::model::count(model, role)) {
-        [1, 0] => "|residual|",
-        [0, 1] => "term",
-        [_, 0] => "largest |residual|",
-        [0, _] => "largest term",
-        _ => "largest |residual| or term",
-    }
-}
-
-/// The longest decimal to which both bounds round, and so every number between them.
-fn shared_digits(lower: f64, upper: f64) -> Option<String> {
-    if lower == upper && number::below(lower, 17) == number::above(upper, 17) {
-        return Some(number::below(lower, 17));
-    }
-    let agree = |&digits: &usize| number::about(lower, digits) == number::about(upper, digits);
-    (2..=6)
-        .rev()
-        .find(agree)
-        .map(|digits| number::padded(upper, digits))
-}
-
 /// What is proved about where the minimizers lie. Two boxes that each hold one point may differ
 /// in value by less than the gap, so neither is called a global minimizer.
 fn whereabouts(clusters: &[Minimizer], status: Status) -> String {
@@ -298,7 +240,7 @@ fn whereabouts(clusters: &[Minimizer], status: Status) -> String {
         .iter()
         .filter(|cluster| cluster.unique.is_some())
         .count();
-    let count = number::grouped(clusters.len() as u64);
+    let count = number::grouped(clusters.len());
     match (clusters.len(), unique) {
         (1, 1) => "The global minimizer is proved unique, and lies in this box.".to_owned(),
         (1, 0) if status == Status::Solved => {
@@ -315,36 +257,6 @@ fn whereabouts(clusters: &[Minimizer], status: Status) -> String {
     }
 }
 
-fn comparison(before: &Progress, now: &Report) -> String {
-    if before.lower == f64::INFINITY {
-        return "Before the change there was no candidate.".to_owned();
-    }
-    let earlier = format!(
-        "Before the change the optimum lay in {}",
-        number::brief_bounds(before.lower, before.upper)
-    );
-    let finished = now.status == Status::Solved && before.open == 0;
-    let by = |high: [f64; 2], low: [f64; 2]| {
-        let difference =
-            shared_digits(high[0] - low[1], high[1] - low[0]).and_then(|text| text.parse().ok());
-        difference
-            .map(|x| format!(" by about {}", number::about(x, 3)))
-            .unwrap_or_default()
-    };
-    let (old, new) = ([before.lower, before.upper], [now.lower, now.upper]);
-    if now.status == Status::Empty {
-        format!("{earlier}.")
-    } else if now.lower > before.upper {
-        format!("{earlier}, so it has risen{}.", by(new, old))
-    } else if now.upper < before.lower {
-        format!("{earlier}, so it has fallen{}.", by(old, new))
-    } else if finished {
-        format!("{earlier}: the same, to the tolerance.")
-    } else {
-        format!("{earlier}.")
-    }
-}
-
 fn effort(stats: &Stats, before: Option<&Before>) -> String {
     let since = before.map(|before| stats.boxes.saturating_sub(before.progress.stats.boxes));
     let since = since.map(|boxes| format!(", {} of them since the change", number::grouped(boxes)));
@@ -354,35 +266,4 @@ fn effort(stats: &Stats, before: Option<&Before>) -> String {
         counted(stats.boxes, "box", "boxes"),
         since.unwrap_or_default()
     )
-}
-
-/// A clause as a sentence.
-pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.trim_end_matches('.').chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .chain(['.'])
-        .collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::shared_digits;
-
-    #[test]
-    fn only_digits_that_both_bounds_share_are_stated() {
-        assert_eq!(
-            shared_digits(0.065_658_551, 0.065_658_571).unwrap(),
-            "0.0656586"
-        );
-        assert_eq!(
-            shared_digits(0.065_658_51, 0.065_658_57).unwrap(),
-            "0.065659"
-        );
-        assert_eq!(shared_digits(0.999_999_9, 1.000_000_1).unwrap(), "1.00000");
-        assert_eq!(shared_digits(0.0, 1e-9), None);
-    }
 }

@@ -2,9 +2,9 @@
 
 use verimax_core::{End, Fate, Interval, Model, Role, Search, Step, Test};
 
-use super::result::sentence;
-use super::{Document, Text, Tone, boxes, number};
-use crate::output::Display;
+use super::boxes;
+use crate::format::{Document, Text, Tone, elided, number, proved, sentence};
+use crate::frontend::Display;
 
 /// Adds the story of a step to the page.
 pub fn step(page: &mut Document, model: &Model, step: &Step) {
@@ -12,7 +12,7 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     page.paragraph(title.plain(format!(": {}", boxes::inline(model, &step.sides))));
     let mut events = Vec::new();
     let [earlier, upper] = step.upper;
-    match [earlier, upper].map(|bound| number::above(bound, 6)) {
+    match [earlier, upper].map(|bound| proved::above(bound, 6)) {
         [from, to] if from == to => {}
         [_, to] if earlier == f64::INFINITY => events.push(format!(
             "A first candidate is found, so the optimum is at most {to}."
@@ -28,10 +28,10 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
         f64::NEG_INFINITY => "No lower bound holds on it yet".to_owned(),
         lower if upper.is_finite() && step.end != End::Kept => format!(
             "Its lower bound, {}, is not above the upper bound, {}",
-            number::below(lower, digits),
-            number::above(upper, digits)
+            proved::below(lower, digits),
+            proved::above(upper, digits)
         ),
-        lower => format!("Its lower bound is {}", number::below(lower, digits)),
+        lower => format!("Its lower bound is {}", proved::below(lower, digits)),
     };
     events.push(match step.end {
         End::Discarded { test, level, .. } => {
@@ -63,32 +63,21 @@ fn narrowings(model: &Model, step: &Step) -> Vec<String> {
     let mut sides = &step.sides;
     let tell = |(who, left): (String, _)| {
         let earlier = std::mem::replace(&mut sides, left);
-        sentence(&format!(
-            "{who} it to {}{}",
-            boxes::inline(model, left),
-            share(left, earlier)
-        ))
+        let (sides, share) = (boxes::inline(model, left), share(left, earlier));
+        sentence(&format!("{who} it to {sides}{share}"))
     };
     rounds.into_iter().map(tell).collect()
 }
 
 /// What became of a point.
 pub fn fate(search: &Search, point: &[f64]) -> Display {
-    let (model, progress) = (search.model(), search.progress());
-    let place = super::model::point(model, point);
-    let mut page = Document::new();
-    let head = |words: String| Text::new().strong(words);
-    match search.fate(point) {
+    let model = search.model();
+    let (tone, verdict, reason) = match search.fate(point) {
         Fate::Candidate { sides, lower, .. } => {
-            let words = format!(
-                "\nIt lies in the remaining box {}, whose lower bound is {}.",
-                boxes::inline(model, &sides),
-                number::below(lower, 9)
-            );
-            page.verdict(
-                Tone::Neutral,
-                head(format!("{place} is still a candidate.")).plain(words),
-            )
+            let (sides, lower) = (boxes::inline(model, &sides), proved::below(lower, 9));
+            let reason =
+                format!("It lies in the remaining box {sides}, whose lower bound is {lower}");
+            (Tone::Neutral, "is still a candidate", reason)
         }
         Fate::Discarded {
             sides,
@@ -97,33 +86,28 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
             step,
             ..
         } => {
-            let words = format!(
-                "\nIt was discarded at step {}, with all or part of the box {}: {}.",
+            let reason = format!(
+                "It was discarded at step {}, with all or part of the box {}: {}",
                 number::grouped(step),
                 boxes::inline(model, &sides),
-                proof(test, level, progress.upper, "in that part")
+                proof(test, level, search.progress().upper, "in that part")
             );
-            page.verdict(
-                Tone::Proved,
-                head(format!("{place} is no global minimizer.")).plain(words),
-            )
+            (Tone::Proved, "is no global minimizer", reason)
         }
         _ => {
             let sides = model.variables().iter().zip(model.region()).zip(point);
             let outside = sides.filter(|((_, side), x)| !side.contains(**x));
             let outside = outside
                 .map(|((name, side), _)| format!("{name} is searched in {}", number::typed(*side)));
-            let words = format!(
-                "\nIt is no part of the question: {}.",
-                super::model::elided(outside, 4)
-            );
-            page.verdict(
-                Tone::Open,
-                head(format!("{place} lies outside the region.")).plain(words),
-            )
+            let reason = format!("It is no part of the question: {}", elided(outside, 4));
+            (Tone::Open, "lies outside the region", reason)
         }
     };
-    page.paragraph(value_at(model, point)).finish()
+    let verdict = Text::new().strong(format!("{} {verdict}.", super::model::point(model, point)));
+    Document::new()
+        .verdict(tone, verdict.plain(format!("\n{reason}.")))
+        .paragraph(value_at(model, point))
+        .finish()
 }
 
 /// The objective at a point, in floats.
@@ -132,23 +116,14 @@ fn value_at(model: &Model, point: &[f64]) -> String {
     if let Some(row) = values.iter().position(|value| value.is_nan()) {
         return format!("At the point, {} is undefined.", model.label(row));
     }
-    let is_constraint = |&row: &usize| model.role(row) == Role::Constraint;
-    if let Some(row) = (0..values.len())
-        .filter(is_constraint)
-        .find(|&row| values[row] > 0.0)
-    {
-        return format!(
-            "At the point, {} fails by about {}.",
-            model.label(row),
-            number::about(values[row], 4)
-        );
+    let fails = |&row: &usize| model.role(row) == Role::Constraint && values[row] > 0.0;
+    if let Some(row) = (0..values.len()).find(fails) {
+        let (label, excess) = (model.label(row), number::about(values[row], 4));
+        return format!("At the point, {label} fails by about {excess}.");
     }
     let (row, value) = super::model::largest(model, &values);
-    format!(
-        "At the point the objective is about {}, set by {}.",
-        number::about(value, 9),
-        model.label(row)
-    )
+    let (label, value) = (model.label(row), number::about(value, 9));
+    format!("At the point the objective is about {value}, set by {label}.")
 }
 
 /// Why a discarded piece holds no global minimizer.
@@ -162,7 +137,7 @@ fn proof(test: Test, level: f64, upper: f64, place: &str) -> String {
         return format!("at every point {place} a constraint fails or an expression is undefined");
     }
     let digits = number::digits_for(upper, level).clamp(6, 12);
-    let (shown, bound) = (number::below(level, digits), number::above(upper, digits));
+    let (shown, bound) = (proved::below(level, digits), proved::above(upper, digits));
     if level - upper > 1e-6 * upper.abs() {
         format!(
             "{subject} shows that every candidate {place} is above {shown}, while the optimum is at most {bound}"
@@ -187,15 +162,9 @@ fn subject(test: Test) -> String {
 
 /// How much of a box's volume is left, to follow a clause.
 fn share(left: &[Interval], whole: &[Interval]) -> String {
-    let ratios = left
-        .iter()
-        .zip(whole)
-        .filter(|(_, whole)| whole.rad() > 0.0);
-    match 100.0
-        * ratios
-            .map(|(left, whole)| left.rad() / whole.rad())
-            .product::<f64>()
-    {
+    let free = left.iter().zip(whole).filter(|pair| pair.1.rad() > 0.0);
+    let ratios = free.map(|(left, whole)| left.rad() / whole.rad());
+    match 100.0 * ratios.product::<f64>() {
         percent @ 0.01..99.5 => format!(", {}% of what it was", number::about(percent, 2)),
         0.0..0.01 => ", less than 0.01% of what it was".to_owned(),
         _ => String::new(),

@@ -2,10 +2,11 @@
 
 use verimax_core::Input;
 
-use super::State;
-use super::complete::{describe, is_name_part};
+use super::complete::is_name_part;
+use crate::frontend::CellError;
+use crate::magics::help::describe;
 use crate::magics::{self, Call, Magic, TABLE, in_quotes};
-use crate::output::CellError;
+use crate::state::State;
 
 pub enum Item<'a> {
     Magic(Call<'a>),
@@ -32,10 +33,8 @@ pub fn split(cell: &str) -> Result<Vec<Item<'_>>, CellError> {
             let run = reader.take_while(|rest| is_statement(rest) || is_blank(rest));
             items.push(Item::Statements(run, line));
         } else {
-            items.push(Item::Expression(
-                reader.take(statement_end(reader.rest).0).trim_end(),
-                line,
-            ));
+            let text = reader.take(statement_end(reader.rest).0);
+            items.push(Item::Expression(text.trim_end(), line));
         }
     }
     Ok(items)
@@ -81,7 +80,7 @@ fn magic<'a>(reader: &mut Reader<'a>) -> Result<Item<'a>, CellError> {
         body,
         line,
     };
-    (magic.check)(&call)?;
+    call.check()?;
     Ok(Item::Magic(call))
 }
 
@@ -168,26 +167,19 @@ fn is_statement(text: &str) -> bool {
 fn meant_magic(text: &str) -> Option<&'static Magic> {
     let line = without_comment(first_line(text)).trim();
     let (word, rest) = line.split_at(line.find(|c| !is_name_part(c)).unwrap_or(line.len()));
-    let is_named = |magic: &&Magic| {
-        magic
-            .name
-            .trim_start_matches('%')
-            .eq_ignore_ascii_case(word)
-    };
+    let is_named = |magic: &&Magic| magic.bare_name().eq_ignore_ascii_case(word);
     let magic = TABLE.iter().find(is_named)?;
     let parameters = rest.strip_prefix('(').and_then(|rest| rest.split_once(')'));
-    let defines = parameters
-        .map_or(rest, |pair| pair.1)
-        .trim()
-        .starts_with('=');
+    let after = parameters.map_or(rest, |pair| pair.1);
+    let defines = after.trim().starts_with('=');
     // With more on its line, `residuals` is a slip for the keyword.
     (!defines && (rest.is_empty() || !magic.takes_cell())).then_some(magic)
 }
 
 /// The error for a magic without its `%`, if `expression` is one. The model's own names come first.
 pub fn missing_percent(expression: &str, state: &State) -> Option<CellError> {
-    let Magic { name, .. } = meant_magic(expression)?;
-    let word = name.trim_start_matches('%');
+    let magic = meant_magic(expression)?;
+    let (name, word) = (magic.name, magic.bare_name());
     let typed = &expression.trim_start()[..word.len()];
     describe(state, typed).is_none().then(|| {
         CellError::usage(format!(

@@ -2,27 +2,19 @@
 
 use std::path::Path;
 
-use verimax_core::{Definition, Input, examples};
+use verimax_core::{Input, examples};
 
-use super::State;
+use crate::frontend::{Completions, Display};
+use crate::magics::help::{choices, describe, explain};
 use crate::magics::{self, Magic, Offer, TABLE};
-use crate::output::Display;
-use crate::render::{Document, Text};
-
-/// What could replace the bytes `start..end` of the code.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Completions {
-    pub start: usize,
-    pub end: usize,
-    pub matches: Vec<String>,
-}
+use crate::state::State;
 
 const MOST_MATCHES: usize = 200;
 
 pub fn complete(state: &State, code: &str, cursor: usize) -> Completions {
     let end = boundary(code, cursor);
     let line = code[line_start(code, end)..end].trim_start();
-    let (typed, choices) = match line.split_once(char::is_whitespace) {
+    let (typed, mut matches) = match line.split_once(char::is_whitespace) {
         _ if is_rust(code, end) => ("", Vec::new()),
         None if line.starts_with('%') => {
             // A cell magic is offered after one `%` too.
@@ -43,10 +35,7 @@ pub fn complete(state: &State, code: &str, cursor: usize) -> Completions {
         }
         _ => name(state, code, last_word(line)),
     };
-    let mut matches: Vec<String> = choices
-        .into_iter()
-        .filter(|choice| choice.starts_with(typed))
-        .collect();
+    matches.retain(|choice| choice.starts_with(typed));
     matches.sort();
     matches.dedup();
     matches.truncate(MOST_MATCHES);
@@ -61,58 +50,33 @@ pub fn complete(state: &State, code: &str, cursor: usize) -> Completions {
 fn argument<'a>(state: &State, magic: &Magic, arguments: &'a str) -> (&'a str, Vec<String>) {
     let mut earlier = arguments.rsplit([' ', ',']);
     let typed = earlier.next().unwrap_or_default();
-    let before = earlier
-        .find(|word| !word.is_empty())
-        .and_then(|word| word.strip_prefix("--"));
-    let command = magic.options.map(|options| options()).unwrap_or_default();
-    let options = || {
-        command
-            .get_arguments()
-            .filter_map(|option| Some((option.get_long()?, option)))
-    };
+    let before = earlier.find(|word| !word.is_empty());
+    let command = magic.command();
+    let flag = |option: &clap::Arg| Some(format!("--{}", option.get_long()?));
     if typed.starts_with('-') || (arguments.is_empty() && magic.offers.is_empty()) {
-        return (
-            typed,
-            options().map(|(name, _)| format!("--{name}")).collect(),
-        );
+        return (typed, command.get_arguments().filter_map(flag).collect());
     }
-    let takes_value = |(name, option): &(&str, &clap::Arg)| {
-        Some(*name) == before && option.get_action().takes_values()
+    let awaits_value = |option: &&clap::Arg| {
+        before.is_some() && flag(option).as_deref() == before && option.get_action().takes_values()
     };
-    if arguments
-        .rsplit("--")
-        .next()
-        .is_some_and(|last| last.starts_with("at "))
-    {
+    let last_option = arguments.rsplit("--").next().unwrap_or_default();
+    if last_option.starts_with("at ") {
         return (typed, unknowns(state));
-    } else if let Some((_, option)) = options().find(takes_value) {
-        return (
-            typed,
-            owned(
-                option
-                    .get_possible_values()
-                    .iter()
-                    .map(|value| value.get_name()),
-            ),
-        );
+    } else if let Some(option) = command.get_arguments().find(awaits_value) {
+        return (typed, choices(option));
     }
-    let mut choices = Vec::new();
+    let mut found = Vec::new();
     for offer in magic.offers {
-        choices.extend(match offer {
+        found.extend(match offer {
             Offer::Words(words) => owned(words.iter().copied()),
             Offer::Unknowns => unknowns(state),
             Offer::Examples => owned(examples::names()),
-            Offer::Magics => owned(TABLE.iter().map(|magic| {
-                if typed.starts_with('%') {
-                    magic.name
-                } else {
-                    magic.name.trim_start_matches('%')
-                }
-            })),
+            Offer::Magics if typed.starts_with('%') => owned(TABLE.iter().map(|magic| magic.name)),
+            Offer::Magics => owned(TABLE.iter().map(Magic::bare_name)),
             Offer::Files => return files(arguments.trim_start_matches(['"', '\''])),
         });
     }
-    (typed, choices)
+    (typed, found)
 }
 
 /// The words of the language, the model's names, and those that this cell uses.
@@ -121,34 +85,18 @@ fn name<'a>(state: &State, code: &str, typed: &'a str) -> (&'a str, Vec<String>)
     let statements = statements.filter_map(|line| line.split(['#', '"']).next());
     let used = statements.flat_map(|line| line.split(|c| !is_name_part(c)));
     let used = used.filter(|word| *word != typed && word.starts_with(char::is_alphabetic));
-    (
-        typed,
-        [
-            owned(used),
-            names(state).into_iter().map(|found| found.name).collect(),
-        ]
-        .concat(),
-    )
+    let defined = state.model_or_empty().names().into_iter();
+    let defined = defined.map(|found| found.name);
+    (typed, defined.chain(owned(used)).collect())
 }
 
 fn files(path: &str) -> (&str, Vec<String>) {
     let (folder, typed) = path.split_at(path.rfind(std::path::is_separator).map_or(0, |i| i + 1));
-    let entries = Path::new(".")
-        .join(folder)
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    let names = entries.filter_map(|entry| {
+    let entries = Path::new(".").join(folder).read_dir();
+    let names = entries.into_iter().flatten().flatten().filter_map(|entry| {
         let name = entry.file_name().into_string().ok()?;
         let hidden = name.starts_with('.') && !typed.starts_with('.');
-        (!hidden).then(|| {
-            if entry.path().is_dir() {
-                name + "/"
-            } else {
-                name
-            }
-        })
+        (!hidden).then(|| name + if entry.path().is_dir() { "/" } else { "" })
     });
     (typed, names.collect())
 }
@@ -162,38 +110,21 @@ pub fn inspect(state: &State, code: &str, cursor: usize) -> Option<Display> {
     let line = Input::lines(&code[line_start(code, cursor)..])
         .next()
         .filter(|line| !line.is_empty())?;
-    let after = code[cursor..]
-        .split(|c| !is_name_part(c))
-        .next()
-        .unwrap_or_default();
-    let word = match (last_word(&code[..cursor]), after) {
+    let after = code[cursor..].split(|c| !is_name_part(c)).next();
+    let word = match (last_word(&code[..cursor]), after.unwrap_or_default()) {
         ("", "") => last_word(code[..cursor].trim_end_matches(['(', '[', ' '])).to_owned(),
         (before, after) => format!("{before}{after}"),
     };
-    match line
-        .split_whitespace()
-        .next()
-        .filter(|name| name.starts_with('%'))
-    {
-        Some(name) if name.trim_start_matches('%') == word => {
-            magics::find(name).ok().map(magics::help::explain)
-        }
-        Some(name) => {
-            describe(state, &word).or_else(|| magics::find(name).ok().map(magics::help::explain))
-        }
-        None => describe(state, &word),
+    let first = line.split_whitespace().next();
+    let Some(name) = first.filter(|name| name.starts_with('%')) else {
+        return describe(state, &word);
+    };
+    let magic = || magics::find(name).ok().map(explain);
+    if name.trim_start_matches('%') == word {
+        magic()
+    } else {
+        describe(state, &word).or_else(magic)
     }
-}
-
-/// Explains a name of the model, or a word of the language.
-pub fn describe(state: &State, word: &str) -> Option<Display> {
-    let found = names(state).into_iter().find(|found| found.name == word)?;
-    let name = Text::new().code(word).faint(format!(" ({})", found.kind));
-    Some(Document::new().paragraph(name).code(&found.text).finish())
-}
-
-fn names(state: &State) -> Vec<Definition> {
-    state.model().cloned().unwrap_or_default().names()
 }
 
 pub(super) fn is_name_part(c: char) -> bool {
@@ -201,10 +132,7 @@ pub(super) fn is_name_part(c: char) -> bool {
 }
 
 fn unknowns(state: &State) -> Vec<String> {
-    state
-        .model()
-        .map(|model| model.variables().to_vec())
-        .unwrap_or_default()
+    state.model_or_empty().variables().to_vec()
 }
 
 /// Whether the cursor is in the body of a Rust cell, where our words mean nothing.

@@ -12,7 +12,8 @@ mod what_if;
 use serde_json::Value;
 
 use super::Session;
-use crate::output::{CellError, Display, Frontend, LiveId, RESULT_MIME};
+use crate::frontend::{CellError, Display, Frontend, Interpreter, LiveId};
+use crate::render::RESULT_MIME;
 
 /// The optimum is (√21 - 3)/2 = 0.791288 on the left; the well on the right has 2.30278.
 const WELLS: &str = "%%residuals\nvar x in [-3, 3]\nresidual x^2 - 4\nresidual x + 1";
@@ -85,7 +86,7 @@ impl Transcript {
 
 impl Session {
     fn after(cell: &str) -> Self {
-        let mut session = Self::new();
+        let mut session = Self::default();
         session.run(cell);
         session
     }

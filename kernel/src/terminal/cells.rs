@@ -1,6 +1,7 @@
 //! Gathers lines into cells, which a terminal has no other way to mark.
 
-use crate::session::{Completeness, Session};
+use crate::frontend::Interpreter;
+use crate::session::Session;
 
 /// A cell ends when the session calls it complete, or where a magic starts a line.
 #[derive(Default)]
@@ -12,10 +13,8 @@ impl Cells {
     /// The cells of a text, the last one finished or not.
     pub fn all(text: &str, session: &Session) -> Vec<String> {
         let mut cells = Self::default();
-        let mut all: Vec<_> = text
-            .split('\n')
-            .flat_map(|line| cells.push(line, session))
-            .collect();
+        let lines = text.split('\n');
+        let mut all: Vec<_> = lines.flat_map(|line| cells.push(line, session)).collect();
         all.extend(cells.finish());
         all
     }
@@ -48,9 +47,10 @@ impl Cells {
             None if line.trim().is_empty() => return ended,
             None => line.to_owned(),
         };
-        match session.is_complete(&cell) {
-            Completeness::Complete => ended.push(cell),
-            Completeness::Incomplete => self.pending = Some(cell),
+        if session.is_complete(&cell) {
+            ended.push(cell);
+        } else {
+            self.pending = Some(cell);
         }
         ended
     }

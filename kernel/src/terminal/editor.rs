@@ -12,6 +12,7 @@ use rustyline::{CompletionType, Config, Context, Helper, Result};
 
 use super::Cells;
 use crate::files;
+use crate::frontend::Interpreter;
 use crate::session::Session;
 
 const HISTORY_ENTRIES: usize = 1000;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::cli::BAD_INPUT;
+use crate::frontend::Interpreter;
 use crate::session::Session;
 use cells::Cells;
 use editor::Editor;
@@ -25,12 +25,18 @@ pub const BANNER: &str = concat!(
     "Try `%example jaulin` and `%solve`; `%help` lists the rest."
 );
 
+/// The exit status after bad input, or when a command cannot do its job. Clap uses it too.
+pub const BAD_INPUT: u8 = 2;
+
+/// How a command ends.
+pub type Exit = Result<ExitCode, Box<dyn Error>>;
+
 /// The shell's convention for a process that SIGINT has ended.
 const INTERRUPTED: i32 = 130;
 
 /// Runs cells until the input ends.
-pub fn run() -> Result<ExitCode, Box<dyn Error>> {
-    let session = Session::new();
+pub fn run() -> Exit {
+    let session = Session::default();
     interrupt_on_ctrl_c(session.interrupt_flag())?;
     if io::stdin().is_terminal() {
         converse(session)
@@ -39,7 +45,7 @@ pub fn run() -> Result<ExitCode, Box<dyn Error>> {
     }
 }
 
-fn converse(session: Session) -> Result<ExitCode, Box<dyn Error>> {
+fn converse(session: Session) -> Exit {
     print(&format!("{BANNER} Ctrl-D leaves.\n"))?;
     let mut editor = Editor::new(session)?;
     while let Some(text) = editor.read()? {
@@ -54,7 +60,7 @@ fn converse(session: Session) -> Result<ExitCode, Box<dyn Error>> {
 }
 
 /// Like a shell script, goes on after a failed cell. The exit status tells that there was one.
-fn run_piped(mut session: Session) -> Result<ExitCode, Box<dyn Error>> {
+fn run_piped(mut session: Session) -> Exit {
     let mut cells = Cells::default();
     let mut all_passed = true;
     for line in io::stdin().lock().lines() {
@@ -66,11 +72,7 @@ fn run_piped(mut session: Session) -> Result<ExitCode, Box<dyn Error>> {
     if let Some(cell) = cells.finish() {
         all_passed &= run_cell(&mut session, &cell)? != Ending::Failed;
     }
-    Ok(if all_passed {
-        ExitCode::SUCCESS
-    } else {
-        BAD_INPUT.into()
-    })
+    Ok(ExitCode::from(if all_passed { 0 } else { BAD_INPUT }))
 }
 
 #[derive(PartialEq)]

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print;
-use crate::output::{Display, Frontend, LiveId, Stream};
+use crate::frontend::{Display, Frontend, LiveId, Stream};
 
 /// The front end for one cell or command.
 #[derive(Default)]
@@ -36,14 +36,10 @@ impl Frontend for Screen {
     fn show(&mut self, display: Display) {
         self.clear_progress();
         let mut text = display.text.trim_end().to_owned();
-        let png = display
-            .png
-            .as_ref()
-            .map(|png| ("png", png.bytes.as_slice()));
-        if let Some((extension, bytes)) =
-            png.or(display.svg.as_ref().map(|svg| ("svg", svg.as_bytes())))
-        {
-            text += &match save_picture(extension, bytes) {
+        let png = display.png.map(|png| ("png", png.bytes));
+        let svg = display.svg.map(|svg| ("svg", svg.into_bytes()));
+        if let Some((extension, bytes)) = png.or(svg) {
+            text += &match save_picture(extension, &bytes) {
                 Ok(path) => format!("\nThe picture is in {}", path.display()),
                 Err(error) => format!("\nThe picture could not be written to this folder: {error}"),
             };

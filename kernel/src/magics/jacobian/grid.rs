@@ -4,16 +4,16 @@ use unicode_width::UnicodeWidthStr;
 use verimax_core::Formula;
 use verimax_core::analysis::{Band, Layout};
 
-use crate::render::{Document, Table, Text, latex};
+use crate::format::{Document, Table, Text, latex};
 
 /// A piece of mathematics in both forms.
 #[derive(Clone, Debug, Default)]
-pub struct Cell {
+pub struct Math {
     pub text: String,
     pub latex: String,
 }
 
-impl Cell {
+impl Math {
     pub fn new(text: impl Into<String>, latex: impl Into<String>) -> Self {
         Self {
             text: text.into(),
@@ -32,12 +32,22 @@ impl Cell {
         Self::new(text.join(between[0]), latex.join(between[1]))
     }
 
+    /// The text, with spaces before it up to this width.
+    pub fn flush_right(&self, width: usize) -> String {
+        " ".repeat(width - self.text.width()) + &self.text
+    }
+
     pub fn inline(&self) -> Text {
         Text::new().math(&self.text, &self.latex)
     }
 }
 
-impl From<Formula> for Cell {
+/// The width of the widest text.
+pub fn widest<'a>(cells: impl Iterator<Item = &'a Math>) -> usize {
+    cells.map(|cell| cell.text.width()).max().unwrap_or(0)
+}
+
+impl From<Formula> for Math {
     fn from(formula: Formula) -> Self {
         Self::new(formula.text, formula.latex)
     }
@@ -46,7 +56,7 @@ impl From<Formula> for Cell {
 /// A row or a column of a grid.
 #[derive(Clone, Debug)]
 pub struct Line {
-    pub label: Cell,
+    pub label: Math,
     /// A rule goes between lines of different blocks.
     pub block: usize,
     /// Its number in the Jacobian; `None` if it stands for lines that are left out.
@@ -63,13 +73,9 @@ impl Line {
     ) -> Vec<Self> {
         let block = |index: &usize| bands.partition_point(|band| band.range.end <= *index);
         let groups: Vec<&[usize]> = indices.chunk_by(|a, b| block(a) == block(b)).collect();
-        let total = |room: &usize| {
-            groups
-                .iter()
-                .map(|group| group.len().min(*room))
-                .sum::<usize>()
-        };
-        let room = (3..=most).rfind(|room| total(room) <= most).unwrap_or(3);
+        let total = |&room: &usize| groups.iter().map(|group| group.len().min(room)).sum();
+        let fits = |room: &usize| most >= total(room);
+        let room = (3..=most).rfind(fits).unwrap_or(3);
         let mut lines = Vec::new();
         for group in groups {
             let block = block(&group[0]);
@@ -83,7 +89,7 @@ impl Line {
             } else {
                 lines.extend(group[..room - 2].iter().map(line));
                 lines.push(Self {
-                    label: Cell::dots(),
+                    label: Math::dots(),
                     block,
                     index: None,
                 });
@@ -97,19 +103,19 @@ impl Line {
 pub struct Grid {
     rows: Vec<Line>,
     columns: Vec<Line>,
-    cells: Vec<Vec<Cell>>,
+    cells: Vec<Vec<Math>>,
 }
 
 impl Grid {
     pub fn new(
         rows: Vec<Line>,
         columns: Vec<Line>,
-        mut entry: impl FnMut(usize, usize) -> Cell,
+        mut entry: impl FnMut(usize, usize) -> Math,
     ) -> Self {
         let mut cell = |row: &Line, column: &Line| match (row.index, column.index) {
             (Some(i), Some(j)) => entry(i, j),
-            (Some(_), None) => Cell::dots(),
-            (None, _) => Cell::new(":", r"\vdots"),
+            (Some(_), None) => Math::dots(),
+            (None, _) => Math::new(":", r"\vdots"),
         };
         let cells = rows
             .iter()
@@ -126,7 +132,7 @@ impl Grid {
         layout: &Layout,
         [rows, columns]: [&[usize]; 2],
         most: usize,
-        entry: impl FnMut(usize, usize) -> Cell,
+        entry: impl FnMut(usize, usize) -> Math,
     ) -> Self {
         Self::new(
             Line::several(rows, most, &layout.rows(), |i| layout.row(i)),
@@ -137,10 +143,8 @@ impl Grid {
 
     /// Whether rows or columns were left out.
     pub fn is_cut(&self) -> bool {
-        self.rows
-            .iter()
-            .chain(&self.columns)
-            .any(|line| line.index.is_none())
+        let mut lines = self.rows.iter().chain(&self.columns);
+        lines.any(|line| line.index.is_none())
     }
 
     /// Whether it can be typeset, and is at most `width` characters wide as text.
@@ -159,49 +163,29 @@ impl Grid {
         let mut table = Table::new([""].into_iter().chain(labels)).right(1..=self.columns.len());
         for (row, cells) in self.rows.iter().zip(&self.cells) {
             // A space that breaks would let a browser fold each interval or label.
-            table.row(
-                [&row.label]
-                    .into_iter()
-                    .chain(cells)
-                    .map(|cell| cell.text.replace(' ', "\u{a0}")),
-            );
+            let cells = [&row.label].into_iter().chain(cells);
+            table.row(cells.map(|cell| cell.text.replace(' ', "\u{a0}")));
         }
         document.table(&table);
     }
 
     fn text(&self) -> String {
-        let width = |j: usize| {
-            self.cells
-                .iter()
-                .map(|row| &row[j])
-                .chain([&self.columns[j].label])
-                .map(|x| x.text.width())
-                .max()
-        };
-        let widths: Vec<usize> = (0..self.columns.len()).filter_map(width).collect();
-        let margin = self
-            .rows
-            .iter()
-            .map(|row| row.label.text.width())
-            .max()
-            .unwrap_or(0);
-        let write = |label: &str, cells: Vec<&Cell>| {
+        let labels = || self.columns.iter().map(|column| &column.label);
+        let column = |j: usize| self.cells.iter().map(move |row| &row[j]);
+        let width = |(j, label)| widest(column(j).chain([label]));
+        let widths: Vec<usize> = labels().enumerate().map(width).collect();
+        let margin = widest(self.rows.iter().map(|row| &row.label));
+        let write = |label: &str, cells: Vec<&Math>| {
             let mut line = format!("{label}{}", " ".repeat(margin - label.width()));
             for (j, cell) in cells.into_iter().enumerate() {
-                line += if starts_block(&self.columns, j) {
-                    " | "
-                } else {
-                    "  "
-                };
-                line += &format!("{}{}", " ".repeat(widths[j] - cell.text.width()), cell.text);
+                let is_ruled = starts_block(&self.columns, j);
+                line += if is_ruled { " | " } else { "  " };
+                line += &cell.flush_right(widths[j]);
             }
             line
         };
-        let mut lines = vec![write(
-            "",
-            self.columns.iter().map(|column| &column.label).collect(),
-        )];
-        let blank = write("", vec![&Cell::default(); widths.len()]);
+        let mut lines = vec![write("", labels().collect())];
+        let blank = write("", vec![&Math::default(); widths.len()]);
         let rule = blank.replace(' ', "-").replace('|', "+");
         for (i, (row, cells)) in self.rows.iter().zip(&self.cells).enumerate() {
             lines.extend(starts_block(&self.rows, i).then(|| rule.clone()));
@@ -211,34 +195,21 @@ impl Grid {
     }
 
     fn latex(&self) -> String {
-        let alignment = (0..self.columns.len()).map(|j| {
-            if starts_block(&self.columns, j) {
-                "|c"
-            } else {
-                "c"
-            }
-        });
-        let labels = self
-            .columns
-            .iter()
-            .map(|column| format!("&{}", column.label.latex));
-        let mut formula = format!(r"\begin{{array}}{{r{}}}", alignment.collect::<String>());
-        formula.extend(labels);
+        let (mut alignment, mut formula) = (String::new(), String::new());
+        for (j, column) in self.columns.iter().enumerate() {
+            let is_ruled = starts_block(&self.columns, j);
+            alignment += if is_ruled { "|c" } else { "c" };
+            formula += &format!("&{}", column.label.latex);
+        }
         for (i, (row, cells)) in self.rows.iter().zip(&self.cells).enumerate() {
-            formula += if starts_block(&self.rows, i) {
-                r"\\\hline "
-            } else {
-                r"\\ "
-            };
+            let is_ruled = starts_block(&self.rows, i);
+            formula += if is_ruled { r"\\\hline " } else { r"\\ " };
             formula += &row.label.latex;
             formula.extend(cells.iter().map(|cell| format!("&{}", cell.latex)));
         }
-        let size = if self.columns.len() > 12 {
-            r"\small"
-        } else {
-            ""
-        };
-        format!(r"{size}{formula}\end{{array}}")
+        let is_wide = self.columns.len() > 12;
+        let size = if is_wide { r"\small" } else { "" };
+        format!(r"{size}\begin{{array}}{{r{alignment}}}{formula}\end{{array}}")
     }
 }
 

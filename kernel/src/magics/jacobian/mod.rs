@@ -1,9 +1,10 @@
 //! `%jacobian`: the Fritz John system and its Jacobian, as numbers or as formulas.
+//!
+//! `numeric` and `symbolic` set a `selection` of its entries in a `grid`.
 
 mod grid;
 mod numeric;
-mod part;
-mod picture;
+mod selection;
 mod symbolic;
 
 use clap::Args;
@@ -11,16 +12,19 @@ use verimax_core::Scheme;
 use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions, Layout};
 
 use super::{Call, Context, Magic, Offer, options_of};
-use crate::options::{non_negative, scheme_parser};
-use crate::output::CellError;
-use part::Part;
+use crate::frontend::CellError;
+use crate::plot;
+use crate::run::options::{non_negative, scheme_parser};
+use selection::Selection;
 
 pub const MAGIC: Magic = Magic {
     name: "%jacobian",
     usage: "[--scheme S] [--symbolic] [--kkt] [--at a = 1, ...]",
     summary: "Shows the Fritz John system and its Jacobian, and why that is singular if it is.",
-    details: "The system is that of the paper's smooth reformulation: (5) for residuals, (7) for \
-        terms, or (6) with `--scheme squared`. It takes in the constraints and the active bounds.\n\n\
+    details: "The system holds at every minimizer of a smooth form of the problem: minimize the \
+        level v subject to −v ≤ f ≤ v for each residual f, and f ≤ v for each term. With \
+        `--scheme squared` a residual has f² ≤ v² instead. The system takes in the constraints and \
+        the active bounds.\n\n\
         By default the Jacobian is taken at the best point, in exact fractions where the data \
         allow, with its rank, its condition number and a picture. `--at` gives other values for any \
         unknowns, the level `v` or multipliers such as `u1-`. A range such as `a in [0, 1]` there, \
@@ -35,16 +39,16 @@ pub const MAGIC: Magic = Magic {
         "%jacobian --at x1 = 0, x2 = 3, u1- = 1/4, u2+ = 1/4",
         "%jacobian --radius 1e-3",
     ],
-    options: Some(options_of::<Options>),
+    options: Some(options_of::<JacobianArguments>),
     offers: &[Offer::Unknowns],
-    check: |call| call.options::<Options>().map(drop),
     run,
+    ..Magic::BLANK
 };
 
-#[derive(Args, Debug)]
-struct Options {
-    /// The reformulation: epigraph or squared [default: epigraph]
-    #[arg(long, value_name = "S", value_parser = scheme_parser())]
+#[derive(Args)]
+struct JacobianArguments {
+    /// The reformulation [default: epigraph]
+    #[arg(long, value_name = "S", value_parser = scheme_parser(&[Scheme::Epigraph, Scheme::Squared]))]
     scheme: Option<Scheme>,
     /// Formulas instead of numbers
     #[arg(long)]
@@ -66,14 +70,11 @@ struct Options {
     entry: Vec<String>,
 }
 
-impl Options {
-    fn part(&self, layout: &Layout) -> Result<Option<Part>, CellError> {
-        let (words, single) = if self.entry.is_empty() {
-            (&self.block, false)
-        } else {
-            (&self.entry, true)
-        };
-        let part = (!words.is_empty()).then(|| Part::parse(layout, &words.join(","), single));
+impl JacobianArguments {
+    fn part(&self, layout: &Layout) -> Result<Option<Selection>, CellError> {
+        let single = !self.entry.is_empty();
+        let words = if single { &self.entry } else { &self.block };
+        let part = (!words.is_empty()).then(|| Selection::parse(layout, &words.join(","), single));
         part.transpose().map_err(CellError::usage)
     }
 
@@ -89,15 +90,13 @@ impl Options {
 }
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
-    let options: Options = call.options()?;
+    let options: JacobianArguments = call.options()?;
     let model = cx.state.model()?.clone();
     let mut request = JacobianOptions::default();
     request.scheme = options.scheme.unwrap_or_default();
     request.kkt = options.kkt;
-    request.best_point = cx
-        .state
-        .search()
-        .and_then(|search| search.best_point().map(<[f64]>::to_vec));
+    let best_point = cx.state.search().and_then(|search| search.best_point());
+    request.best_point = best_point.map(<[f64]>::to_vec);
     request.at = options.at.clone().unwrap_or_default();
     request.radius = options.radius.unwrap_or_default();
     if options.symbolic {
@@ -114,6 +113,6 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     cx.show(numeric::display(&jacobian, place, part.as_ref()));
     match part {
         Some(_) => Ok(()),
-        None => cx.show_figure(picture::figure(&jacobian)),
+        None => cx.show_figure(plot::jacobian::figure(&jacobian)),
     }
 }

@@ -1,13 +1,13 @@
 //! The Jacobian in numbers: where it is taken, its entries, its rank, and the reasons.
 
 use serde_json::{Value, json};
-use verimax_core::analysis::{Jacobian, Number, Spectrum};
+use verimax_core::analysis::{Jacobian, Layout, Number, Spectrum};
 
-use super::grid::{Cell, Grid};
-use super::part::Part;
-use crate::output::Display;
-use crate::render::number::{about, bounds, digits_for, exact, grouped};
-use crate::render::{Document, Text, Tone, counted};
+use super::grid::{Grid, Math};
+use super::selection::Selection;
+use crate::format::number::{about, about_range, digits_for, exact, grouped};
+use crate::format::{Document, Text, Tone, counted, proved};
+use crate::frontend::Display;
 
 const MIME: &str = "application/vnd.verimax.jacobian+json";
 /// Up to this size a matrix is shown whole, and up to the next it goes into the JSON.
@@ -18,7 +18,7 @@ const REQUESTED: usize = 60;
 /// The most values in one list.
 const LISTED: usize = 24;
 
-pub fn display(jacobian: &Jacobian, place: &str, part: Option<&Part>) -> Display {
+pub fn display(jacobian: &Jacobian, place: &str, part: Option<&Selection>) -> Display {
     let mut document = Document::new();
     document.heading(format!("{}, {place}", jacobian.layout().title()));
     match part {
@@ -33,7 +33,7 @@ pub fn display(jacobian: &Jacobian, place: &str, part: Option<&Part>) -> Display
 }
 
 /// A fraction if it is short, an interval if it is wide or `ranged`, and otherwise a decimal.
-fn cell(number: &Number, digits: usize, ranged: bool) -> Cell {
+fn cell(number: &Number, digits: usize, ranged: bool) -> Math {
     let range = number.enclosure();
     let longest = digits + 4 + usize::from(range.hi() < 0.0);
     let text = match number.fraction() {
@@ -43,11 +43,11 @@ fn cell(number: &Number, digits: usize, ranged: bool) -> Cell {
         Some(fraction) if fraction.len() <= longest => fraction,
         _ if !ranged && !range.is_bounded() => "?".to_owned(),
         None if !range.is_point() && (ranged || range.width() > 1e-3 * range.mag().max(1e-6)) => {
-            bounds(range.lo(), range.hi())
+            proved::bounds(range.lo(), range.hi())
         }
         _ => about(number.value(), digits),
     };
-    Cell {
+    Math {
         latex: typeset(&text),
         text,
     }
@@ -62,11 +62,11 @@ fn is_decimal(fraction: &str) -> bool {
 }
 
 /// An entry of a matrix, where an interval is set on two lines to keep the columns narrow.
-fn entry(jacobian: &Jacobian, row: usize, column: usize, digits: usize) -> Cell {
-    let Cell { text, latex } = cell(&jacobian.entry(row, column), digits, jacobian.is_over_box());
+fn entry(jacobian: &Jacobian, row: usize, column: usize, digits: usize) -> Math {
+    let Math { text, latex } = cell(&jacobian.entry(row, column), digits, jacobian.is_over_box());
     match latex.split_once(',') {
-        Some((low, high)) => Cell::new(text, format!(r"{{{low},\atop {high}}}")),
-        None => Cell { text, latex },
+        Some((low, high)) => Math::new(text, format!(r"{{{low},\atop {high}}}")),
+        None => Math { text, latex },
     }
 }
 
@@ -88,44 +88,33 @@ fn typeset(text: &str) -> String {
 
 /// A column's name with its value, or its side of the box. Rounding that outward would overstate
 /// what is proved about the box.
-fn statement(jacobian: &Jacobian, column: usize, digits: usize) -> Cell {
-    let (name, value) = (
-        jacobian.layout().column(column).into(),
-        jacobian.value(column),
-    );
+fn statement(jacobian: &Jacobian, column: usize, digits: usize) -> Math {
+    let name = jacobian.layout().column(column).into();
+    let value = jacobian.value(column);
     let side = value.enclosure();
-    let Cell { text, latex } = if jacobian.is_over_box() && side.width() > 1e-13 * side.mag() {
-        let end = |x| about(x, digits_for(side.lo(), side.hi()) + 1);
-        let text = format!("[{}, {}]", end(side.lo()), end(side.hi()));
-        Cell::join([name, Cell::new(&text, typeset(&text))], [" in ", r"\in"])
+    let Math { text, latex } = if jacobian.is_over_box() && side.width() > 1e-13 * side.mag() {
+        let text = about_range(side, digits_for(side.lo(), side.hi()) + 1);
+        Math::join([name, Math::new(&text, typeset(&text))], [" in ", r"\in"])
     } else {
-        Cell::join([name, cell(&value, digits, false)], [" = ", "="])
+        Math::join([name, cell(&value, digits, false)], [" = ", "="])
     };
     // The braces keep a line from breaking within it.
-    Cell::new(text, format!("{{{latex}}}"))
+    Math::new(text, format!("{{{latex}}}"))
 }
 
 fn values(document: &mut Document, jacobian: &Jacobian) {
     let layout = jacobian.layout();
-    let first = layout
-        .columns()
-        .iter()
-        .find(|band| band.name == "v")
-        .map_or(0, |band| band.range.end);
+    let first = end_of(layout, &["v"]);
     let list = |lead: &str, columns: &[usize]| {
-        let items = columns
-            .iter()
-            .take(LISTED)
-            .map(|&j| statement(jacobian, j, if j < first { 8 } else { 5 }));
-        let list = items
-            .enumerate()
-            .fold(Text::from(lead), |list, (position, item)| {
-                list.plain(if position == 0 { "" } else { ", " })
-                    .append(item.inline())
-            });
+        let mut list = Text::from(lead);
+        for (position, &j) in columns.iter().take(LISTED).enumerate() {
+            let item = statement(jacobian, j, if j < first { 8 } else { 5 });
+            let comma = if position == 0 { "" } else { ", " };
+            list = list.plain(comma).append(item.inline());
+        }
         match columns.len().saturating_sub(LISTED) {
             0 => list,
-            more => list.plain(format!(" and {} more", grouped(more as u64))),
+            more => list.plain(format!(" and {} more", grouped(more))),
         }
     };
     let used: Vec<usize> = (first..layout.size())
@@ -141,6 +130,13 @@ fn values(document: &mut Document, jacobian: &Jacobian) {
     document.paragraph(list("Multipliers: ", &used).plain(ending));
 }
 
+/// The column after the last block that has one of these names.
+fn end_of(layout: &Layout, names: &[&str]) -> usize {
+    let mut bands = layout.columns().into_iter();
+    let last = bands.rfind(|band| names.contains(&band.name));
+    last.map_or(0, |band| band.range.end)
+}
+
 fn is_zero(number: &Number) -> bool {
     number.enclosure().mag() == 0.0
 }
@@ -149,11 +145,7 @@ fn is_zero(number: &Number) -> bool {
 fn matrix(document: &mut Document, jacobian: &Jacobian) {
     let layout = jacobian.layout();
     let size = layout.size();
-    let head = layout
-        .columns()
-        .iter()
-        .rfind(|band| ["v", "u0"].contains(&band.name))
-        .map_or(0, |band| band.range.end);
+    let head = end_of(layout, &["v", "u0"]);
     let active = |&j: &usize| {
         size <= WHOLE
             || j < head
@@ -163,24 +155,15 @@ fn matrix(document: &mut Document, jacobian: &Jacobian) {
     let columns: Vec<usize> = (0..size).filter(active).collect();
     let mut rows: Vec<usize> = columns.iter().map(|&j| layout.row_of(j)).collect();
     rows.sort_unstable();
-    let grid = |most| {
-        Grid::of(layout, [&rows, &columns], most, |i, j| {
-            entry(jacobian, i, j, 3)
-        })
-    };
-    let grid = [WHOLE, 12]
-        .map(grid)
-        .into_iter()
-        .find(|grid| grid.fits(usize::MAX))
-        .unwrap_or_else(|| grid(8));
+    let entry = |i, j| entry(jacobian, i, j, 3);
+    let grid = |most| Grid::of(layout, [&rows, &columns], most, entry);
+    let mut grids = [WHOLE, 12].into_iter().map(grid);
+    let fitting = grids.find(|grid| grid.fits(usize::MAX));
+    let grid = fitting.unwrap_or_else(|| grid(8));
     grid.show(document);
     let mut notes = Vec::new();
-    if columns.len() < size {
-        let idle = counted(
-            size - columns.len(),
-            "inactive inequality",
-            "inactive inequalities",
-        );
+    if let idle @ 1.. = size - columns.len() {
+        let idle = counted(idle, "inactive inequality", "inactive inequalities");
         notes.push(format!(
             "Left out are the rows and columns of {idle}; such a row holds only its diagonal entry."
         ));
@@ -193,12 +176,15 @@ fn matrix(document: &mut Document, jacobian: &Jacobian) {
     }
 }
 
-fn requested(document: &mut Document, jacobian: &Jacobian, part: &Part) {
-    let [rows, columns] =
-        [&part.rows, &part.columns].map(|range| range.clone().collect::<Vec<_>>());
+fn requested(document: &mut Document, jacobian: &Jacobian, part: &Selection) {
     let digits = if part.is_single() { 10 } else { 5 };
     let entry = |i, j| entry(jacobian, i, j, digits);
-    let grid = Grid::of(jacobian.layout(), [&rows, &columns], REQUESTED, entry);
+    let grid = Grid::of(
+        jacobian.layout(),
+        [&part.rows, &part.columns],
+        REQUESTED,
+        entry,
+    );
     grid.show(document);
     if grid.is_cut() {
         document.note(Text::marked(
@@ -237,17 +223,10 @@ fn summary(spectrum: &Spectrum, size: usize, ranged: bool) -> (Tone, Text) {
         1e3.. => (Tone::Neutral, "non-singular but ill-conditioned"),
         _ => (Tone::Neutral, "non-singular"),
     };
-    let mut figures = format!(
-        ": rank {} of {}",
-        grouped(spectrum.rank as u64),
-        grouped(size as u64)
-    );
+    let mut figures = format!(": rank {} of {}", grouped(spectrum.rank), grouped(size));
     if spectrum.rank == size {
-        let digits = if spectrum.condition < 1e6 && size <= EXPORTED {
-            6
-        } else {
-            3
-        };
+        let is_accurate = spectrum.condition < 1e6 && size <= EXPORTED;
+        let digits = if is_accurate { 6 } else { 3 };
         figures += &match spectrum.condition {
             1e15.. => ", condition number above 1e15".to_owned(),
             large @ 1e6.. => format!(", condition number {large:.2e}"),
@@ -262,18 +241,13 @@ fn summary(spectrum: &Spectrum, size: usize, ranged: bool) -> (Tone, Text) {
     } else {
         "The Jacobian is "
     };
-    (
-        tone,
-        Text::from(subject).strong(state).plain(figures).plain("."),
-    )
+    let words = Text::from(subject).strong(state).plain(figures);
+    (tone, words.plain("."))
 }
 
 fn singular_values(spectrum: &Spectrum, size: usize) -> String {
-    let mut values: Vec<String> = spectrum
-        .singular_values
-        .iter()
-        .map(|&x| about(x, 3))
-        .collect();
+    let values = spectrum.singular_values.iter();
+    let mut values: Vec<String> = values.map(|&x| about(x, 3)).collect();
     if values.len() < size {
         return format!("The singular values run from {}.", values.join(" down to "));
     }

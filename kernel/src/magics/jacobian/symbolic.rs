@@ -4,11 +4,11 @@ use unicode_width::UnicodeWidthStr;
 use verimax_core::Formula;
 use verimax_core::analysis::{Band, JacobianFormulas};
 
-use super::grid::{Cell, Grid, Line};
-use super::part::Part;
-use crate::output::Display;
-use crate::render::number::grouped;
-use crate::render::{Document, Text, counted, latex};
+use super::grid::{Grid, Line, Math, widest};
+use super::selection::Selection;
+use crate::format::number::grouped;
+use crate::format::{Document, Text, counted, latex};
+use crate::frontend::Display;
 
 /// The largest system that is written out unasked.
 const WHOLE: usize = 14;
@@ -20,9 +20,9 @@ const STATEMENTS: usize = 6;
 const LISTED: usize = 24;
 
 /// A formula in two parts, which are aligned with those above and below.
-type Equation = [Cell; 2];
+type Equation = [Math; 2];
 
-pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
+pub fn display(formulas: &mut JacobianFormulas, part: Option<Selection>) -> Display {
     let mut document = Document::new();
     document.heading(formulas.layout().title());
     let mut complete = true;
@@ -35,14 +35,12 @@ pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
         }
     }
     let definitions: Vec<_> = std::iter::from_fn(|| formulas.next_definition())
+        .map(|sides| sides.map(Math::from))
         .take(LISTED + 1)
         .collect();
     if !definitions.is_empty() {
         document.paragraph("where");
-        list(
-            &mut document,
-            definitions.into_iter().map(|sides| sides.map(Cell::from)),
-        );
+        list(&mut document, definitions);
     }
     if !complete {
         let example = "`%jacobian --symbolic --block x, x`";
@@ -53,36 +51,26 @@ pub fn display(formulas: &mut JacobianFormulas, part: Option<Part>) -> Display {
     document.finish()
 }
 
-/// The problem, the system and the Jacobian block by block, as in the paper's Figures 1 and 2.
+/// The problem, the system and the Jacobian block by block, as Kearfott et al. set them out.
 fn general(document: &mut Document, formulas: &JacobianFormulas) {
     let layout = formulas.layout();
-    aligned(
-        document,
-        formulas
-            .problem()
-            .into_iter()
-            .map(|line| line.map(Cell::from)),
-        ["  ", r"\quad"],
-    );
-    let size = grouped(layout.size() as u64);
+    let problem = formulas.problem().into_iter();
+    let problem = problem.map(|line| line.map(Math::from));
+    aligned(document, problem, ["  ", r"\quad"]);
+    let size = grouped(layout.size());
     document.heading(format!("The {size} equations G = 0"));
     let equation = |band: Band| {
-        [
-            band.label.into(),
-            formulas.block_equation(band.range.start).into(),
-        ]
+        let formula = formulas.block_equation(band.range.start);
+        vanishing(band.label, formula.into())
     };
-    aligned(
-        document,
-        layout.rows().into_iter().map(equation).map(vanishing),
-        [":  ", r":\quad"],
-    );
+    let equations = layout.rows().into_iter().map(equation);
+    aligned(document, equations, [":  ", r":\quad"]);
     document.heading("The Jacobian, block by block");
     let line = |(block, band): (usize, Band)| {
-        let count = grouped(band.range.len() as u64);
+        let count = grouped(band.range.len());
         let typeset = format!(r"\;{{\scriptstyle({})}}", count.replace(',', "{,}"));
-        let count = (band.range.len() > 1).then(|| Cell::new(format!(" ({count})"), typeset));
-        let label = Cell::join([band.label.into()].into_iter().chain(count), [""; 2]);
+        let count = (band.range.len() > 1).then(|| Math::new(format!(" ({count})"), typeset));
+        let label = Math::join([band.label.into()].into_iter().chain(count), [""; 2]);
         Line {
             label,
             block,
@@ -94,28 +82,24 @@ fn general(document: &mut Document, formulas: &JacobianFormulas) {
     Grid::new(rows, columns, |i, j| formulas.block(i, j).into()).show(document);
 }
 
-fn vanishing([label, formula]: Equation) -> Equation {
-    [
-        label,
-        Cell::join([formula, Cell::new("0", "0")], [" = "; 2]),
-    ]
+/// The labelled equation `formula = 0`.
+fn vanishing(label: Formula, formula: Math) -> Equation {
+    let equation = Math::join([formula, Math::new("0", "0")], [" = "; 2]);
+    [label.into(), equation]
 }
 
 /// Each statement's row i, with its gradient and its Hessian.
 fn derivatives(document: &mut Document, formulas: &mut JacobianFormulas) {
-    let n = formulas
-        .layout()
-        .columns()
-        .iter()
-        .find(|band| band.name == "x")
-        .map_or(0, |x| x.range.len());
+    let bands = formulas.layout().columns();
+    let unknowns = bands.iter().find(|band| band.name == "x");
+    let n = unknowns.map_or(0, |x| x.range.len());
     document.heading("The rows of the model, and their derivatives other than zero");
     let mut lines = Vec::new();
     let mut shown = 0;
     while shown < formulas.statements().min(STATEMENTS) && lines.len() < LISTED {
         let mut derivative = |by: &[usize]| match formulas.derivative(shown, by) {
-            Some(sides) => sides.map(Cell::from),
-            None => [Cell::dots(), too_long()],
+            Some(sides) => sides.map(Math::from),
+            None => [Math::dots(), too_long()],
         };
         let [name, value] = derivative(&[]);
         lines.push([name.clone(), value]);
@@ -123,41 +107,29 @@ fn derivatives(document: &mut Document, formulas: &mut JacobianFormulas) {
         let curved: Vec<usize> = (0..n)
             .filter(|&j| gradient[j][1].text.parse::<f64>().is_err())
             .collect();
-        lines.extend(
-            as_vector(&name, &gradient)
-                .map_or_else(|| first_few(gradient.into_iter()), |x| vec![x]),
-        );
-        let pairs = curved.iter().flat_map(|&i| {
-            curved
-                .iter()
-                .filter(move |&&j| j >= i)
-                .map(move |&j| [i, j])
-        });
+        match as_vector(&name, &gradient) {
+            Some(vector) => lines.push(vector),
+            None => lines.extend(first_few(gradient.into_iter())),
+        }
+        let pairs = curved.iter().enumerate();
+        let pairs = pairs.flat_map(|(k, &i)| curved[k..].iter().map(move |&j| [i, j]));
         lines.extend(first_few(pairs.map(|by| derivative(&by))));
         shown += 1;
     }
     aligned(document, lines, [" = ", "{}="]);
-    if shown < formulas.statements() {
-        let more = counted(
-            formulas.statements() - shown,
-            "more statement is",
-            "more statements are",
-        );
+    if let more @ 1.. = formulas.statements() - shown {
+        let more = counted(more, "more statement is", "more statements are");
         document.note(format!("{more} not shown."));
     }
 }
 
 /// The gradient on one line, if it is short.
-fn as_vector(name: &Cell, gradient: &[Equation]) -> Option<Equation> {
-    let list = Cell::join(
-        gradient.iter().map(|[_, value]| value.clone()),
-        [", ", r",\;"],
-    );
-    let name = Cell::new(format!("∇{}", name.text), format!(r"\nabla {}", name.latex));
-    let vector = Cell::new(
-        format!("({})", list.text),
-        format!(r"\left({}\right)", list.latex),
-    );
+fn as_vector(name: &Math, gradient: &[Equation]) -> Option<Equation> {
+    let values = gradient.iter().map(|[_, value]| value.clone());
+    let list = Math::join(values, [", ", r",\;"]);
+    let name = Math::new(format!("∇{}", name.text), format!(r"\nabla {}", name.latex));
+    let typeset = format!(r"\left({}\right)", list.latex);
+    let vector = Math::new(format!("({})", list.text), typeset);
     (gradient.len() > 1 && list.text.width() <= LONGEST).then_some([name, vector])
 }
 
@@ -169,7 +141,7 @@ fn first_few(equations: impl Iterator<Item = Equation>) -> Vec<Equation> {
         .collect();
     if few.len() > LISTED {
         few.truncate(LISTED / 2);
-        few.push([Cell::new(":", r"\vdots"), Cell::default()]);
+        few.push([Math::new(":", r"\vdots"), Math::default()]);
     }
     few
 }
@@ -190,17 +162,15 @@ fn written_out(document: &mut Document, formulas: &mut JacobianFormulas) -> bool
     document.heading("Written out");
     let equations = all
         .iter()
-        .map(|&i| vanishing([layout.row(i).into(), entry(formulas.equation(i))]));
+        .map(|&i| vanishing(layout.row(i), entry(formulas.equation(i))));
     aligned(document, equations, [":  ", r":\quad"]);
     grid.show(document);
     true
 }
 
-fn requested(document: &mut Document, formulas: &mut JacobianFormulas, part: &Part) {
+fn requested(document: &mut Document, formulas: &mut JacobianFormulas, part: &Selection) {
     let layout = formulas.layout().clone();
-    let [rows, columns] =
-        [&part.rows, &part.columns].map(|range| range.clone().collect::<Vec<_>>());
-    let grid = Grid::of(&layout, [&rows, &columns], WHOLE, |i, j| {
+    let grid = Grid::of(&layout, [&part.rows, &part.columns], WHOLE, |i, j| {
         entry(formulas.entry(i, j, false))
     });
     if grid.fits(WIDEST) && !part.is_single() {
@@ -212,18 +182,12 @@ fn requested(document: &mut Document, formulas: &mut JacobianFormulas, part: &Pa
         }
         return;
     }
-    let places = rows
-        .iter()
-        .flat_map(|&i| columns.iter().map(move |&j| (i, j)));
+    let row = |&i: &usize| part.columns.iter().map(move |&j| (i, j));
+    let places = part.rows.iter().flat_map(row);
     let entries = places.take(LISTED * LISTED).map(|(i, j)| {
-        let place = Cell::join(
-            [layout.row(i).into(), layout.column(j).into()],
-            [", ", r",\,"],
-        );
-        let name = Cell::new(
-            format!("G'[{}]", place.text),
-            format!("G'[{}]", place.latex),
-        );
+        let labels = [layout.row(i), layout.column(j)].map(Math::from);
+        let Math { text, latex } = Math::join(labels, [", ", r",\,"]);
+        let name = Math::new(format!("G'[{text}]"), format!("G'[{latex}]"));
         [name, entry(formulas.entry(i, j, false))]
     });
     if part.is_single() {
@@ -234,12 +198,12 @@ fn requested(document: &mut Document, formulas: &mut JacobianFormulas, part: &Pa
     }
 }
 
-fn entry(formula: Option<Formula>) -> Cell {
-    formula.map_or_else(too_long, Cell::from)
+fn entry(formula: Option<Formula>) -> Math {
+    formula.map_or_else(too_long, Math::from)
 }
 
-fn too_long() -> Cell {
-    Cell::new("(too long to show)", r"\text{(too long to show)}")
+fn too_long() -> Math {
+    Math::new("(too long to show)", r"\text{(too long to show)}")
 }
 
 /// The first of the equations, with a note if there are more.
@@ -258,28 +222,17 @@ fn aligned(
     between: [&str; 2],
 ) {
     let block = |equations: &[Equation]| {
-        let margin = equations
-            .iter()
-            .map(|[left, _]| left.text.width())
-            .max()
-            .unwrap_or(0);
+        let margin = widest(equations.iter().map(|[left, _]| left));
         let lines = equations.iter().map(|[left, right]| {
-            let [text, typeset] = if right.text.is_empty() {
-                [""; 2]
-            } else {
-                between
-            };
-            let padding = " ".repeat(margin - left.text.width());
-            Cell::new(
-                format!("{padding}{}{text}{}", left.text, right.text),
+            let is_lone = right.text.is_empty();
+            let [text, typeset] = if is_lone { [""; 2] } else { between };
+            Math::new(
+                left.flush_right(margin) + text + &right.text,
                 format!("{}&{typeset} {}", left.latex, right.latex),
             )
         });
-        let lines = Cell::join(lines, ["\n", r"\\ "]);
-        Cell::new(
-            lines.text,
-            format!(r"\begin{{aligned}}{}\end{{aligned}}", lines.latex),
-        )
+        let Math { text, latex } = Math::join(lines, ["\n", r"\\ "]);
+        Math::new(text, format!(r"\begin{{aligned}}{latex}\end{{aligned}}"))
     };
     let equations: Vec<Equation> = equations.into_iter().collect();
     let mut rest = &equations[..];
@@ -288,7 +241,7 @@ fn aligned(
             .take_while(|&count| latex::fits(&block(&rest[..count]).latex))
             .last();
         let (these, others) = rest.split_at(count.unwrap_or(1));
-        let Cell { text, latex } = block(these);
+        let Math { text, latex } = block(these);
         document.formula(&text, &latex);
         rest = others;
     }

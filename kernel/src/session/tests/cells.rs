@@ -4,11 +4,10 @@ use std::sync::atomic::Ordering;
 
 use super::*;
 use crate::magics::TABLE;
-use crate::session::Completeness;
 
 #[test]
 fn a_model_is_typeset_with_its_size() {
-    let shown = Session::new().run(WELLS);
+    let shown = Session::default().run(WELLS);
     shown.says("1 unknown and 2 residuals");
     assert!(
         shown.outputs[0]
@@ -23,7 +22,7 @@ fn a_model_is_typeset_with_its_size() {
 fn a_long_model_is_typeset_in_parts_that_mathjax_takes() {
     let rows =
         (1..=300).map(|k| format!("\nresidual {}", vec![format!("sin({k}*x)"); 30].join(" + ")));
-    let shown = Session::new().run(&format!(
+    let shown = Session::default().run(&format!(
         "%%residuals\nvar x in [0, 1]{}",
         rows.collect::<String>()
     ));
@@ -40,7 +39,7 @@ fn a_long_model_is_typeset_in_parts_that_mathjax_takes() {
 #[test]
 fn one_cell_may_define_calculate_and_solve() {
     let cell = "var x in [-3, 3]\ndata y = [4,\n  1]  # two lines\nx^2\nresidual x^2 - y[1]\nresidual x + y[2]\n%solve  # now";
-    Session::new()
+    Session::default()
         .run(cell)
         .says("x^2 ∈ [0, 9]")
         .says("the optimum is 0.791288");
@@ -48,7 +47,7 @@ fn one_cell_may_define_calculate_and_solve() {
 
 #[test]
 fn the_calculator_needs_no_model() {
-    Session::new()
+    Session::default()
         .run("1 + 1\nexp(1)")
         .says("1 + 1 = 2")
         .says("exp(1) ∈ [2.71828182845904");
@@ -67,7 +66,7 @@ fn a_defining_cell_may_be_run_again() {
 
 #[test]
 fn an_error_gives_the_line_of_the_cell() {
-    let mut session = Session::new();
+    let mut session = Session::default();
     assert_eq!(
         session
             .refuses("%%residuals\nvar x in [0, 1]\nresidual z", "3 | residual z")
@@ -115,7 +114,7 @@ fn a_slip_is_caught_before_any_work_is_done() {
     session.refuses("%solve --rtol -1", "zero or more");
     session.refuses("%step many", "not a number");
     session.refuses("%example jaulen", "did you mean `jaulin`");
-    Session::new().refuses("%solve", "no model yet");
+    Session::default().refuses("%solve", "no model yet");
 }
 
 #[test]
@@ -153,7 +152,7 @@ fn a_long_search_is_shown_live_and_an_interrupt_keeps_it() {
 
 #[test]
 fn every_magic_has_help() {
-    let mut session = Session::new();
+    let mut session = Session::default();
     for magic in TABLE {
         session.run("%help").says(magic.name);
         session
@@ -216,7 +215,7 @@ fn shift_tab_explains_the_word_at_the_cursor() {
 
 #[test]
 fn a_console_waits_for_the_end_of_a_model() {
-    let waits = |code: &str| Session::new().is_complete(code) == Completeness::Incomplete;
+    let waits = |code: &str| !Session::default().is_complete(code);
     assert!(waits("%%residuals") && waits(WELLS) && waits("data y = [1,\n2"));
     assert!(
         !waits(&format!("{WELLS}\n"))
@@ -236,4 +235,16 @@ fn a_constraint_is_typeset_once() {
         .filter_map(|display| display.latex.clone())
         .collect();
     assert_eq!(latex.matches("0.375").count(), 1, "{latex}");
+}
+
+#[test]
+fn every_scheme_that_is_offered_is_accepted() {
+    let mut session = Session::after(WELLS);
+    for magic in ["%jacobian --scheme ", "%relax --scheme "] {
+        let offered = session.complete(magic, magic.len()).matches;
+        assert!(!offered.is_empty());
+        for scheme in offered {
+            session.run(&format!("{magic}{scheme}"));
+        }
+    }
 }

@@ -65,7 +65,7 @@ fn headings_stay_text() {
         "var a, b in [-5, 5]\ndata t, y from \"{}\"\nresidual a*t[i] + b - y[i] for i in 1..3",
         data.display()
     );
-    let shown = Session::new().run(&format!(
+    let shown = Session::default().run(&format!(
         "{model}\n%solve\n%plot fit\n%export {}",
         svg.display()
     ));

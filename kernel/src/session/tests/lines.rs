@@ -1,7 +1,8 @@
 //! How the lines of a cell are told apart.
 
 use super::WELLS;
-use crate::session::{Completeness, Session};
+use crate::frontend::Interpreter;
+use crate::session::Session;
 
 #[test]
 fn every_line_end_ends_a_comment_and_a_magic() {
@@ -13,12 +14,12 @@ fn every_line_end_ends_a_comment_and_a_magic() {
             let model =
                 "var x in [0, 5] # (\nterm x # b\nconstraint x >= 2 # c\n%solve # d\n%solve";
             let cell = ended(&format!("{start}\n{model}"));
-            let [lower, upper] = Session::new().run(&cell).optimum();
+            let [lower, upper] = Session::default().run(&cell).optimum();
             assert!(1.9 < lower && lower <= 2.0 && 2.0 <= upper, "{end:?}");
         }
-        let mut session = Session::new();
+        let mut session = Session::default();
         session.refuses(&ended("1 + 1\n# a\n\nterm y"), "4 | term y");
-        let waits = |code| session.is_complete(&ended(code)) == Completeness::Incomplete;
+        let waits = |code| !session.is_complete(&ended(code));
         assert!(waits("# a\nterm (1") && !waits("term (1\n\n") && !waits("%%residuals\nterm 1\n"));
         let code = ended("# a\n%sol");
         assert_eq!(session.complete(&code, code.len()).matches, ["%solve"]);

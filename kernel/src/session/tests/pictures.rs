@@ -93,7 +93,7 @@ fn awkward_searches_can_be_drawn() {
 #[test]
 fn outputs_stay_small_with_many_rows() {
     let model = "var a, b in [-5, 5]\nresidual a + b*(i/20000) - sin(i) for i in 1..20000";
-    let shown = Session::new().run(&format!(
+    let shown = Session::default().run(&format!(
         "{model}\n%solve --boxes 50\n%plot residuals\n%boxes"
     ));
     assert!(shown.text().len() < 8000 && png(&shown).len() < 200_000);

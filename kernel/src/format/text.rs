@@ -37,11 +37,8 @@ impl Text {
 
     /// Strong, and kept on one line.
     pub fn bounds(self, text: impl AsRef<str>) -> Self {
-        self.wrapped(
-            "<strong style=\"white-space:nowrap\">",
-            text.as_ref(),
-            "</strong>",
-        )
+        let open = "<strong style=\"white-space:nowrap\">";
+        self.wrapped(open, text.as_ref(), "</strong>")
     }
 
     pub fn code(self, text: impl AsRef<str>) -> Self {
@@ -91,7 +88,7 @@ fn printable(text: &str) -> String {
 
 /// Escapes text for HTML. MathJax pairs delimiters only within one element, so a dollar or a
 /// backslash in an element of its own starts no formula.
-pub fn escape(text: &str) -> String {
+fn escape(text: &str) -> String {
     escape_markup(text)
         .replace('$', "<span>$</span>")
         .replace('\\', "<span>\\</span>")
@@ -102,39 +99,6 @@ pub(super) fn escape_markup(text: &str) -> String {
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;")
-}
-
-/// `1 box`, `2,048 boxes`.
-pub fn counted(count: impl TryInto<u64>, one: &str, many: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!(
-        "{} {}",
-        super::number::grouped(count),
-        if count == 1 { one } else { many }
-    )
-}
-
-/// `a`, `a and b`, `a, b and c`.
-pub fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    let items: Vec<String> = items
-        .into_iter()
-        .map(|item| item.as_ref().to_owned())
-        .collect();
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
-    }
-}
-
-/// At most `length` characters, with an ellipsis if some were cut.
-pub fn shortened(text: &str, length: usize) -> String {
-    if text.chars().nth(length).is_none() {
-        return text.to_owned();
-    }
-    text.chars()
-        .take(length.saturating_sub(1))
-        .chain(['…'])
-        .collect()
 }
 
 #[cfg(test)]

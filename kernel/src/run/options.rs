@@ -1,16 +1,32 @@
-//! The options that `%solve` and `verimax solve` share.
+//! The options that `%solve`, `verimax solve` and the Python package share.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use verimax_core::{Budget, Scheme, Settings};
 
-#[derive(Args, Clone, Debug, Default)]
-pub struct SolveOptions {
-    /// How each box is treated: our fastest way, or one of the paper's [default: auto]
-    #[arg(long, value_name = "NAME", value_parser = scheme_parser())]
+#[derive(Args)]
+pub struct RunOptions {
+    #[command(flatten)]
+    pub search: SearchOptions,
+    /// Keep the search in this file, written every few seconds and whenever the search stops
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+    /// The seconds between those writes [default: 5, or longer for a large search]
+    #[arg(long, value_name = "S", requires = "save", value_parser = non_negative)]
+    pub save_every: Option<f64>,
+    /// Search on the Dask cluster whose scheduler has this address, such as tcp://HOST:8786
+    #[arg(long, value_name = "ADDRESS")]
+    pub cluster: Option<String>,
+}
+
+#[derive(Args)]
+pub struct SearchOptions {
+    /// How each box is treated: our fastest way, or one of the three of Kearfott et al. [default: auto]
+    #[arg(long, value_name = "NAME", value_parser = scheme_parser(Scheme::ALL))]
     pub scheme: Option<Scheme>,
     /// Solved when upper - lower <= max(atol, rtol * |upper|) [default: 1e-6]
     #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
@@ -21,7 +37,7 @@ pub struct SolveOptions {
     /// The scaled diameter to which an isolated minimizer is narrowed [default: 1e-6]
     #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
     pub xtol: Option<f64>,
-    /// The factor by which the paper's schemes expand a finished box [default: 2]
+    /// The factor by which the schemes other than auto expand a finished box [default: 2]
     #[arg(long, value_name = "X", value_parser = non_negative, allow_hyphen_values = true)]
     pub sigma: Option<f64>,
     /// Stop after this much more time
@@ -38,9 +54,9 @@ pub struct SolveOptions {
     pub threads: Option<u16>,
 }
 
-impl SolveOptions {
+impl SearchOptions {
     /// `base`, changed where an option was given.
-    pub fn settings(&self, base: &Settings) -> Settings {
+    pub fn settings(&self, base: &Settings) -> Result<Settings, String> {
         let mut settings = base.clone();
         settings.scheme = self.scheme.unwrap_or(base.scheme);
         settings.rtol = self.rtol.unwrap_or(base.rtol);
@@ -50,7 +66,8 @@ impl SolveOptions {
         settings.xtol = self.xtol.unwrap_or(base.xtol);
         settings.sigma = self.sigma.unwrap_or(base.sigma);
         settings.threads = self.threads.map_or(base.threads, usize::from);
-        settings
+        settings.validate()?;
+        Ok(settings)
     }
 
     pub fn budget(&self, interrupt: &Arc<AtomicBool>) -> Budget {
@@ -63,26 +80,26 @@ impl SolveOptions {
     }
 }
 
-/// Reads a `--scheme`, and tells help and completion the choices.
-pub fn scheme_parser() -> impl TypedValueParser<Value = Scheme> {
-    let names = Scheme::ALL.iter().map(|scheme| scheme.name());
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<Scheme>())
+/// Reads a `--scheme`. Help and completion list only the `offered` ones, and it is left to the core
+/// to say why another does not apply.
+pub fn scheme_parser(offered: &[Scheme]) -> impl TypedValueParser<Value = Scheme> + use<> {
+    let value = |scheme: &Scheme| PossibleValue::new(scheme.name()).hide(!offered.contains(scheme));
+    PossibleValuesParser::new(Scheme::ALL.iter().map(value)).try_map(|name| name.parse::<Scheme>())
 }
 
 pub fn non_negative(text: &str) -> Result<f64, &'static str> {
-    let number = text
-        .parse::<f64>()
-        .ok()
-        .filter(|x| x.is_finite() && *x >= 0.0);
-    number.ok_or("expected a number, zero or more")
+    match text.parse::<f64>() {
+        Ok(x) if x.is_finite() && x >= 0.0 => Ok(x),
+        _ => Err("expected a number, zero or more"),
+    }
 }
 
 /// A whole number, which may be written as `1e6`.
 pub fn count(text: &str) -> Result<u64, &'static str> {
-    let number = non_negative(text).ok().filter(|x| x.fract() == 0.0);
-    number
-        .map(|x| x as u64)
-        .ok_or("expected a whole number, zero or more")
+    match non_negative(text) {
+        Ok(x) if x.fract() == 0.0 => Ok(x as u64),
+        _ => Err("expected a whole number, zero or more"),
+    }
 }
 
 fn bytes(text: &str) -> Result<usize, &'static str> {
@@ -95,11 +112,10 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
         "g" | "gb" | "gib" => 30,
         _ => return Err(EXPECTED),
     };
-    let number = non_negative(number.trim())
-        .ok()
-        .filter(|x| *x > 0.0)
-        .ok_or(EXPECTED)?;
-    Ok((number * f64::from(1 << shift)) as usize)
+    match non_negative(number.trim()) {
+        Ok(x) if x > 0.0 => Ok((x * f64::from(1 << shift)) as usize),
+        _ => Err(EXPECTED),
+    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::figure::{Anchor, Figure, Point, Shape};
 use super::raster::plot_error;
 use super::style::WHITE;
-use crate::output::CellError;
+use crate::frontend::CellError;
 
 /// Plotters writes whole numbers only, so the picture is drawn larger and scaled down.
 const SCALE: u32 = 20;
@@ -45,10 +45,8 @@ fn draw(backend: &mut SVGBackend, shape: &Shape) -> Result<(), Box<dyn Error>> {
             backend.fill_polygon(corners.iter().map(place), colour)?
         }
         Shape::Line(points, colour, width) => {
-            backend.draw_path(
-                points.iter().map(place),
-                &colour.stroke_width(length(*width) as u32),
-            )?;
+            let stroke = colour.stroke_width(length(*width) as u32);
+            backend.draw_path(points.iter().map(place), &stroke)?;
         }
         Shape::Disc(centre, colour, radius) => {
             backend.draw_circle(place(centre), length(*radius) as u32, colour, true)?;
@@ -61,11 +59,8 @@ fn draw(backend: &mut SVGBackend, shape: &Shape) -> Result<(), Box<dyn Error>> {
                 Anchor::Upward => (HPos::Center, FontTransform::Rotate270),
             };
             // Plotters measures a font by its line, which it takes to be 1.24 em.
-            let font = (
-                "DejaVu Sans, Verdana, sans-serif",
-                length(label.size) * 1.24,
-            )
-                .into_font();
+            let size = length(label.size) * 1.24;
+            let font = ("DejaVu Sans, Verdana, sans-serif", size).into_font();
             let style = font
                 .transform(turn)
                 .color(&label.colour)

@@ -42,10 +42,8 @@ impl Table {
         }
         let mut lines = Vec::new();
         if !self.head.is_empty() {
-            let rule: Vec<Text> = widths
-                .iter()
-                .map(|&width| "-".repeat(width).into())
-                .collect();
+            let dashes = |&width: &usize| "-".repeat(width).into();
+            let rule: Vec<Text> = widths.iter().map(dashes).collect();
             lines.extend([self.line(&self.head, &widths), self.line(&rule, &widths)]);
         }
         lines.extend(self.rows.iter().map(|row| self.line(row, &widths)));
@@ -53,17 +51,14 @@ impl Table {
     }
 
     fn line(&self, cells: &[Text], widths: &[usize]) -> String {
-        let padded = cells
-            .iter()
-            .enumerate()
-            .map(|(column, Text { plain, .. })| {
-                let padding = " ".repeat(widths[column] - plain.width());
-                if self.right.contains(&column) {
-                    format!("  {padding}{plain}")
-                } else {
-                    format!("  {plain}{padding}")
-                }
-            });
+        let padded = (0..).zip(cells).map(|(column, Text { plain, .. })| {
+            let padding = " ".repeat(widths[column] - plain.width());
+            if self.right.contains(&column) {
+                format!("  {padding}{plain}")
+            } else {
+                format!("  {plain}{padding}")
+            }
+        });
         padded.collect::<String>().trim_end().to_owned()
     }
 
@@ -73,21 +68,15 @@ impl Table {
         } else {
             format!("<thead>{}</thead>", self.html_row("th", &self.head))
         };
-        let body: String = self
-            .rows
-            .iter()
-            .map(|row| self.html_row("td", row))
-            .collect();
+        let rows = self.rows.iter().map(|row| self.html_row("td", row));
+        let body: String = rows.collect();
         format!("<table style=\"margin:0.5em 0;font-size:95%\">{head}<tbody>{body}</tbody></table>")
     }
 
     fn html_row(&self, tag: &str, cells: &[Text]) -> String {
         let cells = cells.iter().enumerate().map(|(column, Text { html, .. })| {
-            let side = if self.right.contains(&column) {
-                "right"
-            } else {
-                "left"
-            };
+            let is_right = self.right.contains(&column);
+            let side = if is_right { "right" } else { "left" };
             format!("<{tag} style=\"text-align:{side};padding:0.25em 0.8em\">{html}</{tag}>")
         });
         format!("<tr>{}</tr>", cells.collect::<String>())

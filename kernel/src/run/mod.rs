@@ -1,44 +1,33 @@
 //! Runs a search for `%solve`, `verimax solve` and the Python package: here or on a cluster, with
-//! its progress shown and its file kept up to date.
+//! its file kept up to date.
+//!
+//! `cluster` deals out parts over a `link` to Python. That is the caller of `verimax serve`, or
+//! else a `relay` that we start.
 
-mod checkpoint;
+pub mod checkpoint;
 mod cluster;
 pub mod link;
-mod python;
+pub mod options;
+mod relay;
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use clap::Args;
 use verimax_core::{Budget, Search, Status, Stop};
 
-use crate::options;
 use checkpoint::Checkpoints;
-pub use checkpoint::{open, restore, save, start};
 use link::Link;
+use options::RunOptions;
+use relay::Relay;
 
 /// How often a running search is looked at.
 const SLICE_SECONDS: f64 = 0.125;
 
-#[derive(Args, Clone, Debug, Default)]
-pub struct JobOptions {
-    /// Keep the search in this file, written every few seconds and whenever the search stops
-    #[arg(long, value_name = "FILE")]
-    pub save: Option<PathBuf>,
-    /// The seconds between those writes [default: 5, or longer for a large search]
-    #[arg(long, value_name = "S", requires = "save", value_parser = options::non_negative)]
-    pub save_every: Option<f64>,
-    /// Search on the Dask cluster whose scheduler has this address, such as tcp://HOST:8786
-    #[arg(long, value_name = "ADDRESS")]
-    pub cluster: Option<String>,
-}
-
 /// What went wrong on the way. The search is valid all the same.
 #[derive(Default)]
-pub struct Troubles {
-    /// Those that the job got past.
+pub struct Faults {
+    /// Those that the run got past.
     pub warnings: Vec<String>,
     /// Why the cluster was given up.
     pub cluster: Option<String>,
@@ -46,32 +35,25 @@ pub struct Troubles {
     pub saving: Option<String>,
 }
 
-impl Troubles {
-    pub fn messages(&self) -> impl Iterator<Item = &String> {
-        self.warnings
-            .iter()
-            .chain(&self.cluster)
-            .chain(&self.saving)
-    }
-}
-
-/// Spends the budget on the search, and lets `watch` see it a few times a second. `relay` leads to
-/// a Python program that has a cluster of its own to offer.
+/// Runs the search as the options say, and lets `watch` see it a few times a second. `caller` leads
+/// to a Python program that has a cluster of its own to offer.
 ///
-/// It fails only before any work is done: if the file cannot be written, or `--cluster` leads
-/// nowhere.
-pub fn run(
+/// It fails only before any work is done: if the settings are refused, the file cannot be written,
+/// or `--cluster` leads nowhere.
+pub fn solve(
     search: &mut Search,
-    budget: &Budget,
-    options: &JobOptions,
-    relay: Option<&Link>,
+    options: &RunOptions,
+    interrupt: &Arc<AtomicBool>,
+    caller: Option<&Link>,
     watch: &mut dyn FnMut(&Search),
-) -> Result<Troubles, String> {
-    let python = options
-        .cluster
-        .as_deref()
-        .map(python::Relay::start)
-        .transpose()?;
+) -> Result<Faults, String> {
+    let settings = options.search.settings(search.settings())?;
+    settings.scheme.applies_to(search.model())?;
+    if settings != *search.settings() {
+        search.set_settings(settings);
+    }
+    let budget = &options.search.budget(interrupt);
+    let relay = options.cluster.as_deref().map(Relay::start).transpose()?;
     let begin = |path| Checkpoints::begin(path, options.save_every, search);
     let mut checkpoints = options.save.clone().map(begin).transpose()?;
     let mut tick = |search: &Search| {
@@ -82,11 +64,11 @@ pub fn run(
     };
 
     let allowance = Allowance::new(budget, search);
-    let mut troubles = Troubles::default();
-    if let Some(link) = relay.or(python.as_ref().map(|python| &python.link)) {
-        cluster::run(search, &allowance, link, &mut tick, &mut troubles);
+    let mut faults = Faults::default();
+    if let Some(link) = caller.or(relay.as_ref().map(|relay| &relay.link)) {
+        cluster::run(search, &allowance, link, &mut tick, &mut faults);
     }
-    if troubles.cluster.is_none() {
+    if faults.cluster.is_none() {
         allowance.spend(search, &mut tick);
     } else {
         // To the search, the loss of its cluster is an interrupt.
@@ -94,16 +76,16 @@ pub fn run(
         nothing.interrupt = Some(Arc::new(true.into()));
         search.advance(&nothing);
     }
-    if let Some((python, fault)) = python.as_ref().zip(troubles.cluster.as_mut()) {
-        *fault = python.explain(fault);
+    if let Some((relay, fault)) = relay.as_ref().zip(faults.cluster.as_mut()) {
+        *fault = relay.explain(fault);
         if search.progress().stats.boxes == allowance.boxes_before {
             return Err(fault.clone());
         }
     }
     if let Some(checkpoints) = checkpoints {
-        checkpoints.finish(search, &mut troubles);
+        checkpoints.finish(search, &mut faults);
     }
-    Ok(troubles)
+    Ok(faults)
 }
 
 /// A budget that is spent over many calls.
@@ -149,9 +131,7 @@ impl<'a> Allowance<'a> {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.budget
-            .interrupt
-            .as_ref()
-            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        let flag = self.budget.interrupt.as_ref();
+        flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::state::Problem;
+use super::Problem;
 
 const MOST_CHANGES: usize = 50;
 const MOST_BYTES: usize = 256 << 20;
@@ -10,21 +10,21 @@ const MOST_BYTES: usize = 256 << 20;
 const ROW_BYTES: usize = 500;
 
 #[derive(Clone, Default)]
-pub(super) struct History {
+pub(super) struct UndoStack {
     /// Oldest first.
-    entries: VecDeque<Entry>,
+    entries: VecDeque<Snapshot>,
 }
 
 #[derive(Clone)]
-struct Entry {
+struct Snapshot {
     problem: Problem,
     /// Whether its search was dropped to save memory.
     lightened: bool,
 }
 
-impl History {
+impl UndoStack {
     pub fn push(&mut self, problem: Problem) {
-        self.entries.push_back(Entry {
+        self.entries.push_back(Snapshot {
             problem,
             lightened: false,
         });
@@ -34,7 +34,7 @@ impl History {
     /// The problem before the last change. If its search had to be dropped, the current one is
     /// aimed at its model instead.
     pub fn pop(&mut self, current: Option<&Problem>) -> Option<Problem> {
-        let Entry { problem, lightened } = self.entries.pop_back()?;
+        let Snapshot { problem, lightened } = self.entries.pop_back()?;
         match current {
             Some(current) if lightened => Some(current.retargeted(problem.model).0),
             _ => Some(problem),
@@ -59,7 +59,7 @@ impl History {
 
     /// The memory taken by all but the last change.
     fn bytes(&self) -> usize {
-        let bytes = |Entry { problem, .. }: &Entry| {
+        let bytes = |Snapshot { problem, .. }: &Snapshot| {
             problem.model.rows() * ROW_BYTES
                 + problem.search.as_ref().map_or(0, |search| search.memory())
         };
@@ -69,8 +69,6 @@ impl History {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use verimax_core::{Budget, Model, Search, Settings};
 
     use super::*;
@@ -79,16 +77,12 @@ mod tests {
         let model = Model::parse(&format!("var x in {region}\nterm cos(9*x) + x/9")).unwrap();
         let mut search = Search::new(model.clone(), Settings::default());
         search.advance(&Budget::default());
-        Problem {
-            model,
-            search: Some(Arc::new(search)),
-            before: None,
-        }
+        Problem::new(model, Some(search))
     }
 
     #[test]
     fn old_searches_go_first_and_their_changes_can_still_be_undone() {
-        let mut history = History::default();
+        let mut history = UndoStack::default();
         history.push(solved("[0, 1]"));
         history.push(solved("[0, 2]"));
         history.trim(ROW_BYTES);
@@ -101,7 +95,7 @@ mod tests {
 
     #[test]
     fn the_number_of_changes_is_bounded() {
-        let (mut history, problem) = (History::default(), solved("[0, 1]"));
+        let (mut history, problem) = (UndoStack::default(), solved("[0, 1]"));
         (0..2 * MOST_CHANGES).for_each(|_| history.push(problem.clone()));
         assert_eq!(history.entries.len(), MOST_CHANGES);
     }

@@ -5,7 +5,7 @@
 
 use super::text::escape_markup;
 use super::{Table, Text, latex};
-use crate::output::Display;
+use crate::frontend::Display;
 
 /// The width at which plain paragraphs wrap.
 const COLUMNS: usize = 100;
@@ -52,25 +52,17 @@ impl Document {
         let items: Vec<Text> = items.into_iter().map(Into::into).collect();
         let line = |item: &Text| format!("  - {}", wrap(&item.plain).replace('\n', "\n    "));
         let text = items.iter().map(line).collect::<Vec<_>>().join("\n");
-        let html: String = items
-            .iter()
-            .map(|item| format!("<li>{}</li>", item.html))
-            .collect();
-        self.block(
-            &text,
-            &format!("<ul style=\"margin:0.3em 0\">{html}</ul>"),
-            false,
-        )
+        let entry = |item: &Text| format!("<li>{}</li>", item.html);
+        let entries: String = items.iter().map(entry).collect();
+        let html = format!("<ul style=\"margin:0.3em 0\">{entries}</ul>");
+        self.block(&text, &html, false)
     }
 
     /// Lines in a fixed-width font.
     pub fn code(&mut self, lines: &str) -> &mut Self {
-        let html = format!(
-            "<pre style=\"margin:0.5em 1em\">{}</pre>",
-            escape_markup(lines)
-        );
-        let text = Text::from(lines).plain.replace('\n', "\n    ");
-        self.block(&format!("    {text}"), &html, true)
+        let html = escape_markup(lines);
+        let html = format!("<pre style=\"margin:0.5em 1em\">{html}</pre>");
+        self.indented(&Text::from(lines).plain, &html)
     }
 
     /// Short items with commas, in columns. Copied from HTML they make one line, as a magic wants.
@@ -109,11 +101,7 @@ impl Document {
         let html = format!(
             "<div style=\"margin:0.5em 1em;overflow-x:auto\">\\(\\displaystyle {formula}\\)</div>"
         );
-        self.block(
-            &format!("    {}", text.replace('\n', "\n    ")),
-            &html,
-            true,
-        )
+        self.indented(text, &html)
     }
 
     pub fn table(&mut self, table: &Table) -> &mut Self {
@@ -129,20 +117,19 @@ impl Document {
     }
 
     fn prose(&mut self, text: Text, style: &str) -> &mut Self {
-        let html = format!(
-            "<div style=\"{style}\">{}</div>",
-            text.html.replace('\n', "<br>")
-        );
+        let html = text.html.replace('\n', "<br>");
+        let html = format!("<div style=\"{style}\">{html}</div>");
         self.block(&wrap(&text.plain), &html, false)
+    }
+
+    fn indented(&mut self, text: &str, html: &str) -> &mut Self {
+        self.block(&format!("    {}", text.replace('\n', "\n    ")), html, true)
     }
 
     fn block(&mut self, text: &str, html: &str, set_apart: bool) -> &mut Self {
         if !self.text.is_empty() {
-            self.text += if set_apart || self.set_apart {
-                "\n\n"
-            } else {
-                "\n"
-            };
+            let is_spaced = set_apart || self.set_apart;
+            self.text += if is_spaced { "\n\n" } else { "\n" };
         }
         self.text += text;
         self.html += html;

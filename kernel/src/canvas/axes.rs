@@ -3,7 +3,7 @@
 use super::figure::{Anchor, Figure, Frame, Point, SMALL, Shape, between};
 use super::style::{self, Colour, Marker, Stroke};
 use super::{Axis, font};
-use crate::render::shortened;
+use crate::format::shortened;
 
 /// How far a tick label may reach beyond its axis.
 const OVERHANG: f64 = 9.0;
@@ -16,16 +16,7 @@ pub struct Axes<'a> {
     pub y: Axis,
 }
 
-impl<'a> Axes<'a> {
-    pub(super) fn new(figure: &'a mut Figure, frame: Frame, x: Axis, y: Axis) -> Self {
-        Self {
-            figure,
-            frame,
-            x,
-            y,
-        }
-    }
-
+impl Axes<'_> {
     /// Faint lines at the ticks. Call it first, so that they lie under the data.
     pub fn grid(&mut self) {
         let (frame, stroke) = (self.frame, Stroke::solid(style::GRID, 1.0));
@@ -79,16 +70,7 @@ impl<'a> Axes<'a> {
     }
 
     pub fn outline(&mut self, [left, right]: [f64; 2], [bottom, top]: [f64; 2], stroke: Stroke) {
-        self.line(
-            &Frame {
-                left,
-                top,
-                right,
-                bottom,
-            }
-            .outline(),
-            stroke,
-        );
+        self.line(&Frame::new([left, top], [right, bottom]).outline(), stroke);
     }
 
     pub fn marker(&mut self, point: [f64; 2], marker: Marker) {
@@ -105,12 +87,7 @@ impl<'a> Axes<'a> {
 
     /// Likewise, for one of several panels: only the outer ones are labelled.
     pub fn finish_in_grid(self, label_x: bool, label_y: bool) {
-        let Frame {
-            left,
-            right,
-            bottom,
-            ..
-        } = self.frame;
+        let (left, right, bottom) = (self.frame.left, self.frame.right, self.frame.bottom);
         let [middle, centre] = self.frame.centre();
         let (x_label, x_ticks) = self.x_ticks();
         let (y_label, y_ticks) = self.y_ticks();
@@ -132,30 +109,19 @@ impl<'a> Axes<'a> {
                 figure.label([left - 7.0, *y], text, size, style::INK, Anchor::End);
             }
         }
-        let widest = y_ticks
-            .iter()
-            .map(|(_, text)| font::width(text, size))
-            .fold(24.0, f64::max);
-        let titles = [
-            (
-                label_x,
-                x_label,
-                [middle, bottom + 36.0],
-                self.frame.width(),
-                Anchor::Middle,
-            ),
-            (
-                label_y,
-                y_label,
-                [(left - widest - 22.0).max(9.0), centre],
-                self.frame.height(),
-                Anchor::Upward,
-            ),
-        ];
-        for (_, text, at, room, anchor) in titles.into_iter().filter(|title| title.0) {
-            let text = shortened(&text, 60);
+        let mut title = |text: &str, at, room: f64, anchor| {
+            let text = shortened(text, 60);
             let fit = room / font::width(&text, 14.0).max(1.0);
             figure.label(at, &text, 14.0 * fit.min(1.0), style::INK, anchor);
+        };
+        if label_x {
+            let at = [middle, bottom + 36.0];
+            title(&x_label, at, self.frame.width(), Anchor::Middle);
+        }
+        if label_y {
+            let widths = y_ticks.iter().map(|(_, text)| font::width(text, size));
+            let at = [(left - widths.fold(24.0, f64::max) - 22.0).max(9.0), centre];
+            title(&y_label, at, self.frame.height(), Anchor::Upward);
         }
     }
 
@@ -190,14 +156,10 @@ impl<'a> Axes<'a> {
         if self.shows(from) && self.shows(to) {
             return Some([from, to]);
         }
-        let Frame {
-            left,
-            top,
-            right,
-            bottom,
-        } = self.frame;
+        let frame = self.frame;
+        let ranges = [[frame.left, frame.right], [frame.top, frame.bottom]];
         let (mut first, mut last) = (0.0f64, 1.0f64);
-        for (k, [lo, hi]) in [[left, right], [top, bottom]].into_iter().enumerate() {
+        for (k, [lo, hi]) in ranges.into_iter().enumerate() {
             let run = to[k] - from[k];
             if run.is_nan() || (run == 0.0 && !(lo..=hi).contains(&from[k])) {
                 return None;
@@ -225,11 +187,7 @@ impl<'a> Axes<'a> {
                 (pair[1].0 - pair[0].0) * width > needed + 12.0
             };
             if most == 2 || ticks.marks.windows(2).all(room) {
-                let placed = ticks
-                    .marks
-                    .into_iter()
-                    .map(|(at, text)| (self.frame.left + at * width, text));
-                return (ticks.label, placed.collect());
+                return ticks.placed(self.frame.left, width);
             }
             most -= 1;
         }
@@ -240,11 +198,7 @@ impl<'a> Axes<'a> {
         let most = (height / 38.0).max(4.0) as usize;
         let ticks = Some(self.y.ticks(most)).filter(|ticks| ticks.marks.len() > 1);
         let ticks = ticks.unwrap_or_else(|| self.y.ticks(most + 2));
-        let placed = ticks
-            .marks
-            .into_iter()
-            .map(|(at, text)| (self.frame.bottom - at * height, text));
-        (ticks.label, placed.collect())
+        ticks.placed(self.frame.bottom, -height)
     }
 }
 

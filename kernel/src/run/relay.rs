@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::process::{Child, Command, Stdio};
 
+use super::cluster::HUNG_UP;
 use super::link::Link;
 
 const PROGRAM: &str = "import sys; from verimax._dask import relay_to; relay_to(sys.argv[1])";
@@ -38,11 +39,8 @@ impl Relay {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut process = command.stderr(complaints.try_clone()?).spawn()?;
-        let (input, output) = process
-            .stdout
-            .take()
-            .zip(process.stdin.take())
-            .expect("both are piped");
+        let pipes = process.stdout.take().zip(process.stdin.take());
+        let (input, output) = pipes.expect("both are piped");
         let link = Link::new(input, output, || ());
         Ok(Self {
             link,
@@ -57,16 +55,10 @@ impl Relay {
     pub fn explain(&self, fault: &str) -> String {
         let (mut file, mut text) = (&self.complaints, String::new());
         drop(file.rewind().and_then(|()| file.read_to_string(&mut text)));
-        let exception = text
-            .lines()
-            .last()
-            .filter(|_| fault == super::cluster::HUNG_UP);
-        match exception.unwrap_or(fault) {
+        let (exception, python) = (text.lines().last(), self.python.display());
+        match exception.filter(|_| fault == HUNG_UP).unwrap_or(fault) {
             missing if missing.starts_with("ModuleNotFoundError") => {
-                format!(
-                    "{} lacks a package that --cluster needs ({missing})\n{ADVICE}",
-                    self.python.display()
-                )
+                format!("{python} lacks a package that --cluster needs ({missing})\n{ADVICE}")
             }
             fault => format!("cannot use the cluster at {}: {fault}", self.address),
         }

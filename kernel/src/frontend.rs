@@ -1,13 +1,37 @@
-//! What a cell produces, and the front end that shows it.
+//! What passes between a front end and the interpreter behind it: cells one way, outputs the other.
 
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-/// The MIME type under which a result travels as JSON.
-pub const RESULT_MIME: &str = "application/vnd.verimax.result+json";
+/// The language behind a front end. Cursors and ranges count bytes.
+pub trait Interpreter {
+    /// Setting the flag stops the running cell. Whoever sets it clears it before the next cell.
+    fn interrupt_flag(&self) -> Arc<AtomicBool>;
+    /// Runs a cell.
+    fn execute(&mut self, cell: &str, out: &mut dyn Frontend) -> Result<(), CellError>;
+    /// What a cell that holds just this expression would show. Nothing changes.
+    fn evaluate(&self, expression: &str) -> Result<Display, CellError>;
+    /// What could be typed at the cursor.
+    fn complete(&self, code: &str, cursor: usize) -> Completions;
+    /// Help on what stands at the cursor.
+    fn inspect(&self, code: &str, cursor: usize) -> Option<Display>;
+    /// Whether a console should run the code, rather than ask for another line.
+    fn is_complete(&self, code: &str) -> bool;
+}
+
+/// What could replace the bytes `start..end` of the code.
+#[derive(Debug)]
+pub struct Completions {
+    pub start: usize,
+    pub end: usize,
+    pub matches: Vec<String>,
+}
 
 /// One output, in every form that we have for it. The front end shows the richest it knows.
 #[derive(Clone, Debug, Default)]
@@ -30,14 +54,8 @@ pub struct Png {
     pub height: u32,
 }
 
-impl Png {
-    pub fn base64(&self) -> String {
-        STANDARD.encode(&self.bytes)
-    }
-}
-
 /// The `data` and `metadata` of a Jupyter display message.
-#[derive(Clone, Debug, Default)]
+#[derive(Default, Serialize)]
 pub struct Bundle {
     pub data: Map<String, Value>,
     pub metadata: Map<String, Value>,
@@ -48,15 +66,6 @@ impl Display {
         Self {
             text: text.into(),
             ..Self::default()
-        }
-    }
-
-    /// A typeset formula, given without delimiters. One too long for MathJax goes out as text.
-    pub fn formula(text: impl Into<String>, latex: &str) -> Self {
-        let latex = crate::render::latex::fits(latex).then(|| format!("$${latex}$$"));
-        Self {
-            latex,
-            ..Self::text(text)
         }
     }
 
@@ -80,7 +89,8 @@ impl Display {
         }
         if let Some(png) = &self.png {
             let size = json!({"width": png.width, "height": png.height});
-            bundle.data.insert("image/png".into(), png.base64().into());
+            let encoded = STANDARD.encode(&png.bytes);
+            bundle.data.insert("image/png".into(), encoded.into());
             bundle.metadata.insert("image/png".into(), size);
         }
         bundle.data.extend(self.json.iter().cloned());
@@ -124,12 +134,14 @@ pub trait Frontend {
     }
 }
 
-/// Why a cell failed.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Why a cell failed. It serializes as Jupyter's messages carry it.
+#[derive(Debug, Serialize)]
 pub struct CellError {
     /// The kind of failure, such as `ModelError`.
+    #[serde(rename = "ename")]
     pub name: String,
     /// The cause, in one line.
+    #[serde(rename = "evalue")]
     pub message: String,
     /// The whole explanation, line by line. Front ends show this alone.
     pub traceback: Vec<String>,
@@ -139,20 +151,22 @@ impl CellError {
     pub fn new(name: &str, explanation: impl fmt::Display) -> Self {
         let explanation = explanation.to_string();
         let explanation = explanation.strip_prefix("error: ").unwrap_or(&explanation);
+        let whole = format!("error: {explanation}");
         Self {
             name: name.to_owned(),
             message: explanation.lines().next().unwrap_or_default().to_owned(),
-            traceback: format!("error: {explanation}")
-                .trim_end()
-                .lines()
-                .map(Into::into)
-                .collect(),
+            traceback: whole.trim_end().lines().map(Into::into).collect(),
         }
     }
 
     /// A magic was given the wrong arguments, or used at the wrong time.
     pub fn usage(explanation: impl fmt::Display) -> Self {
         Self::new("UsageError", explanation)
+    }
+
+    /// A file could not be read or written.
+    pub fn file(explanation: impl fmt::Display) -> Self {
+        Self::new("FileError", explanation)
     }
 }
 

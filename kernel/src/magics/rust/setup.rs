@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::files::{self, SOURCES};
-use crate::output::CellError;
+use crate::frontend::CellError;
 
 /// Where the products of `build` are.
 pub struct Built {
@@ -22,22 +22,17 @@ fn home() -> io::Result<PathBuf> {
 
 /// Cells must have the very library that this binary has, since they exchange searches.
 fn stamp() -> String {
-    files::fingerprint(
-        SOURCES
-            .iter()
-            .flat_map(|(name, contents)| [name.as_bytes(), contents]),
-    )
+    let parts = SOURCES.iter().map(|(name, text)| [name.as_bytes(), text]);
+    files::fingerprint(parts.flatten())
 }
 
 /// The products of `build`, or an error that names the command which makes them.
 pub fn find() -> Result<Built, CellError> {
     let home = home().map_err(CellError::usage)?;
-    let program = home.join(format!("target/debug/verimax-rust-cells{EXE_SUFFIX}"));
+    let libraries = home.join("target/debug");
+    let program = libraries.join(format!("verimax-rust-cells{EXE_SUFFIX}"));
     if program.is_file() && files::holds(&home.join("built"), stamp().as_bytes()) {
-        return Ok(Built {
-            program,
-            libraries: home.join("target/release"),
-        });
+        return Ok(Built { program, libraries });
     }
     let mut explanation = String::from(
         "Rust cells are not built for this version of verimax yet\n\
@@ -60,30 +55,24 @@ pub fn build() -> io::Result<PathBuf> {
     let sources = home.join("sources");
     unpack(&sources)?;
 
-    let cargo = |what: &[&str]| {
-        let mut command = Command::new("cargo");
-        command
-            .current_dir(sources.join("rust-cells"))
-            .args(["build", "--locked"])
-            .args(what);
-        let status = command
-            .arg("--target-dir")
-            .arg(home.join("target"))
-            .status()
-            .map_err(|error| {
-                io::Error::other(format!(
-                    "cannot run cargo ({error}); Rust cells need Rust, from https://rustup.rs"
-                ))
-            })?;
-        status
-            .success()
-            .then_some(())
-            .ok_or_else(|| io::Error::other("the build failed; cargo's messages are above"))
-    };
-    eprintln!("1 of 2: the program that runs cells");
-    cargo(&["--package=verimax-rust-cells"])?;
-    eprintln!("2 of 2: the solver's library, optimized");
-    cargo(&["--release", "--package=notebook", "--package=verimax-core"])?;
+    // One build for all, so that the library's crates fill the cores that evcxr's leave idle.
+    let status = Command::new("cargo")
+        .current_dir(sources.join("rust-cells"))
+        .args(["build", "--locked", "--package=verimax-rust-cells"])
+        .args(["--package=notebook", "--package=verimax-core"])
+        .arg("--target-dir")
+        .arg(home.join("target"))
+        .status()
+        .map_err(|error| {
+            io::Error::other(format!(
+                "cannot run cargo ({error}); Rust cells need Rust, from https://rustup.rs"
+            ))
+        })?;
+    if !status.success() {
+        return Err(io::Error::other(
+            "the build failed; cargo's messages are above",
+        ));
+    }
     files::write(&home.join("built"), stamp().as_bytes())?;
     Ok(home)
 }

@@ -8,7 +8,7 @@ use png::Compression;
 use super::figure::{Anchor, Figure, Label, Point, Shape};
 use super::style::Colour;
 use super::{animation, font};
-use crate::output::{CellError, Png};
+use crate::frontend::{CellError, Png};
 
 const SCALE: f64 = 2.0;
 
@@ -20,14 +20,10 @@ impl Figure {
     pub(super) fn encode(&self, compression: Compression) -> Result<Png, CellError> {
         let [width, height] = self.size();
         let bytes = match &self.frames[..] {
-            [] => encode(
-                self.pixel_size(),
-                &self.paint(self.pixel_size())?,
-                compression,
-            )
-            .map_err(plot_error)?,
-            frames => animation::encode(frames, self).map_err(plot_error)?,
+            [] => encode(self, compression),
+            frames => animation::encode(frames, self),
         };
+        let bytes = bytes.map_err(plot_error)?;
         Ok(Png {
             bytes,
             width,
@@ -40,22 +36,20 @@ impl Figure {
     }
 
     /// The picture as rows of red, green and blue bytes.
-    pub(super) fn paint(&self, [width, height]: [u32; 2]) -> Result<Vec<u8>, CellError> {
+    pub(super) fn paint(&self, [width, height]: [u32; 2]) -> Result<Vec<u8>, Box<dyn Error>> {
         let mut pixels = vec![255; (width * height * 3) as usize];
-        let mut canvas = Canvas(BitMapBackend::with_buffer(&mut pixels, (width, height)));
+        let mut bitmap = Bitmap(BitMapBackend::with_buffer(&mut pixels, (width, height)));
         for shape in &self.shapes {
-            canvas.draw(shape).map_err(plot_error)?;
+            bitmap.draw(shape)?;
         }
-        drop(canvas);
+        drop(bitmap);
         Ok(pixels)
     }
 }
 
 pub(super) fn plot_error(error: impl std::fmt::Display) -> CellError {
-    CellError::new(
-        "PlotError",
-        format!("the picture could not be drawn: {error}"),
-    )
+    let explanation = format!("the picture could not be drawn: {error}");
+    CellError::new("PlotError", explanation)
 }
 
 pub(super) fn encoder(
@@ -69,32 +63,26 @@ pub(super) fn encoder(
     encoder
 }
 
-fn encode(
-    size: [u32; 2],
-    pixels: &[u8],
-    compression: Compression,
-) -> Result<Vec<u8>, png::EncodingError> {
-    let mut bytes = Vec::new();
+fn encode(figure: &Figure, compression: Compression) -> Result<Vec<u8>, Box<dyn Error>> {
+    let (size, mut bytes) = (figure.pixel_size(), Vec::new());
     let mut encoder = encoder(&mut bytes, size);
     encoder.set_compression(compression);
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(pixels)?;
+    writer.write_image_data(&figure.paint(size)?)?;
     writer.finish()?;
     Ok(bytes)
 }
 
 /// Plotters' bitmap, with smooth lines and discs: its own have whole-pixel edges.
-struct Canvas<'a>(BitMapBackend<'a>);
+struct Bitmap<'a>(BitMapBackend<'a>);
 
-impl Canvas<'_> {
+impl Bitmap<'_> {
     fn draw(&mut self, shape: &Shape) -> Result<(), Box<dyn Error>> {
         let whole = |[x, y]: Point| ((x * SCALE).round() as i32, (y * SCALE).round() as i32);
         match shape {
             Shape::Rectangle(frame, colour) => {
-                let (from, to) = (
-                    whole([frame.left, frame.top]),
-                    whole([frame.right, frame.bottom]),
-                );
+                let from = whole([frame.left, frame.top]);
+                let to = whole([frame.right, frame.bottom]);
                 if from.0 < to.0 && from.1 < to.1 {
                     self.0.draw_rect(from, to, colour, true)?;
                 }
@@ -135,12 +123,8 @@ impl Canvas<'_> {
                 let x = f64::from(column) + 0.5 - x0;
                 let t = ((x * dx + y * dy) / length_squared).clamp(0.0, 1.0);
                 let (across, down) = (x - t * dx, y - t * dy);
-                self.blend(
-                    column,
-                    row,
-                    colour,
-                    reach - (across * across + down * down).sqrt(),
-                );
+                let distance = (across * across + down * down).sqrt();
+                self.blend(column, row, colour, reach - distance);
             }
         }
     }

@@ -1,43 +1,40 @@
 //! What a session remembers between cells. A copy is cheap: a search is shared until it changes.
 
+mod undo;
+
 use std::sync::Arc;
 
-use verimax_core::{Change, ChangeKind, Interval, Model, Progress, Search, Settings, Status, Stop};
+use verimax_core::{ChangeKind, Model, ModelError, Search, Settings, Status, Stop};
 
-use super::history::History;
+use crate::canvas::Figure;
 use crate::files;
-use crate::output::CellError;
-use crate::plot::Figure;
+use crate::frontend::CellError;
+use crate::render::change::{Before, Carryover};
+use undo::UndoStack;
 
 #[derive(Clone, Default)]
 pub struct State {
     problem: Option<Problem>,
-    history: History,
+    undo: UndoStack,
     /// The last picture shown.
     pub picture: Option<Arc<Figure>>,
 }
 
 /// A model, and its search once that has begun.
 #[derive(Clone)]
-pub(super) struct Problem {
-    pub model: Model,
-    pub search: Option<Arc<Search>>,
-    pub before: Option<Before>,
-}
-
-/// Where the search stood before a what-if change.
-#[derive(Clone)]
-pub struct Before {
-    pub region: Vec<Interval>,
-    pub progress: Progress,
+struct Problem {
+    model: Model,
+    search: Option<Arc<Search>>,
+    before: Option<Before>,
 }
 
 impl State {
     pub fn model(&self) -> Result<&Model, CellError> {
-        self.problem
-            .as_ref()
-            .map(|problem| &problem.model)
-            .ok_or_else(no_model)
+        Ok(&self.problem.as_ref().ok_or_else(no_model)?.model)
+    }
+
+    pub fn model_or_empty(&self) -> Model {
+        self.model().cloned().unwrap_or_default()
     }
 
     /// The search, if it has begun.
@@ -54,25 +51,17 @@ impl State {
 
     /// The search to look at: the one that has begun, or else a new one that is not kept.
     pub fn current_search(&self) -> Result<Arc<Search>, CellError> {
-        let problem = self.problem.as_ref().ok_or_else(no_model)?;
-        if let Some(search) = &problem.search {
+        let Problem { model, search, .. } = self.problem.as_ref().ok_or_else(no_model)?;
+        if let Some(search) = search {
             return Ok(Arc::clone(search));
         }
-        problem.model.check_complete()?;
-        Ok(Arc::new(Search::new(
-            problem.model.clone(),
-            Settings::default(),
-        )))
+        model.check_complete()?;
+        Ok(Arc::new(Search::new(model.clone(), Settings::default())))
     }
 
     /// Replaces the model and the search, as a change that can be undone.
     pub fn set_search(&mut self, search: Search) {
-        let model = search.model().clone();
-        self.change(Problem {
-            model,
-            search: Some(Arc::new(search)),
-            before: None,
-        });
+        self.change(Problem::new(search.model().clone(), Some(search)));
     }
 
     pub fn before(&self) -> Option<&Before> {
@@ -81,23 +70,19 @@ impl State {
 
     /// Replaces the model and keeps the work that still holds. If a search had begun, tells what
     /// became of it.
-    pub fn set_model(&mut self, model: Model) -> Option<Outcome> {
+    pub fn set_model(&mut self, model: Model) -> Option<Carryover> {
         files::protect(&model);
         let Some(old) = &mut self.problem else {
-            self.problem = Some(Problem {
-                model,
-                search: None,
-                before: None,
-            });
+            self.problem = Some(Problem::new(model, None));
             return None;
         };
         if old.model.source() == model.source() {
             old.model = model;
-            return old.search.as_ref().map(|_| Outcome::Same);
+            return old.search.as_ref().map(|_| Carryover::Same);
         }
-        let (problem, outcome) = old.retargeted(model);
+        let (problem, carryover) = old.retargeted(model);
         self.change(problem);
-        outcome
+        carryover
     }
 
     /// Forgets the search. Tells whether there was one.
@@ -105,18 +90,14 @@ impl State {
         let model = self.model()?.clone();
         let begun = self.search().is_some();
         if begun {
-            self.change(Problem {
-                model,
-                search: None,
-                before: None,
-            });
+            self.change(Problem::new(model, None));
         }
         Ok(begun)
     }
 
     /// Takes the last change back. Tells whether there was one.
     pub fn undo(&mut self) -> bool {
-        let earlier = self.history.pop(self.problem.as_ref());
+        let earlier = self.undo.pop(self.problem.as_ref());
         let found = earlier.is_some();
         self.problem = earlier.or(self.problem.take());
         found
@@ -124,38 +105,34 @@ impl State {
 
     fn change(&mut self, problem: Problem) {
         if let Some(old) = self.problem.replace(problem) {
-            self.history.push(old);
+            self.undo.push(old);
         }
     }
 }
 
-/// What a new model meant for the search.
-#[derive(Clone, Copy)]
-pub enum Outcome {
-    Same,
-    Kept(Change),
-    Afresh,
-}
-
 impl Problem {
-    pub(super) fn retargeted(&self, model: Model) -> (Self, Option<Outcome>) {
-        let mut problem = Self {
-            model: model.clone(),
-            search: None,
+    fn new(model: Model, search: Option<Search>) -> Self {
+        Self {
+            model,
+            search: search.map(Arc::new),
             before: None,
-        };
+        }
+    }
+
+    fn retargeted(&self, model: Model) -> (Self, Option<Carryover>) {
+        let mut problem = Self::new(model.clone(), None);
         let Some(old) = &self.search else {
             return (problem, None);
         };
         if model.variables() != self.model.variables() || model.check_complete().is_err() {
-            return (problem, Some(Outcome::Afresh));
+            return (problem, Some(Carryover::Afresh));
         }
         let mut search = Search::clone(old);
         let change = search.retarget(model);
-        let outcome = match change.kind {
-            ChangeKind::Same => Outcome::Same,
-            ChangeKind::Afresh => return (problem, Some(Outcome::Afresh)),
-            _ => Outcome::Kept(change),
+        let carryover = match change.kind {
+            ChangeKind::Same => Carryover::Same,
+            ChangeKind::Afresh => return (problem, Some(Carryover::Afresh)),
+            _ => Carryover::Kept(change),
         };
         // Changes with no search between them count as one.
         let waiting = old.status() == Status::Stopped(Stop::Waiting) && self.before.is_some();
@@ -168,7 +145,7 @@ impl Problem {
             })
         };
         problem.search = Some(Arc::new(search));
-        (problem, Some(outcome))
+        (problem, Some(carryover))
     }
 }
 
@@ -176,4 +153,13 @@ fn no_model() -> CellError {
     CellError::usage(
         "there is no model yet\nWrite one in a `%%residuals` cell, or start with `%example jaulin`.",
     )
+}
+
+impl From<ModelError> for CellError {
+    fn from(error: ModelError) -> Self {
+        Self {
+            message: error.message().to_owned(),
+            ..Self::new("ModelError", &error)
+        }
+    }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use verimax_core::analysis::{Band, Jacobian, Spectrum};
 
-use crate::plot::style::{self, Colour};
-use crate::plot::{Anchor, Axis, Figure, Frame, Key, Marker, Stroke, extent};
-use crate::render::number::grouped;
+use crate::canvas::style::{self, Colour};
+use crate::canvas::{Anchor, Axis, Figure, Frame, Key, Marker, Stroke, extent};
+use crate::format::number::grouped;
 
 /// The side of the matrix in pixels.
 const SIDE: f64 = 280.0;
@@ -17,27 +17,15 @@ const DECADES: f64 = 6.0;
 
 pub fn figure(jacobian: &Jacobian) -> Figure {
     let layout = jacobian.layout();
-    let size = grouped(layout.size() as u64);
+    let size = grouped(layout.size());
     let title = format!("The {size} × {size} Jacobian: its structure and its singular values");
     let mut figure = Figure::with_height(&title, &layout.title(), SIDE + 134.0);
     let room = figure.frame();
     let (left, top) = (room.left - 8.0, room.top + 18.0);
-    structure(
-        &mut figure,
-        jacobian,
-        Frame {
-            left,
-            top,
-            right: left + SIDE,
-            bottom: top + SIDE,
-        },
-    );
+    let square = Frame::new([left, top], [left + SIDE, top + SIDE]);
+    structure(&mut figure, jacobian, square);
     if let Some(spectrum) = jacobian.spectrum() {
-        let frame = Frame {
-            left: left + SIDE + 96.0,
-            top,
-            ..room
-        };
+        let frame = Frame::new([square.right + 96.0, top], [room.right, room.bottom]);
         singular_values(&mut figure, spectrum, layout.size(), frame);
     }
     figure
@@ -67,13 +55,10 @@ impl Ruler {
             let (cells, width) = (count(band), weight(band) / total);
             let line = |cell: usize| band.range.start + band.range.len() * cell / cells;
             let edge = |cell: usize| start + width * cell as f64 / cells as f64;
-            ruler
-                .cells
-                .extend((0..cells).map(|k| (line(k)..line(k + 1), [edge(k), edge(k + 1)])));
-            ruler.blocks.push((
-                band.label.text.replace("_i", "").replace('_', ""),
-                [start, start + width],
-            ));
+            let cell = |k| (line(k)..line(k + 1), [edge(k), edge(k + 1)]);
+            ruler.cells.extend((0..cells).map(cell));
+            let label = band.label.text.replace("_i", "").replace('_', "");
+            ruler.blocks.push((label, [start, start + width]));
             start += width;
         }
         ruler
@@ -84,18 +69,12 @@ impl Ruler {
     }
 }
 
-fn structure(figure: &mut Figure, jacobian: &Jacobian, frame: Frame) {
-    let (rows, columns) = (
-        Ruler::new(jacobian.layout().rows()),
-        Ruler::new(jacobian.layout().columns()),
-    );
-    // Each cell shows its largest entry.
+/// The size of the largest entry in each cell, and the colour for its sign.
+fn largest_entries(jacobian: &Jacobian, rows: &Ruler, columns: &Ruler) -> Vec<Vec<(f64, Colour)>> {
     let mut cells = vec![vec![(0.0, style::WHITE); columns.cells.len()]; rows.cells.len()];
     for (i, j, entry) in jacobian.nonzeros() {
-        let (range, cell) = (
-            entry.enclosure(),
-            &mut cells[rows.cell_of(i)][columns.cell_of(j)],
-        );
+        let range = entry.enclosure();
+        let cell = &mut cells[rows.cell_of(i)][columns.cell_of(j)];
         let colour = match (range.lo() >= 0.0, range.hi() <= 0.0) {
             (true, _) => style::BLUE,
             (_, true) => style::VERMILION,
@@ -105,55 +84,41 @@ fn structure(figure: &mut Figure, jacobian: &Jacobian, frame: Frame) {
             *cell = (range.mag(), colour);
         }
     }
+    cells
+}
+
+fn structure(figure: &mut Figure, jacobian: &Jacobian, frame: Frame) {
+    let layout = jacobian.layout();
+    let [rows, columns] = [layout.rows(), layout.columns()].map(Ruler::new);
+    let cells = largest_entries(jacobian, &rows, &columns);
     let largest = extent(cells.iter().flatten().map(|(size, _)| *size))[1];
-    let (x, y) = (
-        |at: f64| (frame.left + at * SIDE).round(),
-        |at: f64| (frame.top + at * SIDE).round(),
-    );
+    let x = |at: f64| (frame.left + at * SIDE).round();
+    let y = |at: f64| (frame.top + at * SIDE).round();
     for ((_, [top, bottom]), cells) in rows.cells.iter().zip(&cells) {
         let gap = f64::from(rows.cells.len() <= 40) / 2.0;
         for ((_, [left, right]), (size, colour)) in
             columns.cells.iter().zip(cells).filter(|(_, x)| x.0 > 0.0)
         {
-            let cell = Frame {
-                left: x(*left) + gap,
-                top: y(*top) + gap,
-                right: x(*right) - gap,
-                bottom: y(*bottom) - gap,
-            };
+            let corner = [x(*right) - gap, y(*bottom) - gap];
+            let cell = Frame::new([x(*left) + gap, y(*top) + gap], corner);
             figure.fill(cell, shade(*colour, size / largest));
         }
     }
     let rule = Stroke::solid(style::GREY, 1.0);
     for (label, [start, end]) in &rows.blocks {
         figure.line(&[[frame.left, y(*start)], [frame.right, y(*start)]], rule);
-        figure.label(
-            [frame.left - 7.0, y(start.midpoint(*end))],
-            label,
-            12.0,
-            style::INK,
-            Anchor::End,
-        );
+        let beside = [frame.left - 7.0, y(start.midpoint(*end))];
+        figure.small_label(beside, label, Anchor::End);
     }
     for (label, [start, end]) in &columns.blocks {
         figure.line(&[[x(*start), frame.top], [x(*start), frame.bottom]], rule);
-        figure.label(
-            [x(start.midpoint(*end)), frame.top - 11.0],
-            label,
-            12.0,
-            style::INK,
-            Anchor::Middle,
-        );
+        let above = [x(start.midpoint(*end)), frame.top - 11.0];
+        figure.small_label(above, label, Anchor::Middle);
     }
     figure.line(&frame.outline(), rule);
     let caption = "Paler is smaller; white is zero.";
-    figure.label(
-        [frame.centre()[0], frame.bottom + 18.0],
-        caption,
-        12.0,
-        style::GREY,
-        Anchor::Middle,
-    );
+    let below = [frame.centre()[0], frame.bottom + 18.0];
+    figure.label(below, caption, 12.0, style::GREY, Anchor::Middle);
     for (colour, meaning) in [
         (style::BLUE, "positive"),
         (style::VERMILION, "negative"),
@@ -166,46 +131,29 @@ fn structure(figure: &mut Figure, jacobian: &Jacobian, frame: Frame) {
 }
 
 fn shade(colour: Colour, fraction: f64) -> Colour {
-    style::tint(
-        colour,
-        (1.0 + 0.8 * fraction.log10() / DECADES).clamp(0.2, 1.0),
-    )
+    let strength = 1.0 + 0.8 * fraction.log10() / DECADES;
+    style::tint(colour, strength.clamp(0.2, 1.0))
 }
 
 fn singular_values(figure: &mut Figure, spectrum: &Spectrum, size: usize, frame: Frame) {
     let values = &spectrum.singular_values;
     let [least, most] = extent(values.iter().copied().filter(|&value| value > 0.0));
     let singular = spectrum.rank < size;
-    let y = Axis::log(
-        "singular value",
-        [least / if singular { 10.0 } else { 1.1 }, most * 1.1],
-    );
+    let least = least / if singular { 10.0 } else { 1.1 };
+    let y = Axis::log("singular value", [least, most * 1.1]);
     let floor = y.range()[0];
     let x = Axis::whole("number", [1.0, size as f64]).padded(0.05);
-    let (dot, cross) = (
-        Marker::Dot(
-            style::INK,
-            if size > 60 && values.len() > 2 {
-                1.8
-            } else {
-                3.2
-            },
-        ),
-        Marker::Cross(style::PURPLE, 4.0),
-    );
+    let is_crowded = size > 60 && values.len() > 2;
+    let dot = Marker::Dot(style::INK, if is_crowded { 1.8 } else { 3.2 });
+    let cross = Marker::Cross(style::PURPLE, 4.0);
     let mut axes = figure.axes(frame, x, y);
     axes.grid();
     for (position, &value) in values.iter().enumerate() {
         // Of a large matrix only the first and the last are known.
-        let number = if position + 1 == values.len() {
-            size
-        } else {
-            position + 1
-        } as f64;
-        axes.marker(
-            [number, value.max(floor)],
-            if value > 0.0 { dot } else { cross },
-        );
+        let is_last = position + 1 == values.len();
+        let number = if is_last { size } else { position + 1 };
+        let marker = if value > 0.0 { dot } else { cross };
+        axes.marker([number as f64, value.max(floor)], marker);
     }
     axes.finish();
     let which = if values.len() < size {

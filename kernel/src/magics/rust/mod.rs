@@ -1,9 +1,11 @@
 //! `%%rust`: cells of Rust, run through evcxr by a separate program (rust-cells/).
+//!
+//! `setup` builds that program and `helper` runs it. It shares `exchange` and `protocol` with us.
 
-#[path = "../../../rust-cells/src/exchange.rs"]
+#[path = "../../../../rust-cells/src/exchange.rs"]
 mod exchange;
 mod helper;
-#[path = "../../../rust-cells/src/protocol.rs"]
+#[path = "../../../../rust-cells/src/protocol.rs"]
 mod protocol;
 pub mod setup;
 
@@ -16,9 +18,9 @@ use base64::engine::general_purpose::STANDARD;
 use serde_json::Value;
 use verimax_core::Model;
 
-use crate::magics::{Call, Context, Magic, define};
-use crate::output::{CellError, Display, Png, Stream};
-use crate::session::State;
+use super::{Call, Context, Magic, define};
+use crate::frontend::{CellError, Display, Png, Stream};
+use crate::state::State;
 pub use helper::Helper;
 use protocol::{Forms, News, Order};
 
@@ -80,10 +82,8 @@ fn converse(
         rust_error("the program that runs Rust cells has ended; the next cell starts it afresh")
     };
     let interrupted = |lost| {
-        CellError::new(
-            "Interrupted",
-            format!("interrupted: Rust {lost} are lost; the model and the search are kept"),
-        )
+        let words = format!("interrupted: Rust {lost} are lost; the model and the search are kept");
+        CellError::new("Interrupted", words)
     };
     helper.send(&Order::Run(code));
     let mut deadline = None;
@@ -100,9 +100,8 @@ fn converse(
             Some(News::Stderr(text)) => cx.out.stream(Stream::Err, &text),
             Some(News::Question(name)) => {
                 let refusal = supply(cx.state, &name, helper.folder()).err();
-                helper.send(&Order::Answer(
-                    refusal.map(|error| error.message).unwrap_or_default(),
-                ));
+                let refusal = refusal.map(|error| error.message).unwrap_or_default();
+                helper.send(&Order::Answer(refusal));
             }
             Some(News::Done(_)) if deadline.is_some() => return Ok(Err(interrupted("variables"))),
             Some(News::Done(outcome)) => return Ok(outcome.map_err(rust_error)),
@@ -115,13 +114,10 @@ fn supply(state: &State, name: &str, folder: &Path) -> Result<(), CellError> {
     let written: io::Result<()> = match name {
         exchange::MODEL => fs::write(folder.join(name), state.model()?.source()),
         exchange::SEARCH => {
-            let search = state
-                .search()
-                .ok_or_else(|| rust_error("there is no result yet; run `%solve` first"))?;
-            let mut bytes = Vec::new();
-            search
-                .write_to(&mut bytes)
-                .and_then(|()| fs::write(folder.join(name), bytes))
+            let no_result = || rust_error("there is no result yet; run `%solve` first");
+            let (search, mut bytes) = (state.search().ok_or_else(no_result)?, Vec::new());
+            search.write_to(&mut bytes).map_err(rust_error)?;
+            fs::write(folder.join(name), bytes)
         }
         _ => Ok(()),
     };
@@ -134,10 +130,8 @@ fn rust_error(explanation: impl std::fmt::Display) -> CellError {
 
 fn display(mut forms: Forms) -> Display {
     let text = forms.remove("text/plain");
-    let mut display =
-        Display::text(text.unwrap_or_else(|| {
-            format!("[{}]", forms.keys().cloned().collect::<Vec<_>>().join(", "))
-        }));
+    let kinds: Vec<_> = forms.keys().cloned().collect();
+    let mut display = Display::text(text.unwrap_or_else(|| format!("[{}]", kinds.join(", "))));
     for (mime, content) in forms {
         if mime == "image/png"
             && let Some(png) = read_png(&content)
@@ -146,25 +140,19 @@ fn display(mut forms: Forms) -> Display {
         } else if mime == "image/svg+xml" {
             display.svg = Some(content);
         } else {
-            let parsed = mime
-                .ends_with("json")
-                .then(|| serde_json::from_str(&content).ok());
-            display
-                .json
-                .push((mime, parsed.flatten().unwrap_or(Value::String(content))));
+            let parse = || serde_json::from_str(&content).ok();
+            let parsed = mime.ends_with("json").then(parse).flatten();
+            display = display.with_json(&mime, parsed.unwrap_or(Value::String(content)));
         }
     }
     display
 }
 
 fn read_png(base64: &str) -> Option<Png> {
-    let bytes = STANDARD
-        .decode(base64.split_whitespace().collect::<String>())
-        .ok()?;
-    let (width, height) = png::Decoder::new(bytes.as_slice())
-        .read_header_info()
-        .ok()?
-        .size();
+    let base64: String = base64.split_whitespace().collect();
+    let bytes = STANDARD.decode(base64).ok()?;
+    let mut decoder = png::Decoder::new(bytes.as_slice());
+    let (width, height) = decoder.read_header_info().ok()?.size();
     Some(Png {
         bytes,
         width,

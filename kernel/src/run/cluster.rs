@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use verimax_core::{Part, Search, Status, Stop};
 
 use super::link::{Incoming, Link, Outgoing};
-use super::{Allowance, Troubles};
-use crate::render::counted;
+use super::{Allowance, Faults};
+use crate::format::counted;
 
 pub(super) const HUNG_UP: &str = "the connection to Python broke";
 
@@ -35,7 +35,7 @@ pub(super) fn run(
     allowance: &Allowance,
     link: &Link,
     tick: &mut dyn FnMut(&Search),
-    troubles: &mut Troubles,
+    faults: &mut Faults,
 ) {
     let mut rounds = Rounds {
         allowance,
@@ -46,14 +46,14 @@ pub(super) fn run(
         failures: 0,
         last_failure: String::new(),
     };
-    troubles.cluster = rounds.run(search).err();
-    if rounds.failures > 0 && troubles.cluster.is_none() {
+    faults.cluster = rounds.run(search).err();
+    if rounds.failures > 0 && faults.cluster.is_none() {
         let tasks = counted(rounds.failures, "task", "tasks");
         let warning = format!(
             "{tasks} failed, and no box was lost; the last fault: {}",
             rounds.last_failure
         );
-        troubles.warnings.push(warning);
+        faults.warnings.push(warning);
     }
 }
 
@@ -85,11 +85,8 @@ impl Rounds<'_> {
             let link_held = self.collect(search, first, &mut parts, &mut earliest);
             search.merge(parts, started.elapsed().as_secs_f64())?;
             link_held?;
-            if earliest.is_some() || self.must_stop(0.0) {
-                barren = 0;
-            } else {
-                barren += 1;
-            }
+            let is_fruitful = earliest.is_some() || self.must_stop(0.0);
+            barren = if is_fruitful { 0 } else { barren + 1 };
             if barren == MOST_BARREN_ROUNDS {
                 return Err(format!("no task succeeds: {}", self.last_failure));
             }
@@ -135,20 +132,11 @@ impl Rounds<'_> {
         let budget = self.allowance.slice(search, self.slice);
         for (index, part) in (0..).zip(parts) {
             let seconds = budget.seconds.map(|seconds| format!("--seconds={seconds}"));
-            let boxes = budget.boxes.map(|boxes| {
-                format!(
-                    "--boxes={}",
-                    boxes / count + u64::from(index < boxes % count)
-                )
-            });
-            let arguments = seconds.into_iter().chain(boxes).collect();
-            self.link.send(
-                Outgoing::Task {
-                    id: first + index,
-                    arguments,
-                },
-                part.to_bytes(),
-            );
+            let share = |boxes: u64| boxes / count + u64::from(index < boxes % count);
+            let boxes = budget.boxes.map(|all| format!("--boxes={}", share(all)));
+            let (id, arguments) = (first + index, seconds.into_iter().chain(boxes).collect());
+            let task = Outgoing::Task { id, arguments };
+            self.link.send(task, part.to_bytes());
         }
         self.tasks += count;
         first

@@ -2,8 +2,8 @@
 
 use super::style::{self, Colour, Key, Marker, Stroke};
 use super::{Axes, Axis, font};
-use crate::output::{CellError, Display};
-use crate::render::shortened;
+use crate::format::shortened;
+use crate::frontend::{CellError, Display};
 
 /// A place in CSS pixels from the top left corner.
 pub type Point = [f64; 2];
@@ -24,6 +24,21 @@ pub struct Frame {
 }
 
 impl Frame {
+    pub fn new([left, top]: Point, [right, bottom]: Point) -> Self {
+        Self {
+            left,
+            top,
+            right,
+            bottom,
+        }
+    }
+
+    /// A lower panel of this height, and an upper one that lies `gap` above it.
+    pub fn split(self, height: f64, gap: f64) -> [Self; 2] {
+        let (top, bottom) = (self.bottom - height, self.bottom - height - gap);
+        [Self { top, ..self }, Self { bottom, ..self }]
+    }
+
     pub fn width(self) -> f64 {
         self.right - self.left
     }
@@ -38,50 +53,28 @@ impl Frame {
         let height = (self.height() + gap) / grid[1] as f64;
         let left = (self.left + width * at[0] as f64).round();
         let top = (self.top + height * at[1] as f64).round();
-        Self {
-            left,
-            top,
-            right: (left + width - gap).round(),
-            bottom: (top + height - gap).round(),
-        }
+        let corner = [left + width - gap, top + height - gap];
+        Self::new([left, top], corner.map(f64::round))
     }
 
     pub fn centre(self) -> Point {
-        [
-            (self.left + self.right) / 2.0,
-            (self.top + self.bottom) / 2.0,
-        ]
+        [self.left + self.right, self.top + self.bottom].map(|sum| sum / 2.0)
     }
 
     /// The part that lies between these fractions of the width and of the height, counted from
     /// the bottom left, unless they miss the frame.
-    pub(super) fn part(self, across: [f64; 2], up: [f64; 2]) -> Option<Self> {
+    pub fn part(self, across: [f64; 2], up: [f64; 2]) -> Option<Self> {
         let in_view = across[0] <= 1.0 && across[1] >= 0.0 && up[0] <= 1.0 && up[1] >= 0.0;
         let [left, right] = across.map(|t| self.left + t.clamp(0.0, 1.0) * self.width());
         let [bottom, top] = up.map(|t| self.bottom - t.clamp(0.0, 1.0) * self.height());
-        in_view.then_some(Self {
-            left,
-            top,
-            right,
-            bottom,
-        })
+        in_view.then_some(Self::new([left, top], [right, bottom]))
     }
 
     /// The way round the edge, back to the start.
     pub fn outline(self) -> [Point; 5] {
-        let Self {
-            left,
-            top,
-            right,
-            bottom,
-        } = self;
-        [
-            [left, top],
-            [right, top],
-            [right, bottom],
-            [left, bottom],
-            [left, top],
-        ]
+        let (first, opposite) = ([self.left, self.top], [self.right, self.bottom]);
+        let (second, last) = ([self.right, self.top], [self.left, self.bottom]);
+        [first, second, opposite, last, first]
     }
 }
 
@@ -150,13 +143,8 @@ impl Figure {
         ] {
             let text = shortened(text, 130);
             let fit = (WIDTH - 2.0 * MARGIN) / font::width(&text, size).max(1.0);
-            figure.label(
-                [MARGIN, y],
-                &text,
-                size * fit.min(1.0),
-                colour,
-                Anchor::Start,
-            );
+            let size = size * fit.min(1.0);
+            figure.label([MARGIN, y], &text, size, colour, Anchor::Start);
         }
         figure
     }
@@ -173,7 +161,12 @@ impl Figure {
 
     /// Starts a pair of axes. Draw on them, then call `finish`.
     pub fn axes(&mut self, frame: Frame, x: Axis, y: Axis) -> Axes<'_> {
-        Axes::new(self, frame, x, y)
+        Axes {
+            figure: self,
+            frame,
+            x,
+            y,
+        }
     }
 
     /// Adds an entry to the legend under the axes.
@@ -187,18 +180,13 @@ impl Figure {
         };
         match key {
             Key::Fill(colour) => {
-                let sample = Frame {
-                    left: x + 2.0,
-                    top: y - 6.0,
-                    right: x + 18.0,
-                    bottom: y + 6.0,
-                };
+                let sample = Frame::new([x + 2.0, y - 6.0], [x + 18.0, y + 6.0]);
                 self.fill(sample, colour);
             }
             Key::Line(stroke) => self.line(&[[x, y], [x + 20.0, y]], stroke),
             Key::Marker(marker) => self.marker([x + 10.0, y], marker),
         }
-        self.label([x + 26.0, y], &text, SMALL, style::INK, Anchor::Start);
+        self.small_label([x + 26.0, y], &text, Anchor::Start);
         self.legend = Some([(x + width + 16.0).round(), y]);
     }
 
@@ -259,6 +247,11 @@ impl Figure {
         }));
     }
 
+    /// A label in the size and the colour of the legend's.
+    pub fn small_label(&mut self, at: Point, text: &str, anchor: Anchor) {
+        self.label(at, text, SMALL, style::INK, anchor);
+    }
+
     pub fn line(&mut self, points: &[Point], stroke: Stroke) {
         let pieces = if stroke.dashed {
             dashes(points)
@@ -293,7 +286,8 @@ impl Figure {
 /// Cuts a line into dashes.
 fn dashes(points: &[Point]) -> Vec<Vec<Point>> {
     const DASH: f64 = 4.0;
-    let mut pieces = vec![points.iter().copied().take(1).collect::<Vec<_>>()];
+    let mut pieces = Vec::new();
+    let mut piece: Vec<Point> = points.iter().copied().take(1).collect();
     let mut left = DASH;
     for pair in points.windows(2) {
         let length = (pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]);
@@ -302,21 +296,17 @@ fn dashes(points: &[Point]) -> Vec<Vec<Point>> {
             done += left;
             left = DASH;
             let cut = between(pair[0], pair[1], done / length);
-            pieces
-                .last_mut()
-                .into_iter()
-                .for_each(|piece| piece.push(cut));
-            pieces.push(vec![cut]);
+            piece.push(cut);
+            pieces.push(std::mem::replace(&mut piece, vec![cut]));
         }
         left -= length - done;
-        pieces
-            .last_mut()
-            .into_iter()
-            .for_each(|piece| piece.push(pair[1]));
+        piece.push(pair[1]);
     }
+    pieces.push(piece);
     pieces.into_iter().step_by(2).collect()
 }
 
-pub(super) fn between(from: Point, to: Point, t: f64) -> Point {
+/// The point at this fraction of the way.
+pub fn between(from: Point, to: Point, t: f64) -> Point {
     [0, 1].map(|k| from[k] + t * (to[k] - from[k]))
 }

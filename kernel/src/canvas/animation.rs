@@ -25,14 +25,8 @@ pub(super) fn encode(frames: &[Figure], last: &Figure) -> Result<Vec<u8>, Box<dy
     let mut shown = Vec::new();
     for (index, figure) in frames.iter().chain([last]).enumerate() {
         let pixels = figure.paint(size)?;
-        writer.set_frame_delay(
-            if index == frames.len() {
-                LAST_DELAY
-            } else {
-                DELAY
-            },
-            100,
-        )?;
+        let is_last = index == frames.len();
+        writer.set_frame_delay(if is_last { LAST_DELAY } else { DELAY }, 100)?;
         writer.set_blend_op(BlendOp::Over)?;
         writer.write_image_data(&changes(&shown, &pixels, row_length))?;
         shown = pixels;

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use verimax_core::{Model, Search, Settings};
 
-use super::Troubles;
+use super::Faults;
 use crate::files;
 
 /// The customary extension. Files are known by their content.
@@ -20,9 +20,7 @@ const WORK_PER_WRITE: f64 = 30.0;
 /// Writes the search. However that ends, the file is whole: the new one, or else the old.
 pub fn save(search: &Search, path: &Path) -> Result<(), String> {
     let failure = |reason: &dyn Error| format!("cannot save to {}: {reason}", path.display());
-    let occupied = path
-        .metadata()
-        .is_ok_and(|old| old.is_file() && old.len() > 0);
+    let occupied = fs::metadata(path).is_ok_and(|old| old.is_file() && old.len() > 0);
     if occupied && !is_meant_as_saved(path) {
         let reason = "it holds something other than a saved search, which would be lost";
         return Err(failure(&std::io::Error::other(reason)));
@@ -33,13 +31,11 @@ pub fn save(search: &Search, path: &Path) -> Result<(), String> {
 pub fn restore(path: &Path) -> Result<Search, String> {
     let failure = |reason: &dyn Error| format!("cannot restore {}: {reason}", path.display());
     // Some other file may be far too large to read.
-    let start = first_bytes(path).map_err(|error| failure(&error))?;
-    let bytes = if Search::looks_saved(&start) {
-        fs::read(path)
-    } else {
-        Ok(start)
-    };
-    Search::from_bytes(&bytes.map_err(|error| failure(&error))?).map_err(|error| failure(&error))
+    let mut bytes = first_bytes(path).map_err(|error| failure(&error))?;
+    if Search::looks_saved(&bytes) {
+        bytes = fs::read(path).map_err(|error| failure(&error))?;
+    }
+    Search::from_bytes(&bytes).map_err(|error| failure(&error))
 }
 
 /// The search that a file holds, or a new one for the model that it holds.
@@ -105,10 +101,10 @@ impl Checkpoints {
         }
     }
 
-    pub fn finish(mut self, search: &Search, troubles: &mut Troubles) {
-        troubles.saving = self.write(search).err();
-        if let (Some(failure), None) = (self.failure, &troubles.saving) {
-            troubles
+    pub fn finish(mut self, search: &Search, faults: &mut Faults) {
+        faults.saving = self.write(search).err();
+        if let (Some(failure), None) = (self.failure, &faults.saving) {
+            faults
                 .warnings
                 .push(format!("a checkpoint was missed: {failure}"));
         }

@@ -1,6 +1,6 @@
 //! An axis: maps numbers of any size to the unit interval, and chooses ticks for them.
 
-use crate::render::number;
+use crate::format::number;
 
 #[derive(Clone, Debug)]
 pub struct Axis {
@@ -22,6 +22,16 @@ enum Scale {
 pub(super) struct Ticks {
     pub label: String,
     pub marks: Vec<(f64, String)>,
+}
+
+impl Ticks {
+    /// The label, and the marks along an axis that runs this many pixels from `start`.
+    pub fn placed(mut self, start: f64, length: f64) -> (String, Vec<(f64, String)>) {
+        for (at, _) in &mut self.marks {
+            *at = start + *at * length;
+        }
+        (self.label, self.marks)
+    }
 }
 
 impl Axis {
@@ -78,12 +88,9 @@ impl Axis {
     }
 
     /// Where `x` lies: from 0 to 1 if on the axis, and never so far off as to overflow.
-    pub(super) fn place(&self, x: f64) -> f64 {
-        self.fraction(if self.scale == Scale::Log {
-            x.log10()
-        } else {
-            x
-        })
+    pub fn place(&self, x: f64) -> f64 {
+        let is_log = self.scale == Scale::Log;
+        self.fraction(if is_log { x.log10() } else { x })
     }
 
     fn fraction(&self, x: f64) -> f64 {
@@ -98,34 +105,22 @@ impl Axis {
         // Powers of ten have short labels, so more of them fit.
         let most = most.max(2) + if self.scale == Scale::Log { 2 } else { 0 };
         let rough = (hi / 2.0 - lo / 2.0) / most as f64 * 2.0;
-        let step = Step::above(if self.scale == Scale::Linear {
-            rough
-        } else {
-            rough.max(1.0)
-        });
+        let is_linear = self.scale == Scale::Linear;
+        let step = Spacing::above(if is_linear { rough } else { rough.max(1.0) });
         let size = step.times(1);
         let counts = (lo / size).ceil() as i64..=(hi / size).floor() as i64;
         let mut label = self.label.clone();
         let mut origin = 0;
-        if counts.start().abs() * step.digit > 200_000 && self.scale == Scale::Linear {
-            let zeros = |count: &i64| {
-                (1..18)
-                    .take_while(|&k| count * step.digit % 10i64.pow(k) == 0)
-                    .count()
-            };
-            origin = counts
-                .clone()
-                .take(50)
-                .max_by_key(zeros)
-                .unwrap_or(*counts.start());
+        if counts.start().abs() * step.digit > 200_000 && is_linear {
+            let divides = |count: i64, k| count * step.digit % 10i64.pow(k) == 0;
+            let zeros = |&count: &i64| (1..18).take_while(|&k| divides(count, k)).count();
+            let roundest = counts.clone().take(50).max_by_key(zeros);
+            origin = roundest.unwrap_or(*counts.start());
             let sign = if origin < 0 { '+' } else { '−' };
             label = format!("{label} {sign} {}", number::exact(step.times(origin.abs())));
         }
-        let largest = step.times(
-            (counts.start() - origin)
-                .abs()
-                .max((counts.end() - origin).abs()),
-        );
+        let [first, last] = [counts.start(), counts.end()].map(|end| (end - origin).abs());
+        let largest = step.times(first.max(last));
         let marks = counts
             .take(if self.scale == Scale::Bare { 0 } else { 50 })
             .map(|count| {
@@ -144,12 +139,12 @@ impl Axis {
 
 /// The distance between ticks: 1, 2 or 5 times a power of ten.
 #[derive(Clone, Copy)]
-struct Step {
+struct Spacing {
     digit: i64,
     exponent: i32,
 }
 
-impl Step {
+impl Spacing {
     fn above(rough: f64) -> Self {
         let exponent = rough.log10().floor() as i32;
         let mut steps = [1, 2, 5].into_iter().map(|digit| Self { digit, exponent });
