@@ -9,6 +9,8 @@ fn main() -> io::Result<()> {
     let out = variable("OUT_DIR");
 
     let mut notebooks = Vec::new();
+    // A new notebook changes no other file. A new source does, so its folder need not be watched.
+    watch(&root.join("notebooks"));
     collect(&root.join("notebooks"), "", &mut notebooks)?;
     fs::write(out.join("notebooks.rs"), table(notebooks))?;
 
@@ -19,22 +21,27 @@ fn main() -> io::Result<()> {
     fs::write(out.join("sources.rs"), table(sources))
 }
 
-/// Lists the files under `folder` by name and path, leaving out hidden files and build products.
+/// Lists the files under `folder` by name and path, leaving out hidden files, build products and
+/// tests: an edit to one of those must not make Rust cells out of date.
 fn collect(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> io::Result<()> {
-    println!("cargo::rerun-if-changed={}", folder.display());
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().into_owned();
-        if name.starts_with('.') || name == "target" {
+        if name.starts_with('.') || ["target", "tests", "tests.rs"].contains(&name.as_str()) {
             continue;
         }
         if entry.path().is_dir() {
             collect(&entry.path(), &format!("{prefix}{name}/"), files)?;
         } else {
+            watch(&entry.path());
             files.push((format!("{prefix}{name}"), entry.path()));
         }
     }
     Ok(())
+}
+
+fn watch(path: &Path) {
+    println!("cargo::rerun-if-changed={}", path.display());
 }
 
 /// A Rust expression for the names and contents of the files, in the order of their names.
