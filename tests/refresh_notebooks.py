@@ -6,7 +6,10 @@ import argparse
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +22,23 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 FORMAT: Any = nbformat  # Its functions have no annotations.
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """On Linux, makes kernels search on one thread, so that their results repeat exactly."""
+    if sys.platform == "linux":
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        if sys.platform == "linux":
+            os.sched_setaffinity(0, cores)
+
+
 def execute(path: Path) -> Any:
     """Runs a notebook in a copy of its folder, so that what it writes is left behind."""
     notebook = FORMAT.read(path, as_version=4)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, one_core():
         folder = shutil.copytree(path.parent, Path(scratch) / "notebooks")
         client = NotebookClient(notebook, kernel_name="verimax", timeout=600, record_timing=False)
         return client.execute(cwd=str(folder))
