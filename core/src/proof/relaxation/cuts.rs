@@ -46,8 +46,8 @@ impl CutPool {
     }
 
     /// Hands over the cuts that the point `y` violates, if the violation times the weight of the
-    /// column exceeds `least`. Each reads `constant + Σ coefficient * y <= 0`, and is valid whatever
-    /// the arguments are.
+    /// column exceeds `least`. Each reads `constant + Σ coefficient * y <= 0`, and is valid
+    /// whatever the arguments are.
     pub fn separate(
         &self,
         y: &[f64],

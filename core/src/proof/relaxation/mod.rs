@@ -4,8 +4,8 @@
 //! multipliers can cancel the rows' curvature as well as their slope, which is what lets the
 //! bound see that the residuals of a good fit nearly cancel.
 //!
-//! [`linearizer`] makes the [`rows`] over a box, and [`cuts`] adds more. Nothing here depends on the
-//! region, so what it proves survives a change of region.
+//! [`linearizer`] makes the [`rows`] over a box, and [`cuts`] adds more. Nothing here depends on
+//! the region, so what it proves survives a change of region.
 
 mod cuts;
 mod linearizer;
