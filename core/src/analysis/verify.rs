@@ -1,5 +1,6 @@
 //! A uniqueness proof about a given point, with an account of what was tried.
 
+use super::jacobian::Topic;
 use super::{Jacobian, JacobianOptions};
 use crate::arithmetic::{Interval, boxes};
 use crate::eval::Packed;
@@ -173,10 +174,8 @@ fn try_fritz_john(model: &Model, problem: &Problem, point: &[f64]) -> Option<Att
     };
     let (at_point, over_box) = (jacobian(0.0)?, jacobian(1e-12)?);
     let (size, rank) = (at_point.layout().size(), at_point.spectrum()?.rank);
-    let may_be_singular = over_box
-        .findings()
-        .iter()
-        .any(|finding| finding.kind == "maybe-singular");
+    let mut findings = over_box.findings().iter();
+    let may_be_singular = findings.any(|found| Topic::MAYBE_SINGULAR.is_of(found));
     (may_be_singular && rank < size).then(|| {
         failed(format!(
             "its {size} × {size} Jacobian has rank {rank} at this perfect fit (Theorem 1), and \

@@ -2,7 +2,7 @@
 
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, Solution, SolveOptions};
 
-use super::Points;
+use super::{Points, local};
 use crate::arithmetic::{Interval, boxes};
 use crate::proof::kearfott::{
     ActiveRow, ActiveRows, ActiveSet, Halfspace, LinearProgram, LinearRelaxation, value_of,
@@ -22,10 +22,7 @@ pub(crate) fn thin_out(
     }
     let mut values = vec![0.0; rows.packed().rows.len()];
     points.values(rows.packed(), &boxes::midpoint(sides), &mut values);
-    let size = |row: &ActiveRow| match values[row.number as usize] {
-        value if row.role.is_two_sided() => value.abs(),
-        value => value,
-    };
+    let size = |row: &ActiveRow| local::size(row.role, values[row.number as usize]);
     let mut chosen: Vec<u32> = wanted.take(MOST_RELAXED_ROWS / 2).collect();
     let length = rows.list().len().div_ceil(MOST_RELAXED_ROWS - chosen.len());
     for stretch in rows.list().chunks(length) {

@@ -70,12 +70,17 @@ impl Inequality {
         }
     }
 
-    /// Applies its sign to a quantity of its row or unknown.
-    pub fn signed<T: Neg<Output = T>>(self, x: T) -> T {
+    /// Whether its row or unknown enters with a minus sign.
+    pub fn is_negated(self) -> bool {
         match self {
-            Minus(_) | Lower(_) => -x,
-            Plus(_) | Term(_) | Square(_) | Constraint(_) | Upper(_) => x,
+            Minus(_) | Lower(_) => true,
+            Plus(_) | Term(_) | Square(_) | Constraint(_) | Upper(_) => false,
         }
+    }
+
+    /// Applies that sign to a quantity of its row or unknown.
+    pub fn signed<T: Neg<Output = T>>(self, x: T) -> T {
+        if self.is_negated() { -x } else { x }
     }
 
     /// Such as `residual 3`, or `the lower bound of a`.

@@ -5,6 +5,7 @@ mod calculator;
 mod calls;
 mod chains;
 mod compile;
+mod degree;
 mod describe;
 mod expand;
 mod extend;
@@ -26,6 +27,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use compile::{Compiled, Group};
+pub(crate) use degree::Degree;
 pub use describe::Definition;
 use expand::Expander;
 pub use fit::{Fit, Sample};

@@ -1,16 +1,17 @@
-//! Finds the conditions that are active at a point, and multipliers that balance their gradients.
+//! Finds the inequalities that are active at a point, and multipliers that balance their gradients.
 //!
 //! This is done once, for the form with g = ±f - v. The other systems rescale the result.
 
 use dashu_ratio::RBig;
 use nalgebra::{DMatrix, DVector};
 
-use super::layout::{Condition, Kind, row_conditions};
+use super::layout::row_inequalities;
 use super::number::Number;
 use super::point::{Point, finite};
 use super::{dense, rational};
+use crate::model::Inequality::{self, Constraint, Lower, Minus, Plus, Upper};
 
-/// How far from binding a condition may be and count as active, relative to its sensitivity.
+/// How far from binding an inequality may be and count as active, relative to its sensitivity.
 /// The first of these that lets the gradients balance is taken.
 const SLACKS: [f64; 6] = [0.0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-4];
 /// Up to this slack, and this relative miss of stationarity, an error is put down to rounding.
@@ -19,15 +20,15 @@ const ROUNDING: [f64; 2] = [1e-11, 1e-8];
 #[derive(Clone, Debug)]
 pub(super) struct Balance {
     /// In the order of the system.
-    pub active: Vec<Condition>,
-    /// The multiplier of each active condition. Those of the objective's rows sum to one, unless
+    pub active: Vec<Inequality>,
+    /// The multiplier of each active inequality. Those of the objective's rows sum to one, unless
     /// the balance is `abnormal`.
     pub weights: Vec<Number>,
     /// Whether only the constraints and bounds balance, with `u0 = 0`.
     pub abnormal: bool,
     pub closeness: Closeness,
     /// The constraints and bounds that the point breaks.
-    pub violated: Vec<Condition>,
+    pub violated: Vec<Inequality>,
 }
 
 /// How nearly the gradients balance.
@@ -42,21 +43,17 @@ pub(super) enum Closeness {
 impl Balance {
     pub fn at(point: &Point) -> Self {
         let slacks = slacks(point);
-        let within = |limit: f64| -> Vec<Condition> {
-            slacks
-                .iter()
-                .filter(|(_, slack)| *slack <= limit)
-                .map(|(c, _)| *c)
-                .collect()
+        let within = |limit: f64| -> Vec<Inequality> {
+            let near = slacks.iter().filter(|(_, slack)| *slack <= limit);
+            near.map(|&(g, _)| g).collect()
         };
         // If one residual is active with both its signs, then the objective is zero and all are.
         let active = |limit: f64| {
             let perfect = has_twins(&within(limit));
-            let is_residual = |c: &Condition| matches!(c.kind, Kind::Minus | Kind::Plus);
-            let binding = slacks
-                .iter()
-                .filter(|(c, slack)| *slack <= limit || perfect && is_residual(c));
-            binding.map(|(condition, _)| *condition).collect::<Vec<_>>()
+            let binds = |&(g, slack): &(Inequality, f64)| {
+                (slack <= limit || perfect && matches!(g, Minus(_) | Plus(_))).then_some(g)
+            };
+            slacks.iter().filter_map(binds).collect::<Vec<_>>()
         };
         // In floats, a slack of exactly zero is luck.
         let limits = &SLACKS[usize::from(point.level.exact().is_none())..];
@@ -75,17 +72,15 @@ impl Balance {
         best
     }
 
-    /// Balances the conditions `active`, which bind to within `slack`.
-    fn among(point: &Point, active: Vec<Condition>, slack: f64) -> Self {
+    /// Balances the inequalities `active`, which bind to within `slack`.
+    fn among(point: &Point, active: Vec<Inequality>, slack: f64) -> Self {
         if let Some(balance) = Self::of_perfect_fit(point, &active, slack) {
             return balance;
         }
         let (gradients, _) = scaled_gradients(point, &active);
         let solve = |abnormal: bool| {
-            let counted: Vec<bool> = active
-                .iter()
-                .map(|c| c.is_objective() != abnormal)
-                .collect();
+            let counts = |g: &Inequality| g.is_objective() != abnormal;
+            let counted: Vec<bool> = active.iter().map(counts).collect();
             let (weights, miss) = weigh(&gradients, &counted, abnormal);
             let exact = (slack == 0.0 && miss <= ROUNDING[1])
                 .then(|| weigh_exactly(point, &active, &weights, &counted))
@@ -106,7 +101,7 @@ impl Balance {
             }
         };
         let normal = solve(false);
-        let constrained = active.iter().any(|condition| !condition.is_objective());
+        let constrained = active.iter().any(|g| !g.is_objective());
         let abnormal = (constrained && normal.closeness > Closeness::Rounding).then(|| solve(true));
         abnormal
             .filter(|other| other.closeness <= Closeness::Rounding)
@@ -114,19 +109,13 @@ impl Balance {
     }
 
     /// If only residuals are active, each with both its signs, then equal weights balance.
-    fn of_perfect_fit(point: &Point, active: &[Condition], slack: f64) -> Option<Self> {
+    fn of_perfect_fit(point: &Point, active: &[Inequality], slack: f64) -> Option<Self> {
         let (negative, positive) = active.split_at(active.len() / 2);
-        let twins = |(a, b): (&Condition, &Condition)| {
-            (a.kind, b.kind, a.index) == (Kind::Minus, Kind::Plus, b.index)
-        };
+        let twins =
+            |(a, b): (&Inequality, &Inequality)| (*a, *b) == (Minus(b.index()), Plus(a.index()));
         let paired = negative.len() == positive.len() && negative.iter().zip(positive).all(twins);
         let share = (paired && !active.is_empty()).then(|| RBig::ONE / RBig::from(active.len()))?;
-        let exact = |c: &Condition| {
-            point
-                .excess(*c, &point.level)
-                .exact()
-                .is_some_and(RBig::is_zero)
-        };
+        let exact = |&g: &Inequality| point.binds_exactly(g);
         let closeness = match slack {
             _ if active.iter().all(exact) => Closeness::Exact,
             _ if slack <= ROUNDING[0] => Closeness::Rounding,
@@ -142,13 +131,10 @@ impl Balance {
         })
     }
 
-    /// The active conditions with a multiplier above zero.
-    pub fn support(&self) -> impl Iterator<Item = (Condition, &Number)> {
-        self.active
-            .iter()
-            .copied()
-            .zip(&self.weights)
-            .filter(|(_, weight)| !weight.is_zero())
+    /// The active inequalities with a multiplier above zero.
+    pub fn support(&self) -> impl Iterator<Item = (Inequality, &Number)> {
+        let all = self.active.iter().copied().zip(&self.weights);
+        all.filter(|(_, weight)| !weight.is_zero())
     }
 
     /// Whether the point is feasible and balanced, but for rounding.
@@ -162,80 +148,67 @@ impl Balance {
     }
 }
 
-/// Whether the sorted `conditions` hold both signs of some residual.
-fn has_twins(conditions: &[Condition]) -> bool {
-    let twin = |c: &Condition| Condition {
-        kind: Kind::Plus,
-        ..*c
-    };
-    let mut negative = conditions.iter().filter(|c| c.kind == Kind::Minus);
-    negative.any(|condition| conditions.binary_search(&twin(condition)).is_ok())
+/// Whether the sorted `inequalities` hold both signs of some residual.
+fn has_twins(inequalities: &[Inequality]) -> bool {
+    let has_twin =
+        |g: &Inequality| matches!(*g, Minus(row) if inequalities.binary_search(&Plus(row)).is_ok());
+    inequalities.iter().any(has_twin)
 }
 
-/// Every condition, with how far it is from binding; below zero if it is broken.
-fn slacks(point: &Point) -> Vec<(Condition, f64)> {
-    let mut conditions = row_conditions(&point.model, false);
-    for kind in [Kind::Lower, Kind::Upper] {
-        conditions.extend(point.free.iter().map(|&index| Condition { kind, index }));
-    }
+/// Every inequality, with how far it is from binding; below zero if it is broken.
+fn slacks(point: &Point) -> Vec<(Inequality, f64)> {
+    let mut inequalities = row_inequalities(&point.model, false);
+    inequalities.extend(point.free.iter().map(|&j| Lower(j)));
+    inequalities.extend(point.free.iter().map(|&j| Upper(j)));
     let sizes = (0..point.values.len())
         .filter_map(|row| Some((row, point.part_in_objective(row)?.enclosure().hi())));
     let top = sizes
         .max_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(0.0, |(row, _)| point.sensitivity(row));
-    let slack = |condition: Condition| {
-        let scale = match condition.kind {
-            Kind::Lower | Kind::Upper => point.unit(condition.index),
-            Kind::Constraint => point.sensitivity(condition.index),
+    let slack = |g: Inequality| {
+        let scale = match g {
+            Lower(j) | Upper(j) => point.unit(j),
+            Constraint(row) => point.sensitivity(row),
             // The level is only as accurate as the row that sets it.
-            _ => point.sensitivity(condition.index) + top,
+            _ => point.sensitivity(g.index()) + top,
         };
-        let excess = point.excess(condition, &point.level).cleaned().enclosure();
+        let excess = point.excess(g, &point.level).cleaned().enclosure();
         if excess.contains(0.0) {
             0.0
         } else {
             -excess.mid() / scale
         }
     };
-    conditions
-        .into_iter()
-        .map(|condition| (condition, slack(condition)))
-        .collect()
+    inequalities.into_iter().map(|g| (g, slack(g))).collect()
 }
 
-/// The gradients of `conditions` as columns, and the size by which each component was divided.
+/// The gradients of `inequalities` as columns, and the size by which each component was divided.
 ///
 /// That size counts curvature too: at a smooth minimum the gradient is nothing but error.
 pub(super) fn scaled_gradients(
     point: &Point,
-    conditions: &[Condition],
+    inequalities: &[Inequality],
 ) -> (DMatrix<f64>, Vec<f64>) {
     let n = point.free.len();
-    let slope = |j, k: usize| finite(point.slope(conditions[k], j).value());
-    let mut gradients = DMatrix::from_fn(n, conditions.len(), slope);
+    let slope = |j, k: usize| finite(point.slope(inequalities[k], j).value());
+    let mut gradients = DMatrix::from_fn(n, inequalities.len(), slope);
     let mut scales = vec![0.0f64; n];
-    for (k, condition) in conditions
-        .iter()
-        .enumerate()
-        .filter(|(_, c)| c.is_objective())
-    {
+    for (k, g) in inequalities.iter().enumerate() {
+        if !g.is_objective() {
+            continue;
+        }
         (0..n).for_each(|j| scales[j] = scales[j].max(gradients[(j, k)].abs()));
         if k < 8 {
-            let hessian = point.curvature(&[(condition.index, Number::float(1.0))]);
+            let hessian = point.curvature(&[(g.index(), Number::float(1.0))]);
             for (scale, row) in scales.iter_mut().zip(hessian.chunks(n.max(1))) {
-                let change = row
-                    .iter()
-                    .zip(&point.free)
-                    .map(|(h, &j)| h.value().abs() * point.unit(j));
-                *scale = scale.max(finite(change.sum()));
+                let change = |(h, &j): (&Number, _)| h.value().abs() * point.unit(j);
+                *scale = scale.max(finite(row.iter().zip(&point.free).map(change).sum()));
             }
         }
     }
     for (j, scale) in scales.iter_mut().enumerate() {
-        *scale = [*scale, gradients.row(j).amax()]
-            .into_iter()
-            .find(|x| x.is_normal())
-            .unwrap_or(1.0);
+        let choices = [*scale, gradients.row(j).amax()];
+        *scale = choices.into_iter().find(|x| x.is_normal()).unwrap_or(1.0);
         gradients.row_mut(j).unscale_mut(*scale);
     }
     (gradients, scales)
@@ -254,11 +227,7 @@ fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f
     }
     let b = DVector::from_fn(n + 1, |j, _| f64::from(j == n));
     let finish = |x: DVector<f64>| {
-        let parts: Vec<f64> = a
-            .column_iter()
-            .zip(&x)
-            .map(|(column, x)| column.amax() * x)
-            .collect();
+        let parts: Vec<f64> = (0..x.len()).map(|k| a.column(k).amax() * x[k]).collect();
         let noise = 1e-13 * parts.iter().copied().fold(0.0, f64::max);
         let x = DVector::from_fn(x.len(), |k, _| if parts[k] > noise { x[k] } else { 0.0 });
         let x = &x / a.row(n).tr_dot(&x).max(f64::MIN_POSITIVE);
@@ -266,28 +235,22 @@ fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f
         (x.iter().copied().collect::<Vec<f64>>(), miss)
     };
     // A constraint may be written at any scale, which must not decide whether it is used.
-    let lengths: Vec<f64> = a
-        .column_iter()
-        .map(|column| column.norm().max(1e-300))
-        .collect();
+    let lengths: Vec<f64> = a.column_iter().map(|c| c.norm().max(1e-300)).collect();
     let unit = DMatrix::from_fn(n + 1, a.ncols(), |j, k| a[(j, k)] / lengths[k]);
     let basic = dense::nonnegative_least_squares(&unit, &b).component_div(&DVector::from(lengths));
     let (weights, miss) = finish(basic);
     // Where the multipliers are not unique, the most even ones are the natural choice.
     let choice = miss <= ROUNDING[1] && weights.contains(&0.0);
-    let spread = choice
-        .then(|| dense::spread_solution(&a, &b))
-        .flatten()
-        .map(finish);
-    spread
-        .filter(|(_, other)| *other <= miss + 1e-13 + f64::EPSILON * counted.len() as f64)
-        .unwrap_or((weights, miss))
+    let spread = choice.then(|| dense::spread_solution(&a, &b).map(finish));
+    let allowed = miss + 1e-13 + f64::EPSILON * counted.len() as f64;
+    let spread = spread.flatten().filter(|(_, other)| *other <= allowed);
+    spread.unwrap_or((weights, miss))
 }
 
-/// Exact multipliers on the conditions that have `approximate` ones, if there are any.
+/// Exact multipliers on the inequalities that have `approximate` ones, if there are any.
 fn weigh_exactly(
     point: &Point,
-    active: &[Condition],
+    active: &[Inequality],
     approximate: &[f64],
     counted: &[bool],
 ) -> Option<Vec<Number>> {
@@ -296,20 +259,15 @@ fn weigh_exactly(
         .filter(|&k| approximate[k] > 0.0)
         .collect();
     let column = |&k: &usize| -> Option<Vec<RBig>> {
-        point
-            .excess(active[k], &point.level)
-            .exact()
-            .filter(|excess| excess.is_zero())?;
+        point.binds_exactly(active[k]).then_some(())?;
         let slopes = (0..n).map(|j| point.slope(active[k], j).exact().cloned());
         slopes.chain([Some(u8::from(counted[k]).into())]).collect()
     };
     let columns: Vec<_> = used.iter().map(column).collect::<Option<_>>()?;
     let target: Vec<RBig> = (0..=n).map(|j| u8::from(j == n).into()).collect();
     let mut weights = vec![Number::integer(0); active.len()];
-    for (k, weight) in used
-        .into_iter()
-        .zip(rational::shortest_solution(&columns, &target)?)
-    {
+    let solution = rational::shortest_solution(&columns, &target)?;
+    for (k, weight) in used.into_iter().zip(solution) {
         weights[k] = (weight >= RBig::ZERO).then_some(weight)?.into();
     }
     Some(weights)

@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::number::Number;
 use super::point::Point;
 use crate::eval::Packed;
-use crate::heuristic::local::{Effort, Solver};
+use crate::heuristic::local::{self, Solution};
 use crate::model::Model;
 use crate::search::Search;
 use crate::settings::{Budget, Settings};
@@ -20,13 +20,11 @@ const ERROR: f64 = 1e-9;
 
 /// The best point of a short search, for a user who has not run one.
 pub(super) fn search(model: &Model) -> Result<Vec<f64>, String> {
-    let mut search = Search::new(
-        model.clone(),
-        Settings {
-            threads: 1,
-            ..Settings::default()
-        },
-    );
+    let settings = Settings {
+        threads: 1,
+        ..Settings::default()
+    };
+    let mut search = Search::new(model.clone(), settings);
     search.advance(&Budget {
         boxes: Some(20_000),
         ..Budget::seconds(1.0)
@@ -37,7 +35,7 @@ pub(super) fn search(model: &Model) -> Result<Vec<f64>, String> {
 
 /// The solution next to `guess`, with its multipliers.
 pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance), String> {
-    let polished = descend(&layout.model, guess).map(|(point, _)| point);
+    let polished = descend(&layout.model, guess).map(|found| found.point);
     let units = crate::heuristic::units(&layout.model, guess);
     let near = |x: &Vec<f64>| {
         (0..x.len()).all(|j| (x[j] - guess[j]).abs() <= 1e-3 * guess[j].abs().max(units[j]))
@@ -59,17 +57,10 @@ pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance),
     }))
 }
 
-/// Where the local solver gets to from `start`, and the objective there.
-pub(super) fn descend(model: &Model, start: &[f64]) -> Option<(Vec<f64>, f64)> {
-    let effort = Effort {
-        iterations: 60,
-        abandon_above: f64::INFINITY,
-        stop: &|| false,
-    };
+/// Where the local solver gets to from `start`.
+pub(super) fn descend(model: &Model, start: &[f64]) -> Option<Solution> {
     let packed = Packed::new(model.program(), None);
-    let solution =
-        Solver::new(model.program()).minimize(&packed, model.region(), start, &effort)?;
-    Some((solution.point, solution.value))
+    local::descend(&packed, model.region(), start, 60)
 }
 
 fn simplest_near(point: &Point, reach: f64) -> Vec<Number> {
@@ -78,12 +69,8 @@ fn simplest_near(point: &Point, reach: f64) -> Vec<Number> {
         let [lo, hi] = [around.lo(), around.hi()].map(|end| RBig::try_from(end).ok());
         Some(RBig::simplest_in(lo?, hi?).into()).filter(|_| x.exact().is_none())
     };
-    point
-        .x
-        .iter()
-        .enumerate()
-        .map(|(j, x)| simplest(j, x).unwrap_or_else(|| x.clone()))
-        .collect()
+    let nearby = |(j, x): (usize, &Number)| simplest(j, x).unwrap_or_else(|| x.clone());
+    point.x.iter().enumerate().map(nearby).collect()
 }
 
 /// The point `x`, if it is exactly a Fritz John point and no worse than `approximate`. At a kink,
@@ -94,12 +81,7 @@ fn confirm(layout: &Layout, x: Vec<Number>, approximate: &Point) -> Option<(Poin
     }
     let point = Point::new(layout, x, 0.0).ok()?;
     let [level, known] = [&point, approximate].map(|point| point.level.enclosure());
-    let rows = 0..layout.model.rows();
-    let noise = 1e-12
-        * rows
-            .map(|row| approximate.sensitivity(row))
-            .fold(0.0, f64::max);
-    if point.level.exact().is_none() || level.lo() > known.hi() + noise {
+    if point.level.exact().is_none() || level.lo() > known.hi() + approximate.noise() {
         return None;
     }
     let balance = Balance::at(&point);

@@ -4,14 +4,14 @@ use nalgebra::{DMatrix, DVector};
 
 /// The singular values, largest first; `None` if an entry is not finite.
 pub(super) fn singular_values(matrix: &DMatrix<f64>) -> Option<Vec<f64>> {
-    if matrix.is_empty() || matrix.amax() == 0.0 && matrix.iter().all(|x| x.is_finite()) {
+    if !matrix.iter().all(|x| x.is_finite()) {
+        return None;
+    }
+    if matrix.iter().all(|&x| x == 0.0) {
         return Some(vec![0.0; matrix.nrows().min(matrix.ncols())]);
     }
-    let finite = matrix
-        .iter()
-        .all(|x| x.is_finite())
-        .then(|| matrix.clone())?;
-    let svd = finite.try_svd(false, false, f64::EPSILON, 1000 * matrix.nrows().max(10))?;
+    let steps = 1000 * matrix.nrows().max(10);
+    let svd = matrix.clone().try_svd(false, false, f64::EPSILON, steps)?;
     Some(svd.singular_values.iter().copied().collect())
 }
 
@@ -19,10 +19,7 @@ pub(super) fn singular_values(matrix: &DMatrix<f64>) -> Option<Vec<f64>> {
 pub(super) fn rank(singular_values: &[f64]) -> usize {
     let noise = |largest: &f64| largest * singular_values.len() as f64 * f64::EPSILON;
     let noise = singular_values.first().map_or(0.0, noise);
-    singular_values
-        .iter()
-        .filter(|&&value| value > noise)
-        .count()
+    singular_values.iter().filter(|&&x| x > noise).count()
 }
 
 /// An x >= 0 that brings `a x` nearest to `b` and uses only independent columns, by the method

@@ -1,13 +1,11 @@
 //! Says in words why a Jacobian is singular, or nearly so.
 
-use nalgebra::DMatrix;
-
 use super::balance::{Balance, scaled_gradients};
-use super::layout::{Condition, Kind};
-use super::verdict::{Finding, active_rows, finding, several};
-use super::{Jacobian, dense, flat};
+use super::verdict::{active_rows, several};
+use super::{Finding, Jacobian, Topic, dense, flat};
 use crate::arithmetic::display::three_digits;
 use crate::input::message::grouped;
+use crate::model::Inequality;
 
 /// A condition number above this calls for an explanation.
 const ILL_CONDITIONED: f64 = 1e3;
@@ -19,39 +17,34 @@ type Cause = (f64, Finding);
 
 /// The reasons, weightiest first. `solves` is whether the system holds at the point.
 pub(super) fn reasons(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Finding> {
-    let Some(spectrum) = jacobian
-        .spectrum()
-        .filter(|x| x.condition > ILL_CONDITIONED)
-    else {
+    let condition = jacobian.spectrum().map_or(0.0, |x| x.condition);
+    if condition <= ILL_CONDITIONED || condition.is_nan() {
         return Vec::new();
-    };
-    let mut reasons = Vec::new();
-    if spectrum.condition > DEGENERATE {
-        reasons = degeneracies(jacobian, balance, solves);
     }
-    if reasons.is_empty() {
-        let causes = [
-            good_fit,
-            nearly_active,
-            nearly_dependent,
-            small_multiplier,
-            scaling,
-        ];
-        let mut causes: Vec<Cause> = causes
-            .iter()
-            .filter_map(|cause| cause(jacobian, balance))
-            .collect();
-        causes.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // Named are the weightiest cause and those near it, if they account for a fair share.
-        let least = causes
-            .first()
-            .map_or(0.0, |(factor, _)| factor.sqrt().max(100.0).min(*factor));
-        let weighty = causes
-            .into_iter()
-            .filter(|(factor, _)| *factor >= least.max(spectrum.condition.min(1e16).powf(0.25)));
-        reasons = weighty.map(|(_, finding)| finding).collect();
+    if condition > DEGENERATE {
+        let reasons = degeneracies(jacobian, balance, solves);
+        if !reasons.is_empty() {
+            return reasons;
+        }
     }
-    reasons
+    let tests = [
+        good_fit,
+        nearly_active,
+        nearly_dependent,
+        small_multiplier,
+        scaling,
+    ];
+    let causes = tests.iter().filter_map(|test| test(jacobian, balance));
+    let mut causes: Vec<Cause> = causes.collect();
+    causes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    // Named are the weightiest cause and those near it, if they account for a fair share.
+    let most = causes.first().map_or(0.0, |cause| cause.0);
+    let (near, fair) = (
+        most.sqrt().max(100.0).min(most),
+        condition.min(1e16).powf(0.25),
+    );
+    causes.retain(|(factor, _)| *factor >= near.max(fair));
+    causes.into_iter().map(|(_, finding)| finding).collect()
 }
 
 /// The reasons that make the Jacobian exactly singular.
@@ -74,65 +67,41 @@ fn degeneracies(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Fin
     if reasons.is_empty() || !balance.is_perfect() {
         reasons.extend(idle(jacobian));
     }
-    if reasons.is_empty()
-        && !solves
-        && jacobian
-            .spectrum()
-            .is_some_and(|x| x.condition.is_infinite())
-    {
-        let text = format!(
-            "The active inequalities are too few to fix {} unknowns, and curvature does not make up \
-             for them. That is common away from a solution.",
-            system.layout.free.len()
-        );
-        let few = system.used().count() <= system.layout.free.len();
-        reasons.extend(few.then(|| finding("too-few-active", text)));
+    let is_singular = jacobian
+        .spectrum()
+        .is_some_and(|x| x.condition.is_infinite());
+    let n = system.layout.free.len();
+    if reasons.is_empty() && !solves && is_singular && system.used().count() <= n {
+        reasons.push(Topic::TOO_FEW_ACTIVE.says(format!(
+            "The active inequalities are too few to fix {n} unknowns, and curvature does not make up \
+             for them. That is common away from a solution."
+)));
     }
     reasons
 }
 
 fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
-    let layout = jacobian.layout();
-    let residuals = layout
-        .conditions
-        .iter()
-        .filter(|c| matches!(c.kind, Kind::Plus | Kind::Square));
-    let (m, n) = (residuals.count(), layout.free.len());
+    let (layout, point) = (jacobian.layout(), &jacobian.system.point);
+    let (m, n) = (layout.residuals(), layout.free.len());
     let effect = if layout.squared {
         "each squared inequality has a zero gradient, and its row of the Jacobian is zero"
     } else {
         "both inequalities of each residual are active, and their multipliers are not determined"
     };
-    let zero = match jacobian
-        .system
-        .point
-        .level
-        .enclosure()
-        .mag()
-        .max(jacobian.system.point.neglected)
-    {
+    let zero = match point.level.enclosure().mag().max(point.neglected) {
         0.0 => "zero".to_owned(),
         size => format!("zero to within {}", three_digits(size)),
     };
-    let text = if m > n {
-        format!(
+    let found = if m > n {
+        Topic::PERFECT_FIT.says(format!(
             "This is a perfect fit: all {} residuals are {zero}. So {effect}. By Theorem 1 of the \
              paper the Jacobian is singular, however well the data fix the minimizer.",
             grouped(m)
-        )
+        ))
     } else {
-        format!("Every residual is {zero} here, so {effect}.")
+        Topic::ZERO_RESIDUALS.says(format!("Every residual is {zero} here, so {effect}."))
     };
-    (layout.squared || m > 1).then(|| {
-        finding(
-            if m > n {
-                "perfect-fit"
-            } else {
-                "zero-residuals"
-            },
-            text,
-        )
-    })
+    (layout.squared || m > 1).then_some(found)
 }
 
 /// The columns of the active inequalities, with that of u0, have only n + 2 rows that are not zero.
@@ -143,33 +112,26 @@ fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
          independent, so neither can their columns of the Jacobian.",
         active_rows(jacobian, balance)
     );
-    (count > most).then(|| finding("too-many-active", text))
+    (count > most).then(|| Topic::TOO_MANY_ACTIVE.says(text))
 }
 
 /// An inequality with g = 0 and u = 0 has a row of zeros.
 fn idle(jacobian: &Jacobian) -> Option<Finding> {
     let system = &jacobian.system;
-
     let idle = |c: &usize| system.excess[*c].enclosure().contains(0.0) && system.at.u[*c].is_zero();
     let idle: Vec<usize> = (0..system.excess.len()).filter(idle).collect();
     let text = format!(
         "Strict complementarity fails for {}: where an inequality is active and its multiplier is \
          zero, its row of the Jacobian is zero.",
-        several(
-            idle.iter()
-                .map(|&c| system.point.describe(system.layout.conditions[c]))
-        )
+        several(idle.iter().map(|&c| system.describe(c)))
     );
-    (!idle.is_empty()).then(|| finding("zero-multiplier", text))
+    (!idle.is_empty()).then(|| Topic::ZERO_MULTIPLIER.says(text))
 }
 
 /// The row of an inactive residual holds only its g, which is at most 2v in size, or v^2.
 fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     let (layout, v) = (jacobian.layout(), jacobian.system.at.v.value().abs());
-    layout
-        .conditions
-        .iter()
-        .find(|c| matches!(c.kind, Kind::Plus | Kind::Square))?;
+    (layout.residuals() > 0).then_some(())?;
     let (most, name) = if layout.squared {
         (v * v, "²")
     } else {
@@ -177,68 +139,59 @@ fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     };
     let (point, level, size) = (&jacobian.system.point, &layout.letters.v, three_digits(v));
     let is_good = (0..point.values.len()).any(|row| v < 0.02 * point.sensitivity(row));
-    let (kind, cause) = if is_good {
-        let theorem = "a perfect fit would be singular by Theorem 1 of the paper";
-        (
-            "good-fit",
-            format!("The fit is good, with {level} = {size}, and {theorem}"),
-        )
+    let topic = if is_good {
+        Topic::GOOD_FIT
     } else {
-        (
-            "scaling",
-            format!("The data are small, and so is {level} = {size}"),
-        )
+        Topic::SCALING
+    };
+    let cause = if is_good {
+        let theorem = "a perfect fit would be singular by Theorem 1 of the paper";
+        format!("The fit is good, with {level} = {size}, and {theorem}")
+    } else {
+        format!("The data are small, and so is {level} = {size}")
     };
     let text = format!(
         "{cause}. The row of an inactive residual holds only its g, of size at most \
          {}{level}{name}, so the condition number grows like 1/{level}{name}.",
         if layout.squared { "" } else { "2" },
     );
-    let inactive = jacobian.system.used().count() < layout.conditions.len();
-    (inactive && v > 0.0).then(|| (most.recip(), finding(kind, text)))
+    let inactive = jacobian.system.used().count() < layout.inequalities.len();
+    (inactive && v > 0.0).then(|| (most.recip(), topic.says(text)))
 }
 
 /// The inactive inequality that is nearest to binding, compared with the level.
 fn nearly_active(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let system = &jacobian.system;
     let inactive = (0..system.excess.len()).filter(|&c| system.at.u[c].is_zero());
-    let gaps = inactive.map(|c| (system.layout.conditions[c], system.excess[c].value().abs()));
-    let (condition, gap) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let v = system
-        .at
-        .v
-        .value()
-        .abs()
-        .powi(if system.layout.squared { 2 } else { 1 });
-    let beside = |c: &&Condition| !c.is_bound() && c.index.abs_diff(condition.index) == 1;
-    let neighbour = balance
-        .active
-        .iter()
-        .find(beside)
-        .filter(|_| system.point.values.len() > 8);
-    let (name, size) = (system.point.describe(condition), three_digits(gap));
+    let gaps = inactive.map(|c| {
+        (
+            system.layout.inequalities[c],
+            system.excess[c].value().abs(),
+        )
+    });
+    let (inequality, gap) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let power = if system.layout.squared { 2 } else { 1 };
+    let v = system.at.v.value().abs().powi(power);
+    let is_beside = |g: &&Inequality| !g.is_face() && g.index().abs_diff(inequality.index()) == 1;
+    let is_dense = system.point.values.len() > 8;
+    let neighbour = balance.active.iter().find(is_beside).filter(|_| is_dense);
+    let (name, size) = (system.point.describe(inequality), three_digits(gap));
     let found = match neighbour {
-        Some(&active) => finding(
-            "dependent-rows",
-            format!(
-                "Neighbouring rows are nearly dependent, as they are when data are dense: {name} \
+        Some(&active) => Topic::DEPENDENT_ROWS.says(format!(
+            "Neighbouring rows are nearly dependent, as they are when data are dense: {name} \
                  lies beside the active {}, and misses being active by only {size}.",
-                system.point.describe(active)
-            ),
-        ),
-        None => finding(
-            "nearly-active",
-            format!("The row of {name} is nearly zero: it misses being active by only {size}."),
-        ),
+            system.point.describe(active)
+        )),
+        None => Topic::NEARLY_ACTIVE.says(format!(
+            "The row of {name} is nearly zero: it misses being active by only {size}."
+        )),
     };
-    Some((
-        if condition.is_objective() {
-            v.min(1.0)
-        } else {
-            1.0
-        } / gap,
-        found,
-    ))
+    let usual = if inequality.is_objective() {
+        v.min(1.0)
+    } else {
+        1.0
+    };
+    Some((usual / gap, found))
 }
 
 /// The condition number of the active gradients in (x, v), whatever the units of the unknowns.
@@ -248,11 +201,12 @@ fn nearly_dependent(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let mut gradients = scaled_gradients(&jacobian.system.point, &balance.active)
         .0
         .insert_row(n, 0.0);
-    for (mut column, condition) in gradients.column_iter_mut().zip(&balance.active) {
-        column[n] = -f64::from(condition.is_objective());
+    for (mut column, inequality) in gradients.column_iter_mut().zip(&balance.active) {
+        column[n] = -f64::from(inequality.is_objective());
         column /= column.norm().max(f64::MIN_POSITIVE);
     }
-    let ratio = spread(&gradients)?;
+    let values = dense::singular_values(&gradients)?;
+    let ratio = values.first()? / values.last()?.max(f64::MIN_POSITIVE);
     let how = if ratio > DEGENERATE {
         "dependent, so their multipliers are not determined".to_owned()
     } else {
@@ -261,19 +215,10 @@ fn nearly_dependent(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
             three_digits(ratio)
         )
     };
-    let text = format!(
-        "The gradients of the active {} are {how}.",
-        active_rows(jacobian, balance)
-    );
-    Some((
-        ratio,
-        finding("dependent-rows", text.replace("active the ", "active ")),
-    ))
-}
-
-fn spread(matrix: &DMatrix<f64>) -> Option<f64> {
-    let values = dense::singular_values(matrix)?;
-    Some(values.first()? / values.last()?.max(f64::MIN_POSITIVE))
+    let rows = active_rows(jacobian, balance);
+    let text = format!("The gradients of the active {rows} are {how}.");
+    let text = text.replace("active the ", "active ");
+    Some((ratio, Topic::DEPENDENT_ROWS.says(text)))
 }
 
 fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
@@ -282,31 +227,25 @@ fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     let (c, least) = sizes().min_by(|a, b| a.1.total_cmp(&b.1))?;
     let text = format!(
         "The multiplier of {} is only {}, and it scales the whole of its row of the Jacobian.",
-        system.point.describe(system.layout.conditions[c]),
+        system.describe(c),
         three_digits(least)
     );
-    Some((
-        sizes().map(|(_, u)| u).fold(0.0, f64::max) / least,
-        finding("small-multiplier", text),
-    ))
+    let most = sizes().map(|(_, u)| u).fold(0.0, f64::max);
+    Some((most / least, Topic::SMALL_MULTIPLIER.says(text)))
 }
 
 /// How far the derivatives by one unknown are from those by another, or by the level.
 fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let layout = jacobian.layout();
     let scale = |j: usize| {
-        let slopes = balance
-            .active
-            .iter()
-            .map(|&c| jacobian.system.point.slope(c, j).value().abs());
+        let slope = |&g| jacobian.system.point.slope(g, j).value().abs();
+        let slopes = balance.active.iter().map(slope);
         slopes.fold(jacobian.entry(j, j).value().abs().sqrt(), f64::max)
     };
     let scales: Vec<f64> = (0..layout.free.len()).map(scale).chain([1.0]).collect();
     let by_scale = |a: &usize, b: &usize| scales[*a].total_cmp(&scales[*b]);
-    let (least, most) = (
-        (0..scales.len()).min_by(by_scale)?,
-        (0..scales.len()).max_by(by_scale)?,
-    );
+    let least = (0..scales.len()).min_by(by_scale)?;
+    let most = (0..scales.len()).max_by(by_scale)?;
     let ratio = scales[most] / scales[least];
     let text = format!(
         "The unknowns are unevenly scaled: the inequalities respond about {} times as strongly to \
@@ -315,5 +254,7 @@ fn scaling(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
         layout.column(most).text,
         layout.column(least).text
     );
-    ratio.is_finite().then(|| (ratio, finding("scaling", text)))
+    ratio
+        .is_finite()
+        .then(|| (ratio, Topic::SCALING.says(text)))
 }

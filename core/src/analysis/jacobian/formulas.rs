@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::layout::{Condition, Kind, Layout, Slot, formula, named, scripted};
+use super::layout::{Layout, Slot};
+use super::notation::{formula, named, raised, scripted};
 use super::{JacobianOptions, best, outline};
 use crate::analysis::symbolic::{Algebra, Head, RowStatement, Symbolic, Variable, derivative_name};
 use crate::input::lang::Formula;
 use crate::input::lang::tree::Fold;
-use crate::model::Model;
 use crate::model::program::Role;
+use crate::model::{Inequality, Model};
 
 /// A sum over at most this many rows of one statement is written term by term.
 const SPELLED_OUT: usize = 4;
@@ -40,7 +41,7 @@ pub struct JacobianFormulas {
 
 /// A row of the model, or every row of a statement.
 #[derive(Clone, Copy)]
-struct Row<'a> {
+struct RowRef<'a> {
     statement: &'a RowStatement,
     number: Option<usize>,
     /// Whether its value goes by its name.
@@ -55,10 +56,8 @@ impl JacobianFormulas {
     /// If the scheme does not apply to the model.
     pub fn new(model: &Model, options: &JacobianOptions) -> Result<Self, String> {
         let mut layout = options.layout(model)?;
-        if let Some(Ok((_, balance))) = options
-            .best_point
-            .as_ref()
-            .map(|x| best::settle(&layout, x))
+        if let Some(x) = &options.best_point
+            && let Ok((_, balance)) = best::settle(&layout, x)
         {
             layout.include_bounds(&balance.active);
         }
@@ -81,17 +80,13 @@ impl JacobianFormulas {
     /// The smooth problem and its Lagrangian, line by line, each as a heading and a formula.
     pub fn problem(&self) -> Vec<[Formula; 2]> {
         let define = |c: usize| {
-            let name = self
-                .layout
-                .indexed(&self.layout.letters.g, self.layout.conditions[c]);
+            let name = self.excess_name(c);
             let value = self.algebra.formula(&self.excess(c, None, false)?)?;
-            let text = format!("{} = {}", outline::raised(&name.text), value.text);
+            let text = format!("{} = {}", raised(&name.text), value.text);
             Some(formula(text, format!("{} = {}", name.latex, value.latex)))
         };
-        outline::problem(
-            &self.layout,
-            &self.bounds().filter_map(define).collect::<Vec<_>>(),
-        )
+        let bounds: Vec<_> = self.bounds().filter_map(define).collect();
+        outline::problem(&self.layout, &bounds)
     }
 
     /// The general form of the equations of G in the block of rows that holds `row`.
@@ -109,7 +104,7 @@ impl JacobianFormulas {
         let expr = match self.layout.row_slot(row) {
             Slot::Multiplier(c) => self.multiplier(c) * self.excess(c, None, false)?,
             Slot::Objective => {
-                let rows = self.over_rows(false, |row, role| Some(self.weights(row, role, 1)))?;
+                let rows = self.over_rows(false, |row| Some(self.weights(row, 1)))?;
                 Symbolic::sum([
                     self.objective_multiplier(),
                     rows,
@@ -119,8 +114,8 @@ impl JacobianFormulas {
             }
             Slot::Level => self.level_weight()? * self.rise(),
             Slot::Unknown(j) => {
-                let rows = self.over_rows(false, |row, role| {
-                    Some(self.weights(row, role, -1) * self.slope(row, role, j)?)
+                let rows = self.over_rows(false, |row| {
+                    Some(self.weights(row, -1) * self.slope(row, j)?)
                 });
                 rows? + self.over_bounds(Some(j))?
             }
@@ -132,8 +127,8 @@ impl JacobianFormulas {
     pub fn entry(&mut self, row: usize, column: usize, brief: bool) -> Option<Formula> {
         use Slot::*;
         let expr = match (self.layout.row_slot(row), self.layout.column_slot(column)) {
-            (Unknown(i), Unknown(j)) => self.over_rows(brief, |row, role| {
-                Some(self.weights(row, role, -1) * self.curvature(row, role, [i, j])?)
+            (Unknown(i), Unknown(j)) => self.over_rows(brief, |row| {
+                Some(self.weights(row, -1) * self.curvature(row, [i, j])?)
             })?,
             (Level, Level) if self.layout.squared => self.level_weight()? * Symbolic::number(2),
             (Level, Objective) => self.rise(),
@@ -141,11 +136,9 @@ impl JacobianFormulas {
             (Multiplier(c), by @ (Unknown(_) | Level)) => {
                 self.multiplier(c) * self.excess(c, Some(by), brief)?
             }
-            (Multiplier(c), Multiplier(other)) if c == other && brief => coined(
-                &self
-                    .layout
-                    .indexed(&self.layout.letters.g, self.layout.conditions[c]),
-            ),
+            (Multiplier(c), Multiplier(other)) if c == other && brief => {
+                coined(&self.excess_name(c))
+            }
             (Multiplier(c), Multiplier(other)) if c == other => self.excess(c, None, false)?,
             (Objective, Objective | Multiplier(_)) => Symbolic::number(1),
             _ => Symbolic::number(0),
@@ -163,22 +156,16 @@ impl JacobianFormulas {
     pub fn derivative(&mut self, statement: usize, columns: &[usize]) -> Option<[Formula; 2]> {
         let statement = &self.statements[statement].clone();
         let number = (statement.rows.len() == 1).then_some(statement.rows.start);
-        let row = Row {
+        let row = RowRef {
             statement,
             number,
             brief: false,
         };
-        let by: Vec<Formula> = columns
-            .iter()
-            .map(|&column| self.layout.column(column))
-            .collect();
+        let by: Vec<_> = columns.iter().map(|&j| self.layout.column(j)).collect();
         let name = derivative_name(&self.scripted(&self.layout.letters.f, row, ""), &by);
         let mut value = self.write(&self.derived(row, columns)?)?;
-        for (index, ends) in statement
-            .clauses
-            .iter()
-            .filter(|_| number.is_none() && by.is_empty())
-        {
+        let is_general = number.is_none() && by.is_empty();
+        for (index, ends) in statement.clauses.iter().filter(|_| is_general) {
             let (index, first, last) = (named(index), self.write(&ends[0])?, self.write(&ends[1])?);
             value.text += &format!(" for {} in {}..{}", index.text, first.text, last.text);
             value.latex += &format!(
@@ -194,13 +181,10 @@ impl JacobianFormulas {
     pub fn next_definition(&mut self) -> Option<[Formula; 2]> {
         let (symbol, by) = self.mentioned.get(self.defined)?.clone();
         self.defined += 1;
-        let name = self
-            .algebra
-            .formula(&self.algebra.partial_at_parameters(symbol, &by))?;
-        let value = self
-            .algebra
-            .partial(symbol, &by)
-            .and_then(|body| self.write(&body));
+        let algebra = &self.algebra;
+        let name = algebra.formula(&algebra.partial_at_parameters(symbol, &by))?;
+        let body = algebra.partial(symbol, &by);
+        let value = body.and_then(|body| self.write(&body));
         Some([name, value.unwrap_or_else(|| formula("...", r"\dots"))])
     }
 
@@ -222,42 +206,29 @@ impl JacobianFormulas {
     fn over_rows(
         &self,
         brief: bool,
-        summand: impl Fn(Row, Role) -> Option<Symbolic>,
+        summand: impl Fn(RowRef) -> Option<Symbolic>,
     ) -> Option<Symbolic> {
         let mut terms = Vec::new();
         for statement in (self.statements.len() <= MOST_STATEMENTS).then_some(&self.statements)? {
-            let role = self.layout.model.role(statement.rows.start);
             let at = |number| {
-                summand(
-                    Row {
-                        statement,
-                        number,
-                        brief,
-                    },
-                    role,
-                )
+                summand(RowRef {
+                    statement,
+                    number,
+                    brief,
+                })
             };
             if statement.rows.len() <= SPELLED_OUT {
-                terms.extend(
-                    statement
-                        .rows
-                        .clone()
-                        .map(|row| at(Some(row)))
-                        .collect::<Option<Vec<_>>>()?,
-                );
+                for row in statement.rows.clone() {
+                    terms.push(at(Some(row))?);
+                }
                 continue;
             }
             // A multiplier's index is part of its name, which simplifying would not see.
-            let (factor, summand) = at(None)?.split_coefficient();
-            let sum = statement
-                .clauses
-                .iter()
-                .rfold(summand, |body, (index, [first, last])| {
-                    Symbolic::raw(
-                        Head::Fold(Fold::Sum, index.clone()),
-                        vec![first.clone(), last.clone(), body],
-                    )
-                });
+            let (factor, mut sum) = at(None)?.split_coefficient();
+            for (index, [first, last]) in statement.clauses.iter().rev() {
+                let operands = vec![first.clone(), last.clone(), sum];
+                sum = Symbolic::raw(Head::Fold(Fold::Sum, index.clone()), operands);
+            }
             terms.push(Symbolic::number(factor) * sum);
         }
         Some(Symbolic::sum(terms))
@@ -269,52 +240,49 @@ impl JacobianFormulas {
             Some(j) => Some(self.multiplier(c) * self.excess(c, Some(Slot::Unknown(j)), false)?),
             None => Some(self.multiplier(c)),
         };
-
-        Some(Symbolic::sum(
-            self.bounds().map(term).collect::<Option<Vec<_>>>()?,
-        ))
+        let terms: Option<Vec<_>> = self.bounds().map(term).collect();
+        Some(Symbolic::sum(terms?))
     }
 
-    /// The positions of the bounds among the conditions.
+    /// The positions of the bounds among the inequalities.
     fn bounds(&self) -> Range<usize> {
-        let conditions = &self.layout.conditions;
-        conditions.partition_point(|condition| !condition.is_bound())..conditions.len()
+        let inequalities = &self.layout.inequalities;
+        inequalities.partition_point(|g| !g.is_face())..inequalities.len()
     }
 
     /// A row's multiplier, or u+ and `sign` times u- together.
-    fn weights(&self, row: Row, role: Role, sign: i64) -> Symbolic {
+    fn weights(&self, row: RowRef, sign: i64) -> Symbolic {
         let u = |sign| coined(&self.scripted(&self.layout.letters.u, row, sign));
-        match role {
+        match self.role(row) {
             Role::Residual if !self.layout.squared => u("+") + Symbolic::number(sign) * u("-"),
-            _ => u(""),
+            Role::Residual | Role::Term | Role::Constraint => u(""),
         }
     }
 
     /// u0 less the multipliers of the objective's rows.
     fn level_weight(&self) -> Option<Symbolic> {
-        let rows = self.over_rows(false, |row, role| match role {
+        let rows = self.over_rows(false, |row| match self.role(row) {
             Role::Constraint => Some(Symbolic::number(0)),
-            _ => Some(self.weights(row, role, 1)),
+            Role::Residual | Role::Term => Some(self.weights(row, 1)),
         });
         Some(self.objective_multiplier() - rows?)
     }
 
-    /// A condition's g, or its derivative `by` an unknown or the level.
+    /// An inequality's g, or its derivative `by` an unknown or the level.
     fn excess(&self, c: usize, by: Option<Slot>, brief: bool) -> Option<Symbolic> {
-        let condition @ Condition { kind, index } = self.layout.conditions[c];
-        let sign = Symbolic::number(if condition.is_negated() { -1 } else { 1 });
-        let power = if kind == Kind::Square { 2 } else { 1 };
-        let lowered = Symbolic::number(i64::from(condition.is_objective()));
+        let g = self.layout.inequalities[c];
+        let index = g.index();
+        let sign = Symbolic::number(g.signed(1));
+        let power = if g == Inequality::Square(index) { 2 } else { 1 };
+        let lowered = Symbolic::number(i64::from(g.is_objective()));
         Some(match by {
-            Some(Slot::Unknown(j)) if condition.is_bound() => {
+            Some(Slot::Unknown(j)) if g.is_face() => {
                 sign * Symbolic::number(i64::from(self.layout.free[j] == index))
             }
-            Some(Slot::Unknown(j)) => {
-                sign * self.slope(self.row(index, brief), self.layout.model.role(index), j)?
-            }
+            Some(Slot::Unknown(j)) => sign * self.slope(self.row(index, brief), j)?,
             Some(_) => -(lowered * self.rise()),
-            None if condition.is_bound() => {
-                let end = &self.layout.model.bounds()[index][usize::from(kind == Kind::Upper)];
+            None if g.is_face() => {
+                let end = &self.layout.model.bounds()[index][usize::from(!g.is_negated())];
                 let rounded = || coined(&named(&end.nearest().to_string()));
                 let end = end.exact().cloned().map_or_else(rounded, Symbolic::number);
                 sign.clone() * Symbolic::from(&self.algebra.variable(index)) - sign * end
@@ -327,25 +295,33 @@ impl JacobianFormulas {
     }
 
     /// The derivative of f, or of f^2 for a squared residual.
-    fn slope(&self, row: Row, role: Role, j: usize) -> Option<Symbolic> {
+    fn slope(&self, row: RowRef, j: usize) -> Option<Symbolic> {
         let slope = self.derived(row, &[j])?;
-        if !(self.layout.squared && role == Role::Residual) {
+        if !self.is_squared(row) {
             return Some(slope);
         }
         Some(Symbolic::number(2) * self.derived(row, &[])? * slope)
     }
 
     /// The second derivative of f, or of f^2 for a squared residual.
-    fn curvature(&self, row: Row, role: Role, [i, j]: [usize; 2]) -> Option<Symbolic> {
+    fn curvature(&self, row: RowRef, [i, j]: [usize; 2]) -> Option<Symbolic> {
         let part = |by: &[usize]| self.derived(row, by);
         let second = part(&[i.min(j), i.max(j)])?;
-        if !(self.layout.squared && role == Role::Residual) {
+        if !self.is_squared(row) {
             return Some(second);
         }
         Some(Symbolic::number(2) * (part(&[i])? * part(&[j])? + part(&[])? * second))
     }
 
-    fn derived(&self, row: Row, columns: &[usize]) -> Option<Symbolic> {
+    fn role(&self, row: RowRef) -> Role {
+        self.layout.model.role(row.statement.rows.start)
+    }
+
+    fn is_squared(&self, row: RowRef) -> bool {
+        self.layout.squared && self.role(row).is_in_objective()
+    }
+
+    fn derived(&self, row: RowRef, columns: &[usize]) -> Option<Symbolic> {
         if row.brief && columns.is_empty() {
             return Some(coined(&self.scripted(&self.layout.letters.f, row, "")));
         }
@@ -361,11 +337,11 @@ impl JacobianFormulas {
         })
     }
 
-    fn row(&self, number: usize, brief: bool) -> Row<'_> {
+    fn row(&self, number: usize, brief: bool) -> RowRef<'_> {
         let statement = self
             .statements
             .partition_point(|statement| statement.rows.end <= number);
-        Row {
+        RowRef {
             statement: &self.statements[statement],
             number: Some(number),
             brief,
@@ -373,7 +349,7 @@ impl JacobianFormulas {
     }
 
     /// `letter` with the row's number, in terms of the index if it is a statement's only one.
-    fn scripted(&self, letter: &str, row: Row, sign: &str) -> Formula {
+    fn scripted(&self, letter: &str, row: RowRef, sign: &str) -> Formula {
         let RowStatement { rows, clauses, .. } = row.statement;
         let indices = match (row.number, &clauses[..]) {
             (Some(number), _) => vec![Symbolic::number(number + 1)],
@@ -396,6 +372,11 @@ impl JacobianFormulas {
             format!("[{}]", text.join(", "))
         };
         scripted(letter, &formula(text, latex.join(",")), sign)
+    }
+
+    fn excess_name(&self, c: usize) -> Formula {
+        let layout = &self.layout;
+        layout.indexed(&layout.letters.g, layout.inequalities[c])
     }
 
     fn multiplier(&self, c: usize) -> Symbolic {
@@ -427,5 +408,5 @@ impl JacobianFormulas {
 
 /// A name for use among operators, where the sign that ends `u1+` has to be raised.
 fn coined(name: &Formula) -> Symbolic {
-    Symbolic::coined(&outline::raised(&name.text), &name.latex)
+    Symbolic::coined(&raised(&name.text), &name.latex)
 }

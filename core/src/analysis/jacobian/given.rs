@@ -10,13 +10,13 @@ use crate::model::Model;
 #[derive(Debug)]
 pub(super) struct Given {
     /// For each unknown of the model.
-    pub unknowns: Vec<Option<Value>>,
+    pub unknowns: Vec<Option<GivenValue>>,
     /// By name, since the multipliers depend on which bounds are active.
-    others: Vec<(String, Value)>,
+    others: Vec<(String, GivenValue)>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(super) enum GivenValue {
     Point(Number),
     Range([Number; 2]),
 }
@@ -32,13 +32,9 @@ impl Given {
             let repeated = match model.variables().iter().position(|known| *known == name) {
                 Some(unknown) => given.unknowns[unknown].replace(value).is_some(),
                 None => {
+                    let is_known = given.others.iter().any(|(other, _)| *other == name);
                     given.others.push((name.clone(), value));
-                    given
-                        .others
-                        .iter()
-                        .filter(|(other, _)| *other == name)
-                        .count()
-                        > 1
+                    is_known
                 }
             };
             if repeated {
@@ -50,11 +46,8 @@ impl Given {
 
     pub fn has_ranges(&self) -> bool {
         let others = self.others.iter().map(|(_, value)| value);
-        self.unknowns
-            .iter()
-            .flatten()
-            .chain(others)
-            .any(|value| matches!(value, Value::Range(_)))
+        let mut values = self.unknowns.iter().flatten().chain(others);
+        values.any(GivenValue::is_range)
     }
 
     /// Whether the level or a multiplier is given.
@@ -90,7 +83,11 @@ impl Given {
     }
 }
 
-impl Value {
+impl GivenValue {
+    pub fn is_range(&self) -> bool {
+        matches!(self, Self::Range(_))
+    }
+
     /// The number, or the whole range as one.
     pub fn number(&self) -> Number {
         match self {
@@ -121,26 +118,19 @@ fn split(list: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-fn assignment(model: &Model, item: &str) -> Result<(String, Value), String> {
+fn assignment(model: &Model, item: &str) -> Result<(String, GivenValue), String> {
     let item = item.trim();
     let malformed = || format!("write `name = value` or `name in [low, high]`, not `{item}`");
-    let (name, text) = item
-        .split_once('=')
-        .or(item.split_once(" in"))
-        .ok_or_else(malformed)?;
+    let parts = item.split_once('=').or(item.split_once(" in"));
+    let (name, text) = parts.ok_or_else(malformed)?;
     let name: String = name.split_whitespace().collect();
-    let value = match text
-        .trim()
-        .strip_prefix('[')
-        .and_then(|rest| rest.strip_suffix(']'))
-    {
-        None => Value::Point(constant(model, &name, text)?),
+    let opened = text.trim().strip_prefix('[');
+    let value = match opened.and_then(|rest| rest.strip_suffix(']')) {
+        None => GivenValue::Point(constant(model, &name, text)?),
         Some(ends) => {
-            let [lo, hi] = split(ends)
-                .collect::<Vec<_>>()
-                .try_into()
-                .map_err(|_| malformed())?;
-            Value::Range([constant(model, &name, lo)?, constant(model, &name, hi)?])
+            let ends: Vec<_> = split(ends).collect();
+            let [lo, hi] = ends.try_into().map_err(|_| malformed())?;
+            GivenValue::Range([constant(model, &name, lo)?, constant(model, &name, hi)?])
         }
     };
     match value.number().enclosure() {
@@ -152,11 +142,8 @@ fn assignment(model: &Model, item: &str) -> Result<(String, Value), String> {
 
 fn constant(model: &Model, name: &str, text: &str) -> Result<Number, String> {
     // The language has no name such as `u1-`, and an error quotes this line.
-    let name = if model.variables().iter().any(|known| known == name) {
-        name
-    } else {
-        "value"
-    };
+    let is_unknown = model.variables().iter().any(|known| known == name);
+    let name = if is_unknown { name } else { "value" };
     let read = model.parse_constants(&format!("{name} = {}", text.trim()));
     let constant = read.map_err(|error| error.to_string())?.pop();
     Ok((&constant.ok_or("a value is missing")?.1).into())
@@ -164,16 +151,11 @@ fn constant(model: &Model, name: &str, text: &str) -> Result<Number, String> {
 
 fn no_such_name(layout: &Layout, name: &str) -> String {
     let (first, last) = (layout.head().min(12), layout.size() - 1);
-    let names: Vec<String> = (0..=first)
-        .map(|column| layout.column(column).text)
-        .collect();
-    let more = if last > first {
-        format!(", ..., {}", layout.column(last).text)
-    } else {
-        String::new()
-    };
+    let text = |column| layout.column(column).text;
+    let mut names: Vec<String> = (0..=first).map(text).collect();
+    names.extend((last > first).then(|| format!("..., {}", text(last))));
     format!(
-        "the system has no unknown `{name}`; it has {}{more}",
+        "the system has no unknown `{name}`; it has {}",
         names.join(", ")
     )
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::notation::{Letters, Pattern, formula, named, scripted};
 use crate::input::lang::{Formula, latex};
-use crate::model::Model;
-use crate::model::program::Role;
+use crate::model::{Inequality, Model};
 use crate::settings::Scheme;
 
 /// The columns and rows of a Jacobian.
@@ -20,7 +20,7 @@ pub struct Layout {
     /// The unknowns that the region does not pin to one value.
     pub(super) free: Vec<usize>,
     /// Ordered by kind, then by index.
-    pub(super) conditions: Vec<Condition>,
+    pub(super) inequalities: Vec<Inequality>,
     pub(super) letters: Letters,
 }
 
@@ -36,32 +36,6 @@ pub struct Band {
     pub range: Range<usize>,
 }
 
-/// An inequality g(x, v) <= 0 of the smooth problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Condition {
-    pub kind: Kind,
-    /// The model's row, or for a bound its unknown.
-    pub index: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
-    /// -f - v
-    Minus,
-    /// f - v, for a residual
-    Plus,
-    /// f - v, for a term
-    Term,
-    /// f^2 - v^2
-    Square,
-    /// f
-    Constraint,
-    /// lo - x
-    Lower,
-    /// x - hi
-    Upper,
-}
-
 /// A column, and also the row that belongs to it: the normalization belongs to `u0`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Slot {
@@ -69,17 +43,8 @@ pub(super) enum Slot {
     Unknown(usize),
     Level,
     Objective,
-    /// The position among the conditions.
+    /// The position among the inequalities.
     Multiplier(usize),
-}
-
-/// The paper's letters, or others where the model has taken them.
-#[derive(Clone, Debug)]
-pub(super) struct Letters {
-    pub v: String,
-    pub u: String,
-    pub f: String,
-    pub g: String,
 }
 
 impl Layout {
@@ -94,45 +59,41 @@ impl Layout {
             );
         }
         model.check_complete().map_err(|error| error.to_string())?;
-        if squared && (0..model.rows()).any(|row| model.role(row) == Role::Term) {
+        if squared && scheme.applies_to(model).is_err() {
             return Err(
                 "the scheme `squared` needs residuals only, because squaring a term \
                         loses its sign; choose `epigraph`"
                     .into(),
             );
         }
+        let is_free = |&j: &usize| model.bounds()[j][0] != model.bounds()[j][1];
         Ok(Self {
             model: model.clone(),
             squared,
             kkt,
-            free: (0..model.variables().len())
-                .filter(|&j| !is_pinned(model, j))
-                .collect(),
-            conditions: row_conditions(model, squared),
+            free: (0..model.variables().len()).filter(is_free).collect(),
+            inequalities: row_inequalities(model, squared),
             letters: Letters::avoiding(model),
         })
     }
 
-    /// Adds those of `conditions` that are bounds of the region.
-    pub(super) fn include_bounds(&mut self, conditions: &[Condition]) {
-        self.conditions
-            .extend(conditions.iter().filter(|condition| condition.is_bound()));
-        self.conditions.sort_unstable();
+    /// Adds those of `inequalities` that are bounds of the region.
+    pub(super) fn include_bounds(&mut self, inequalities: &[Inequality]) {
+        self.inequalities
+            .extend(inequalities.iter().filter(|g| g.is_face()));
+        self.inequalities.sort_unstable();
     }
 
     /// The number of rows, which is that of the columns.
     pub fn size(&self) -> usize {
-        self.head() + self.conditions.len()
+        self.head() + self.inequalities.len()
     }
 
     /// Such as `Fritz John system of reformulation (5)`, by the paper's numbers.
     pub fn title(&self) -> String {
-        let has = |kind| {
-            self.conditions
-                .iter()
-                .any(|condition| condition.kind == kind)
-        };
-        let form = match (has(Kind::Plus), has(Kind::Term)) {
+        let has =
+            |kind: fn(usize) -> Inequality| self.inequalities.iter().any(|&g| g == kind(g.index()));
+        let form = match (has(Inequality::Plus), has(Inequality::Term)) {
             (true, true) => "reformulations (5) and (7)",
             (true, false) => "reformulation (5)",
             (false, true) => "reformulation (7)",
@@ -148,7 +109,7 @@ impl Layout {
             Slot::Unknown(j) => named(&self.model.variables()[self.free[j]]),
             Slot::Level => named(v),
             Slot::Objective => named(&format!("{u}0")),
-            Slot::Multiplier(c) => self.indexed(u, self.conditions[c]),
+            Slot::Multiplier(c) => self.indexed(u, self.inequalities[c]),
         }
     }
 
@@ -159,7 +120,7 @@ impl Layout {
             Slot::Unknown(_) | Slot::Level => stationarity(&self.column(row)),
             Slot::Objective => formula(format!("N({u})"), format!("N({})", latex::name(u))),
             Slot::Multiplier(c) => {
-                side_by_side(&[u, g].map(|letter| self.indexed(letter, self.conditions[c])))
+                side_by_side(&[u, g].map(|letter| self.indexed(letter, self.inequalities[c])))
             }
         }
     }
@@ -169,7 +130,7 @@ impl Layout {
         let mut bands = self.leading_bands(Formula::clone);
         let n = self.free.len();
         bands.extend((!self.kkt).then(|| band("u0", self.column(n + 1), n + 1..n + 2)));
-        bands.extend(self.condition_bands(self.head(), &[&self.letters.u]));
+        bands.extend(self.inequality_bands(self.head(), &[&self.letters.u]));
         bands
     }
 
@@ -177,7 +138,7 @@ impl Layout {
     pub fn rows(&self) -> Vec<Band> {
         let mut bands = self.leading_bands(stationarity);
         let Letters { u, g, .. } = &self.letters;
-        bands.extend(self.condition_bands(self.free.len() + 1, &[u, g]));
+        bands.extend(self.inequality_bands(self.free.len() + 1, &[u, g]));
         let last = self.size() - 1;
         bands.extend((!self.kkt).then(|| band("N", self.row(last), last..last + 1)));
         bands
@@ -212,7 +173,18 @@ impl Layout {
         }
     }
 
-    /// The number of columns before those of the conditions.
+    /// The inequalities, band by band.
+    pub(super) fn groups(&self) -> impl Iterator<Item = &[Inequality]> {
+        let band = |g: &Inequality| Pattern::of(*g).band;
+        self.inequalities.chunk_by(move |a, b| band(a) == band(b))
+    }
+
+    pub(super) fn residuals(&self) -> usize {
+        let counts = |g: &&Inequality| matches!(g, Inequality::Plus(_) | Inequality::Square(_));
+        self.inequalities.iter().filter(counts).count()
+    }
+
+    /// The number of columns before those of the inequalities.
     pub(super) fn head(&self) -> usize {
         self.free.len() + 2 - usize::from(self.kkt)
     }
@@ -228,21 +200,22 @@ impl Layout {
 
     pub(super) fn row_slot(&self, row: usize) -> Slot {
         match row.checked_sub(self.free.len() + 1) {
-            Some(c) if c < self.conditions.len() => Slot::Multiplier(c),
+            Some(c) if c < self.inequalities.len() => Slot::Multiplier(c),
             Some(_) => Slot::Objective,
             None => self.column_slot(row),
         }
     }
 
-    /// `letter` with the indices of a condition: `u2+`, or `u[a]-` for the lower bound of `a`.
-    pub(super) fn indexed(&self, letter: &str, condition: Condition) -> Formula {
-        if !condition.is_bound() {
-            let number = (condition.index + 1).to_string();
-            return scripted(letter, &formula(&number, &number), condition.kind.sign());
+    /// `letter` with the indices of an inequality: `u2+`, or `u[a]-` for the lower bound of `a`.
+    pub(super) fn indexed(&self, letter: &str, g: Inequality) -> Formula {
+        let sign = Pattern::of(g).sign;
+        if !g.is_face() {
+            let number = (g.index() + 1).to_string();
+            return scripted(letter, &formula(&number, &number), sign);
         }
-        let unknown = named(&self.model.variables()[condition.index]);
+        let unknown = named(&self.model.variables()[g.index()]);
         let [text, latex] = [unknown.text, unknown.latex].map(|name| format!("[{name}]"));
-        scripted(letter, &formula(text, latex), condition.kind.sign())
+        scripted(letter, &formula(text, latex), sign)
     }
 
     fn leading_bands(&self, label: impl Fn(&Formula) -> Formula) -> Vec<Band> {
@@ -252,149 +225,30 @@ impl Layout {
             band("x", label(&unknowns), 0..n),
             band("v", label(&self.column(n)), n..n + 1),
         ];
-        bands
-            .into_iter()
-            .filter(|band| !band.range.is_empty())
-            .collect()
+        bands.into_iter().skip(usize::from(n == 0)).collect()
     }
 
-    fn condition_bands(&self, mut start: usize, letters: &[&String]) -> Vec<Band> {
-        let groups = self
-            .conditions
-            .chunk_by(|a, b| a.kind.band() == b.kind.band());
-        let bands = groups.map(|group| {
-            let kind = group[0].kind;
-            let (index, sign) = kind.generic_scripts();
+    fn inequality_bands(&self, mut start: usize, letters: &[&String]) -> Vec<Band> {
+        let bands = self.groups().map(|group| {
+            let pattern = Pattern::of(group[0]);
+            let (index, sign) = pattern.scripts();
             let names: Vec<_> = letters.iter().map(|x| scripted(x, &index, sign)).collect();
-            start += group.len();
-            band(
-                kind.band(),
-                side_by_side(&names),
-                start - group.len()..start,
-            )
+            let range = start..start + group.len();
+            start = range.end;
+            band(pattern.band, side_by_side(&names), range)
         });
         bands.collect()
     }
 }
 
 /// The inequalities that the rows of the model give.
-pub(super) fn row_conditions(model: &Model, squared: bool) -> Vec<Condition> {
-    let kinds = |row| match model.role(row) {
-        Role::Residual if squared => &[Kind::Square][..],
-        Role::Residual => &[Kind::Minus, Kind::Plus],
-        Role::Term => &[Kind::Term],
-        Role::Constraint => &[Kind::Constraint],
-    };
-    let of_row = |index| {
-        kinds(index)
-            .iter()
-            .map(move |&kind| Condition { kind, index })
-    };
-    let mut conditions: Vec<_> = (0..model.rows()).flat_map(of_row).collect();
-    conditions.sort_unstable();
-    conditions
-}
-
-fn is_pinned(model: &Model, unknown: usize) -> bool {
-    let [lo, hi] = &model.bounds()[unknown];
-    lo == hi
-}
-
-impl Condition {
-    pub fn is_bound(self) -> bool {
-        matches!(self.kind, Kind::Lower | Kind::Upper)
-    }
-
-    /// Whether it comes from a residual or a term, and so involves the level.
-    pub fn is_objective(self) -> bool {
-        self.kind < Kind::Constraint
-    }
-
-    /// Whether its row or unknown enters with a minus sign.
-    pub fn is_negated(self) -> bool {
-        matches!(self.kind, Kind::Minus | Kind::Lower)
-    }
-}
-
-impl Kind {
-    pub fn sign(self) -> &'static str {
-        match self {
-            Self::Minus | Self::Lower => "-",
-            Self::Plus | Self::Upper => "+",
-            Self::Term | Self::Square | Self::Constraint => "",
-        }
-    }
-
-    pub fn band(self) -> &'static str {
-        match self {
-            Self::Minus => "u-",
-            Self::Plus => "u+",
-            Self::Term | Self::Square => "u",
-            Self::Constraint => "constraints",
-            Self::Lower | Self::Upper => "bounds",
-        }
-    }
-
-    /// The subscript and the superscript that stand for any condition of its band.
-    pub fn generic_scripts(self) -> (Formula, &'static str) {
-        match self {
-            Self::Constraint => (formula("_c", "c"), ""),
-            Self::Lower | Self::Upper => (formula("_b", "b"), ""),
-            _ => (formula("_i", "i"), self.sign()),
-        }
-    }
-}
-
-impl Letters {
-    fn avoiding(model: &Model) -> Self {
-        let stem = |name: &str| {
-            name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_')
-                .len()
-        };
-        let symbols = &model.syntax().symbols;
-        let taken = |letter: &str| {
-            symbols
-                .iter()
-                .any(|symbol| symbol.name.text[..stem(&symbol.name.text)] == *letter)
-        };
-        let pick = |choices: [&str; 3]| {
-            let spare = (2..).map(|times| choices[0].repeat(times));
-            let mut all = choices.map(String::from).into_iter().chain(spare);
-            all.find(|letter| !taken(letter)).unwrap_or_default()
-        };
-        Self {
-            v: pick(["v", "z", "ν"]),
-            u: pick(["u", "w", "λ"]),
-            f: pick(["f", "F", "φ"]),
-            g: pick(["g", "h", "γ"]),
-        }
-    }
-}
-
-pub(super) fn formula(text: impl Into<String>, latex: impl Into<String>) -> Formula {
-    Formula {
-        text: text.into(),
-        latex: latex.into(),
-    }
-}
-
-pub(super) fn named(name: &str) -> Formula {
-    formula(name, latex::name(name))
-}
-
-/// `letter` with a subscript, and with `sign` above it.
-pub(super) fn scripted(letter: &str, index: &Formula, sign: &str) -> Formula {
-    let above = if sign.is_empty() {
-        String::new()
-    } else {
-        format!("^{sign}")
-    };
-    let below = match index.latex.as_str() {
-        short if short.len() == 1 => short.to_owned(),
-        long => format!("{{{long}}}"),
-    };
-    let latex = format!("{}_{below}{above}", latex::name(letter));
-    formula(format!("{letter}{}{sign}", index.text), latex)
+pub(super) fn row_inequalities(model: &Model, squared: bool) -> Vec<Inequality> {
+    let of_row = |row| Inequality::of_row(model.role(row), row);
+    let all = (0..model.rows()).flat_map(of_row);
+    let mut inequalities: Vec<_> = all.map(|g| if squared { g.squared() } else { g }).collect();
+    inequalities.sort_unstable();
+    inequalities.dedup();
+    inequalities
 }
 
 fn side_by_side(names: &[Formula]) -> Formula {

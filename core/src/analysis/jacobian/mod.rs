@@ -1,13 +1,20 @@
 //! The Fritz John or Kuhn–Tucker system of a model's smooth reformulation, and its Jacobian.
+//!
+//! The `layout` orders and names the rows and columns. A `point` is `given` or the `best` one, its
+//! `balance` finds the multipliers, and the `system` has the entries, each a `number`. From those
+//! come the `spectrum`, the `verdict` on the point, and the `diagnosis` of a singular matrix.
+//! `formulas` writes the entries in the model's names, and `outline` the blocks in general form.
 
 mod balance;
 mod best;
 mod dense;
 mod diagnosis;
+mod finding;
 mod flat;
 mod formulas;
 mod given;
 mod layout;
+mod notation;
 mod number;
 mod outline;
 mod point;
@@ -17,16 +24,17 @@ mod system;
 mod verdict;
 
 use balance::Balance;
+pub use finding::Finding;
+pub(super) use finding::Topic;
 pub use formulas::JacobianFormulas;
-use given::{Given, Value};
+use given::{Given, GivenValue};
 pub use layout::{Band, Layout};
 pub use number::Number;
 use point::Point;
 pub use spectrum::Spectrum;
 use system::{Multipliers, System};
-pub use verdict::Finding;
 
-use crate::model::Model;
+use crate::model::{Inequality, Model};
 use crate::settings::Scheme;
 
 /// The most unknowns, and the most rows times unknowns, that a Jacobian is worked out for.
@@ -110,35 +118,24 @@ impl Jacobian {
         let over_box = given.has_ranges() || options.radius > 0.0;
         if !over_box {
             point.omit_rough(&balance.active);
-            layout
-                .conditions
-                .retain(|c| c.is_bound() || point.omitted.binary_search(&c.index).is_err());
+            let is_kept =
+                |g: &Inequality| g.is_face() || point.omitted.binary_search(&g.index()).is_err();
+            layout.inequalities.retain(is_kept);
         }
         // At the best point, what is left of a zero is the search's error, not the model's.
         let settled = given.unknowns.iter().all(Option::is_none) && balance.holds();
-        let binding = if settled && !over_box && !given.has_others() {
-            &balance.active[..]
-        } else {
-            &[]
-        };
+        let is_snapped = settled && !over_box && !given.has_others();
+        let binding = if is_snapped { &balance.active[..] } else { &[] };
         if balance.is_perfect() && !binding.is_empty() {
             point.make_perfect();
         }
         let mut at = Multipliers::new(&layout, &balance, point.level.clone());
-        if given
-            .unknowns
-            .iter()
-            .flatten()
-            .any(|value| matches!(value, Value::Range(_)))
-        {
-            let side = |(x, value): (&Number, &Option<Value>)| {
-                value.as_ref().map_or(x.clone(), Value::number)
+        if given.unknowns.iter().flatten().any(GivenValue::is_range) {
+            let side = |(x, value): (&Number, &Option<GivenValue>)| {
+                value.as_ref().map_or(x.clone(), GivenValue::number)
             };
-            point = Point::new(
-                &layout,
-                point.x.iter().zip(&given.unknowns).map(side).collect(),
-                0.0,
-            )?;
+            let sides = point.x.iter().zip(&given.unknowns).map(side).collect();
+            point = Point::new(&layout, sides, 0.0)?;
             at.v = point.level.clone();
         }
         given.apply(&layout, &mut at)?;
@@ -232,20 +229,14 @@ fn locate(
         Some(best) if given.unknowns.iter().all(Option::is_none) => return Ok(best),
         best => best.map(|(point, _)| point.x),
     };
-    let coordinate = |(j, value): (usize, &Option<Value>)| {
+    let coordinate = |(j, value): (usize, &Option<GivenValue>)| {
         let known = known.as_ref().map(|x| &x[j]);
         let pinned = || Number::from(&layout.model.bounds()[j][0]);
-        value
-            .as_ref()
-            .map(|value| value.centre(known))
-            .or(known.cloned())
-            .unwrap_or_else(pinned)
+        let centre = value.as_ref().map(|value| value.centre(known));
+        centre.or(known.cloned()).unwrap_or_else(pinned)
     };
-    let point = Point::new(
-        layout,
-        given.unknowns.iter().enumerate().map(coordinate).collect(),
-        0.0,
-    )?;
+    let x = given.unknowns.iter().enumerate().map(coordinate).collect();
+    let point = Point::new(layout, x, 0.0)?;
     let balance = Balance::at(&point);
     Ok((point, balance))
 }
@@ -257,14 +248,12 @@ fn widen(
     radius: f64,
 ) -> Result<Point, String> {
     let mut x = point.x;
-    layout
-        .free
-        .iter()
-        .for_each(|&j| x[j] = x[j].widened(radius));
+    for &j in &layout.free {
+        x[j] = x[j].widened(radius);
+    }
     let objective = (!layout.kkt).then_some(&mut at.u0);
-    at.u.iter_mut()
-        .chain([&mut at.v])
-        .chain(objective)
-        .for_each(|x| *x = x.widened(radius));
+    for value in at.u.iter_mut().chain([&mut at.v]).chain(objective) {
+        *value = value.widened(radius);
+    }
     Point::new(layout, x, 0.0)
 }

@@ -8,6 +8,8 @@ use dashu_ratio::RBig;
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
+use crate::arithmetic::matrix::ball;
+use crate::model::Inequality;
 
 /// An entry of a Jacobian: an enclosure, and a fraction where the value is known exactly.
 #[derive(Clone, Debug)]
@@ -77,6 +79,15 @@ impl Number {
         }
     }
 
+    /// With the sign that `inequality` gives its row or unknown.
+    pub(super) fn signed(&self, inequality: Inequality) -> Self {
+        if inequality.is_negated() {
+            -self
+        } else {
+            self.clone()
+        }
+    }
+
     pub(super) fn sqr(&self) -> Self {
         if self.exact.is_some() {
             self * self
@@ -96,7 +107,7 @@ impl Number {
     }
 
     pub(super) fn widened(&self, radius: f64) -> Self {
-        (self.enclosure + Interval::new(-radius, radius)).into()
+        (self.enclosure + ball(radius)).into()
     }
 
     fn combine(
@@ -157,10 +168,8 @@ impl Mul for &Number {
 
     /// An exact zero stays exact, whatever it multiplies.
     fn mul(self, other: Self) -> Number {
-        match [self, other]
-            .into_iter()
-            .find(|x| x.is_zero() && x.exact.is_some())
-        {
+        let is_exact_zero = |x: &&Number| x.is_zero() && x.exact.is_some();
+        match [self, other].into_iter().find(is_exact_zero) {
             Some(zero) => zero.clone(),
             None => self.combine(other, |a, b| a * b, |a, b| a * b),
         }

@@ -2,11 +2,12 @@
 
 use dashu_ratio::RBig;
 
-use super::layout::{Condition, Kind, Layout};
+use super::layout::Layout;
 use super::number::Number;
 use super::rational;
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
+use crate::model::Inequality::{self, Constraint, Lower, Minus, Plus, Square, Term, Upper};
 use crate::model::Model;
 use crate::model::program::Role;
 
@@ -67,10 +68,8 @@ impl Point {
         let fractions = point.fractions();
         let mut gradient = sides.clone();
         for row in 0..model.rows() {
-            match fractions
-                .as_ref()
-                .and_then(|x| rational::jet(model, row, x, false))
-            {
+            let jet = |x: &Vec<RBig>| rational::jet(model, row, x, false);
+            match fractions.as_ref().and_then(jet) {
                 Some(jet) => point.push_exact(jet),
                 None => point.push_enclosed(row, &mut scalar, &sides, &mut gradient)?,
             }
@@ -81,11 +80,10 @@ impl Point {
     }
 
     fn push_exact(&mut self, mut jet: rational::Jet) {
-        let slopes = self
-            .free
-            .iter()
-            .map(|j| jet.gradient.remove(j).unwrap_or_default());
-        self.gradients.extend(slopes.map(Number::from));
+        for j in &self.free {
+            let slope = jet.gradient.remove(j).unwrap_or_default();
+            self.gradients.push(slope.into());
+        }
         self.values.push(jet.value.into());
     }
 
@@ -127,7 +125,8 @@ impl Point {
     pub fn make_perfect(&mut self) {
         self.neglected = self.level.enclosure().mag();
         let residuals = self.values.iter_mut().enumerate();
-        let residuals = residuals.filter(|(row, _)| self.model.role(*row) == Role::Residual);
+        let is_residual = |role: Role| role.is_in_objective() && role.is_two_sided();
+        let residuals = residuals.filter(|(row, _)| is_residual(self.model.role(*row)));
         for value in residuals.map(|(_, value)| value).chain([&mut self.level]) {
             if !value.is_zero() {
                 *value = Number::float(0.0);
@@ -137,8 +136,8 @@ impl Point {
 
     /// Sets aside the rough rows, if none is `active`: the problem near the point is the same
     /// without them.
-    pub fn omit_rough(&mut self, active: &[Condition]) {
-        let rough = |c: &Condition| !c.is_bound() && self.rough.binary_search(&c.index).is_ok();
+    pub fn omit_rough(&mut self, active: &[Inequality]) {
+        let rough = |c: &Inequality| !c.is_face() && self.rough.binary_search(&c.index()).is_ok();
         if !active.iter().any(rough) {
             self.omitted = std::mem::take(&mut self.rough);
         }
@@ -158,21 +157,12 @@ impl Point {
 
     /// The weighted sum of the rows' Hessians, row by row, for the free unknowns.
     pub fn curvature(&self, weights: &[(usize, Number)]) -> Vec<Number> {
-        let pairs = || {
-            self.free
-                .iter()
-                .flat_map(|&i| self.free.iter().map(move |&j| [i, j]))
-        };
-        let weights: Vec<_> = weights
-            .iter()
-            .filter(|(_, weight)| !weight.is_zero())
-            .collect();
+        let pairs = (self.free.iter()).flat_map(|&i| self.free.iter().map(move |&j| [i, j]));
+        let used = || weights.iter().filter(|(_, weight)| !weight.is_zero());
         let exact = self.fractions().and_then(|x| {
             let jet = |row: usize| rational::jet(&self.model, row, &x, true);
-            weights
-                .iter()
-                .map(|(row, weight)| Some((jet(*row)?, weight)))
-                .collect::<Option<Vec<_>>>()
+            let jets = used().map(|(row, weight)| Some((jet(*row)?, weight)));
+            jets.collect::<Option<Vec<_>>>()
         });
         if let Some(jets) = exact {
             let entry = |at: [usize; 2]| {
@@ -181,47 +171,44 @@ impl Point {
                 });
                 terms.sum()
             };
-            return pairs().map(entry).collect();
+            return pairs.map(entry).collect();
         }
-        let rows: Vec<_> = weights
-            .iter()
+        let rows: Vec<_> = used()
             .map(|(row, x)| (*row as u32, x.enclosure()))
             .collect();
         let mut scalar = Scalar::new(&self.model);
         let hessian = &scalar.weighted(&rows, &self.sides).hessian;
-        pairs()
+        pairs
             .map(|[i, j]| hessian[i * self.x.len() + j].into())
             .collect()
     }
 
-    /// g(x, v), which the condition wants to be at most zero.
-    pub fn excess(&self, Condition { kind, index }: Condition, v: &Number) -> Number {
-        let bound = |end: usize| Number::from(&self.model.bounds()[index][end]);
-        match kind {
-            Kind::Minus => &-&self.values[index] - v,
-            Kind::Plus | Kind::Term => &self.values[index] - v,
-            Kind::Square => &self.values[index].sqr() - &v.sqr(),
-            Kind::Constraint => self.values[index].clone(),
-            Kind::Lower => &bound(0) - &self.x[index],
-            Kind::Upper => &self.x[index] - &bound(1),
+    /// g(x, v), which the inequality wants to be at most zero.
+    pub fn excess(&self, inequality: Inequality, v: &Number) -> Number {
+        let bound = |j: usize, end: usize| Number::from(&self.model.bounds()[j][end]);
+        match inequality {
+            Minus(row) => &-&self.values[row] - v,
+            Plus(row) | Term(row) => &self.values[row] - v,
+            Square(row) => &self.values[row].sqr() - &v.sqr(),
+            Constraint(row) => self.values[row].clone(),
+            Lower(j) => &bound(j, 0) - &self.x[j],
+            Upper(j) => &self.x[j] - &bound(j, 1),
         }
     }
 
+    pub fn binds_exactly(&self, inequality: Inequality) -> bool {
+        self.excess(inequality, &self.level).exact() == Some(&RBig::ZERO)
+    }
+
     /// The derivative of g by the free unknown at position `j`.
-    pub fn slope(&self, condition: Condition, j: usize) -> Number {
-        let index = condition.index;
-        let plain = match condition.kind {
-            Kind::Lower | Kind::Upper => Number::integer((self.free[j] == index).into()),
-            Kind::Square => {
-                let half = &self.values[index] * &self.gradient(index)[j];
+    pub fn slope(&self, g: Inequality, j: usize) -> Number {
+        match g {
+            Lower(at) | Upper(at) => Number::integer((self.free[j] == at).into()).signed(g),
+            Square(row) => {
+                let half = &self.values[row] * &self.gradient(row)[j];
                 &half + &half
             }
-            _ => self.gradient(index)[j].clone(),
-        };
-        if condition.is_negated() {
-            -&plain
-        } else {
-            plain
+            _ => self.gradient(g.index())[j].signed(g),
         }
     }
 
@@ -237,29 +224,27 @@ impl Point {
 
     /// How much a row can change when each unknown moves by its unit.
     pub fn sensitivity(&self, row: usize) -> f64 {
-        let slopes = self
-            .gradient(row)
-            .iter()
-            .map(|slope| finite(slope.enclosure().mag()));
-        let change: f64 = slopes
-            .zip(&self.free)
-            .map(|(slope, &j)| slope * self.unit(j))
-            .sum();
+        let change = |(slope, &j): (&Number, _)| finite(slope.enclosure().mag()) * self.unit(j);
+        let change: f64 = self.gradient(row).iter().zip(&self.free).map(change).sum();
         change + finite(self.values[row].enclosure().mag())
     }
 
-    /// Such as `residual 3`, without the indices that a label may add.
-    pub fn describe_row(&self, row: usize) -> String {
-        self.model.label(row).split(" (").take(1).collect()
+    /// A change of the objective that is no more than the error of the point.
+    pub fn noise(&self) -> f64 {
+        let sensitivities = (0..self.values.len()).map(|row| self.sensitivity(row));
+        1e-12 * sensitivities.fold(0.0, f64::max)
     }
 
-    pub fn describe(&self, condition: Condition) -> String {
-        let name = || &self.model.variables()[condition.index];
-        match condition.kind {
-            Kind::Lower => format!("the lower bound of {}", name()),
-            Kind::Upper => format!("the upper bound of {}", name()),
-            _ => self.describe_row(condition.index),
+    /// Such as `residual 3`, without the indices that a label may add.
+    pub fn describe(&self, inequality: Inequality) -> String {
+        match inequality.row() {
+            Some(row) => self.describe_row(row as usize),
+            None => inequality.label(&self.model),
         }
+    }
+
+    pub fn describe_row(&self, row: usize) -> String {
+        self.model.label(row).split(" (").take(1).collect()
     }
 
     pub fn floats(&self) -> Vec<f64> {

@@ -33,17 +33,14 @@ impl Spectrum {
         let entries: Vec<_> = (0..size).map(row).collect();
         let floats = DMatrix::from_fn(size, size, |i, j| entries[i][j].value());
         let mut values = dense::singular_values(&floats)?;
-        let fractions = entries
-            .iter()
-            .map(|row| row.iter().map(|x| x.exact().cloned()).collect());
-        let exact = fractions
-            .collect::<Option<_>>()
-            .and_then(rational::rank_and_determinant);
-        let rank = exact
-            .as_ref()
-            .map_or_else(|| dense::rank(&values), |(rank, _)| *rank);
+        let fractions = |row: &Vec<Number>| row.iter().map(|x| x.exact().cloned()).collect();
+        let fractions = entries.iter().map(fractions).collect::<Option<_>>();
+        let (rank, determinant) = match fractions.and_then(rational::rank_and_determinant) {
+            Some((rank, determinant)) => (rank, Some(determinant.into())),
+            None => (dense::rank(&values), None),
+        };
         values[rank..].fill(0.0);
-        let determinant = exact.map(|(_, determinant)| determinant.into());
+
         Some(Self {
             determinant,
             ..Self::new(rank, values)
@@ -74,7 +71,7 @@ struct Arrow {
 
 /// An `Arrow` with the diagonal entries that are safe to divide by eliminated.
 struct Reduced {
-    /// The conditions that stay.
+    /// The inequalities that stay.
     kept: Vec<usize>,
     /// The inverse of each eliminated entry, and zero for those kept.
     inverses: DVector<f64>,
@@ -84,7 +81,7 @@ struct Reduced {
 impl Arrow {
     fn of(jacobian: &Jacobian) -> Option<Self> {
         let layout = jacobian.layout();
-        let (head, count) = (layout.head(), layout.conditions.len());
+        let (head, count) = (layout.head(), layout.inequalities.len());
         let entry = |i: usize, j: usize| jacobian.entry(layout.row_of(i), j).value();
         let arrow = Self {
             head: DMatrix::from_fn(head, head, entry),
@@ -108,12 +105,8 @@ impl Arrow {
         }
         let reduced = self.reduce(&order[..order.len().min(zeros + 50)]);
         let [top, side] = [&self.top, &self.side].map(|x| x.select_rows(&reduced.kept));
-        let core = bordered(
-            &reduced.head,
-            &top,
-            &side,
-            &self.diagonal.select_rows(&reduced.kept),
-        );
+        let diagonal = self.diagonal.select_rows(&reduced.kept);
+        let core = bordered(&reduced.head, &top, &side, &diagonal);
         let rank = size - core.nrows() + dense::rank(&dense::singular_values(&core)?);
         let factors = [core.clone().lu(), core.transpose().lu()];
         let solve = |x: &DVector<f64>, way: usize| self.solve(&reduced, &factors[way], x, way == 1);
@@ -132,13 +125,11 @@ impl Arrow {
         let zeros = DVector::zeros(self.head.nrows());
         let core = bordered(&reduced.head, &pack(&self.top), &pack(&self.side), &zeros);
         let values = dense::singular_values(&core)?;
-        // Each packed entry sums over all the kept conditions, and so does its rounding error.
+        // Each packed entry sums over all the kept inequalities, and so does its rounding error.
         let noise = values[0] * f64::EPSILON * (values.len() + reduced.kept.len()) as f64;
         let rank = values.iter().filter(|&&value| value > noise).count();
-        Some(Spectrum::new(
-            self.diagonal.len() - reduced.kept.len() + rank,
-            vec![largest, 0.0],
-        ))
+        let eliminated = self.diagonal.len() - reduced.kept.len();
+        Some(Spectrum::new(eliminated + rank, vec![largest, 0.0]))
     }
 
     fn reduce(&self, kept: &[usize]) -> Reduced {
@@ -173,10 +164,8 @@ impl Arrow {
         } else {
             &self.head * first
         };
-        stack(
-            &(own + top.tr_mul(&rest)),
-            &(side * first + self.diagonal.component_mul(&rest)),
-        )
+        let below = side * first + self.diagonal.component_mul(&rest);
+        stack(&(own + top.tr_mul(&rest)), &below)
     }
 
     /// Solves with the matrix or its transpose, given the `factors` of what is kept of that.
@@ -195,11 +184,9 @@ impl Arrow {
         factors.solve_mut(&mut core);
         let first = core.rows(0, head).into_owned();
         let mut rest = (rest - side * &first).component_mul(&reduced.inverses);
-        reduced
-            .kept
-            .iter()
-            .zip(core.iter().skip(head))
-            .for_each(|(&c, x)| rest[c] = *x);
+        for (&c, x) in reduced.kept.iter().zip(core.iter().skip(head)) {
+            rest[c] = *x;
+        }
         stack(&first, &rest)
     }
 }

@@ -1,12 +1,13 @@
 //! The system G = 0 and its Jacobian, at values of the unknowns, the level and the multipliers.
 //!
 //! With the Lagrangian L = u0 v + sum of u g, or u0 v^2 + sum of u g when squared, the equations
-//! are grad L = 0, u g = 0 for each condition, and u0 + sum of u = 1.
+//! are grad L = 0, u g = 0 for each inequality, and u0 + sum of u = 1.
 
 use super::balance::Balance;
-use super::layout::{Condition, Kind, Layout, Slot};
+use super::layout::{Layout, Slot};
 use super::number::Number;
 use super::point::Point;
+use crate::model::Inequality::{self, Minus, Plus, Square};
 
 /// A value for every column after the unknowns.
 #[derive(Clone, Debug)]
@@ -14,7 +15,7 @@ pub(super) struct Multipliers {
     pub v: Number,
     /// One in a Kuhn–Tucker system.
     pub u0: Number,
-    /// For each condition of the layout.
+    /// For each inequality of the layout.
     pub u: Vec<Number>,
 }
 
@@ -23,7 +24,7 @@ pub(super) struct System {
     pub layout: Layout,
     pub point: Point,
     pub at: Multipliers,
-    /// g for each condition.
+    /// g for each inequality.
     pub excess: Vec<Number>,
     /// The second derivatives of L by the free unknowns, row by row.
     hessian: Vec<Number>,
@@ -35,15 +36,15 @@ impl Multipliers {
     /// Squaring multiplies the gradient of an active residual by 2v, so the constraints'
     /// multipliers grow by that factor to keep the balance.
     pub fn new(layout: &Layout, balance: &Balance, v: Number) -> Self {
-        let mut u = vec![Number::integer(0); layout.conditions.len()];
-        for (mut condition, weight) in balance.support() {
+        let mut u = vec![Number::integer(0); layout.inequalities.len()];
+        for (mut g, weight) in balance.support() {
             let mut weight = weight.clone();
-            if layout.squared && condition.is_objective() {
-                condition.kind = Kind::Square;
+            if layout.squared && g.is_objective() {
+                g = g.squared();
             } else if layout.squared && !balance.abnormal {
                 weight = &weight * &(&v + &v).abs();
             }
-            if let Ok(c) = layout.conditions.binary_search(&condition) {
+            if let Ok(c) = layout.inequalities.binary_search(&g) {
                 u[c] = &u[c] + &weight;
             }
         }
@@ -51,37 +52,33 @@ impl Multipliers {
         if !layout.kkt {
             let plain = !balance.abnormal && balance.support().all(|(c, _)| c.is_objective());
             let others = u.iter().filter(|u| !u.is_zero()).cloned();
-            let total = &u0
-                + &if plain {
-                    Number::integer(1)
-                } else {
-                    others.sum()
-                };
-            u.iter_mut()
-                .chain([&mut u0])
-                .for_each(|u| *u = &*u / &total);
+            let rest = if plain {
+                Number::integer(1)
+            } else {
+                others.sum()
+            };
+            let total = &u0 + &rest;
+            for u in u.iter_mut().chain([&mut u0]) {
+                *u = &*u / &total;
+            }
         }
         Self { v, u0, u }
     }
 }
 
 impl System {
-    /// The conditions `binding` count as exactly binding, whatever rounding has left of them.
-    pub fn new(layout: Layout, point: Point, at: Multipliers, binding: &[Condition]) -> Self {
-        let binds = |condition: Condition| {
-            let signs = [Kind::Minus, Kind::Plus].map(|kind| Condition { kind, ..condition });
-            let forms = if condition.kind == Kind::Square {
-                &signs[..]
-            } else {
-                &[condition]
-            };
-            forms.iter().any(|form| binding.binary_search(form).is_ok())
+    /// The inequalities `binding` count as exactly binding, whatever rounding has left of them.
+    pub fn new(layout: Layout, point: Point, at: Multipliers, binding: &[Inequality]) -> Self {
+        let has = |g: Inequality| binding.binary_search(&g).is_ok();
+        let binds = |g: Inequality| match g {
+            Square(row) => has(Minus(row)) || has(Plus(row)),
+            _ => has(g),
         };
-        let excess = |&condition: &Condition| match point.excess(condition, &at.v) {
-            rounded if rounded.exact().is_none() && binds(condition) => Number::float(0.0),
+        let excess = |&g: &Inequality| match point.excess(g, &at.v) {
+            rounded if rounded.exact().is_none() && binds(g) => Number::float(0.0),
             excess => excess,
         };
-        let excess = layout.conditions.iter().map(excess).collect();
+        let excess = layout.inequalities.iter().map(excess).collect();
         let hessian = hessian(&layout, &point, &at.u);
         Self {
             layout,
@@ -112,10 +109,8 @@ impl System {
             }
             by => {
                 let own = (by == Slot::Level).then(|| &self.at.u0 * &self.rise());
-                self.used()
-                    .map(|(c, u)| u * &self.slope(c, by))
-                    .chain(own)
-                    .sum()
+                let terms = self.used().map(|(c, u)| u * &self.slope(c, by));
+                terms.chain(own).sum()
             }
         }
     }
@@ -127,7 +122,7 @@ impl System {
             (Level, Level) if self.layout.squared => {
                 let squares = self
                     .used()
-                    .filter(|(c, _)| self.layout.conditions[*c].is_objective());
+                    .filter(|(c, _)| self.layout.inequalities[*c].is_objective());
                 let half = &self.at.u0 - &squares.map(|(_, u)| u.clone()).sum();
                 &half + &half
             }
@@ -141,9 +136,14 @@ impl System {
         }
     }
 
-    /// The conditions whose multiplier is not zero, by position.
+    /// The inequalities whose multiplier is not zero, by position.
     pub fn used(&self) -> impl Iterator<Item = (usize, &Number)> {
         self.at.u.iter().enumerate().filter(|(_, u)| !u.is_zero())
+    }
+
+    /// The name of the inequality at a position.
+    pub fn describe(&self, c: usize) -> String {
+        self.point.describe(self.layout.inequalities[c])
     }
 
     /// The derivative of the smooth objective, v or v^2.
@@ -155,13 +155,13 @@ impl System {
         }
     }
 
-    /// The derivative of a condition's g by an unknown or by the level.
+    /// The derivative of an inequality's g by an unknown or by the level.
     fn slope(&self, c: usize, by: Slot) -> Number {
-        let condition = self.layout.conditions[c];
+        let g = self.layout.inequalities[c];
         match by {
-            Slot::Unknown(j) => self.point.slope(condition, j),
-            _ if condition.kind == Kind::Square => -&self.rise(),
-            _ if condition.is_objective() => Number::integer(-1),
+            Slot::Unknown(j) => self.point.slope(g, j),
+            _ if matches!(g, Square(_)) => -&self.rise(),
+            _ if g.is_objective() => Number::integer(-1),
             _ => Number::integer(0),
         }
     }
@@ -171,22 +171,17 @@ impl System {
 fn hessian(layout: &Layout, point: &Point, u: &[Number]) -> Vec<Number> {
     let mut weights = std::collections::BTreeMap::<usize, Number>::new();
     let mut squares = Vec::new();
-    let used = layout
-        .conditions
-        .iter()
-        .zip(u)
-        .filter(|(c, u)| !c.is_bound() && !u.is_zero());
-    for (&Condition { kind, index }, u) in used {
-        let weight = match kind {
-            Kind::Minus => -u,
-            Kind::Square => {
-                squares.push((u + u, point.gradient(index)));
-                &(u + u) * &point.values[index]
+    for (&g, u) in layout.inequalities.iter().zip(u) {
+        let weight = match g {
+            _ if g.is_face() || u.is_zero() => continue,
+            Square(row) => {
+                squares.push((u + u, point.gradient(row)));
+                &(u + u) * &point.values[row]
             }
-            _ => u.clone(),
+            _ => u.signed(g),
         };
-        weights
-            .entry(index)
+        let entry = weights.entry(g.index());
+        entry
             .and_modify(|sum| *sum = &*sum + &weight)
             .or_insert(weight);
     }

@@ -4,27 +4,10 @@ use nalgebra::DMatrix;
 
 use super::balance::{Balance, Closeness};
 use super::spectrum::DENSE;
-use super::{Jacobian, diagnosis};
+use super::{Finding, Jacobian, Topic, diagnosis};
 use crate::arithmetic::display::three_digits;
 use crate::arithmetic::matrix::is_regular;
 use crate::input::message::grouped;
-
-/// Something that a Jacobian reveals.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Finding {
-    /// A fixed name for programs, such as `perfect-fit`. The manual's page on Jacobians lists them.
-    pub kind: &'static str,
-    /// A few sentences for people.
-    pub text: String,
-}
-
-pub(super) fn finding(kind: &'static str, text: impl Into<String>) -> Finding {
-    Finding {
-        kind,
-        text: text.into(),
-    }
-}
 
 /// `given` is whether the user chose the level or the multipliers.
 pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> Vec<Finding> {
@@ -32,10 +15,8 @@ pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> V
         return vec![rough];
     }
     if jacobian.spectrum.is_none() {
-        return vec![finding(
-            "overflow",
-            "Some values are too large for doubles, so nothing can be said.",
-        )];
+        let text = "Some values are too large for doubles, so nothing can be said.";
+        return vec![Topic::OVERFLOW.says(text)];
     }
     if jacobian.over_box {
         return vec![regularity(jacobian)];
@@ -45,7 +26,7 @@ pub(super) fn findings(jacobian: &Jacobian, balance: &Balance, given: bool) -> V
     } else {
         of_point(jacobian, balance)
     };
-    let solves = verdict.kind == "solution";
+    let solves = Topic::SOLUTION.is_of(&verdict);
     let mut findings = vec![verdict];
     findings.extend(diagnosis::reasons(jacobian, balance, solves));
     findings.extend(omission(jacobian));
@@ -58,7 +39,7 @@ fn omission(jacobian: &Jacobian) -> Option<Finding> {
     let text = format!(
         "The model is not smooth here in the inactive {rows}, which the system leaves out."
     );
-    (!point.omitted.is_empty()).then(|| finding("not-smooth", text))
+    (!point.omitted.is_empty()).then(|| Topic::NOT_SMOOTH.says(text))
 }
 
 fn roughness(jacobian: &Jacobian) -> Option<Finding> {
@@ -74,7 +55,7 @@ fn roughness(jacobian: &Jacobian) -> Option<Finding> {
          {rows}. The {} system needs two derivatives, so it does not apply.",
         jacobian.layout().authors()
     );
-    (!point.rough.is_empty()).then(|| finding("not-smooth", text))
+    (!point.rough.is_empty()).then(|| Topic::NOT_SMOOTH.says(text))
 }
 
 fn regularity(jacobian: &Jacobian) -> Finding {
@@ -82,17 +63,13 @@ fn regularity(jacobian: &Jacobian) -> Finding {
     let entry = |i, j| jacobian.entry(i, j).enclosure();
     if size > DENSE {
         let text = format!("Above {DENSE} rows, the matrices are not tested for singularity.");
-        finding("untested", text)
+        Topic::UNTESTED.says(text)
     } else if is_regular(&DMatrix::from_fn(size, size, entry)) {
-        finding(
-            "regular",
-            "Proved: every matrix within these intervals is non-singular, so the system has at most \
+        Topic::REGULAR.says("Proved: every matrix within these intervals is non-singular, so the system has at most \
              one solution in the box.",
         )
     } else {
-        finding(
-            "maybe-singular",
-            "These intervals may hold a singular matrix, so interval Newton cannot verify a solution \
+        Topic::MAYBE_SINGULAR.says("These intervals may hold a singular matrix, so interval Newton cannot verify a solution \
              in this box. A smaller box helps only if the Jacobian at the solution is non-singular.",
         )
     }
@@ -100,13 +77,11 @@ fn regularity(jacobian: &Jacobian) -> Finding {
 
 fn of_point(jacobian: &Jacobian, balance: &Balance) -> Finding {
     let (point, name) = (&jacobian.system.point, jacobian.layout().authors());
-    let miss = largest_equation(jacobian).1;
-    let no = |why: String| finding("no-solution", format!("This is no {name} point: {why}."));
+    let miss = three_digits(largest_equation(jacobian).1);
+    let no = |why: String| Topic::NO_SOLUTION.says(format!("This is no {name} point: {why}."));
     if !balance.violated.is_empty() {
-        return no(format!(
-            "it breaks {}",
-            several(balance.violated.iter().map(|&c| point.describe(c)))
-        ));
+        let broken = several(balance.violated.iter().map(|&g| point.describe(g)));
+        return no(format!("it breaks {broken}"));
     }
     match balance.closeness {
         _ if balance.abnormal && jacobian.layout().kkt => no(
@@ -122,18 +97,13 @@ fn of_point(jacobian: &Jacobian, balance: &Balance) -> Finding {
             }
             found
         }
-        Closeness::Near => finding(
-            "near-solution",
-            format!(
-                "This is near a {name} point, but is none: G reaches {} in size.",
-                three_digits(miss)
-            ),
-        ),
+        Closeness::Near => Topic::NEAR_SOLUTION.says(format!(
+            "This is near a {name} point, but is none: G reaches {miss} in size."
+        )),
         Closeness::Far => no(format!(
             "no multipliers balance the gradients of what is active, which is {}. With the best \
-             ones, G reaches {} in size",
-            active_rows(jacobian, balance),
-            three_digits(miss)
+             ones, G reaches {miss} in size",
+            active_rows(jacobian, balance)
         )),
     }
 }
@@ -152,22 +122,14 @@ fn of_given(jacobian: &Jacobian) -> Finding {
     };
     let negative =
         (layout.free.len() + 1..layout.size()).find(|&j| jacobian.value(j).value() < 0.0);
-    let broken = system
-        .excess
-        .iter()
-        .position(|g| g.value() > noise + 1e-12 * system.at.v.value().abs());
+    let allowed = noise + 1e-12 * system.at.v.value().abs();
+    let broken = system.excess.iter().position(|g| g.value() > allowed);
     let why = match (negative, broken) {
         (Some(column), _) => format!("{} is negative", layout.column(column).text),
-        (_, Some(c)) => format!(
-            "{} exceeds the level",
-            system.point.describe(layout.conditions[c])
-        ),
+        (_, Some(c)) => format!("{} exceeds the level", system.describe(c)),
         _ if miss > noise => {
-            format!(
-                "{} is {}, not 0",
-                layout.row(row).text,
-                three_digits(jacobian.equation(row).value())
-            )
+            let value = three_digits(jacobian.equation(row).value());
+            format!("{} is {value}, not 0", layout.row(row).text)
         }
         _ => return solution(jacobian, exact),
     };
@@ -175,19 +137,17 @@ fn of_given(jacobian: &Jacobian) -> Finding {
         "With the values given, this is no {} point: {why}. Leave them out to have them computed.",
         layout.authors()
     );
-    finding("no-solution", text)
+    Topic::NO_SOLUTION.says(text)
 }
 
 fn solution(jacobian: &Jacobian, exact: bool) -> Finding {
     let how = if exact {
-        "G = 0 exactly"
+        "exactly"
     } else {
-        "G = 0 to within rounding"
+        "to within rounding"
     };
-    finding(
-        "solution",
-        format!("This is a {} point: {how}.", jacobian.layout().authors()),
-    )
+    let name = jacobian.layout().authors();
+    Topic::SOLUTION.says(format!("This is a {name} point: G = 0 {how}."))
 }
 
 /// The row of the component of G that is largest in size, and that size.
@@ -199,13 +159,9 @@ fn largest_equation(jacobian: &Jacobian) -> (usize, f64) {
 
 pub(super) fn active_rows(jacobian: &Jacobian, balance: &Balance) -> String {
     let mut active = balance.active.clone();
-    active.sort_by_key(|condition| (condition.is_bound(), condition.index));
-    active.dedup_by_key(|condition| (condition.is_bound(), condition.index));
-    several(
-        active
-            .into_iter()
-            .map(|condition| jacobian.system.point.describe(condition)),
-    )
+    active.sort_by_key(|g| (g.is_face(), g.index()));
+    active.dedup_by_key(|g| (g.is_face(), g.index()));
+    several(active.iter().map(|&g| jacobian.system.point.describe(g)))
 }
 
 /// Such as `residuals 1, 2 and 4`, `term 1 and the upper bound of a`, or `a, b, c, d and 5 more`.

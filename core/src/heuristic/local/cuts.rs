@@ -2,16 +2,16 @@
 //!
 //! With them the method is a proximal bundle method (Kiwiel, 1990). Smooth problems have none.
 
-use super::quadratic::Limit;
+use super::quadratic::QpConstraint;
 use super::subproblem::Iterate;
 use crate::arithmetic::Function;
 use crate::eval::Packed;
-use crate::model::Role;
+
 use crate::model::program::Op;
 
 /// The tangent plane of one row.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cut {
+pub(super) struct Plane {
     pub slot: usize,
     /// Which side of a residual it bounds.
     pub sign: f64,
@@ -20,15 +20,13 @@ pub(super) struct Cut {
     value: f64,
 }
 
-impl Cut {
+impl Plane {
     /// How far it is from its row at `at`. It is placed that far below the row, even where the
     /// row is not convex, so that it never hides a descent from the point itself.
     pub fn error(&self, at: &Iterate) -> f64 {
         let terms = self.gradient.iter().zip(at.x.iter().zip(&self.point));
-        let plane = self.value
-            + terms
-                .map(|(slope, (x, from))| slope * (x - from))
-                .sum::<f64>();
+        let rise: f64 = terms.map(|(slope, (x, from))| slope * (x - from)).sum();
+        let plane = self.value + rise;
         if plane.is_finite() {
             (at.values[self.slot] - plane).abs()
         } else {
@@ -39,23 +37,20 @@ impl Cut {
 
 /// The latest cuts.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cuts {
-    cuts: Vec<Cut>,
+pub(super) struct Bundle {
+    cuts: Vec<Plane>,
     used: usize,
     next: usize,
 }
 
-impl Cuts {
+impl Bundle {
     pub fn reset(&mut self, packed: &Packed) {
         let is_kink =
             |op: &Op| matches!(op, Op::Min(..) | Op::Max(..) | Op::Call(Function::Abs, _));
-        let kinked = packed
-            .blocks
-            .iter()
-            .any(|block| block.ops.iter().any(is_kink));
+        let kinked = packed.blocks.iter().flat_map(|b| &b.ops).any(is_kink);
         // More than can be active at once, so that one is always free to be replaced.
         let capacity = if kinked { 2 * packed.unknowns + 4 } else { 0 };
-        self.cuts.resize_with(capacity, Cut::default);
+        self.cuts.resize_with(capacity, Plane::default);
         (self.used, self.next) = (0, 0);
     }
 
@@ -63,7 +58,7 @@ impl Cuts {
         self.cuts.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Cut> {
+    pub fn iter(&self) -> impl Iterator<Item = &Plane> {
         self.cuts[..self.used].iter()
     }
 
@@ -79,16 +74,13 @@ impl Cuts {
         packed: &Packed,
         point: &Iterate,
         jacobian: &[f64],
-        active: &[Limit],
-    ) -> Option<&Cut> {
-        let size = |slot: usize| match packed.roles[slot] {
-            Role::Residual => point.values[slot].abs(),
-            _ => point.values[slot],
-        };
+        active: &[QpConstraint],
+    ) -> Option<&Plane> {
+        let size = |slot: usize| super::size(packed.roles[slot], point.values[slot]);
         let mut last = None;
         for constraints in [false, true] {
             let worst = (0..packed.rows.len())
-                .filter(|&slot| (packed.roles[slot] == Role::Constraint) == constraints)
+                .filter(|&slot| packed.roles[slot].is_in_objective() != constraints)
                 .max_by(|&a, &b| size(a).total_cmp(&size(b)));
             let Some(slot) = worst.filter(|&slot| !constraints || size(slot) > 0.0) else {
                 continue;
@@ -97,7 +89,7 @@ impl Cuts {
             if !gradient.iter().all(|slope| slope.is_finite()) {
                 continue;
             }
-            while active.contains(&Limit::Above(packed.rows.len() + self.next)) {
+            while active.contains(&QpConstraint::Above(packed.rows.len() + self.next)) {
                 self.next = (self.next + 1) % self.cuts.len();
             }
             let cut = &mut self.cuts[self.next];

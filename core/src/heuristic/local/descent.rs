@@ -3,25 +3,28 @@
 use super::Effort;
 use super::linear::Refit;
 use super::subproblem::{Iterate, LARGEST, Promise, Subproblem};
-use super::trial::Progress;
+use super::trial::Achievement;
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::heuristic::Points;
+use crate::tuning::local::{ACCEPTABLE, LOOK_BACK, MOST_FAILURES, MOST_PROPOSALS, PATIENCE};
 
-/// A step is taken if it achieves this share of its promise.
-const ACCEPTABLE: f64 = 1e-3;
-/// Rejected steps in a row after which the point counts as stuck.
-const MOST_FAILURES: usize = 40;
 const MOST_PENALTY: f64 = 1e12;
 /// A gain of this many rounding errors can be told from them.
 const VISIBLE: f64 = 16.0;
 
 /// One problem to descend on.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub(super) struct LocalTask<'a> {
     pub packed: &'a Packed,
     pub region: &'a [Interval],
     pub effort: &'a Effort<'a>,
+}
+
+impl LocalTask<'_> {
+    pub fn is_stopped(self) -> bool {
+        (self.effort.stop)()
+    }
 }
 
 /// How an iteration ended.
@@ -54,9 +57,9 @@ pub(super) struct Descent {
 
 impl Descent {
     /// Descends from `start`, and says whether it converged; `None` if the start is undefined.
-    pub fn run(&mut self, task: Task, start: &[f64]) -> Option<bool> {
+    pub fn run(&mut self, task: LocalTask, start: &[f64]) -> Option<bool> {
         self.begin(task, start)?;
-        for _ in (0..task.effort.iterations).take_while(|_| !(task.effort.stop)()) {
+        for _ in (0..task.effort.iterations).take_while(|_| !task.is_stopped()) {
             match self.iterate(task) {
                 Outcome::Moved => {}
                 end => return Some(end == Outcome::Converged),
@@ -65,7 +68,7 @@ impl Descent {
         Some(false)
     }
 
-    fn begin(&mut self, task: Task, start: &[f64]) -> Option<()> {
+    fn begin(&mut self, task: LocalTask, start: &[f64]) -> Option<()> {
         let packed = task.packed;
         self.model.reset(packed);
         self.refit.reset(packed);
@@ -79,17 +82,17 @@ impl Descent {
         }
         std::mem::swap(&mut self.best, &mut self.trial);
         self.current.objective = self.best.objective;
-        if self.refit.applies() && !(task.effort.stop)() && self.try_refit(task) < merit {
+        if self.refit.applies() && !task.is_stopped() && self.try_refit(task) < merit {
             std::mem::swap(&mut self.best, &mut self.trial);
         }
         std::mem::swap(&mut self.current, &mut self.best);
-        if (task.effort.stop)() {
+        if task.is_stopped() {
             return Some(());
         }
         self.model
             .linearize(&mut self.points, packed, &mut self.current, 0.0);
         self.model
-            .set_reach(self.model.first_reach(packed, task.region, &self.current));
+            .set_reach(self.model.first_reach(task, &self.current));
         self.stride = self.model.reach();
         self.floor = 1e-32 * self.stride.min(1.0);
         self.prefers_refit = false;
@@ -98,30 +101,19 @@ impl Descent {
     }
 
     /// Finds a step that lowers the merit, and takes it.
-    fn iterate(&mut self, task: Task) -> Outcome {
-        let Task {
-            packed,
-            region,
-            effort,
-        } = task;
-        self.model.rescale(
-            packed,
-            region,
-            &mut self.current,
-            self.stride,
-            &self.refit.linear,
-        );
-        if self.model.multipliers.is_empty() {
-            self.model.solve(packed, region, &self.current, effort.stop);
-            self.model.take_multipliers(packed);
+    fn iterate(&mut self, task: LocalTask) -> Outcome {
+        let model = &mut self.model;
+        model.rescale(task, &mut self.current, self.stride, &self.refit.linear);
+        if model.multipliers.is_empty() {
+            model.solve(task, &self.current);
+            model.take_multipliers(task.packed);
         }
-        self.model
-            .curve(&mut self.points, packed, &self.current.x, effort.stop);
+        model.curve(task, &mut self.points, &self.current.x);
         let noise = self.model.noise(&self.current).max(self.floor);
         let mut failed_gain = 0.0;
         for failures in 0..MOST_FAILURES + self.model.cuts.capacity() {
             let promise = self.propose(task, noise, failures == 0);
-            if promise.gain.is_nan() || (effort.stop)() {
+            if promise.gain.is_nan() || task.is_stopped() {
                 break;
             }
             if promise.gain <= noise {
@@ -134,7 +126,7 @@ impl Descent {
                     Outcome::GaveUp
                 };
             }
-            if failures == 0 && self.is_hopeless(promise, effort.abandon_above) {
+            if failures == 0 && self.is_hopeless(promise, task.effort.abandon_above) {
                 break;
             }
             let progress = self.try_step(task, promise);
@@ -143,7 +135,7 @@ impl Descent {
                 return Outcome::Moved;
             }
             if promise.gain <= VISIBLE * noise && promise.damping < 0.1 {
-                self.model.solve(packed, region, &self.current, effort.stop);
+                self.model.solve(task, &self.current);
                 self.finish(task, VISIBLE * noise);
                 return Outcome::Converged;
             }
@@ -157,44 +149,35 @@ impl Descent {
 
     /// Solves the subproblem. If `bold`, it raises the reach and the penalty as far as is needed
     /// for a step that can be told from rounding and that approaches the constraints.
-    fn propose(&mut self, task: Task, noise: f64, bold: bool) -> Promise {
-        let Task {
-            packed,
-            region,
-            effort,
-        } = task;
-        let mut promise = self.model.solve(packed, region, &self.current, effort.stop);
-        for _ in (0..8).take_while(|_| !(effort.stop)()) {
+    fn propose(&mut self, task: LocalTask, noise: f64, bold: bool) -> Promise {
+        let mut promise = self.model.solve(task, &self.current);
+        for _ in (0..MOST_PROPOSALS).take_while(|_| !task.is_stopped()) {
             let model = &mut self.model;
             let is_small = promise.gain <= VISIBLE * noise;
-            let allowed = if bold && (is_small || promise.damping < 0.1) {
-                0.1
-            } else {
-                1.0
-            };
+            let is_strict = bold && (is_small || promise.damping < 0.1);
+            let allowed = if is_strict { 0.1 } else { 1.0 };
             let lags = model.remaining_violation(&self.current) > allowed * self.current.violation;
             if lags && model.program.penalty < MOST_PENALTY {
                 model.program.penalty *= 8.0;
-                promise = model.solve_again(effort.stop);
+                promise = model.solve_again(task);
                 continue;
             }
             if is_small && model.lacks_curvature() {
-                model.take_multipliers(packed);
-                model.curve(&mut self.points, packed, &self.current.x, effort.stop);
+                model.take_multipliers(task.packed);
+                model.curve(task, &mut self.points, &self.current.x);
             } else if is_small && bold && promise.damping > 1e-3 && model.reach() < 1e26 * noise {
                 model.set_reach(1e4 * model.reach());
             } else {
                 break;
             }
-            promise = model.solve(packed, region, &self.current, effort.stop);
+            promise = model.solve(task, &self.current);
         }
         promise
     }
 
     /// Whether the descent is clearly going to end above `limit`: it is converging fast far above
-    /// it, or has crept for a while. Less patience loses more good starts than it saves time.
+    /// it, or has crept for a while.
     fn is_hopeless(&mut self, promise: Promise, limit: f64) -> bool {
-        const LOOK_BACK: usize = 8;
         let merit = self.model.merit(&self.current);
         let fall_since = |steps: usize| {
             let earlier = self.history.iter().rev().nth(steps - 1);
@@ -208,36 +191,34 @@ impl Descent {
         } else {
             promise.gain.max(recent)
         };
-        self.current.objective - limit > 100.0 * to_come
+        self.current.objective - limit > PATIENCE * to_come
     }
 
     /// Moves to `best`, and adapts the reach to how well the model did.
-    fn advance(&mut self, task: Task, promise: Promise, progress: Progress) {
-        let Progress { ratio, stretched } = progress;
+    fn advance(&mut self, task: LocalTask, promise: Promise, progress: Achievement) {
+        let Achievement { ratio, stretched } = progress;
         let model = &mut self.model;
         model.take_multipliers(task.packed);
         if model.cuts.capacity() > 0 {
-            model.cuts.add(
-                task.packed,
-                &self.current,
-                &model.jacobian,
-                &model.program.active,
-            );
+            let (cuts, active) = (&mut model.cuts, &model.program.active);
+            cuts.add(task.packed, &self.current, &model.jacobian, active);
         }
         // After a plunge, the old slopes are far too large, and so is the reach that was stretched.
         let fall = self.best.objective / self.current.objective;
         let fall = if fall > 0.0 && fall < 0.1 { fall } else { 1.0 };
-        let memory = 0.5
-            * if stretched {
-                fall
-            } else {
-                (100.0 * fall).min(1.0)
-            };
-        let fall = if stretched { fall } else { 1.0 };
+        let (memory, fall) = match stretched {
+            true => (fall, fall),
+            false => ((100.0 * fall).min(1.0), 1.0),
+        };
         let length = (promise.damping * promise.gain).sqrt() * model.reach().sqrt();
         self.stride = (fall * length).clamp(1.0 / LARGEST, LARGEST);
         std::mem::swap(&mut self.current, &mut self.best);
-        model.linearize(&mut self.points, task.packed, &mut self.current, memory);
+        model.linearize(
+            &mut self.points,
+            task.packed,
+            &mut self.current,
+            0.5 * memory,
+        );
         if ratio < 0.25 {
             self.shorten(promise, 0.5);
         } else if ratio > 0.5 && promise.damping > 1e-9 {
@@ -255,13 +236,8 @@ impl Descent {
     }
 
     /// Adds cuts from a rejected point, and says whether they explain the rejection.
-    fn learn_from_kink(&mut self, task: Task, promise: Promise, failures: usize) -> bool {
-        let Self {
-            model,
-            best,
-            scratch,
-            ..
-        } = self;
+    fn learn_from_kink(&mut self, task: LocalTask, promise: Promise, failures: usize) -> bool {
+        let (model, best, scratch) = (&mut self.model, &mut self.best, &mut self.scratch);
         let patience = model.cuts.capacity();
         if patience == 0 || best.objective.is_nan() {
             return false;
@@ -269,14 +245,13 @@ impl Descent {
         scratch.resize(model.jacobian.len(), 0.0);
         self.points
             .gradients(task.packed, &best.x, &mut best.values, scratch);
-        let cut = model
-            .cuts
-            .add(task.packed, best, scratch, &model.program.active);
+        let active = &model.program.active;
+        let cut = model.cuts.add(task.packed, best, scratch, active);
         failures < patience && cut.is_some_and(|cut| cut.error(&self.current) < 0.9 * promise.gain)
     }
 
     /// Takes the last step, which is too small to show in the merit but still sharpens the point.
-    fn finish(&mut self, task: Task, noise: f64) {
+    fn finish(&mut self, task: LocalTask, noise: f64) {
         let before = self.model.merit(&self.current);
         let allowed = if self.model.is_at_vertex() {
             0.0

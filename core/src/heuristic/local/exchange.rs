@@ -1,16 +1,9 @@
 //! Descent on many rows, by solving on a few and taking in those that the answer neglects.
 
-use super::descent::Task;
+use super::descent::LocalTask;
 use super::{Solution, Solver};
 use crate::eval::Packed;
-use crate::model::Role;
-
-/// Up to this many rows, it is quicker to work on all of them.
-pub(super) fn is_worthwhile(packed: &Packed) -> bool {
-    packed.rows.len() > 128 + 16 * packed.unknowns
-}
-
-const MOST_ROUNDS: usize = 50;
+use crate::tuning::local::{MOST_EXCHANGES, stretches};
 
 /// How all rows stand at a point.
 struct Survey {
@@ -20,21 +13,15 @@ struct Survey {
 }
 
 impl Solver {
-    pub(super) fn exchange(&mut self, task: Task, start: &[f64]) -> Option<Solution> {
+    pub(super) fn exchange(&mut self, task: LocalTask, start: &[f64]) -> Option<Solution> {
         let mut slots = Vec::new();
         let first = self.survey(task.packed, start, None, &mut slots);
         let mut from = start.to_vec();
         let mut record = (!first.feasible, first.objective);
         let mut best: Option<Solution> = None;
-        for _ in 0..MOST_ROUNDS {
-            let subset = task.packed.subset(&slots);
-            let Some(mut solution) = self.descend(
-                Task {
-                    packed: &subset,
-                    ..task
-                },
-                &from,
-            ) else {
+        for _ in 0..MOST_EXCHANGES {
+            let packed = &task.packed.subset(&slots);
+            let Some(mut solution) = self.descend(LocalTask { packed, ..task }, &from) else {
                 break;
             };
             let (known, level, converged) = (slots.len(), solution.value, solution.converged);
@@ -49,7 +36,7 @@ impl Solver {
                 from.clone_from(&solution.point);
                 best = (all.feasible || is_complete).then_some(solution);
             }
-            if is_complete || level > task.effort.abandon_above || (task.effort.stop)() {
+            if is_complete || level > task.effort.abandon_above || task.is_stopped() {
                 break;
             }
         }
@@ -77,31 +64,22 @@ impl Solver {
             feasible: true,
         };
         let limits = level.map_or([f64::NEG_INFINITY; 2], |level| [level, 0.0]);
-        let stretch = packed.rows.len().div_ceil(16 + 4 * packed.unknowns);
-        let stretches = self
-            .values
-            .chunks(stretch)
-            .zip(packed.roles.chunks(stretch));
-        for (first, (values, roles)) in (0..).step_by(stretch).zip(stretches) {
+        let stretch = packed.rows.len().div_ceil(stretches(packed.unknowns));
+        let chunks = (self.values.chunks(stretch)).zip(packed.roles.chunks(stretch));
+        for (first, (values, roles)) in (0..).step_by(stretch).zip(chunks) {
             let mut worst = [(f64::NEG_INFINITY, 0); 2];
             for (slot, (&value, &role)) in (first..).zip(values.iter().zip(roles)) {
-                let size = if role == Role::Residual {
-                    value.abs()
-                } else {
-                    value
-                };
-                let worst = &mut worst[usize::from(role == Role::Constraint)];
+                let size = super::size(role, value);
+                let worst = &mut worst[usize::from(!role.is_in_objective())];
                 if size > worst.0 || size.is_nan() {
                     *worst = (size.min(f64::INFINITY), slot);
                 }
             }
             survey.objective = survey.objective.max(worst[0].0);
             survey.feasible &= worst[1].0 <= 0.0;
-            let broken = worst
-                .iter()
-                .zip(limits)
-                .filter(|((size, _), limit)| size > limit);
-            slots.extend(broken.map(|((_, slot), _)| slot));
+            for ((size, slot), limit) in worst.into_iter().zip(limits) {
+                slots.extend((size > limit).then_some(slot));
+            }
         }
         slots.sort_unstable();
         slots.dedup();

@@ -2,7 +2,7 @@
 //!
 //! With the active normals as the columns of A and the metric B, the columns of J satisfy
 //! J'BJ = I and J'A = [R; 0]. So the columns after the first `count` span the directions that
-//! keep the active limits as they are (Goldfarb and Idnani, 1983).
+//! keep the active constraints as they are (Goldfarb and Idnani, 1983).
 
 use super::dense::{add_multiple, dot, is_stopped, refill};
 
@@ -27,7 +27,7 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    /// Starts with no active limit and a diagonal metric.
+    /// Starts with no active constraint and a diagonal metric.
     pub fn reset(&mut self, metric: &[f64]) {
         let size = metric.len();
         (self.size, self.count) = (size, 0);
@@ -48,11 +48,8 @@ impl Factors {
     /// Sets `image`, and returns the squared length of its part outside the active span, or zero
     /// if that is only rounding.
     pub fn project(&mut self, normal: &[f64]) -> f64 {
-        for (entry, column) in self
-            .image
-            .iter_mut()
-            .zip(self.basis.chunks_exact(self.size))
-        {
+        let columns = self.basis.chunks_exact(self.size);
+        for (entry, column) in self.image.iter_mut().zip(columns) {
             *entry = dot(column, normal);
         }
         let (inside, outside) = self.image.split_at(self.count);
@@ -86,7 +83,7 @@ impl Factors {
         self.count += 1;
     }
 
-    /// Drops the active limit at `position`, and restores the triangle by Givens rotations.
+    /// Drops the active constraint at `position`, and restores the triangle by Givens rotations.
     pub fn remove(&mut self, position: usize) {
         let size = self.size;
         self.triangle
@@ -174,12 +171,8 @@ impl Factors {
             add_multiple(other, -row[i], column);
             add_multiple(&mut earlier[i * size..][..=i], -row[i], row);
         }
-        for active in self
-            .triangle
-            .chunks_exact_mut(size)
-            .take(self.count)
-            .skip(k)
-        {
+        let columns = self.triangle.chunks_exact_mut(size);
+        for active in columns.take(self.count).skip(k) {
             active[k] *= over;
             let entry = active[k];
             add_multiple(&mut active[..k], -entry, row);

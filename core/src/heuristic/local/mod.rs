@@ -1,4 +1,9 @@
 //! A local minimax solver in floats. Its answers are only suggestions.
+//!
+//! Each step of the `descent` scales the problem into a `subproblem`, solves that `quadratic`
+//! program with updated `factors`, and puts the step on `trial`. Kinks add `cuts`, unknowns that
+//! enter `linear`ly are refitted, and the end is made provably `feasible`. With many rows, the
+//! `exchange` descends on a few at a time. `squares` makes starts for fits.
 
 mod cuts;
 mod dense;
@@ -14,11 +19,13 @@ mod subproblem;
 mod tests;
 mod trial;
 
-use descent::{Descent, Task};
+use descent::{Descent, LocalTask};
 
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
+use crate::model::Role;
 use crate::model::program::Program;
+use crate::tuning::local::{MOST_MOVES, most_rows_at_once};
 
 /// Limits on one local solve.
 #[derive(Clone, Copy)]
@@ -98,22 +105,17 @@ impl Solver {
         start: &[f64],
         effort: &Effort,
     ) -> Option<Solution> {
-        let task = Task {
+        let task = LocalTask {
             packed,
             region,
             effort,
         };
         let mut x = std::mem::take(&mut self.start);
         x.clear();
-        x.extend(
-            start
-                .iter()
-                .zip(region)
-                .map(|(x, side)| x.max(side.lo).min(side.hi)),
-        );
+        x.extend(start.iter().zip(region).map(|(&x, side)| clamp(x, side)));
         let solution = if !self.find_defined(task, &mut x) {
             None
-        } else if exchange::is_worthwhile(packed) {
+        } else if packed.rows.len() > most_rows_at_once(packed.unknowns) {
             self.exchange(task, &x)
         } else {
             self.descend(task, &x)
@@ -124,34 +126,28 @@ impl Solver {
 
     /// Moves `x` until no row is undefined or overflows: first towards small numbers, then to
     /// ever more distant places.
-    fn find_defined(&mut self, task: Task, x: &mut [f64]) -> bool {
-        const ATTEMPTS: i32 = 16;
+    fn find_defined(&mut self, task: LocalTask, x: &mut [f64]) -> bool {
         let mut random = fastrand::Rng::with_seed(0);
-        for attempt in 0..ATTEMPTS {
+        for attempt in 0..MOST_MOVES {
             let (objective, violation) = self.descent.points.objective(task.packed, x);
             if objective.is_finite() && violation.is_finite() {
                 return true;
             }
-            if (task.effort.stop)() {
+            if task.is_stopped() {
                 break;
             }
             for (x, side) in x.iter_mut().zip(task.region) {
                 let anywhere = side.mid() + side.rad() * (2.0 * random.f64() - 1.0);
-                let share = 0.25_f64.powi((ATTEMPTS / 2 - attempt).max(0));
-                let kept = if objective.is_nan() && attempt == 0 {
-                    *x
-                } else {
-                    0.25 * *x
-                };
-                *x = (kept * (1.0 - share) + anywhere * share)
-                    .max(side.lo)
-                    .min(side.hi);
+                let share = 0.25_f64.powi((MOST_MOVES / 2 - attempt).max(0));
+                let is_kept = objective.is_nan() && attempt == 0;
+                let from = if is_kept { *x } else { 0.25 * *x };
+                *x = clamp(from * (1.0 - share) + anywhere * share, side);
             }
         }
         false
     }
 
-    fn descend(&mut self, task: Task, start: &[f64]) -> Option<Solution> {
+    fn descend(&mut self, task: LocalTask, start: &[f64]) -> Option<Solution> {
         let converged = self.descent.run(task, start)?;
         if !self.descent.make_feasible(task) {
             return None;
@@ -173,5 +169,21 @@ impl Solver {
             multipliers,
             converged,
         })
+    }
+}
+
+/// The nearest number to `x` in `side`; its lower end for a NaN.
+#[inline(always)]
+fn clamp(x: f64, side: &Interval) -> f64 {
+    x.max(side.lo).min(side.hi)
+}
+
+/// What the level, or zero, must bound if a row has this value.
+#[inline(always)]
+pub(super) fn size(role: Role, value: f64) -> f64 {
+    if role.is_two_sided() {
+        value.abs()
+    } else {
+        value
     }
 }

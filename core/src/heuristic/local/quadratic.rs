@@ -11,9 +11,9 @@ use super::factors::Factors;
 /// The curvature of `v` and `w`, which the method needs. Its only effect is to damp long steps.
 const LEVEL_WEIGHT: f64 = 1.0 / 256.0;
 
-/// One inequality.
+/// One inequality of the program. Its rows include the cuts, and its variables `v` and `w`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Limit {
+pub(super) enum QpConstraint {
     /// `above[row] + slope * d` is at most the row's level.
     Above(usize),
     /// `below[row] - slope * d` is at most the row's level.
@@ -22,8 +22,10 @@ pub(super) enum Limit {
     Lower(usize),
 }
 
+use QpConstraint::{Above, Below, Lower, Upper};
+
 #[derive(Clone, Debug, Default)]
-pub(super) struct Quadratic {
+pub(super) struct QuadraticProgram {
     /// The length of `d`, and so the position of `v`; `w` comes next.
     n: usize,
     /// The rows' gradients, column by column.
@@ -36,7 +38,7 @@ pub(super) struct Quadratic {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     pub penalty: f64,
-    pub active: Vec<Limit>,
+    pub active: Vec<QpConstraint>,
     pub multipliers: Vec<f64>,
     pub solution: Vec<f64>,
     /// Each row's gradient times `d`.
@@ -49,7 +51,7 @@ pub(super) struct Quadratic {
     shifts: Vec<f64>,
 }
 
-impl Quadratic {
+impl QuadraticProgram {
     /// Starts afresh with `n` unknowns, without bounds.
     pub fn reset(&mut self, n: usize, constrained: bool) {
         let size = n + 1 + usize::from(constrained);
@@ -83,11 +85,11 @@ impl Quadratic {
         self.factors.reset(&self.metric);
         let (mut kept, order) = (0, self.n);
         for at in (0..self.active.len()).take_while(|&at| !is_stopped(at, order, stop)) {
-            let limit = self.active[at];
-            let length = self.project(limit);
-            if length > 0.0 && self.bound(limit).is_finite() {
+            let constraint = self.active[at];
+            let length = self.project(constraint);
+            if length > 0.0 && self.bound(constraint).is_finite() {
                 self.factors.append(length);
-                self.active[kept] = limit;
+                self.active[kept] = constraint;
                 kept += 1;
             }
         }
@@ -109,15 +111,15 @@ impl Quadratic {
             let least = (0..self.active.len())
                 .min_by(|&a, &b| self.multipliers[a].total_cmp(&self.multipliers[b]));
             match least {
-                Some(at) if self.multipliers[at] < 0.0 => self.drop_limit(at),
+                Some(at) if self.multipliers[at] < 0.0 => self.deactivate(at),
                 _ => break,
             }
         }
         for pivot in 1..20 + 8 * self.solution.len() {
-            let Some((limit, excess)) = self.worst() else {
+            let Some((constraint, excess)) = self.worst() else {
                 return;
             };
-            let entered = self.enter(limit, excess);
+            let entered = self.enter(constraint, excess);
             self.settle();
             if !entered || is_stopped(pivot, order, stop) {
                 break;
@@ -132,33 +134,27 @@ impl Quadratic {
         let weighted = self.solution.iter().zip(&self.metric);
         let length: f64 = weighted.map(|(z, weight)| weight * z * z).sum();
         let curvature = dot(&self.coordinates, &self.coordinates) - length;
-        (
-            -cost(&self.solution, self.n, self.penalty) - 0.5 * curvature,
-            length,
-        )
+        let linear = cost(&self.solution, self.n, self.penalty);
+        (-linear - 0.5 * curvature, length)
     }
 
-    /// The right side of `limit`, written as `normal * z <= bound`.
-    fn bound(&self, limit: Limit) -> f64 {
-        match limit {
-            Limit::Above(row) => -self.above[row],
-            Limit::Below(row) => -self.below[row],
-            Limit::Upper(at) => self.upper[at],
-            Limit::Lower(at) => -self.lower[at],
+    /// The right side of `constraint`, written as `normal * z <= bound`.
+    fn bound(&self, constraint: QpConstraint) -> f64 {
+        match constraint {
+            Above(row) => -self.above[row],
+            Below(row) => -self.below[row],
+            Upper(at) => self.upper[at],
+            Lower(at) => -self.lower[at],
         }
     }
 
-    fn project(&mut self, limit: Limit) -> f64 {
+    fn project(&mut self, constraint: QpConstraint) -> f64 {
         self.normal.fill(0.0);
-        match limit {
-            Limit::Upper(at) => self.normal[at] = 1.0,
-            Limit::Lower(at) => self.normal[at] = -1.0,
-            Limit::Above(row) | Limit::Below(row) => {
-                let sign = if let Limit::Above(_) = limit {
-                    1.0
-                } else {
-                    -1.0
-                };
+        match constraint {
+            Upper(at) => self.normal[at] = 1.0,
+            Lower(at) => self.normal[at] = -1.0,
+            Above(row) | Below(row) => {
+                let sign = if constraint == Above(row) { 1.0 } else { -1.0 };
                 let rows = self.above.len();
                 for (unknown, entry) in self.normal[..self.n].iter_mut().enumerate() {
                     *entry = sign * self.slopes[unknown * rows + row];
@@ -169,13 +165,13 @@ impl Quadratic {
         self.factors.project(&self.normal)
     }
 
-    fn drop_limit(&mut self, position: usize) {
+    fn deactivate(&mut self, position: usize) {
         self.factors.remove(position);
         self.active.remove(position);
         self.multipliers.remove(position);
     }
 
-    /// Solves with the active limits as equations. Doing so from scratch keeps the errors of
+    /// Solves with the active constraints as equations. Doing so from scratch keeps the errors of
     /// earlier, far longer steps out of the answer.
     fn settle(&mut self) {
         for at in 0..self.active.len() {
@@ -198,26 +194,23 @@ impl Quadratic {
 
     fn find_changes(&mut self) {
         self.changes.fill(0.0);
-        for (column, &step) in self
-            .slopes
-            .chunks_exact(self.above.len())
-            .zip(&self.solution)
-        {
+        let columns = self.slopes.chunks_exact(self.above.len());
+        for (column, &step) in columns.zip(&self.solution) {
             add_multiple(&mut self.changes, step, column);
         }
     }
 
-    /// The limit that the solution breaks most, and by how much, if that is more than rounding.
-    fn worst(&mut self) -> Option<(Limit, f64)> {
+    /// The constraint that the solution breaks most, and by how much, if that is more than rounding.
+    fn worst(&mut self) -> Option<(QpConstraint, f64)> {
         self.find_changes();
         let mut most = 2.0 * f64::EPSILON * self.solution.iter().map(|z| z.abs()).sum::<f64>();
         let mut worst = None;
-        let mut consider = |limits: [Limit; 2], excesses: [f64; 2]| {
+        let mut consider = |constraints: [QpConstraint; 2], excesses: [f64; 2]| {
             let excess = larger(excesses[0], excesses[1]);
             if excess > most {
-                let limit = limits[usize::from(excess != excesses[0])];
-                if !self.active.contains(&limit) {
-                    (most, worst) = (excess, Some(limit));
+                let constraint = constraints[usize::from(excess != excesses[0])];
+                if !self.active.contains(&constraint) {
+                    (most, worst) = (excess, Some(constraint));
                 }
             }
         };
@@ -227,22 +220,20 @@ impl Quadratic {
         {
             let level = self.solution[level];
             let excesses = [above + change - level, below - change - level];
-            consider([Limit::Above(row), Limit::Below(row)], excesses);
+            consider([Above(row), Below(row)], excesses);
         }
         for (at, z) in self.solution.iter().enumerate() {
-            consider(
-                [Limit::Upper(at), Limit::Lower(at)],
-                [z - self.upper[at], self.lower[at] - z],
-            );
+            let excesses = [z - self.upper[at], self.lower[at] - z];
+            consider([Upper(at), Lower(at)], excesses);
         }
-        worst.map(|limit| (limit, most))
+        worst.map(|constraint| (constraint, most))
     }
 
-    /// Raises the multiplier of a broken limit until it holds, and drops each active limit whose
+    /// Raises the multiplier of a broken constraint until it holds, and drops each active constraint whose
     /// multiplier reaches zero on the way. The program is feasible, so only rounding can fail it.
-    fn enter(&mut self, limit: Limit, mut excess: f64) -> bool {
+    fn enter(&mut self, constraint: QpConstraint, mut excess: f64) -> bool {
         loop {
-            let length = self.project(limit);
+            let length = self.project(constraint);
             let shifts = &mut self.shifts[..self.active.len()];
             shifts.copy_from_slice(&self.factors.image[..self.active.len()]);
             self.factors.solve(shifts);
@@ -260,13 +251,13 @@ impl Quadratic {
             let Some(position) = leaving else {
                 if length > 0.0 {
                     self.factors.append(length);
-                    self.active.push(limit);
+                    self.active.push(constraint);
                 }
                 return length > 0.0;
             };
             add_multiple(&mut self.multipliers, -rise, shifts);
             excess -= rise * length;
-            self.drop_limit(position);
+            self.deactivate(position);
         }
     }
 }

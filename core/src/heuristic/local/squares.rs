@@ -3,9 +3,9 @@
 //! The max is flat wherever its worst rows ignore the unknowns, as in the tails of a peak. The
 //! sum of squares listens to all rows, so it leads out of more such places.
 
-use super::Solver;
 use super::dense::{add_multiple, dot, is_stopped, refill};
 use super::factors::Factors;
+use super::{Solver, clamp};
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::model::Role;
@@ -66,7 +66,7 @@ impl Solver {
 impl Squares {
     fn sum(&self, packed: &Packed) -> f64 {
         let rows = self.values.iter().zip(&packed.roles);
-        rows.filter(|&(_, &role)| role == Role::Residual)
+        rows.filter(|&(_, &role)| is_residual(role))
             .map(|(value, _)| value * value)
             .sum()
     }
@@ -87,7 +87,7 @@ impl Squares {
             if is_stopped(slot, n, stop) {
                 break;
             }
-            if role == Role::Residual {
+            if is_residual(role) {
                 add_multiple(&mut self.gradient, value, row);
                 for (target, &entry) in self.normal.chunks_exact_mut(n).zip(row) {
                     add_multiple(target, entry, row);
@@ -96,13 +96,8 @@ impl Squares {
         }
         for (j, side) in region.iter().enumerate() {
             self.norms[j] = self.normal[j * n + j].max(0.25 * self.norms[j]);
-            if x[j]
-                == if self.gradient[j] > 0.0 {
-                    side.lo
-                } else {
-                    side.hi
-                }
-            {
+            let is_rising = self.gradient[j] > 0.0;
+            if x[j] == if is_rising { side.lo } else { side.hi } {
                 self.gradient[j] = 0.0;
                 for k in 0..n {
                     (self.normal[j * n + k], self.normal[k * n + j]) = (0.0, 0.0);
@@ -120,15 +115,12 @@ impl Squares {
         damping: f64,
         stop: &dyn Fn() -> bool,
     ) {
-        let least = |side: &Interval| sum / (side.hi - side.lo).powi(2);
-        let norms = self
-            .norms
-            .iter()
-            .zip(region)
-            .map(|(norm, side)| norm.max(least(side)));
         self.metric.clear();
-        self.metric
-            .extend(norms.map(|norm| (damping * norm).clamp(1e-300, 1e300)));
+        for (norm, side) in self.norms.iter().zip(region) {
+            let least = sum / (side.hi - side.lo).powi(2);
+            self.metric
+                .push((damping * norm.max(least)).clamp(1e-300, 1e300));
+        }
         self.factors.reset(&self.metric);
         self.factors.add_curvature(&self.normal, x.len(), stop);
         x.clone_into(&mut self.trial);
@@ -136,7 +128,11 @@ impl Squares {
             add_multiple(&mut self.trial, -dot(column, &self.gradient), column);
         }
         for (x, side) in self.trial.iter_mut().zip(region) {
-            *x = x.max(side.lo).min(side.hi);
+            *x = clamp(*x, side);
         }
     }
+}
+
+fn is_residual(role: Role) -> bool {
+    role.is_in_objective() && role.is_two_sided()
 }

@@ -4,9 +4,12 @@
 //! `d` in those units costs `|d|² / (2 reach)`, as in the Levenberg-Marquardt method: along a unit
 //! slope it goes as far as `reach`. The program is then divided by `reach`.
 
-use super::cuts::Cuts;
+use super::clamp;
+use super::cuts::Bundle;
 use super::dense::{dot, larger, refill};
-use super::quadratic::{Limit, Quadratic};
+use super::descent::LocalTask;
+use super::quadratic::QpConstraint::{Above, Below, Lower, Upper};
+use super::quadratic::QuadraticProgram;
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::heuristic::Points;
@@ -43,8 +46,8 @@ pub(super) struct Subproblem {
     pub margins: Vec<f64>,
     /// The slots that were active in the last accepted step, with their signed multipliers.
     pub multipliers: Vec<(u32, f64)>,
-    pub cuts: Cuts,
-    pub program: Quadratic,
+    pub cuts: Bundle,
+    pub program: QuadraticProgram,
     /// The largest recent slope by each unknown.
     norms: Vec<f64>,
     /// The change of each unknown in one scaled unit; zero if it is pinned.
@@ -55,12 +58,15 @@ pub(super) struct Subproblem {
     hessian: Vec<f64>,
     scaled_hessian: Vec<f64>,
     constrained: bool,
+    has_terms: bool,
 }
 
 impl Subproblem {
     pub fn reset(&mut self, packed: &Packed) {
         let (n, m) = (packed.unknowns, packed.rows.len());
-        self.constrained = packed.roles.contains(&Role::Constraint);
+        self.constrained = packed.roles.iter().any(|role| !role.is_in_objective());
+        let is_term = |role: &Role| role.is_in_objective() && !role.is_two_sided();
+        self.has_terms = packed.roles.iter().any(is_term);
         self.jacobian.resize(m * n, 0.0);
         refill(&mut self.margins, m, 0.0);
         refill(&mut self.weights, m, 1.0);
@@ -94,7 +100,7 @@ impl Subproblem {
             }
         }
         // A working set may hold constraints alone.
-        if objective == f64::NEG_INFINITY && !packed.roles.contains(&Role::Term) {
+        if objective == f64::NEG_INFINITY && !self.has_terms {
             objective = 0.0;
         }
         let usable = defined && objective.is_finite() && violation.is_finite();
@@ -128,12 +134,9 @@ impl Subproblem {
         for norm in &mut self.norms {
             *norm *= memory;
         }
-        for (row, &role) in self
-            .jacobian
-            .chunks_exact_mut(at.x.len())
-            .zip(&packed.roles)
-        {
-            let share = if role == Role::Constraint { 0.0 } else { 1.0 };
+        let rows = self.jacobian.chunks_exact_mut(at.x.len());
+        for (row, role) in rows.zip(&packed.roles) {
+            let share = f64::from(role.is_in_objective());
             for (entry, norm) in row.iter_mut().zip(&mut self.norms) {
                 *entry = if entry.abs() <= f64::MAX { *entry } else { 0.0 };
                 *norm = larger(*norm, share * entry.abs());
@@ -143,12 +146,12 @@ impl Subproblem {
     }
 
     /// A guess at how much the objective can fall in a first step.
-    pub fn first_reach(&self, packed: &Packed, region: &[Interval], at: &Iterate) -> f64 {
-        let sweeps = self.norms.iter().zip(region).zip(&at.x);
+    pub fn first_reach(&self, task: LocalTask, at: &Iterate) -> f64 {
+        let sweeps = self.norms.iter().zip(task.region).zip(&at.x);
         let sweep =
             sweeps.map(|((norm, side), x)| norm * (side.hi - side.lo).min(x.abs().max(1.0)));
         match sweep.fold(0.0, larger) {
-            _ if !packed.roles.contains(&Role::Term) && at.objective > 0.0 => at.objective * 10.0,
+            _ if !self.has_terms && at.objective > 0.0 => at.objective * 10.0,
             0.0 => 1.0,
             sweep => sweep,
         }
@@ -157,15 +160,8 @@ impl Subproblem {
     /// Chooses the units. An unknown that hardly matters now gets no larger one than lets a step
     /// of length `stride` cross the region. The model is exact in the `linear` ones, so they are
     /// damped less.
-    pub fn rescale(
-        &mut self,
-        packed: &Packed,
-        region: &[Interval],
-        at: &mut Iterate,
-        stride: f64,
-        linear: &[bool],
-    ) {
-        for ((unit, norm), side) in self.units.iter_mut().zip(&self.norms).zip(region) {
+    pub fn rescale(&mut self, task: LocalTask, at: &mut Iterate, stride: f64, linear: &[bool]) {
+        for ((unit, norm), side) in self.units.iter_mut().zip(&self.norms).zip(task.region) {
             let most = (side.hi - side.lo).min(f64::MAX) / stride;
             *unit = (1.0 / norm).min(most).min(LARGEST);
         }
@@ -174,35 +170,28 @@ impl Subproblem {
         }
         let rows = self.program.above.len();
         for (slot, row) in self.jacobian.chunks_exact(at.x.len()).enumerate() {
-            if packed.roles[slot] == Role::Constraint {
+            if !task.packed.roles[slot].is_in_objective() {
                 let slopes = row
                     .iter()
                     .zip(&self.units)
-                    .map(|(entry, unit)| (entry * unit).abs());
+                    .map(|(a, unit)| (a * unit).abs());
                 let weight = 1.0 / slopes.fold(0.0, larger);
-                self.weights[slot] = if weight.is_normal() {
-                    weight
-                } else {
-                    self.weights[slot]
-                };
+                if weight.is_normal() {
+                    self.weights[slot] = weight;
+                }
             }
             for (unknown, (entry, unit)) in row.iter().zip(&self.units).enumerate() {
                 self.program.slopes[unknown * rows + slot] = entry * unit * self.weights[slot];
             }
         }
         if self.constrained {
-            self.score(packed, at);
+            self.score(task.packed, at);
         }
     }
 
     /// Computes the Hessian of the Lagrangian, unless the active rows alone fix the step.
-    pub fn curve(
-        &mut self,
-        points: &mut Points,
-        packed: &Packed,
-        x: &[f64],
-        stop: &dyn Fn() -> bool,
-    ) {
+    pub fn curve(&mut self, task: LocalTask, points: &mut Points, x: &[f64]) {
+        let (packed, stop) = (task.packed, task.effort.stop);
         self.hessian.clear();
         if !self.multipliers.is_empty() && !self.is_at_vertex() {
             self.hessian.resize(x.len() * x.len(), 0.0);
@@ -216,7 +205,7 @@ impl Subproblem {
     }
 
     pub fn active_rows(&self) -> usize {
-        let is_row = |limit: &&Limit| matches!(limit, Limit::Above(_) | Limit::Below(_));
+        let is_row = |active: &&_| matches!(active, Above(_) | Below(_));
         self.program.active.iter().filter(is_row).count()
     }
 
@@ -225,13 +214,8 @@ impl Subproblem {
     }
 
     /// Sets up the program at `at` for the present reach, and solves it.
-    pub fn solve(
-        &mut self,
-        packed: &Packed,
-        region: &[Interval],
-        at: &Iterate,
-        stop: &dyn Fn() -> bool,
-    ) -> Promise {
+    pub fn solve(&mut self, task: LocalTask, at: &Iterate) -> Promise {
+        let LocalTask { packed, region, .. } = task;
         let (n, over) = (at.x.len(), 1.0 / self.reach);
         for (unknown, (side, &x)) in region.iter().zip(&at.x).enumerate() {
             let unit = self.units[unknown];
@@ -243,20 +227,20 @@ impl Subproblem {
         if self.constrained {
             self.program.lower[n + 1] = -at.violation * over;
         }
-        if !packed.roles.iter().any(|&role| role != Role::Constraint) {
+        if !packed.roles.iter().any(|&role| role.is_in_objective()) {
             self.program.lower[n] = 0.0;
         }
         self.set_constants(packed, at, &at.values, 0.0);
         self.load_cuts(packed, at);
         let curved = self.scale_hessian();
         self.program
-            .factor(curved.then_some(&self.scaled_hessian), stop);
-        self.solve_again(stop)
+            .factor(curved.then_some(&self.scaled_hessian), task.effort.stop);
+        self.solve_again(task)
     }
 
     /// Solves the program after a change of its penalty.
-    pub fn solve_again(&mut self, stop: &dyn Fn() -> bool) -> Promise {
-        self.program.solve(stop);
+    pub fn solve_again(&mut self, task: LocalTask) -> Promise {
+        self.program.solve(task.effort.stop);
         let (gain, length) = self.program.gain();
         Promise {
             gain: gain * self.reach,
@@ -266,15 +250,9 @@ impl Subproblem {
 
     /// The second-order correction: shifts each row by its model's error at `trial`, the point
     /// of the last solution, and solves again with the same factors.
-    pub fn correct(
-        &mut self,
-        packed: &Packed,
-        at: &Iterate,
-        trial: &Iterate,
-        stop: &dyn Fn() -> bool,
-    ) -> Promise {
-        self.set_constants(packed, at, &trial.values, 1.0);
-        self.solve_again(stop)
+    pub fn correct(&mut self, task: LocalTask, at: &Iterate, trial: &Iterate) -> Promise {
+        self.set_constants(task.packed, at, &trial.values, 1.0);
+        self.solve_again(task)
     }
 
     /// Makes each row's model have the given value at `share` times the last solution.
@@ -288,13 +266,13 @@ impl Subproblem {
             };
             let (level, excess) = match role {
                 Role::Constraint => (n + 1, self.weighted(slot, value) - at.violation),
-                _ => (n, value - at.objective),
+                Role::Residual | Role::Term => (n, value - at.objective),
             };
             self.program.levels[slot] = level;
             self.program.above[slot] = excess * over - change;
             self.program.below[slot] = match role {
                 Role::Residual => (-value - at.objective) * over + change,
-                _ => f64::NEG_INFINITY,
+                Role::Term | Role::Constraint => f64::NEG_INFINITY,
             };
         }
     }
@@ -326,7 +304,7 @@ impl Subproblem {
             let scaled = row
                 .iter()
                 .zip(&self.units)
-                .map(|(entry, unit)| entry * unit * factor);
+                .map(|(h, unit)| h * unit * factor);
             self.scaled_hessian.extend(scaled);
         }
         !self.hessian.is_empty() && dot(&self.scaled_hessian, &self.scaled_hessian) < 1e100
@@ -336,12 +314,12 @@ impl Subproblem {
     pub fn step(&self, region: &[Interval], from: &[f64], length: f64, to: &mut [f64]) {
         for (unknown, (to, side)) in to.iter_mut().zip(region).enumerate() {
             let change = self.program.solution[unknown] * self.reach * self.units[unknown];
-            *to = (from[unknown] + length * change).max(side.lo).min(side.hi);
+            *to = clamp(from[unknown] + length * change, side);
         }
-        for &limit in &self.program.active {
-            match limit {
-                Limit::Upper(at) if at < to.len() => to[at] = region[at].hi,
-                Limit::Lower(at) if at < to.len() => to[at] = region[at].lo,
+        for &active in &self.program.active {
+            match active {
+                Upper(at) if at < to.len() => to[at] = region[at].hi,
+                Lower(at) if at < to.len() => to[at] = region[at].lo,
                 _ => {}
             }
         }
@@ -350,7 +328,7 @@ impl Subproblem {
     /// The violation that the linearized constraints have after the step.
     pub fn remaining_violation(&self, at: &Iterate) -> f64 {
         let slack = at.x.len() + 1;
-        if !self.constrained || self.program.active.contains(&Limit::Lower(slack)) {
+        if !self.constrained || self.program.active.contains(&Lower(slack)) {
             return 0.0;
         }
         at.violation + self.program.solution[slack] * self.reach
@@ -360,22 +338,18 @@ impl Subproblem {
     pub fn take_multipliers(&mut self, packed: &Packed) {
         self.multipliers.clear();
         let (mut objective, mut constraints) = (0.0, 0.0);
-        for (&limit, &multiplier) in self.program.active.iter().zip(&self.program.multipliers) {
-            let (slot, sign) = match limit {
-                Limit::Above(row) if row >= packed.rows.len() => {
-                    self.cuts.origin(row - packed.rows.len())
-                }
-                Limit::Above(row) => (row, 1.0),
-                Limit::Below(row) => (row, -1.0),
+        for (&active, &multiplier) in self.program.active.iter().zip(&self.program.multipliers) {
+            let (slot, sign) = match active {
+                Above(row) if row >= packed.rows.len() => self.cuts.origin(row - packed.rows.len()),
+                Above(row) => (row, 1.0),
+                Below(row) => (row, -1.0),
                 _ => continue,
             };
             if multiplier > 0.0 {
-                let is_constraint = packed.roles[slot] == Role::Constraint;
-                *(if is_constraint {
-                    &mut constraints
-                } else {
-                    &mut objective
-                }) += multiplier;
+                match packed.roles[slot].is_in_objective() {
+                    true => objective += multiplier,
+                    false => constraints += multiplier,
+                }
                 self.multipliers
                     .push((slot as u32, sign * multiplier * self.weights[slot]));
             }
@@ -397,10 +371,7 @@ impl Subproblem {
             let terms = self.gradient(slot as usize).iter().zip(&at.x);
             multiplier.abs() * terms.map(|(slope, x)| (slope * x).abs()).sum::<f64>()
         };
-        f64::EPSILON
-            * larger(
-                at.objective.abs(),
-                self.multipliers.iter().map(rounding).sum(),
-            )
+        let moved = self.multipliers.iter().map(rounding).sum();
+        f64::EPSILON * larger(at.objective.abs(), moved)
     }
 }
