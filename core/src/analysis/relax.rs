@@ -6,7 +6,7 @@ use crate::eval::Packed;
 use crate::heuristic::Points;
 use crate::heuristic::kearfott::{height, lowest_point, multipliers, thin_out};
 use crate::model::Model;
-use crate::proof::kearfott::{AffineForm, Meaning, RegionRelaxation};
+use crate::proof::kearfott::{AffineForm, RegionRelaxation, StandsFor};
 use crate::settings::Scheme;
 
 /// The relaxation of a model of one unknown is sampled on this many steps.
@@ -110,18 +110,18 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
 /// Writes forms in the quantities that their columns stand for.
 struct FormWriter<'a> {
     scheme: Scheme,
-    columns: &'a [(Meaning, Interval)],
+    columns: &'a [(StandsFor, Interval)],
     names: Vec<String>,
 }
 
 impl<'a> FormWriter<'a> {
-    fn new(model: &Model, scheme: Scheme, columns: &'a [(Meaning, Interval)]) -> Self {
+    fn new(model: &Model, scheme: Scheme, columns: &'a [(StandsFor, Interval)]) -> Self {
         let unknowns = model.variables();
-        let name = |(column, (origin, _)): (usize, &(Meaning, Interval))| {
+        let name = |(column, (origin, _)): (usize, &(StandsFor, Interval))| {
             let mut name = match origin {
-                Meaning::Unknown(j) => return unknowns[*j].clone(),
-                Meaning::Objective if scheme == Scheme::Squared => "s".into(),
-                Meaning::Objective => "v".into(),
+                StandsFor::Unknown(j) => return unknowns[*j].clone(),
+                StandsFor::Objective if scheme == Scheme::Squared => "s".into(),
+                StandsFor::Objective => "v".into(),
                 _ => format!("w{}", column + 1 - unknowns.len()),
             };
             // No name in a model has a prime.
@@ -138,18 +138,18 @@ impl<'a> FormWriter<'a> {
     fn variable(&self, column: usize) -> RelaxedVariable {
         let (origin, range) = &self.columns[column];
         let meaning = match origin {
-            Meaning::Objective if self.scheme == Scheme::Squared => {
+            StandsFor::Objective if self.scheme == Scheme::Squared => {
                 "the square of the objective".into()
             }
-            Meaning::Objective | Meaning::Unknown(_) => "the objective".into(),
-            Meaning::Call(function, a) => {
+            StandsFor::Objective | StandsFor::Unknown(_) => "the objective".into(),
+            StandsFor::Call(function, a) => {
                 format!("{}({})", function.name(), self.sum(&self.unscaled(a)))
             }
-            Meaning::Power(a, exponent) => {
+            StandsFor::Power(a, exponent) => {
                 format!("{}^{}", self.factor(a), six_digits(exponent.mid()))
             }
-            Meaning::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
-            Meaning::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
+            StandsFor::Product(a, b) => format!("{} * {}", self.factor(a), self.factor(b)),
+            StandsFor::Quotient(a, b) => format!("{} / {}", self.factor(a), self.factor(b)),
         };
         RelaxedVariable {
             name: self.names[column].clone(),

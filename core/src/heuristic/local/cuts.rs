@@ -4,7 +4,7 @@
 
 use super::quadratic::QpConstraint;
 use super::subproblem::Iterate;
-use crate::arithmetic::Function;
+use crate::arithmetic::HigherDerivatives::KinkAtZero;
 use crate::eval::Packed;
 
 use crate::model::program::Op;
@@ -45,8 +45,12 @@ pub(super) struct Bundle {
 
 impl Bundle {
     pub fn reset(&mut self, packed: &Packed) {
-        let is_kink =
-            |op: &Op| matches!(op, Op::Min(..) | Op::Max(..) | Op::Call(Function::Abs, _));
+        let is_kink = |op: &Op| match op {
+            Op::Min(..) | Op::Max(..) => true,
+            Op::Call(function, _) => matches!(function.higher(), KinkAtZero),
+            Op::Var(_) | Op::Const(_) | Op::Neg(_) | Op::Powi(..) | Op::Pow(..) => false,
+            Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Div(..) => false,
+        };
         let kinked = packed.blocks.iter().flat_map(|b| &b.ops).any(is_kink);
         // More than can be active at once, so that one is always free to be replaced.
         let capacity = if kinked { 2 * packed.unknowns + 4 } else { 0 };

@@ -30,7 +30,7 @@ pub(crate) use active_rows::{ActiveRow, ActiveRows};
 pub(crate) use active_set::ActiveSet;
 pub(crate) use form::AffineForm;
 pub(crate) use linear_program::{Halfspace, LinearProgram};
-pub(crate) use operations::Meaning;
+pub(crate) use operations::StandsFor;
 pub(crate) use relaxation::{LinearRelaxation, RegionRelaxation, value_of};
 
 use super::{Discarded, Visit};

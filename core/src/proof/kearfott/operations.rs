@@ -15,7 +15,7 @@ pub(super) const ABS: Curve = Curve::Call(Function::Abs);
 
 /// What a column stands for.
 #[derive(Clone, Debug)]
-pub(crate) enum Meaning {
+pub(crate) enum StandsFor {
     Unknown(usize),
     /// The objective, or its square under `Scheme::Squared`.
     Objective,
@@ -29,7 +29,7 @@ pub(crate) enum Meaning {
 #[derive(Default)]
 pub(crate) struct Transcript {
     /// Each column with the range that it spans.
-    pub columns: Vec<(Meaning, Interval)>,
+    pub columns: Vec<(StandsFor, Interval)>,
     /// Forms that are at most zero.
     pub inequalities: Vec<AffineForm>,
 }
@@ -83,11 +83,11 @@ impl Relaxer {
             return AffineForm::constant(range);
         };
         let meaning = || match curve {
-            Curve::Call(function) => Meaning::Call(function, x.form.clone()),
+            Curve::Call(function) => StandsFor::Call(function, x.form.clone()),
             Curve::Powi(exponent) => {
-                Meaning::Power(x.form.clone(), Interval::point(exponent.into()))
+                StandsFor::Power(x.form.clone(), Interval::point(exponent.into()))
             }
-            Curve::Pow(exponent) => Meaning::Power(x.form.clone(), exponent),
+            Curve::Pow(exponent) => StandsFor::Power(x.form.clone(), exponent),
         };
         let near = x.form * envelope.band.slope + envelope.band.offset;
         let result = self.result(near, range, meaning);
@@ -107,7 +107,7 @@ impl Relaxer {
         let (x, y) = (a.range.mid(), b.range.mid());
         let near = plane(a, b, x, y) + (a.range - x) * (b.range - y);
         let result = self.result(near, range, || {
-            Meaning::Product(a.form.clone(), b.form.clone())
+            StandsFor::Product(a.form.clone(), b.form.clone())
         });
         self.confine_product(a, b, &result);
         result
@@ -130,7 +130,7 @@ impl Relaxer {
             &(b.form * -z0 + a.form + rest) * Interval::point(b0).recip()
         };
         let result = self.result(near, range, || {
-            Meaning::Quotient(a.form.clone(), b.form.clone())
+            StandsFor::Quotient(a.form.clone(), b.form.clone())
         });
         self.confine_product(result.within(range), b, a.form);
         result
@@ -179,7 +179,7 @@ impl Relaxer {
         &mut self,
         near: AffineForm,
         range: Interval,
-        meaning: impl FnOnce() -> Meaning,
+        meaning: impl FnOnce() -> StandsFor,
     ) -> AffineForm {
         if self.is_full() {
             return near;
@@ -197,7 +197,7 @@ impl Relaxer {
     }
 
     /// A new column for a quantity in `range`, and that quantity's form.
-    pub fn column(&mut self, range: Interval, meaning: impl FnOnce() -> Meaning) -> AffineForm {
+    pub fn column(&mut self, range: Interval, meaning: impl FnOnce() -> StandsFor) -> AffineForm {
         let column = self.program.columns;
         self.program.columns += 1;
         if let Some(transcript) = &mut self.transcript {

@@ -3,7 +3,7 @@
 use super::active_rows::{ActiveRow, ActiveRows};
 use super::form::AffineForm;
 use super::linear_program::LinearProgram;
-use super::operations::{ABS, Meaning, Relaxer, Transcript};
+use super::operations::{ABS, Relaxer, StandsFor, Transcript};
 use crate::arithmetic::Interval;
 use crate::eval::{Contraction, Packed, PackedBlock, Propagator};
 use crate::model::Role;
@@ -48,7 +48,7 @@ impl LinearRelaxation {
             goal: objective,
         };
         let unknown = |(j, &side): (usize, &Interval)| {
-            relaxation.relaxer.column(side, || Meaning::Unknown(j))
+            relaxation.relaxer.column(side, || StandsFor::Unknown(j))
         };
         let unknowns: Vec<AffineForm> = sides.iter().enumerate().map(unknown).collect();
         let mut below = Vec::new();
@@ -152,7 +152,7 @@ impl LinearRelaxation {
         let spread = spreads.reduce(f64::min).unwrap_or(0.0);
         let range = Interval::new(range.lo.min(range.hi - spread).max(f64::MIN), range.hi);
         self.goal = range;
-        let objective = self.relaxer.column(range, || Meaning::Objective);
+        let objective = self.relaxer.column(range, || StandsFor::Objective);
         for form in below {
             self.relaxer.require(form.clone() - &objective);
         }
