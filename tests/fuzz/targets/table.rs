@@ -10,7 +10,7 @@ use libfuzzer_sys::fuzz_target;
 use tempfile::TempDir;
 use verimax_core::{Model, Sources};
 
-#[path = "../../core/tests/suite/workbook.rs"]
+#[path = "../../../core/tests/suite/workbook.rs"]
 mod workbook;
 
 const STATEMENTS: [&str; 8] = [

@@ -2,7 +2,7 @@
 
 include!("../core_modules.rs");
 
-use arithmetic::Function;
+use arithmetic::{Function, samples};
 
 fn nearest(function: Function, x: f64) -> f64 {
     match function {

@@ -2,8 +2,8 @@
 
 include!("../core_modules.rs");
 
-use arithmetic::{Function, Interval};
 use arithmetic::samples::{Operation, intervals};
+use arithmetic::{Function, Interval, WIDTH};
 
 fn standard(operation: Operation, a: Interval, b: Interval) -> Interval {
     let [a, b] = [a, b].map(|x| inari::interval!(x.lo, x.hi).unwrap_or(inari::Interval::EMPTY));
@@ -29,7 +29,7 @@ fn scalars_equal_the_standard_and_lanes_enclose_it() {
         for _ in 0..20_000 {
             let (a, b) = (intervals(&mut rng), intervals(&mut rng));
             let lanes = operation.lanes(a, b);
-            for lane in 0..lanes::WIDTH {
+            for lane in 0..WIDTH {
                 let (a, b) = (a.get(lane), b.get(lane));
                 let expected = standard(operation, a, b);
                 assert_eq!(

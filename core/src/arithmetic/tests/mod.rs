@@ -1,6 +1,6 @@
 //! Tests of intervals and lanes against arithmetic in higher precision.
 //!
-//! `oracles/`, beside this crate, compares them with two other libraries on the same samples.
+//! `tests/oracles` compares them with two other libraries on the same samples.
 
 mod backward;
 mod forward;
