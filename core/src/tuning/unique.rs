@@ -8,7 +8,8 @@ pub(crate) const MOST_UNKNOWNS: usize = 200;
 pub(crate) const GUESS_REACH: f64 = 1e-3;
 pub(crate) const GUESS_ITERATIONS: usize = 200;
 
-/// Any of the active inequalities are enough for a proof of linear growth, so this many are sampled.
+/// Any of the active inequalities are enough for a proof of linear growth, so this many are
+/// sampled.
 pub(crate) const MOST_SAMPLED: usize = 256;
 
 /// Strict convexity costs a Hessian for each row that may be active.

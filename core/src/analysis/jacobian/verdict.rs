@@ -65,12 +65,15 @@ fn regularity(jacobian: &Jacobian) -> Finding {
         let text = format!("Above {DENSE} rows, the matrices are not tested for singularity.");
         Topic::UNTESTED.says(text)
     } else if is_regular(&DMatrix::from_fn(size, size, entry)) {
-        Topic::REGULAR.says("Proved: every matrix within these intervals is non-singular, so the system has at most \
-             one solution in the box.",
+        Topic::REGULAR.says(
+            "Proved: every matrix within these intervals is non-singular, so the system has at \
+             most one solution in the box.",
         )
     } else {
-        Topic::MAYBE_SINGULAR.says("These intervals may hold a singular matrix, so interval Newton cannot verify a solution \
-             in this box. A smaller box helps only if the Jacobian at the solution is non-singular.",
+        Topic::MAYBE_SINGULAR.says(
+            "These intervals may hold a singular matrix, so interval Newton cannot verify a \
+             solution in this box. A smaller box helps only if the Jacobian at the solution is \
+             non-singular.",
         )
     }
 }

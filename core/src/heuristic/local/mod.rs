@@ -1,9 +1,9 @@
 //! A local minimax solver in floats. Its answers are only suggestions.
 //!
 //! Each step of the `descent` scales the problem into a `subproblem`, solves that `quadratic`
-//! program with updated `factors`, and puts the step on `trial`. Kinks add `cuts`, unknowns that
-//! enter `linear`ly are refitted, and the end is made provably `feasible`. With many rows, the
-//! `exchange` descends on a few at a time. `squares` makes starts for fits.
+//! program with updated `factors`, and puts the step on `trial`. Kinks add `cuts`, `linear`
+//! refits the unknowns that enter linearly, and `feasible` backs off from the constraints at the
+//! end. With many rows, the `exchange` descends on a few at a time. `squares` makes starts for fits.
 
 mod cuts;
 mod dense;

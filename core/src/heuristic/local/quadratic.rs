@@ -11,7 +11,7 @@ use super::factors::Factors;
 /// The curvature of `v` and `w`, which the method needs. Its only effect is to damp long steps.
 const LEVEL_WEIGHT: f64 = 1.0 / 256.0;
 
-/// One inequality of the program. Its rows include the cuts, and its variables `v` and `w`.
+/// One inequality of the program. Its rows include the cuts, and its variables include `v` and `w`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum QpConstraint {
     /// `above[row] + slope * d` is at most the row's level.
@@ -200,7 +200,8 @@ impl QuadraticProgram {
         }
     }
 
-    /// The constraint that the solution breaks most, and by how much, if that is more than rounding.
+    /// The constraint that the solution breaks most, and by how much, if that is more than
+    /// rounding.
     fn worst(&mut self) -> Option<(QpConstraint, f64)> {
         self.find_changes();
         let mut most = 2.0 * f64::EPSILON * self.solution.iter().map(|z| z.abs()).sum::<f64>();
@@ -229,8 +230,9 @@ impl QuadraticProgram {
         worst.map(|constraint| (constraint, most))
     }
 
-    /// Raises the multiplier of a broken constraint until it holds, and drops each active constraint whose
-    /// multiplier reaches zero on the way. The program is feasible, so only rounding can fail it.
+    /// Raises the multiplier of a broken constraint until it holds, and drops each active
+    /// constraint whose multiplier reaches zero on the way. The program is feasible, so only
+    /// rounding can fail it.
     fn enter(&mut self, constraint: QpConstraint, mut excess: f64) -> bool {
         loop {
             let length = self.project(constraint);

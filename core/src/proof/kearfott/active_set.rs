@@ -21,7 +21,7 @@ pub(super) struct ActiveInequality {
 
 /// A function p about the centre c of the box. For every x in the box, p(x) is in
 /// `value + slope (x - c)`, and each generalized gradient is in `gradient + hessian (x - c)`.
-pub(crate) struct Expansion {
+pub(super) struct Expansion {
     pub is_objective: bool,
     pub value: Interval,
     pub slope: Vec<Interval>,
@@ -30,13 +30,14 @@ pub(crate) struct Expansion {
     pub hessian: Vec<Interval>,
 }
 
+/// The inequalities that can be active at a point that matters.
 pub(crate) struct ActiveSet {
     pub(super) scheme: Scheme,
     pub(super) list: Vec<ActiveInequality>,
 }
 
 impl ActiveSet {
-    /// The inequalities that can be active at a point that matters, unless they are too many.
+    /// `None` if they are too many, or if told to stop.
     pub(super) fn new(
         scheme: Scheme,
         rows: &ActiveRows,

@@ -51,6 +51,7 @@ impl LinearRelaxation {
             relaxation.relaxer.column(side, || StandsFor::Unknown(j))
         };
         let unknowns: Vec<AffineForm> = sides.iter().enumerate().map(unknown).collect();
+        // The forms that are at most the objective.
         let mut below = Vec::new();
         for rows_of_block in rows.list().chunk_by(|a, b| a.block == b.block) {
             relaxation.add_block(rows, rows_of_block, &unknowns, &mut below);

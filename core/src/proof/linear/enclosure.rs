@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::floor::lower_bound;
 use super::{Floor, HalfSpace, Inverse, LinearSystem, Weights, unique};
+use crate::arithmetic::matrix::ball;
 use crate::arithmetic::round::{add_down, add_up, div_up, mul_down, sub_down, sub_up};
 use crate::arithmetic::{Interval, boxes};
 use crate::outcome::Test;
@@ -190,8 +191,4 @@ fn range(system: &LinearSystem, inequality: HalfSpace, centre: &[f64], level: f6
     };
     // The ends may cross, since each is off by the radii in its own way. Their hull is valid too.
     Interval::new(least.min(most), most.max(least))
-}
-
-fn ball(radius: f64) -> Interval {
-    Interval::new(-radius, radius)
 }

@@ -1,8 +1,8 @@
 //! Tests that the objective grows in every feasible direction from a point.
 //!
-//! Both start from the same fact. If the inequalities are active at x, and y is a candidate that is no
-//! worse, then each has a slack s = g(x) - g(y) >= 0. By the mean value theorem s = -J (y - x) for
-//! some J in the interval Jacobian over a box that holds both.
+//! Both start from the same fact. If the inequalities are active at x, and y is a candidate that is
+//! no worse, then each has a slack s = g(x) - g(y) >= 0. By the mean value theorem s = -J (y - x)
+//! for some J in the interval Jacobian over a box that holds both.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -141,8 +141,8 @@ fn balance(rows: &DMatrix<f64>) -> Option<Vec<f64>> {
     None
 }
 
-/// Proves that no step from a Kuhn-Tucker point with multipliers in `weights` gives all its inequalities
-/// a slack of zero or more within the box.
+/// Proves that no step from a Kuhn-Tucker point with multipliers in `weights` gives all its
+/// inequalities a slack of zero or more within the box.
 ///
 /// Taylor's theorem for the Lagrangian gives d'Hd / 2 = -w's. For any r with r s <= 2w throughout
 /// the box, adding the sum of r s² / 2 shows d'(H + J' r J)d <= 0. If that matrix is positive

@@ -1,5 +1,5 @@
-//! The regular cases: interval Newton encloses a point where the guessed inequalities are active and all
-//! others are slack, and a growth test shows that every other candidate in the box is worse.
+//! The regular cases: interval Newton encloses a point where the guessed inequalities are active
+//! and all others are slack, and a growth test shows that every other candidate in the box is worse.
 
 use std::iter::zip;
 
@@ -41,9 +41,9 @@ pub(super) fn prove(
     Ok(problem.proof(argument, &enclosure, around))
 }
 
-/// The equations that say the inequalities are active, in the free unknowns and the objective's value.
-/// With fewer than n + 1 inequalities, the multipliers are unknowns too: the Lagrangian is stationary,
-/// and those of the objective sum to one.
+/// The equations that say the inequalities are active, in the free unknowns and the objective's
+/// value. With fewer than n + 1 inequalities, the multipliers are unknowns too: the Lagrangian is
+/// stationary, and those of the objective sum to one.
 struct ActiveSystem<'a> {
     guess: &'a Guess,
     n: usize,
@@ -62,7 +62,8 @@ impl ActiveSystem<'_> {
             .collect()
     }
 
-    /// One for an inequality that is measured against the objective's value, and zero for any other.
+    /// One for an inequality that is measured against the objective's value, and zero for any
+    /// other.
     fn share(&self, k: usize) -> Interval {
         Interval::point(f64::from(self.guess.active[k].is_objective()))
     }

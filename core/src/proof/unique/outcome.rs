@@ -8,6 +8,7 @@ use crate::model::Model;
 /// The proof that a box holds exactly one point that minimizes over it.
 #[derive(Clone, PartialEq)]
 #[non_exhaustive]
+#[expect(clippy::manual_non_exhaustive, reason = "sealed within the crate too")]
 pub struct Proof {
     /// Why it holds.
     pub argument: Argument,

@@ -1,4 +1,4 @@
-//! The values and derivatives of a model's inequalities over boxes, and which of them may be active.
+//! The values and derivatives of a model's inequalities over boxes, and which may be active.
 
 use super::{Argument, Proof, Unproved};
 use crate::arithmetic::constant::Constant;
@@ -7,8 +7,8 @@ use crate::arithmetic::{Interval, Regularity, boxes};
 use crate::eval::{self, Packed, Scalar, Screen};
 use crate::model::{Inequality, Model};
 
-/// A model with the means to evaluate its inequalities, none of which is squared. The value of one
-/// is its side without the level, so it is at most the objective, or at most zero, at a candidate.
+/// A model with the means to evaluate its inequalities, none of which is squared. Their values
+/// leave out the level, so at a candidate each is at most the objective, or at most zero.
 ///
 /// Derivatives are by the free unknowns only; a pinned one is a parameter that the enclosure of
 /// its value stands for.
@@ -188,8 +188,8 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// Proves that every row is defined, and so continuous, on the box. Returns the inequalities that
-    /// may be active or broken somewhere in it; all others are strictly slack throughout.
+    /// Proves that every row is defined, and so continuous, on the box. Returns the inequalities
+    /// that may be active or broken somewhere in it; all others are strictly slack throughout.
     pub fn undecided(&mut self, sides: &[Interval]) -> Result<Vec<Inequality>, Unproved> {
         let screen = Screen::new(self.packed, sides).ok_or(Unproved::NoCandidate)?;
         let mut ranges = Vec::with_capacity(screen.contenders.len());
