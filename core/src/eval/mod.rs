@@ -4,7 +4,7 @@
 //! | --- | --- | --- |
 //! | `lane_ranges` | the range of each node | lanes of intervals, over the blocks of `packed` |
 //! | `propagator` | those ranges, narrowed backward from a level | the same |
-//! | `screen` | the rows that may decide the objective, or fail | the same |
+//! | `screen` | the rows that may decide the objective, and its upper bound | the same |
 //! | `affine` | the slopes of a linear model | the same |
 //! | `scalar` | values, gradients and Hessians of single rows | tight intervals |
 //! | `exact` | the value of a row at a point | fractions |
@@ -16,14 +16,14 @@ mod affine;
 pub(crate) mod exact;
 mod lane_ranges;
 mod packed;
-mod peg;
 mod propagator;
 mod scalar;
+mod screen;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use affine::{AffinePiece, AffineSlope, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
-pub(crate) use peg::{Screen, bound_constraints, peg};
 pub(crate) use propagator::{Contraction, Propagator};
 pub(crate) use scalar::{Application, Scalar, regularity};
+pub(crate) use screen::{Screen, bound_constraints, upper_bound};

@@ -177,7 +177,7 @@ fn propagation_keeps_every_candidate_below_the_level() {
         let (mut propagator, mut at_point) = (Propagator::new(&packed), Propagator::new(&packed));
         for _ in 0..150 {
             let x = random_point(&mut rng, model.region());
-            let Some(level) = peg(&model, &packed, &thin(&x)) else {
+            let Some(level) = upper_bound(&model, &packed, &thin(&x)) else {
                 continue;
             };
             let before = random_box(&mut rng, model.region(), &x);
@@ -286,9 +286,13 @@ fn undefined_points_are_no_candidates() {
         let model = parse(&format!("var x in [-1, 1]\nterm {formula}"));
         let packed = Packed::new(model.program(), None);
         assert!(model.values(&[0.0])[0].is_nan(), "{formula}");
-        assert_eq!(peg(&model, &packed, &[Interval::ZERO]), None, "{formula}");
         assert_eq!(
-            peg(&model, &packed, &[Interval::new(0.0, 1e-300)]),
+            upper_bound(&model, &packed, &[Interval::ZERO]),
+            None,
+            "{formula}"
+        );
+        assert_eq!(
+            upper_bound(&model, &packed, &[Interval::new(0.0, 1e-300)]),
             None,
             "{formula}"
         );
@@ -318,13 +322,19 @@ fn overflow_is_not_emptiness() {
 }
 
 #[test]
-fn pegging_is_exact_on_the_edge_of_feasibility() {
+fn the_upper_bound_is_exact_on_the_edge_of_feasibility() {
     let model = parse("var x in [0, 2]\nterm sqrt(1 - x^2) + x\nconstraint x >= 0.5");
     let packed = Packed::new(model.program(), None);
-    assert_eq!(peg(&model, &packed, &[Interval::ONE]), Some(1.0));
-    assert!(peg(&model, &packed, &thin(&[0.5])).is_some());
-    assert_eq!(peg(&model, &packed, &thin(&[0.5_f64.next_down()])), None);
-    assert_eq!(peg(&model, &packed, &thin(&[1.0_f64.next_up()])), None);
+    assert_eq!(upper_bound(&model, &packed, &[Interval::ONE]), Some(1.0));
+    assert!(upper_bound(&model, &packed, &thin(&[0.5])).is_some());
+    assert_eq!(
+        upper_bound(&model, &packed, &thin(&[0.5_f64.next_down()])),
+        None
+    );
+    assert_eq!(
+        upper_bound(&model, &packed, &thin(&[1.0_f64.next_up()])),
+        None
+    );
 }
 
 #[test]

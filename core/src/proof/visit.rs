@@ -93,13 +93,13 @@ impl Visit {
     }
 
     /// The caller has proved `lower` at the points of the box that matter.
-    pub(crate) fn raise(&mut self, lower: f64) {
+    pub(super) fn raise(&mut self, lower: f64) {
         self.lower = self.lower.max(lower);
     }
 
     /// The caller has proved that `sides`, a part of the box, holds all its points that matter.
     /// `Test::Newton` need only keep those that are local minimizers over the region.
-    pub(crate) fn narrow(&mut self, test: Test, sides: &[Interval]) -> Result<(), Discarded> {
+    pub(super) fn narrow(&mut self, test: Test, sides: &[Interval]) -> Result<(), Discarded> {
         if sides.iter().any(|side| side.is_empty()) {
             return Err(self.discard(test));
         }
@@ -114,13 +114,13 @@ impl Visit {
     }
 
     /// As `narrow`, with nothing left.
-    pub(crate) fn discard(&mut self, test: Test) -> Discarded {
+    pub(super) fn discard(&mut self, test: Test) -> Discarded {
         self.discard_above(test, self.level)
     }
 
     /// The caller has proved that every candidate in the box is above `level`, which is at least
     /// the visit's. A higher level lets the proof survive more what-if changes.
-    pub(crate) fn discard_above(&mut self, test: Test, level: f64) -> Discarded {
+    pub(super) fn discard_above(&mut self, test: Test, level: f64) -> Discarded {
         debug_assert!(level >= self.level);
         self.discard.get_or_insert((test, level));
         Discarded

@@ -39,7 +39,7 @@ impl Instance {
         // The anchor holds a point of the region, and the bound holds at all its points.
         let anchor = self.region.anchor(point);
         Some(Witness {
-            upper: eval::peg(&self.model, &self.rows, &anchor)?,
+            upper: eval::upper_bound(&self.model, &self.rows, &anchor)?,
             point: boxes::midpoint(&anchor),
             is_exact: anchor.iter().all(|side| side.is_point()),
         })

@@ -1,5 +1,6 @@
 //! Why a search is stopped or unresolved, in words.
 
+use crate::arithmetic::display::six_digits;
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
 use crate::model::Role;
@@ -82,11 +83,7 @@ impl Search {
     }
 }
 
+/// Splitting towards zero ends at the least doubles.
 fn brief(x: f64) -> String {
-    let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
-    match rounded.abs() {
-        0.0..1e-290 => "0".to_owned(),
-        1e-4..1e7 => format!("{rounded}"),
-        _ => format!("{rounded:e}"),
-    }
+    six_digits(if x.abs() < 1e-290 { 0.0 } else { x })
 }

@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
-use crate::arithmetic::Interval;
-use crate::eval::Packed;
 use crate::heuristic::exchange::{Exchange, ExchangeStatus};
 use crate::heuristic::local::Solution;
+use crate::proof::Instance;
 use crate::proof::linear::{Enclosure, Floor, Inverse};
 use crate::tuning::linear::MARGINS;
 
@@ -46,10 +45,10 @@ pub(crate) trait Judge {
 }
 
 impl Linear {
-    /// Takes what [`Floor::new`] does. `None` if the model is not linear.
-    pub fn new(packed: &Packed, region: &[Interval], interior: &[Interval]) -> Option<Self> {
+    /// `None` if the model is not linear.
+    pub fn new(instance: &Instance) -> Option<Self> {
         Some(Self::Working(Box::new(Work {
-            floor: Floor::new(packed, region, interior)?,
+            floor: Floor::new(instance)?,
             exchange: None,
             stage: LinearStage::Solving,
             gave_up: false,

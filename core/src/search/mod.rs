@@ -115,8 +115,7 @@ impl Search {
     /// Sets up the working set, and the program of a linear model, as far as the scheme uses them.
     fn prepare(&mut self) {
         let (instance, habits) = (self.ledger.instance(), self.settings.scheme.habits());
-        let (rows, region) = (&instance.rows, &instance.region);
-        let linear = || Linear::new(rows, &region.outer, &region.interior);
+        let linear = || Linear::new(instance);
         self.linear = habits.solves_linear_models.then(linear).flatten();
         self.rows = match habits.needs_all_rows || self.is_linear_alone() {
             true => WorkingSet::all(instance),

@@ -57,6 +57,8 @@ pub const SAME_PLACE: f64 = 1e-5;
 pub const MOST_INCUMBENTS: usize = 12;
 /// After a change, the local solver starts in so many boxes of the old answer.
 pub const KEPT_STARTS: usize = 8;
+/// When more rows than this tie for the max, the bound from the lanes serves for the rest.
+pub const MOST_TIGHT_ROWS: usize = 256;
 /// Fractions are slow, so they decide at most this many rows at one point.
 pub const MOST_EXACT_ROWS: usize = 1000;
 

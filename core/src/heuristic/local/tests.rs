@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::eval::peg;
+use crate::eval::upper_bound;
 use crate::examples;
 use crate::heuristic::Points;
 use crate::model::{Model, Role};
@@ -56,7 +56,7 @@ fn random_starts(model: &Model, count: usize) -> Vec<Vec<f64>> {
 /// The objective that intervals prove at a solution.
 fn proved(model: &Model, solution: &Solution) -> Option<f64> {
     let point: Vec<_> = solution.point.iter().map(|&x| Interval::point(x)).collect();
-    peg(model, &Packed::new(model.program(), None), &point)
+    upper_bound(model, &Packed::new(model.program(), None), &point)
 }
 
 #[test]

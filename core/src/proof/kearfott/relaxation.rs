@@ -7,7 +7,7 @@ use super::operations::{ABS, Relaxer, StandsFor, Transcript};
 use crate::arithmetic::Interval;
 use crate::eval::{Contraction, Packed, PackedBlock, Propagator};
 use crate::model::Role;
-use crate::model::program::{Node, Op};
+use crate::model::program::{Node, Op, needed};
 use crate::settings::Scheme;
 use crate::tuning::kearfott::MOST_OPERATIONS;
 
@@ -99,7 +99,7 @@ impl LinearRelaxation {
     ) {
         let block = of_block[0].block;
         let PackedBlock { ops, varies, .. } = &rows.packed().blocks[block];
-        let needed = needed_nodes(ops, of_block);
+        let needed = needed(ops, of_block.iter().map(|row| row.node));
         let mut forms = vec![AffineForm::constant(Interval::ENTIRE); ops.len()];
         for (count, of_index) in of_block.chunk_by(|a, b| a.index == b.index).enumerate() {
             let range = |node: Node| rows.range(block, of_index[0].index, node);
@@ -216,18 +216,4 @@ impl RegionRelaxation {
 /// The quantity that a column spanning `range` stands for.
 pub(crate) fn value_of(column: Interval, range: Interval) -> Interval {
     column * range.rad() + range.mid()
-}
-
-/// For each node, whether one of `rows` depends on it.
-fn needed_nodes(ops: &[Op], rows: &[ActiveRow]) -> Vec<bool> {
-    let mut needed = vec![false; ops.len()];
-    rows.iter().for_each(|row| needed[row.node as usize] = true);
-    for (node, &op) in ops.iter().enumerate().rev() {
-        if needed[node] {
-            for operand in op.operands() {
-                needed[operand as usize] = true;
-            }
-        }
-    }
-    needed
 }

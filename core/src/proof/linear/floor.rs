@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::{HalfSpace, LinearSystem};
 use crate::arithmetic::{Interval, WIDTH, boxes};
-use crate::eval::{self, Packed};
+use crate::eval;
 use crate::model::Role;
+use crate::proof::{Instance, Region};
 use crate::tuning::linear::MOST_VECTORS;
 
 /// Inequalities with their multipliers.
@@ -19,19 +20,19 @@ pub(crate) struct Floor {
 }
 
 impl Floor {
-    /// `None` if the rows, which must be all of a model's, are not linear over the region. That is
-    /// given rounded outward, and inward.
-    pub fn new(packed: &Packed, region: &[Interval], interior: &[Interval]) -> Option<Self> {
+    /// `None` if the rows are not linear over the region.
+    pub fn new(instance: &Instance) -> Option<Self> {
+        let (packed, Region { outer, interior }) = (&instance.rows, &instance.region);
         let (mut system, rows) = (None, packed.rows.len());
-        let least = eval::affine_pieces(packed, region, &mut |piece| {
+        let least = eval::affine_pieces(packed, outer, &mut |piece| {
             let system = system.get_or_insert_with(|| {
                 let vectors = rows * piece.slopes.len().div_ceil(WIDTH);
-                LinearSystem::new(region, interior, rows, vectors.min(MOST_VECTORS))
+                LinearSystem::new(outer, interior, rows, vectors.min(MOST_VECTORS))
             });
             system.add(piece);
             (system.size() <= MOST_VECTORS).then_some(())
         })?;
-        let mut system = system.filter(|_| least.is_finite() && !region.is_empty())?;
+        let mut system = system.filter(|_| least.is_finite() && !outer.is_empty())?;
         let is_size = |role: &Role| role.is_in_objective() && role.is_two_sided();
         system.finish(least, packed.roles.iter().any(is_size));
         Some(Self {

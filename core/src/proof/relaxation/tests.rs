@@ -111,7 +111,7 @@ fn cases(model: &Model, packed: &Packed, rng: &mut Rng) -> Vec<Case> {
             .map(|x| Interval::new(x - reach(), x + reach()))
             .collect();
         let anchor: Vec<Interval> = point.iter().map(|&x| Interval::point(x)).collect();
-        crate::eval::peg(model, packed, &anchor)?;
+        crate::eval::upper_bound(model, packed, &anchor)?;
         let mut shares = Vec::new();
         for block in &model.program().blocks {
             for values in (0..block.height).map(|index| nodes(block, index, &point)) {

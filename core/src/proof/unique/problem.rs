@@ -112,7 +112,7 @@ impl<'a> Problem<'a> {
     pub fn upper_bound(&self, centre: &[Interval]) -> Result<f64, Unproved> {
         let is_inside = |&at: &usize| centre[at].is_subset(self.interior(at));
         let holds_point = self.free.iter().all(is_inside);
-        let upper = holds_point.then(|| eval::peg(self.model, self.packed, centre));
+        let upper = holds_point.then(|| eval::upper_bound(self.model, self.packed, centre));
         upper.flatten().ok_or(Unproved::NoCandidate)
     }
 

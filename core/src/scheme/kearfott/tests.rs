@@ -80,7 +80,8 @@ fn the_relaxation_keeps_every_point_up_to_the_level() {
         let model = Model::parse(&text).unwrap();
         let point = [(); 2].map(|()| 4.0 * rng.f64() - 1.5);
         let packed = Packed::new(model.program(), None);
-        let Some(value) = crate::eval::peg(&model, &packed, &point.map(Interval::point)) else {
+        let Some(value) = crate::eval::upper_bound(&model, &packed, &point.map(Interval::point))
+        else {
             continue;
         };
         let sides = box_about(&model, &point, 2.0 * rng.f64().powi(4), &mut rng);

@@ -1,17 +1,14 @@
-//! Peg to feasibility: a proved upper bound of the optimum from one point.
+//! The rows that may decide the objective on a box, and from them its upper bound there.
 
 use super::lane_ranges::{self, share};
 use super::{Packed, PackedBlock, Scalar};
 use crate::arithmetic::{Interval, Intervals, Lanes, Regularity, WIDTH, dispatch};
 use crate::model::Model;
-use crate::model::program::Role;
-
-/// When more rows than this tie for the max, the bound from the lanes serves for the rest.
-const MOST_TIGHT_ROWS: usize = 256;
+use crate::tuning::search::MOST_TIGHT_ROWS;
 
 /// An upper bound of the objective on all of `sides`, if every point of that box is proved to be
 /// a candidate. `packed` must hold all rows of `model`.
-pub(crate) fn peg(model: &Model, packed: &Packed, sides: &[Interval]) -> Option<f64> {
+pub(crate) fn upper_bound(model: &Model, packed: &Packed, sides: &[Interval]) -> Option<f64> {
     assert_eq!(
         packed.rows.len(),
         model.rows(),
@@ -21,7 +18,7 @@ pub(crate) fn peg(model: &Model, packed: &Packed, sides: &[Interval]) -> Option<
     let mut scalar = Scalar::new(model);
     let mut tight = |row: u32| {
         let (range, regularity) = scalar.value(row, sides);
-        let size = if packed.roles[row as usize] == Role::Residual {
+        let size = if packed.roles[row as usize].is_two_sided() {
             range.mag()
         } else {
             range.hi
@@ -30,7 +27,7 @@ pub(crate) fn peg(model: &Model, packed: &Packed, sides: &[Interval]) -> Option<
     };
     for &row in &screen.doubtful {
         let size = tight(row)?;
-        if packed.roles[row as usize] == Role::Constraint && size > 0.0 {
+        if !packed.roles[row as usize].is_in_objective() && size > 0.0 {
             return None;
         }
     }
@@ -89,7 +86,7 @@ impl Screen {
                 for (number, output) in block.outputs.iter().enumerate() {
                     let range = share(output.role, nodes[output.node as usize]);
                     let (mut doubtful, mut contending) = (undefined, 0);
-                    if output.role != Role::Constraint {
+                    if output.role.is_in_objective() {
                         self.floor = self.floor.max(range.lo.max_element());
                         contending = range.hi.ge(Lanes::splat(self.floor)).bits();
                     } else if range.lo.gt(Lanes::ZERO).any() {
@@ -117,14 +114,14 @@ impl Screen {
 }
 
 /// Upper bounds of the constraints over a box, by slot; infinite if some row is defined nowhere.
-/// They are wider than those of `peg`, which therefore accepts what these accept.
+/// They are wider than those of `upper_bound`, which therefore accepts what these accept.
 pub(crate) fn bound_constraints(packed: &Packed, sides: &[Interval], out: &mut [f64]) {
     let mut nodes = vec![Intervals::ZERO; packed.longest()];
     for block in &packed.blocks {
         if block
             .outputs
             .iter()
-            .all(|output| output.role != Role::Constraint)
+            .all(|output| output.role.is_in_objective())
         {
             continue;
         }
