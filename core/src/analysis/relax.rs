@@ -1,5 +1,7 @@
 //! The linear relaxation of a model over its region, written out for a reader.
 
+use std::sync::Arc;
+
 use crate::arithmetic::Interval;
 use crate::arithmetic::display::six_digits;
 use crate::eval::Packed;
@@ -74,9 +76,9 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
     }
     model.check_complete().map_err(|error| error.to_string())?;
     scheme.applies_to(model)?;
-    let (packed, region) = (Packed::new(model.program(), None), model.region());
+    let (packed, region) = (Arc::new(Packed::new(model.program(), None)), model.region());
     let mut points = Points::new();
-    let whole = RegionRelaxation::new(scheme, &packed, region, |rows| {
+    let whole = RegionRelaxation::new(scheme, packed.clone(), region, |rows| {
         thin_out(rows, region, std::iter::empty(), &mut points)
     })?;
     let (relaxed, transcript) = (whole.relaxed(), &whole.transcript);

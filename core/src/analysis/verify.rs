@@ -137,7 +137,7 @@ fn refine(problem: &mut Problem, point: &[f64]) -> Option<Guess> {
 fn prove_widely(problem: &mut Problem, guess: &Guess, method: Method) -> Result<Proof, Unproved> {
     let mut prove = |share: f64| {
         let around = problem.neighbourhood(&guess.point, share);
-        method.prove(problem, guess, &around)
+        method.prove(problem, guess, &around).map(Proof::from)
     };
     let least = prove(1e-14)?;
     let shares = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10, 1e-12];

@@ -4,6 +4,8 @@
 //! with an objective of at most the level. Both passes only intersect such ranges, so an empty
 //! one proves that there is no such point.
 
+use std::sync::Arc;
+
 use super::lane_ranges::{self, Nothing, inhabited, share};
 use super::{Packed, PackedBlock};
 use crate::arithmetic::{Interval, Intervals, Lanes, dispatch, solve_real_power};
@@ -22,6 +24,7 @@ pub(crate) enum Contraction {
 /// The ranges of all nodes in all rows of one `Packed`.
 #[derive(Clone, Debug)]
 pub(crate) struct Propagator {
+    rows: Arc<Packed>,
     blocks: Vec<Ranges>,
 }
 
@@ -38,19 +41,22 @@ struct Ranges {
 }
 
 impl Propagator {
-    pub fn new(packed: &Packed) -> Self {
-        Self {
-            blocks: packed.blocks.iter().map(Ranges::new).collect(),
-        }
+    pub fn new(rows: Arc<Packed>) -> Self {
+        let blocks = rows.blocks.iter().map(Ranges::new).collect();
+        Self { rows, blocks }
+    }
+
+    pub fn rows(&self) -> &Arc<Packed> {
+        &self.rows
     }
 
     /// The forward pass alone, after which `range` holds wherever the nodes are defined.
-    pub fn forward(&mut self, packed: &Packed, sides: &[Interval], level: f64) -> Contraction {
+    pub fn forward(&mut self, sides: &[Interval], level: f64) -> Contraction {
         let mut objective = Interval {
             lo: f64::NEG_INFINITY,
             hi: f64::NEG_INFINITY,
         };
-        for (block, ranges) in packed.blocks.iter().zip(&mut self.blocks) {
+        for (block, ranges) in self.rows.blocks.iter().zip(&mut self.blocks) {
             if ranges.forward(block, sides, &mut objective).is_err() {
                 return Contraction::Empty {
                     level: f64::INFINITY,
@@ -70,10 +76,10 @@ impl Propagator {
 
     /// Narrows `sides` around the candidates whose objective is at most `level`. If the box is
     /// found empty, they may have been narrowed part of the way.
-    pub fn contract(&mut self, packed: &Packed, sides: &mut [Interval], level: f64) -> Contraction {
-        let bounds = self.forward(packed, sides, level);
+    pub fn contract(&mut self, sides: &mut [Interval], level: f64) -> Contraction {
+        let bounds = self.forward(sides, level);
         if let Contraction::Kept { .. } = bounds {
-            for (block, ranges) in packed.blocks.iter().zip(&mut self.blocks) {
+            for (block, ranges) in self.rows.blocks.iter().zip(&mut self.blocks) {
                 if ranges.backward(block, sides, level).is_err() {
                     return Contraction::Empty { level };
                 }

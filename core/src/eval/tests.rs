@@ -10,7 +10,7 @@ use crate::heuristic::Points;
 use crate::model::Model;
 use crate::model::program::Role;
 
-/// Formulas in `x`, `y` and the data `t` that use every operation but the calls of functions.
+/// Formulas in `x`, `y` and the data `t` that use every operation. `models` adds each function.
 const FORMULAS: &[&str] = &[
     "x*y - t*x + (-y)",
     "(x + t)/(y - t)",
@@ -18,6 +18,8 @@ const FORMULAS: &[&str] = &[
     "(x + t)^y",
     "t^x + (y + t)^1.5",
     "(x + t)*log(x + t) + log(y)*y",
+    "x*exp(t*y) + y*cos(x - t)",
+    "asin(x/2) + acos(y*t/3) + atan(x*y + t)",
     "abs(x - t) - abs(y)",
     "min(x*t, y) - max(x, y*y - t)",
 ];
@@ -46,6 +48,10 @@ fn models() -> Vec<Model> {
         sources.push(examples::source(name).unwrap().to_owned());
     }
     sources.iter().map(|source| parse(source)).collect()
+}
+
+fn propagator(model: &Model) -> Propagator {
+    Propagator::new(Packed::new(model.program(), None).into())
 }
 
 fn random_point(rng: &mut Rng, sides: &[Interval]) -> Vec<f64> {
@@ -174,7 +180,7 @@ fn propagation_keeps_every_candidate_below_the_level() {
     let (mut kept, mut narrowed) = (0, 0);
     for model in models() {
         let packed = Packed::new(model.program(), None);
-        let (mut propagator, mut at_point) = (Propagator::new(&packed), Propagator::new(&packed));
+        let (mut propagator, mut at_point) = (propagator(&model), propagator(&model));
         for _ in 0..150 {
             let x = random_point(&mut rng, model.region());
             let Some(level) = upper_bound(&model, &packed, &thin(&x)) else {
@@ -182,9 +188,7 @@ fn propagation_keeps_every_candidate_below_the_level() {
             };
             let before = random_box(&mut rng, model.region(), &x);
             let mut sides = before.clone();
-            let Contraction::Kept { lower, upper } =
-                propagator.contract(&packed, &mut sides, level)
-            else {
+            let Contraction::Kept { lower, upper } = propagator.contract(&mut sides, level) else {
                 panic!("{x:?} was lost from {before:?} in\n{}", model.source());
             };
             let value = Points::new().objective(&packed, &x).0;
@@ -199,7 +203,7 @@ fn propagation_keeps_every_candidate_below_the_level() {
                 "{}",
                 model.source()
             );
-            at_point.forward(&packed, &thin(&x), f64::INFINITY);
+            at_point.forward(&thin(&x), f64::INFINITY);
             for (number, block) in packed.blocks.iter().enumerate() {
                 for chunk in 0..block.chunks {
                     let truth = at_point.range(number, chunk);
@@ -221,12 +225,8 @@ fn propagation_keeps_every_candidate_below_the_level() {
 
 fn contracted(source: &str, level: f64) -> (Contraction, Vec<Interval>) {
     let model = parse(source);
-    let packed = Packed::new(model.program(), None);
     let mut sides = model.region().to_vec();
-    (
-        Propagator::new(&packed).contract(&packed, &mut sides, level),
-        sides,
-    )
+    (propagator(&model).contract(&mut sides, level), sides)
 }
 
 #[test]
@@ -242,11 +242,15 @@ fn propagation_inverts_each_function() {
     ];
     let calls = Function::ALL.map(|function| format!("{}(u)", function.name()));
     for formula in calls.into_iter().chain(others.map(String::from)) {
-        let source = format!("var x in [0.4, 0.7]\nlet f(u) = {formula}\nresidual f(x) - f(0.5)");
+        // The waves take only one step of Newton's method.
+        let (range, width) = match formula.as_str() {
+            "sin(u)" => ("[0.4, 0.7]", 0.02),
+            "cos(u)" => ("[0.4, 0.7]", 0.05),
+            _ => ("[0.1, 0.9]", 1e-13),
+        };
+        let source = format!("var x in {range}\nlet f(u) = {formula}\nresidual f(x) - f(0.5)");
         let (_, sides) = contracted(&source, 0.0);
-        // These take only one step of Newton's method.
-        let is_wave = ["sin(u)", "cos(u)"].contains(&formula.as_str());
-        let is_narrow = sides[0].width() < if is_wave { 0.05 } else { 1e-13 };
+        let is_narrow = sides[0].width() < width;
         assert!(sides[0].contains(0.5) && is_narrow, "{formula}: {sides:?}");
     }
 }

@@ -20,14 +20,15 @@ fn stretches(model: &Model) -> usize {
 #[derive(Clone)]
 pub(crate) struct WorkingSet {
     pub packed: Arc<Packed>,
-    is_subset: bool,
+    /// Sorted, and empty if it is all rows. Packing may bring in other rows of the same blocks.
+    chosen: Arc<[u32]>,
 }
 
 impl WorkingSet {
     pub fn all(instance: &Instance) -> Self {
         Self {
             packed: instance.rows.clone(),
-            is_subset: false,
+            chosen: Arc::default(),
         }
     }
 
@@ -47,17 +48,17 @@ impl WorkingSet {
         rows.dedup();
         Self {
             packed: Arc::new(Packed::new(model.program(), Some(&rows))),
-            is_subset: true,
+            chosen: rows.into(),
         }
     }
 
     pub fn is_subset(&self) -> bool {
-        self.is_subset
+        !self.chosen.is_empty()
     }
 
     pub fn add(&mut self, model: &Model, rows: &[u32]) {
         if rows.iter().any(|&row| self.lacks(row)) {
-            *self = Self::of(model, [&self.packed.rows, rows].concat());
+            *self = Self::of(model, [&self.chosen, rows].concat());
         }
     }
 
@@ -80,7 +81,7 @@ impl WorkingSet {
     }
 
     fn lacks(&self, row: u32) -> bool {
-        self.packed.rows.binary_search(&row).is_err()
+        self.is_subset() && self.chosen.binary_search(&row).is_err()
     }
 
     /// The rows that hem in a good fit, given the values of all rows there.

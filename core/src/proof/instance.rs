@@ -1,6 +1,7 @@
 //! The problem that a search is about, in the forms that the proofs read.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::Sides;
@@ -14,7 +15,12 @@ pub(crate) struct Instance {
     pub model: Model,
     pub rows: Arc<Packed>,
     pub region: Region,
+    pub(super) stamp: Stamp,
 }
+
+/// Marks what was proved of one instance, so that it cannot be used after a what-if change.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Stamp(u64);
 
 /// The search region in doubles. The exact one lies between `interior` and `outer`.
 #[derive(Debug)]
@@ -26,6 +32,7 @@ pub(crate) struct Region {
 
 impl Instance {
     pub fn new(model: Model) -> Arc<Self> {
+        static MADE: AtomicU64 = AtomicU64::new(0);
         let inward = |[lo, hi]: &[Constant; 2]| match (lo.enclosure().hi, hi.enclosure().lo) {
             (lo, hi) if lo <= hi => Interval::new(lo, hi),
             _ => Interval::EMPTY,
@@ -36,6 +43,7 @@ impl Instance {
                 outer: model.region().into(),
                 interior: model.bounds().iter().map(inward).collect(),
             },
+            stamp: Stamp(MADE.fetch_add(1, Ordering::Relaxed)),
             model,
         })
     }

@@ -17,6 +17,7 @@ mod visit;
 mod witness;
 
 pub(crate) use curvature::Lagrangian;
+use instance::Stamp;
 pub(crate) use instance::{Instance, Region};
 pub(crate) use ruler::{Ruler, plain_units};
 pub(crate) use visit::{Discarded, Visit};

@@ -1,24 +1,23 @@
 //! The tests of plain interval arithmetic: the interval bound, and constraint propagation.
 
 use super::{Discarded, Visit};
-use crate::eval::{Contraction, Packed, Propagator};
+use crate::eval::{Contraction, Propagator};
 use crate::outcome::Test;
 
 impl Visit {
-    /// One forward and one backward pass over some rows of the model. The ranges of their
-    /// operations stay in `propagator`. Returns an upper bound of those rows' max over the box.
+    /// One forward and one backward pass over the rows of `propagator`, which keeps the ranges
+    /// of their operations. Returns an upper bound of those rows' max over the box.
     ///
     /// If the forward pass alone discards the box, that counts as `Test::Bound` or
     /// `Test::Infeasible`, unless `is_repeat` gives earlier passes the credit.
     pub fn propagate(
         &mut self,
         propagator: &mut Propagator,
-        rows: &Packed,
         is_repeat: bool,
     ) -> Result<f64, Discarded> {
         let mut sides = self.sides().to_vec();
         // The passes keep every value that an operation can have at a point that matters.
-        match propagator.contract(rows, &mut sides, self.level()) {
+        match propagator.contract(&mut sides, self.level()) {
             Contraction::Empty { level } => {
                 let test = match level {
                     _ if is_repeat => Test::Propagation,

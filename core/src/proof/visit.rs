@@ -17,7 +17,7 @@ pub(crate) struct Discarded;
 /// A box in hand. Anyone may look at it, and only a proof can change it.
 #[derive(Debug)]
 pub(crate) struct Visit {
-    instance: Arc<Instance>,
+    pub(super) instance: Arc<Instance>,
     pub(super) cell: Cell,
     step: u64,
     level: f64,

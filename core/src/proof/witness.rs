@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::Instance;
+use super::{Instance, Stamp};
 use crate::arithmetic::constant::Constant;
 use crate::arithmetic::{Interval, Regularity, boxes};
 use crate::eval::{self, Scalar, Screen};
@@ -15,6 +15,7 @@ pub(crate) struct Witness {
     pub(super) upper: f64,
     pub(super) point: Vec<f64>,
     pub(super) is_exact: bool,
+    pub(super) stamp: Stamp,
 }
 
 impl Witness {
@@ -42,6 +43,7 @@ impl Instance {
             upper: eval::upper_bound(&self.model, &self.rows, &anchor)?,
             point: boxes::midpoint(&anchor),
             is_exact: anchor.iter().all(|side| side.is_point()),
+            stamp: self.stamp,
         })
     }
 
@@ -71,6 +73,7 @@ impl Instance {
             upper,
             point: boxes::midpoint(sides),
             is_exact: false,
+            stamp: self.stamp,
         })
     }
 

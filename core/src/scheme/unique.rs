@@ -8,7 +8,7 @@ use crate::eval::Packed;
 use crate::heuristic::local::Solution;
 use crate::heuristic::{guess_near, units};
 use crate::model::Model;
-use crate::proof::unique::{Guess, Method, Problem, Proof};
+use crate::proof::unique::{Guess, Method, Problem, Uniqueness};
 use crate::tuning::unique::MOST_UNKNOWNS;
 
 /// Tries to prove that `around`, within the region, holds exactly one point that minimizes over
@@ -18,7 +18,7 @@ pub(crate) fn prove_unique(
     packed: &Packed,
     around: &[Interval],
     hint: &Solution,
-) -> Option<Proof> {
+) -> Option<Uniqueness> {
     if packed.unknowns > MOST_UNKNOWNS {
         return None;
     }

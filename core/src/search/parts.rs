@@ -3,7 +3,7 @@
 use super::Search;
 use crate::heuristic::can_cut;
 use crate::outcome::Status;
-use crate::proof::ledger::Ticket;
+use crate::proof::ledger::{Cell, Ticket};
 use crate::settings::Budget;
 use crate::tuning::search::RECORD_BYTES_OF_PART;
 
@@ -58,14 +58,15 @@ impl Search {
         let kept = parts
             .iter()
             .flat_map(|part| &part.search.ledger.frontier().kept);
-        let stuck = kept.filter(|cell| !can_cut(&self.ledger.ruler, &cell.sides));
-        let impasse = stuck.map(|cell| cell.lower).reduce(f64::min);
+        let kept: Vec<Cell> = kept.cloned().collect();
         let parts = parts
             .into_iter()
             .map(|part| (part.ticket, part.search.ledger));
         let cells = self.ledger.take_back(parts.collect(), &self.settings)?;
-        if let Some(lower) = impasse {
-            self.note_impasse(lower);
+        for cell in kept {
+            if !can_cut(&self.ledger.ruler, &cell.sides) {
+                self.note_impasse(cell.lower);
+            }
         }
         self.follow_best_point();
         self.enqueue_all(cells);

@@ -6,7 +6,7 @@ use crate::heuristic::local::Solution;
 use crate::model::Role;
 use crate::outcome::Status;
 use crate::proof::ledger::{Conclusion, Listing};
-use crate::proof::unique::Proof;
+use crate::proof::unique::Uniqueness;
 use crate::tuning::search::WIDEST_TO_PROVE;
 
 impl Search {
@@ -18,7 +18,7 @@ impl Search {
         })
     }
 
-    pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Proof> {
+    pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Uniqueness> {
         let program = self.enclosure().filter(|_| self.is_linear_alone());
         let program = program.zip(self.ledger.witness());
         if let Some(proof) = program.and_then(|(program, best)| program.uniqueness(best, hull)) {

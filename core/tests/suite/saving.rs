@@ -318,6 +318,13 @@ fn a_merge_refuses_lost_repeated_and_foreign_parts() {
         assert!(search.merge([&ours[..1], others].concat(), 0.0).is_err());
         assert_eq!(bytes(&search), before);
     }
+    let pole = Model::parse("var x in [0, 1]\nterm log(x)").unwrap();
+    let mut stuck = Search::new(pole, Settings::default()).split(1);
+    stuck[0].advance(&Budget::default());
+    let wider = Model::parse("var x, y in [0, 1]\nterm y^2 + sin(9*x)").unwrap();
+    let mut wider = Search::new(wider, Settings::default());
+    assert!(wider.merge(stuck, 0.0).is_err());
+
     search.merge(ours.clone(), 0.0).unwrap();
     assert!(
         search.merge(ours, 0.0).is_err(),

@@ -1,7 +1,7 @@
 //! Uniqueness proofs, as a search reports them and as `analysis::verify` gives them.
 
 use verimax_core::analysis::{Argument, verify};
-use verimax_core::{Model, examples, solve};
+use verimax_core::{Budget, Model, Search, Settings, examples, solve};
 
 fn example(name: &str) -> Model {
     Model::parse(examples::source(name).unwrap()).unwrap()
@@ -75,4 +75,17 @@ fn a_point_must_fit_the_model() {
             .unwrap_err()
             .contains("x2 = NaN")
     );
+}
+
+#[test]
+fn a_box_holds_its_minimizer_even_if_the_settings_were_not_validated() {
+    let model = Model::parse("var x in [0, 3]\nresidual x^2 - 4").unwrap();
+    for xtol in [-1e-6, f64::NAN] {
+        let mut settings = Settings::default();
+        settings.xtol = xtol;
+        let mut search = Search::new(model.clone(), settings);
+        search.advance(&Budget::boxes(500));
+        let found = search.report().minimizers;
+        assert!(found.iter().any(|one| one.sides[0].contains(2.0)), "{xtol}");
+    }
 }

@@ -31,7 +31,6 @@ impl ActiveRow {
 
 /// Rows in the order of their blocks and block rows.
 pub(crate) struct ActiveRows<'a> {
-    packed: &'a Packed,
     propagator: &'a Propagator,
     list: Vec<ActiveRow>,
 }
@@ -39,13 +38,12 @@ pub(crate) struct ActiveRows<'a> {
 impl<'a> ActiveRows<'a> {
     /// The rows that can attain an objective of at least `lower`, and the constraints that can
     /// bind, after a pass of `propagator` that kept the box.
-    pub(super) fn new(packed: &'a Packed, propagator: &'a Propagator, lower: f64) -> Self {
+    pub(super) fn new(propagator: &'a Propagator, lower: f64) -> Self {
         let mut rows = Self {
-            packed,
             propagator,
             list: Vec::new(),
         };
-        for (number, block) in packed.blocks.iter().enumerate() {
+        for (number, block) in propagator.rows().blocks.iter().enumerate() {
             for index in 0..block.height {
                 for output in &block.outputs {
                     let row = ActiveRow {
@@ -70,7 +68,7 @@ impl<'a> ActiveRows<'a> {
     }
 
     pub fn packed(&self) -> &'a Packed {
-        self.packed
+        self.propagator.rows()
     }
 
     /// Leaves rows out, which a relaxation allows and Newton's method does not.

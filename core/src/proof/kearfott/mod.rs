@@ -69,7 +69,6 @@ impl Scheme {
 /// One thread's means to test boxes under one scheme.
 pub(crate) struct KearfottTests {
     scheme: Scheme,
-    packed: Arc<Packed>,
     propagator: Propagator,
     scalar: Scalar,
 }
@@ -82,15 +81,14 @@ impl KearfottTests {
         let applies = scheme.applies_to(model).is_ok();
         Self {
             scheme: if applies { scheme } else { Scheme::Epigraph },
-            propagator: Propagator::new(&packed),
+            propagator: Propagator::new(packed),
             scalar: Scalar::new(model),
-            packed,
         }
     }
 
     /// The first pass of propagation, which the other tests build on.
     pub fn propagate<'a>(&'a mut self, visit: &'a mut Visit) -> Result<Propagated<'a>, Discarded> {
-        let upper = visit.propagate(&mut self.propagator, &self.packed, false)?;
+        let upper = visit.propagate(&mut self.propagator, false)?;
         Ok(Propagated {
             highest: visit.level().min(upper),
             tests: self,
@@ -114,9 +112,7 @@ impl Propagated<'_> {
 
     pub fn propagate_again(&mut self) -> Result<(), Discarded> {
         let tests = &mut *self.tests;
-        let upper = self
-            .visit
-            .propagate(&mut tests.propagator, &tests.packed, true)?;
+        let upper = self.visit.propagate(&mut tests.propagator, true)?;
         self.highest = self.highest.min(upper);
         Ok(())
     }
@@ -129,7 +125,7 @@ impl Propagated<'_> {
         solve: impl FnOnce(&LinearRelaxation) -> Vec<f64>,
     ) -> Result<(), Discarded> {
         let (tests, visit) = (&*self.tests, &mut *self.visit);
-        let mut rows = ActiveRows::new(&tests.packed, &tests.propagator, visit.lower());
+        let mut rows = ActiveRows::new(&tests.propagator, visit.lower());
         thin_out(&mut rows, visit.sides());
         let objective = Interval::new(visit.lower(), self.highest);
         let Some(relaxed) =
@@ -151,7 +147,7 @@ impl Propagated<'_> {
         inspect: impl FnOnce(&ActiveSet, &[Interval]),
     ) -> Result<(), Discarded> {
         let (tests, visit) = (&mut *self.tests, &mut *self.visit);
-        let rows = ActiveRows::new(&tests.packed, &tests.propagator, visit.lower());
+        let rows = ActiveRows::new(&tests.propagator, visit.lower());
         let scalar = &mut tests.scalar;
         let Some(active) = ActiveSet::new(tests.scheme, &rows, visit, stop, scalar) else {
             return Ok(());
@@ -159,7 +155,7 @@ impl Propagated<'_> {
         inspect(&active, visit.sides());
         // Every row, active or not, must be Lipschitz on a neighbourhood of the box. Otherwise a
         // minimizer may lie on the edge of a domain, where no multipliers need exist.
-        for &row in &tests.packed.rows {
+        for &row in &tests.propagator.rows().rows {
             if row % 64 == 0 && stop() || scalar.value(row, visit.sides()).1 < Regularity::Lipschitz
             {
                 return Ok(());

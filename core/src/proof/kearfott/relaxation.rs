@@ -1,5 +1,7 @@
 //! The operation-by-operation linear relaxation of the paper's section 3.1, over one box.
 
+use std::sync::Arc;
+
 use super::active_rows::{ActiveRow, ActiveRows};
 use super::form::AffineForm;
 use super::linear_program::LinearProgram;
@@ -175,17 +177,16 @@ impl RegionRelaxation {
     /// `scheme` must apply to the rows. An error says why there is no relaxation.
     pub fn new(
         scheme: Scheme,
-        packed: &Packed,
+        packed: Arc<Packed>,
         region: &[Interval],
         thin_out: impl FnOnce(&mut ActiveRows),
     ) -> Result<Self, &'static str> {
         let mut propagator = Propagator::new(packed);
-        let Contraction::Kept { lower, upper } = propagator.forward(packed, region, f64::INFINITY)
-        else {
+        let Contraction::Kept { lower, upper } = propagator.forward(region, f64::INFINITY) else {
             return Err("the region holds no candidate, so there is nothing to relax");
         };
         let cut = lower + 1e9 * lower.abs().max(1.0);
-        let mut rows = ActiveRows::new(packed, &propagator, lower);
+        let mut rows = ActiveRows::new(&propagator, lower);
         thin_out(&mut rows);
         let (objective, blank) = (Interval::new(lower, upper.min(cut)), Transcript::default());
         let mut relaxed = LinearRelaxation::new(scheme, &rows, region, objective, Some(blank)).ok_or(

@@ -29,12 +29,12 @@ pub(crate) struct FirstBound<'a> {
     /// The bound of a linear model over its region.
     pub floor: Option<&'a Floor>,
     /// Failing that, plain interval arithmetic on some rows of the model.
-    pub rows: &'a Packed,
+    pub rows: &'a Arc<Packed>,
 }
 
 impl FirstBound<'_> {
     pub(super) fn cell(self, sides: Sides) -> Cell {
-        let plain = || match Propagator::new(self.rows).forward(self.rows, &sides, f64::INFINITY) {
+        let plain = || match Propagator::new(self.rows.clone()).forward(&sides, f64::INFINITY) {
             Contraction::Kept { lower, .. } => lower,
             Contraction::Empty { .. } => f64::NEG_INFINITY,
         };
@@ -53,7 +53,10 @@ impl Ledger {
         let model = &self.instance.model;
         let moved_faces = moved_faces(&old.model, model);
         let kind = match model.relation_to(&old.model) {
-            Relation::SameRows if moved_faces.is_empty() => return ChangeKind::Same,
+            Relation::SameRows if moved_faces.is_empty() => {
+                Arc::get_mut(&mut self.instance).expect("it is new").stamp = old.stamp;
+                return ChangeKind::Same;
+            }
             Relation::SameRows => ChangeKind::Region,
             Relation::MoreRows => ChangeKind::MoreRows,
             Relation::Different => {
@@ -75,6 +78,11 @@ impl Ledger {
     /// and how many boxes it added for parts that no earlier region held.
     pub fn cover(&mut self, first: FirstBound) -> (Vec<Loan>, usize) {
         assert!(self.loans == 0 && self.in_hand.is_empty(), "a box is lost");
+        assert!(
+            first
+                .floor
+                .is_none_or(|floor| floor.stamp == self.instance.stamp)
+        );
         let outdated = self.outdated.take().unwrap_or_default();
         let mut cells = self.frontier.drain(&Queue::ALL);
         cells.append(&mut self.frontier.parked);

@@ -5,7 +5,8 @@ use super::{Cell, Ledger};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
 use crate::outcome::Minimizer;
-use crate::proof::unique::Proof;
+use crate::proof::Stamp;
+use crate::proof::unique::{Proof, Uniqueness};
 use crate::tuning::search::{CLOSE, MOST_LISTED, MOST_LISTED_UNSOLVED, STRAY};
 
 /// How the minimizers are to be listed.
@@ -13,12 +14,12 @@ pub(crate) struct Listing<'a> {
     pub is_solved: bool,
     pub xtol: f64,
     /// Tries for a proof that a box about this one holds just one point that minimizes over it.
-    pub prove_unique: &'a dyn Fn(&[Interval]) -> Option<Proof>,
+    pub prove_unique: &'a dyn Fn(&[Interval]) -> Option<Uniqueness>,
 }
 
 /// A list of minimizers as the ledger made it.
 #[derive(Clone)]
-pub(crate) struct Conclusion(Vec<Minimizer>);
+pub(crate) struct Conclusion(Vec<Minimizer>, Stamp);
 
 impl From<Conclusion> for Vec<Minimizer> {
     fn from(conclusion: Conclusion) -> Self {
@@ -52,11 +53,12 @@ impl Ledger {
                 parts => found.extend(parts.iter().filter_map(apart)),
             }
         }
-        Conclusion(found)
+        Conclusion(found, self.instance.stamp)
     }
 
     /// Keeps the list until the search is taken up again, since its proofs are dear.
     pub fn conclude(&mut self, conclusion: Conclusion) {
+        assert_eq!(conclusion.1, self.instance.stamp);
         self.conclusion = Some(conclusion);
     }
 
@@ -72,7 +74,7 @@ impl Ledger {
         listing: &Listing,
     ) -> Option<Minimizer> {
         let (hull, interior) = (&cluster.hull, &self.instance.region.interior);
-        let proof = (listing.prove_unique)(hull);
+        let proof = (listing.prove_unique)(hull).map(Proof::from);
         let proof = proof.filter(|proof| boxes::is_within(hull, &proof.sides));
         let sides = match &proof {
             // The proof's box holds the cluster, and its one minimizer lies outside the cluster.
@@ -96,7 +98,7 @@ impl Ledger {
     /// over any smaller box that holds it.
     fn trim(&self, proof: &Proof, xtol: f64) -> Sides {
         let trim = |(j, (&side, &enclosure)): (usize, (&Interval, &Interval))| {
-            let reach = 0.45 * xtol * self.ruler.scale(j, enclosure.mid());
+            let reach = 0.45 * xtol.max(0.0) * self.ruler.scale(j, enclosure.mid());
             (enclosure + Interval::new(-reach, reach)).intersect(side)
         };
         proof

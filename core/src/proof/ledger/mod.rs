@@ -105,6 +105,7 @@ impl Ledger {
 
     /// Takes the witness if it is better, and says whether it was.
     pub fn offer(&mut self, witness: Witness) -> bool {
+        assert_eq!(witness.stamp, self.instance.stamp);
         let is_better = witness.upper < self.upper();
         if is_better {
             self.witness = Some(witness);
@@ -206,6 +207,7 @@ impl Ledger {
 
     /// Enters what the tests took away in the record, and returns what they left.
     pub fn end_visit(&mut self, visit: Visit, hint: f64) -> Option<Loan> {
+        assert_eq!(visit.instance.stamp, self.instance.stamp);
         let step = visit.step();
         let is_its = |&lower: &f64| lower == visit.cell.lower;
         let place = self.in_hand.iter().position(is_its);

@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use super::{Cell, Claim, Entry, EntryId, Ledger, Loan, Queue};
 use crate::outcome::Test;
+use crate::proof::Witness;
 use crate::settings::Settings;
 use crate::tuning::search::MOST_BOXES_IN_PART;
 
@@ -151,7 +152,9 @@ impl Ledger {
         self.stats.propagation += part.stats.propagation;
         self.stats.local += part.stats.local;
         if let Some(witness) = part.witness {
-            self.offer(witness);
+            // `check_parts` has seen that the model is the same.
+            let stamp = self.instance.stamp;
+            self.offer(Witness { stamp, ..witness });
         }
         part.frontier
             .edit(|cell| cell.parent = cell.parent.map(|id| id + offset));

@@ -47,17 +47,19 @@ impl Ledger {
     /// its claims on trust, so only the reader of saved searches may call it.
     pub fn restore(model: Model, snapshot: Snapshot) -> Result<(Self, Vec<Loan>), String> {
         snapshot.check(model.region())?;
+        let instance = Instance::new(model);
         let mut ledger = Self {
             witness: snapshot.best_point.map(|(point, is_exact)| Witness {
                 upper: snapshot.upper,
                 point,
                 is_exact,
+                stamp: instance.stamp,
             }),
             record: snapshot.record,
             covered: snapshot.covered,
             stats: snapshot.stats,
             outdated: None,
-            ..Self::new(Instance::new(model))
+            ..Self::new(instance)
         };
         (ledger.frontier.kept, ledger.frontier.parked) = (snapshot.kept, snapshot.parked);
         let waiting = ledger.lend_all(snapshot.waiting);

@@ -9,14 +9,14 @@ use crate::arithmetic::matrix::ball;
 use crate::arithmetic::round::{add_down, add_up, div_up, mul_down, sub_down, sub_up};
 use crate::arithmetic::{Interval, boxes};
 use crate::outcome::Test;
-use crate::proof::unique::{Argument, Proof};
-use crate::proof::{Discarded, Visit, Witness};
+use crate::proof::unique::{Argument, Proof, Uniqueness};
+use crate::proof::{Discarded, Stamp, Visit, Witness};
 use crate::tuning::linear::{MOST_CONTRACTIONS, MOST_INFLATIONS, TIGHT_GAP};
 
 /// What is proved of the candidates of a region whose objective is at most `level`.
 #[derive(Clone, Debug)]
 pub(crate) struct Enclosure {
-    region: Vec<Interval>,
+    stamp: Stamp,
     level: f64,
     /// A lower bound of their objective. It is infinite if there are none.
     pub(super) lower: f64,
@@ -37,8 +37,8 @@ impl Enclosure {
     ) -> Self {
         let system = &floor.system;
         assert!(inverse.is_none_or(|inverse| Arc::ptr_eq(&inverse.system, system)));
-        let found = inverse.and_then(|inverse| enclose(inverse, level));
-        let mut this = found.unwrap_or_else(|| Self::whole(system, level, floor.lower));
+        let found = inverse.and_then(|inverse| enclose(floor, inverse, level));
+        let mut this = found.unwrap_or_else(|| Self::whole(floor, level, floor.lower));
         this.lower = this.lower.max(floor.lower);
         if !(this.is_unique || level - this.lower < TIGHT_GAP * this.lower.abs()) {
             for weights in trials() {
@@ -54,11 +54,16 @@ impl Enclosure {
 
     /// The proof for a box about `hull`. A witness up to the level shows that a global minimizer
     /// exists and that the enclosure holds it.
-    pub fn uniqueness(&self, best: &Witness, hull: &[Interval]) -> Option<Proof> {
+    pub fn uniqueness(&self, best: &Witness, hull: &[Interval]) -> Option<Uniqueness> {
+        assert_eq!(best.stamp, self.stamp);
         (self.is_unique && best.upper() <= self.level).then(|| {
             let mut sides = hull.to_vec();
             boxes::absorb(&mut sides, &self.sides);
-            Proof::new(Argument::Linear, sides, self.sides.clone())
+            Uniqueness(Proof {
+                argument: Argument::Linear,
+                sides,
+                enclosure: self.sides.clone(),
+            })
         })
     }
 
@@ -70,7 +75,7 @@ impl Enclosure {
     /// lie outside it, or all of them if its bound is higher, are above the box's level.
     pub fn confine(&self, visit: &mut Visit) -> Result<(), Discarded> {
         assert!(visit.level() <= self.level, "the upper bound has risen");
-        assert!(boxes::is_within(&visit.region().outer, &self.region));
+        assert_eq!(visit.instance.stamp, self.stamp);
         let has_none = self.lower > visit.level() || self.lower == f64::INFINITY;
         match boxes::intersection(visit.sides(), &self.sides).filter(|_| !has_none) {
             Some(inside) => {
@@ -83,12 +88,12 @@ impl Enclosure {
     }
 
     /// A lower bound alone.
-    fn whole(system: &LinearSystem, level: f64, lower: f64) -> Self {
+    fn whole(floor: &Floor, level: f64, lower: f64) -> Self {
         Self {
             level,
             lower,
-            region: system.region().to_vec(),
-            sides: system.region().to_vec(),
+            stamp: floor.stamp,
+            sides: floor.system.region().to_vec(),
             is_unique: false,
         }
     }
@@ -102,7 +107,7 @@ impl Enclosure {
 /// A vector v with |Y| + R v < v shows that R contracts. So C has an inverse, every step can be
 /// written as C u, and |u| <= v. The row of C for t then bounds the objective from below. And since
 /// the objective is at most the level, each u with a multiplier is close to one end of its range.
-fn enclose(inverse: &Inverse, level: f64) -> Option<Enclosure> {
+fn enclose(floor: &Floor, inverse: &Inverse, level: f64) -> Option<Enclosure> {
     let (system, centre, rises) = (&*inverse.system, &inverse.centre, &inverse.rises);
     if !(level.is_finite() && centre.iter().all(|x| x.is_finite())) {
         return None;
@@ -111,7 +116,7 @@ fn enclose(inverse: &Inverse, level: f64) -> Option<Enclosure> {
     let ranges: Vec<Interval> = inverse.members.iter().map(range).collect();
     let mut sizes = first_bound(inverse, &ranges)?;
     let mut u: Vec<Interval> = sizes.iter().copied().map(ball).collect();
-    let mut enclosure = Enclosure::whole(system, level, f64::NEG_INFINITY);
+    let mut enclosure = Enclosure::whole(floor, level, f64::NEG_INFINITY);
     for _ in 0..MOST_CONTRACTIONS {
         for ((u, &range), error) in u.iter_mut().zip(&ranges).zip(inverse.errors(&sizes)?) {
             *u = u.intersect(range + ball(error));
@@ -120,7 +125,7 @@ fn enclose(inverse: &Inverse, level: f64) -> Option<Enclosure> {
         let terms = rises.iter().zip(&u).map(|(&rise, &u)| u * rise);
         let least = terms.sum::<Interval>().lo;
         if least > 0.0 || u.iter().any(|u| u.is_empty()) {
-            return Some(Enclosure::whole(system, level, f64::INFINITY));
+            return Some(Enclosure::whole(floor, level, f64::INFINITY));
         }
         enclosure.lower = add_down(level, least);
         for (&rise, u) in rises.iter().zip(&mut u).filter(|(rise, _)| **rise != 0.0) {

@@ -6,7 +6,7 @@ use super::{HalfSpace, LinearSystem};
 use crate::arithmetic::{Interval, WIDTH, boxes};
 use crate::eval;
 use crate::model::Role;
-use crate::proof::{Instance, Region};
+use crate::proof::{Instance, Region, Stamp};
 use crate::tuning::linear::MOST_VECTORS;
 
 /// Inequalities with their multipliers.
@@ -17,6 +17,7 @@ pub(crate) type Weights = Vec<(HalfSpace, f64)>;
 pub(crate) struct Floor {
     pub(super) system: Arc<LinearSystem>,
     pub(super) lower: f64,
+    pub(in crate::proof) stamp: Stamp,
 }
 
 impl Floor {
@@ -38,6 +39,7 @@ impl Floor {
         Some(Self {
             lower: least.max(-system.bound(system.floor())),
             system: Arc::new(system),
+            stamp: instance.stamp,
         })
     }
 

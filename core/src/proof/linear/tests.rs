@@ -89,8 +89,17 @@ fn no_basis_loses_a_point_at_the_level() {
         (0..=point.len()).for_each(|k| exchange.basis.hem_in(&system, k, 1.0));
         let mut inverse = exchange.inverse(&system);
         assert!(inverse.measure(&|| false));
-        let lower = f64::NEG_INFINITY;
-        let found = Enclosure::new(&Floor { system, lower }, 1.0, Some(&inverse), Vec::new);
+        let (lower, stamp) = (f64::NEG_INFINITY, Default::default());
+        let found = Enclosure::new(
+            &Floor {
+                system,
+                lower,
+                stamp,
+            },
+            1.0,
+            Some(&inverse),
+            Vec::new,
+        );
         assert!(found.lower <= 1.0, "case {case}");
         assert!(holds_point(&found.sides, &point), "case {case}");
         narrow += usize::from(found.sides.iter().all(|side| side.width() < 1e-6));

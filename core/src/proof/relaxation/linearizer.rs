@@ -60,7 +60,7 @@ impl Linearizer {
         over: &mut PropagatedBox,
         stop: &dyn Fn() -> bool,
     ) -> Result<bool, Discarded> {
-        assert!(std::ptr::eq(over.packed, &*self.packed));
+        assert!(Arc::ptr_eq(over.propagator.rows(), &self.packed));
         self.rows.clear(self.plan.columns.len());
         self.looseness.rows.clear();
         self.looseness.lost.clear();

@@ -32,7 +32,6 @@ use crate::outcome::Test;
 /// cannot be mistaken for another box's.
 pub(crate) struct PropagatedBox<'a> {
     visit: &'a mut Visit,
-    packed: &'a Packed,
     propagator: &'a Propagator,
     /// The rows stay below this at every point that matters.
     level: f64,
@@ -43,12 +42,11 @@ impl<'a> PropagatedBox<'a> {
     pub fn new(
         visit: &'a mut Visit,
         propagator: &'a mut Propagator,
-        packed: &'a Packed,
         mut is_enough: impl FnMut(&[Interval]) -> bool,
     ) -> Result<Self, Discarded> {
-        let mut level = visit.propagate(propagator, packed, false)?;
+        let mut level = visit.propagate(propagator, false)?;
         while !is_enough(visit.sides()) {
-            level = visit.propagate(propagator, packed, false)?;
+            level = visit.propagate(propagator, false)?;
         }
         // The box's own upper bound serves only while no candidate is known.
         if visit.level().is_finite() {
@@ -56,10 +54,13 @@ impl<'a> PropagatedBox<'a> {
         }
         Ok(Self {
             visit,
-            packed,
             propagator,
             level,
         })
+    }
+
+    pub fn rows(&self) -> &Arc<Packed> {
+        self.propagator.rows()
     }
 
     /// For other tests. The ranges stay true in whatever is left of the box.

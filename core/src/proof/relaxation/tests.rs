@@ -188,7 +188,7 @@ fn chebyshev(degree: usize, x: &Big) -> Big {
 fn every_row_holds_at_every_point_that_matters() {
     let mut checked = [0; 3];
     each_model(|text, model, packed, cases| {
-        let mut propagator = Propagator::new(&packed);
+        let mut propagator = Propagator::new(packed.clone());
         let forms = [
             Reformulation::Plain,
             Reformulation::Cleared,
@@ -205,7 +205,7 @@ fn every_row_holds_at_every_point_that_matters() {
             for case in &cases {
                 let context = format!("{text}\n{form:?}, degree {degree}, {:?}", case.sides);
                 let mut visit = Visit::of(model, &case.sides, case.level);
-                let over = PropagatedBox::new(&mut visit, &mut propagator, &packed, |_| true);
+                let over = PropagatedBox::new(&mut visit, &mut propagator, |_| true);
                 let mut over = over.expect(&context);
                 // With no lower bound, no row is left out for being below it.
                 let mut unbounded = Visit::of(model, over.visit.sides(), case.level);

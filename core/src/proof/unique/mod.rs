@@ -16,8 +16,8 @@ mod problem;
 mod ties;
 
 pub(crate) use guess::Guess;
-pub(crate) use outcome::Unproved;
 pub use outcome::{Argument, Proof};
+pub(crate) use outcome::{Uniqueness, Unproved};
 pub(crate) use problem::Problem;
 
 use crate::arithmetic::Interval;
@@ -51,17 +51,18 @@ impl Method {
         problem: &mut Problem,
         guess: &Guess,
         around: &[Interval],
-    ) -> Result<Proof, Unproved> {
+    ) -> Result<Uniqueness, Unproved> {
         if problem.free.is_empty() {
             let point = problem.centre(&guess.point);
             problem.upper_bound(&point)?;
-            return Ok(problem.proof(Argument::Pinned, &point, around));
+            return Ok(Uniqueness(problem.proof(Argument::Pinned, &point, around)));
         }
-        match self {
+        let proof = match self {
             Self::Newton => newton::prove(problem, guess, around),
             Self::Exact => exact::prove(problem, guess, around),
             Self::Ties => ties::prove(problem, guess, around),
             Self::Convex => convex::prove(problem, guess, around),
-        }
+        };
+        proof.map(Uniqueness)
     }
 }

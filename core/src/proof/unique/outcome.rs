@@ -6,9 +6,8 @@ use crate::arithmetic::Interval;
 use crate::model::Model;
 
 /// The proof that a box holds exactly one point that minimizes over it.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[expect(clippy::manual_non_exhaustive, reason = "sealed within the crate too")]
 pub struct Proof {
     /// Why it holds.
     pub argument: Argument,
@@ -16,32 +15,15 @@ pub struct Proof {
     pub sides: Vec<Interval>,
     /// A box within `sides` that holds the minimizer.
     pub enclosure: Vec<Interval>,
-    /// Keeps code outside `proof` from making one.
-    sealed: (),
 }
 
-impl Proof {
-    pub(in crate::proof) fn new(
-        argument: Argument,
-        sides: Vec<Interval>,
-        enclosure: Vec<Interval>,
-    ) -> Self {
-        Self {
-            argument,
-            sides,
-            enclosure,
-            sealed: (),
-        }
-    }
-}
+/// A `Proof` as `proof` made it. The public type can be edited, so the ledger takes only this one.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Uniqueness(pub(in crate::proof) Proof);
 
-impl fmt::Debug for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Proof")
-            .field("argument", &self.argument)
-            .field("sides", &self.sides)
-            .field("enclosure", &self.enclosure)
-            .finish()
+impl From<Uniqueness> for Proof {
+    fn from(Uniqueness(proof): Uniqueness) -> Self {
+        proof
     }
 }
 

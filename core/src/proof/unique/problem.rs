@@ -105,7 +105,11 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn proof(&self, by: Argument, enclosure: &[Interval], around: &[Interval]) -> Proof {
-        Proof::new(by, self.claimed(enclosure, around), self.clip(enclosure))
+        Proof {
+            argument: by,
+            sides: self.claimed(enclosure, around),
+            enclosure: self.clip(enclosure),
+        }
     }
 
     /// Proves that a `centre` holds a candidate of the region, and bounds its objective.

@@ -22,7 +22,6 @@ use crate::tuning::auto as tuning;
 
 /// The recipe of scheme `auto`.
 pub(crate) struct Auto {
-    packed: Arc<Packed>,
     propagator: Propagator,
     lagrangian: Lagrangian,
     tightening: Tightening,
@@ -33,11 +32,10 @@ pub(crate) struct Auto {
 impl Auto {
     pub fn new(model: &Model, packed: Arc<Packed>, relaxes: bool) -> Self {
         Self {
-            propagator: Propagator::new(&packed),
+            propagator: Propagator::new(packed),
             lagrangian: Lagrangian::new(model),
             tightening: Tightening::default(),
             relaxes,
-            packed,
         }
     }
 }
@@ -47,7 +45,7 @@ impl Recipe for Auto {
         self.tightening.begin();
         let mut before = visit.sides().to_vec();
         for _ in 0..tuning::MOST_ROUNDS {
-            let mut propagated = propagate(visit, &mut self.propagator, &self.packed, &mut before)?;
+            let mut propagated = propagate(visit, &mut self.propagator, &mut before)?;
             if !self.relaxes {
                 return Ok(());
             }
@@ -58,8 +56,7 @@ impl Recipe for Auto {
             }
             let collapses = shrinkage(&before, left.sides()) < tuning::COLLAPSE;
             if !collapses && !is_finished(left, advice) {
-                self.tightening
-                    .apply(&self.packed, &mut propagated, advice)?;
+                self.tightening.apply(&mut propagated, advice)?;
             }
             let stalls = shrinkage(&before, visit.sides()) > tuning::WORTH_A_ROUND;
             if (advice.stop)() {
@@ -77,12 +74,11 @@ impl Recipe for Auto {
 fn propagate<'a>(
     visit: &'a mut Visit,
     propagator: &'a mut Propagator,
-    packed: &'a Packed,
     sides: &mut [Interval],
 ) -> Result<PropagatedBox<'a>, Discarded> {
     let mut passes = 0;
     sides.copy_from_slice(visit.sides());
-    PropagatedBox::new(visit, propagator, packed, |left| {
+    PropagatedBox::new(visit, propagator, |left| {
         let stalls = shrinkage(sides, left) > tuning::WORTH_A_PASS;
         sides.copy_from_slice(left);
         passes += 1;

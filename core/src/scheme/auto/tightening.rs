@@ -32,10 +32,10 @@ impl Tightening {
     /// Uses the first form of the rows that has finite models over the box.
     pub fn apply(
         &mut self,
-        packed: &Arc<Packed>,
         over: &mut PropagatedBox,
         advice: &mut Advice,
     ) -> Result<(), Discarded> {
+        let packed = &over.rows().clone();
         for (index, form) in [Logarithmic, Cleared, Plain].into_iter().enumerate() {
             if index == self.relaxers.len() && !(advice.stop)() {
                 self.relaxers.push(plan(packed, form));

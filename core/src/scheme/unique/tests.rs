@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::examples;
+use crate::proof::unique::Proof;
 use crate::proof::unique::{Argument, Unproved};
 
 /// Tries the box of this radius about `point`. A `;` in the model stands for a line break.
@@ -13,12 +14,13 @@ fn attempt(source: &str, point: &[f64], radius: f64) -> Option<Proof> {
         .unwrap_or_else(|error| panic!("{error}"));
     let side = |&x: &f64| Interval::new(-radius, radius) * x.abs().max(1.0) + x;
     let around: Vec<_> = point.iter().map(side).collect();
-    let proof = prove_unique(
+    let proof: Proof = prove_unique(
         &model,
         &Packed::new(model.program(), None),
         &around,
         &Solution::guess(point.to_vec()),
-    )?;
+    )?
+    .into();
     for (j, range) in model.region().iter().enumerate() {
         assert!(around[j].intersect(*range).is_subset(proof.sides[j]));
         assert!(proof.enclosure[j].is_subset(proof.sides[j]));
