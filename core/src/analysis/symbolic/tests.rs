@@ -93,7 +93,7 @@ fn combine(fold: Fold, values: impl Iterator<Item = f64>) -> f64 {
     }
 }
 
-/// Compares one row of each statement with the tape, and returns how many were smooth at `point`.
+/// Compares one row of each statement with `eval`, and returns how many were smooth at `point`.
 fn compare(model: &Model, point: &[f64], random: &mut Rng) -> usize {
     let (algebra, n) = (Algebra::new(model), point.len());
     let evaluator = Evaluator {
