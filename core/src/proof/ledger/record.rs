@@ -29,7 +29,12 @@ impl Claim {
     pub(super) fn of(test: Test, level: f64) -> Self {
         match test {
             Test::Newton => Self::AboveOrNotCritical(level),
-            _ => Self::Above(level),
+            Test::Bound
+            | Test::Infeasible
+            | Test::Propagation
+            | Test::Relaxation
+            | Test::Curvature
+            | Test::Merged => Self::Above(level),
         }
     }
 
