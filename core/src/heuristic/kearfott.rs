@@ -5,7 +5,7 @@ use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem, Solution
 use super::{Points, local};
 use crate::arithmetic::{Interval, boxes};
 use crate::proof::kearfott::{
-    ActiveRow, ActiveRows, ActiveSet, Halfspace, LinearProgram, LinearRelaxation, value_of,
+    ActiveRow, ActiveRows, ActiveSet, LinearProgram, LinearRelaxation, SparseRow, value_of,
 };
 use crate::tuning::kearfott::{LARGEST_MULTIPLIER, MOST_RELAXED_ROWS, MOST_SLICES, SLICE};
 
@@ -56,7 +56,7 @@ pub(crate) fn multipliers(program: &LinearProgram, stop: &dyn Fn() -> bool) -> O
     let mut dual = Problem::new(OptimizationDirection::Minimize);
     let mut sums = vec![LinearExpr::empty(); program.goal() + 1];
     let mut weights = Vec::with_capacity(program.halfspaces().len());
-    for Halfspace { terms, limit } in program.halfspaces() {
+    for SparseRow { terms, limit } in program.halfspaces() {
         let cost = limit + terms.iter().map(|term| term.1).sum::<f64>();
         let weight = dual.add_var(cost, (0.0, LARGEST_MULTIPLIER));
         for &(column, coefficient) in terms {
@@ -108,7 +108,7 @@ fn minimize(
         primal.add_var(f64::from(column == program.goal()), range)
     };
     let columns: Vec<_> = (0..=program.goal()).map(variable).collect();
-    for Halfspace { terms, limit } in program.halfspaces() {
+    for SparseRow { terms, limit } in program.halfspaces() {
         let sum = terms.iter().map(|&(at, factor)| (columns[at], factor));
         primal.add_constraint(sum, ComparisonOp::Le, *limit);
     }

@@ -12,7 +12,7 @@ const UNIT: Interval = Interval::new(-1.0, 1.0);
 const NEGLIGIBLE: f64 = 1e-9;
 
 /// The sum of the terms is at most `limit`. The largest coefficient is about 1.
-pub(crate) struct Halfspace {
+pub(crate) struct SparseRow {
     pub terms: Vec<(usize, f64)>,
     pub limit: f64,
 }
@@ -20,11 +20,11 @@ pub(crate) struct Halfspace {
 #[derive(Default)]
 pub(crate) struct LinearProgram {
     pub(super) columns: usize,
-    halfspaces: Vec<Halfspace>,
+    halfspaces: Vec<SparseRow>,
 }
 
 impl LinearProgram {
-    pub fn halfspaces(&self) -> &[Halfspace] {
+    pub fn halfspaces(&self) -> &[SparseRow] {
         &self.halfspaces
     }
 
@@ -58,7 +58,7 @@ impl LinearProgram {
         // Raising a limit is always valid, and this one is still out of reach.
         let limit = (-rest.lo).max(-reach - 1.0);
         if limit < reach {
-            self.halfspaces.push(Halfspace { terms, limit });
+            self.halfspaces.push(SparseRow { terms, limit });
         }
         limit < reach
     }

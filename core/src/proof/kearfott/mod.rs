@@ -29,7 +29,7 @@ use std::sync::Arc;
 pub(crate) use active_rows::{ActiveRow, ActiveRows};
 pub(crate) use active_set::ActiveSet;
 pub(crate) use form::AffineForm;
-pub(crate) use linear_program::{Halfspace, LinearProgram};
+pub(crate) use linear_program::{LinearProgram, SparseRow};
 pub(crate) use operations::StandsFor;
 pub(crate) use relaxation::{LinearRelaxation, RegionRelaxation, value_of};
 
