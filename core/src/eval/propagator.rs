@@ -231,6 +231,7 @@ impl BackwardPass<'_> {
                 Role::Residual => Interval::new(-level, level),
                 Role::Term => Interval::new(f64::NEG_INFINITY, level),
                 Role::Constraint => Interval::new(f64::NEG_INFINITY, 0.0),
+                Role::Equation => Interval::ZERO,
             };
             self.narrow(output.node, Intervals::splat(allowed))?;
         }

@@ -71,6 +71,7 @@ impl WorkingSet {
                 Role::Residual => value.abs() - level,
                 Role::Term => value - level,
                 Role::Constraint => value,
+                Role::Equation => value.abs(),
             };
             (excess > 0.0 && self.lacks(row as u32)).then_some((row as u32, excess))
         };

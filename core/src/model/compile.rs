@@ -69,7 +69,7 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
     let mut differences: Vec<Option<Expr>> = vec![None; syntax.statements.len()];
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
     let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
-    let (mut counts, mut places) = ([0; 3], Vec::new());
+    let (mut counts, mut places) = ([0; 4], Vec::new());
     for (statement, difference) in syntax.statements.iter().zip(&mut differences) {
         expander.declare(&statement.form)?;
         start.resize(expander.scope.variables.len(), None);
@@ -79,6 +79,11 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
                 RowKind::Term(expr) => (Role::Term, expr, clauses),
                 RowKind::AtMost(..) | RowKind::AtLeast(..) => (
                     Role::Constraint,
+                    &*difference.insert(rows.expression()),
+                    clauses,
+                ),
+                RowKind::Equal(..) => (
+                    Role::Equation,
                     &*difference.insert(rows.expression()),
                     clauses,
                 ),

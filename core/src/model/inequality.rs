@@ -19,13 +19,15 @@ pub(crate) enum Inequality {
     Square(usize),
     /// f <= 0.
     Constraint(usize),
+    /// -f <= 0, the other side of an equation.
+    Opposite(usize),
     /// A face of the region: lo - x <= 0.
     Lower(usize),
     /// A face of the region: x - hi <= 0.
     Upper(usize),
 }
 
-use Inequality::{Constraint, Lower, Minus, Plus, Square, Term, Upper};
+use Inequality::{Constraint, Lower, Minus, Opposite, Plus, Square, Term, Upper};
 
 impl Inequality {
     /// Those that a row stands for, without squaring. The one with a plus sign comes first.
@@ -34,6 +36,7 @@ impl Inequality {
             Role::Residual => (Plus(row), Some(Minus(row))),
             Role::Term => (Term(row), None),
             Role::Constraint => (Constraint(row), None),
+            Role::Equation => (Constraint(row), Some(Opposite(row))),
         };
         std::iter::once(first).chain(second)
     }
@@ -42,14 +45,14 @@ impl Inequality {
     pub fn squared(self) -> Self {
         match self {
             Minus(row) | Plus(row) => Square(row),
-            Term(_) | Square(_) | Constraint(_) | Lower(_) | Upper(_) => self,
+            Term(_) | Square(_) | Constraint(_) | Opposite(_) | Lower(_) | Upper(_) => self,
         }
     }
 
     /// The number of its row, or for a face of its unknown.
     pub fn index(self) -> usize {
         match self {
-            Minus(at) | Plus(at) | Term(at) | Square(at) | Constraint(at) => at,
+            Minus(at) | Plus(at) | Term(at) | Square(at) | Constraint(at) | Opposite(at) => at,
             Lower(at) | Upper(at) => at,
         }
     }
@@ -66,14 +69,14 @@ impl Inequality {
     pub fn is_objective(self) -> bool {
         match self {
             Minus(_) | Plus(_) | Term(_) | Square(_) => true,
-            Constraint(_) | Lower(_) | Upper(_) => false,
+            Constraint(_) | Opposite(_) | Lower(_) | Upper(_) => false,
         }
     }
 
     /// Whether its row or unknown enters with a minus sign.
     pub fn is_negated(self) -> bool {
         match self {
-            Minus(_) | Lower(_) => true,
+            Minus(_) | Opposite(_) | Lower(_) => true,
             Plus(_) | Term(_) | Square(_) | Constraint(_) | Upper(_) => false,
         }
     }

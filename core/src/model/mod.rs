@@ -9,6 +9,7 @@ mod degree;
 mod describe;
 mod expand;
 mod extend;
+mod first_release;
 mod fit;
 mod inequality;
 pub(crate) mod program;

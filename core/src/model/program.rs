@@ -38,6 +38,8 @@ pub enum Role {
     Term,
     /// It must be at most zero.
     Constraint,
+    /// It must be zero.
+    Equation,
 }
 
 /// A node whose values are rows of the model.
@@ -208,12 +210,13 @@ impl Program {
 }
 
 impl Role {
-    /// `residual`, `term` or `constraint`.
+    /// `residual`, `term`, `constraint` or `equation`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Residual => "residual",
             Self::Term => "term",
             Self::Constraint => "constraint",
+            Self::Equation => "equation",
         }
     }
 
@@ -225,7 +228,7 @@ impl Role {
     pub(crate) fn is_in_objective(self) -> bool {
         match self {
             Self::Residual | Self::Term => true,
-            Self::Constraint => false,
+            Self::Constraint | Self::Equation => false,
         }
     }
 
@@ -233,7 +236,7 @@ impl Role {
     #[inline(always)]
     pub(crate) fn is_two_sided(self) -> bool {
         match self {
-            Self::Residual => true,
+            Self::Residual | Self::Equation => true,
             Self::Term | Self::Constraint => false,
         }
     }

@@ -66,7 +66,8 @@ impl Instance {
                 Role::Residual => upper = upper.max(value.mag()),
                 Role::Term => upper = upper.max(value.hi),
                 Role::Constraint if value.hi > 0.0 => return None,
-                Role::Constraint => {}
+                Role::Equation if value.mag() > 0.0 => return None,
+                Role::Constraint | Role::Equation => {}
             }
         }
         Some(Witness {

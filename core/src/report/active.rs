@@ -20,7 +20,7 @@ impl Search {
         let size = |row: usize| match model.role(row) {
             Role::Residual => values[row].abs(),
             Role::Term => values[row],
-            Role::Constraint => f64::NEG_INFINITY,
+            Role::Constraint | Role::Equation => f64::NEG_INFINITY,
         };
         let rows = || 0..values.len();
         let top = rows().map(size).fold(f64::NEG_INFINITY, f64::max);

@@ -62,6 +62,7 @@ impl Search {
             |(row, (value, _)): (usize, &(Interval, Regularity))| match self.model().role(row) {
                 Role::Residual | Role::Term => false,
                 Role::Constraint => value.hi > 0.0,
+                Role::Equation => value.mag() > 0.0,
             };
         let cause = if rows
             .iter()

@@ -51,7 +51,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("var p[2..3] in [0, 2]", "p", "`p[2]` is already declared"),
     ("const c = 2*x", "x", "use `let`"),
     ("const pi = 3.14", "pi", "built in"),
-    ("constraint x == k", "==", "solve it for one unknown"),
+    ("constraint x = k", "=", "write `==`"),
     ("constraint x < k", "<", "write `<=`"),
     ("constraint 0 <= x >= k", ">=", "one `constraint` for each"),
     ("data t = [1 2 3]", "2", "commas"),

@@ -101,7 +101,7 @@ pub fn summary(model: &Model) -> Document {
 /// `4 unknowns and 10 residuals`.
 pub fn size(model: &Model) -> String {
     let mut parts = vec![counted(model.variables().len(), "unknown", "unknowns")];
-    for role in [Role::Residual, Role::Term, Role::Constraint] {
+    for role in [Role::Residual, Role::Term, Role::Constraint, Role::Equation] {
         if let rows @ 1.. = count(model, role) {
             parts.push(counted(rows, role.name(), &format!("{}s", role.name())));
         }

@@ -255,14 +255,14 @@ impl JacobianFormulas {
         let u = |sign| coined(&self.scripted(&self.layout.letters.u, row, sign));
         match self.role(row) {
             Role::Residual if !self.layout.squared => u("+") + Symbolic::number(sign) * u("-"),
-            Role::Residual | Role::Term | Role::Constraint => u(""),
+            Role::Residual | Role::Term | Role::Constraint | Role::Equation => u(""),
         }
     }
 
     /// u0 less the multipliers of the objective's rows.
     fn level_weight(&self) -> Option<Symbolic> {
         let rows = self.over_rows(false, |row| match self.role(row) {
-            Role::Constraint => Some(Symbolic::number(0)),
+            Role::Constraint | Role::Equation => Some(Symbolic::number(0)),
             Role::Residual | Role::Term => Some(self.weights(row, 1)),
         });
         Some(self.objective_multiplier() - rows?)

@@ -62,7 +62,9 @@ impl Pattern {
             Plus(_) => ("u+", "+", "_i⁺", "F_i - V", "", "∇F_i", "-1"),
             Term(_) => ("u", "", "_i", "F_i - V", "", "∇F_i", "-1"),
             Square(_) => ("u", "", "_i", "F_i² - V²", "2·", "F_i·∇F_i", "-2V"),
-            Constraint(_) => ("constraints", "", "_c", "F_c", "", "∇F_c", "0"),
+            Constraint(_) | Inequality::Opposite(_) => {
+                ("constraints", "", "_c", "F_c", "", "∇F_c", "0")
+            }
             Lower(_) => ("bounds", "-", "_b", "G_b", "", "∇G_b", "0"),
             Upper(_) => ("bounds", "+", "_b", "G_b", "", "∇G_b", "0"),
         };

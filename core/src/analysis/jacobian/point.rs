@@ -147,7 +147,7 @@ impl Point {
         match self.model.role(row) {
             Role::Residual => Some(self.values[row].abs()),
             Role::Term => Some(self.values[row].clone()),
-            Role::Constraint => None,
+            Role::Constraint | Role::Equation => None,
         }
     }
 
@@ -191,6 +191,7 @@ impl Point {
             Plus(row) | Term(row) => &self.values[row] - v,
             Square(row) => &self.values[row].sqr() - &v.sqr(),
             Constraint(row) => self.values[row].clone(),
+            Inequality::Opposite(row) => -&self.values[row],
             Lower(j) => &bound(j, 0) - &self.x[j],
             Upper(j) => &self.x[j] - &bound(j, 1),
         }

@@ -69,6 +69,7 @@ impl Points {
                                 Role::Residual => most = most.max(value.abs()),
                                 Role::Term => most = most.max(value),
                                 Role::Constraint => violation = violation.max(value),
+                                Role::Equation => violation = violation.max(value.abs()),
                             }
                         }
                     }

@@ -14,7 +14,7 @@ impl Descent {
         let packed = task.packed;
         let is_constraint = |&slot: &usize| match packed.roles[slot] {
             Role::Constraint => true,
-            Role::Residual | Role::Term => false,
+            Role::Residual | Role::Term | Role::Equation => false,
         };
         let constraints = || (0..packed.rows.len()).filter(is_constraint);
         if constraints().next().is_none() {

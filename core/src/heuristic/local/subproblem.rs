@@ -97,6 +97,7 @@ impl Subproblem {
                 Role::Residual => objective = larger(objective, value.abs()),
                 Role::Term => objective = larger(objective, value),
                 Role::Constraint => violation = larger(violation, self.weighted(slot, value)),
+                Role::Equation => violation = larger(violation, self.weighted(slot, value.abs())),
             }
         }
         // A working set may hold constraints alone.
@@ -265,13 +266,16 @@ impl Subproblem {
                 self.program.changes[slot]
             };
             let (level, excess) = match role {
-                Role::Constraint => (n + 1, self.weighted(slot, value) - at.violation),
+                Role::Constraint | Role::Equation => {
+                    (n + 1, self.weighted(slot, value) - at.violation)
+                }
                 Role::Residual | Role::Term => (n, value - at.objective),
             };
             self.program.levels[slot] = level;
             self.program.above[slot] = excess * over - change;
             self.program.below[slot] = match role {
                 Role::Residual => (-value - at.objective) * over + change,
+                Role::Equation => (self.weighted(slot, -value) - at.violation) * over + change,
                 Role::Term | Role::Constraint => f64::NEG_INFINITY,
             };
         }

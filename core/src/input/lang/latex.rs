@@ -298,6 +298,7 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
                 RowKind::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
                 RowKind::Term(inner) => expr(inner),
                 RowKind::AtMost(left, right) => format!("{} \\le {}", expr(left), expr(right)),
+                RowKind::Equal(left, right) => format!("{} = {}", expr(left), expr(right)),
                 RowKind::AtLeast(left, right) => format!("{} \\ge {}", expr(left), expr(right)),
             };
             let range = |c: &Clause| {

@@ -201,6 +201,9 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
                 RowKind::AtMost(left, right) => {
                     format!("constraint {} <= {}", text(left), text(right))
                 }
+                RowKind::Equal(left, right) => {
+                    format!("constraint {} == {}", text(left), text(right))
+                }
                 RowKind::AtLeast(left, right) => {
                     format!("constraint {} >= {}", text(left), text(right))
                 }

@@ -170,12 +170,10 @@ impl Parser<'_> {
         let relation = match self.token {
             Token::Symbol("<=") => RowKind::AtMost,
             Token::Symbol(">=") => RowKind::AtLeast,
+            Token::Symbol("=") if self.text() == "==" => RowKind::Equal,
             Token::Symbol("=") => {
-                return Err(self.error("a constraint cannot be an equation").with_help(
-                    "solve it for one unknown and define that \
-                     one with `let`, or allow a tolerance: \
-                     `constraint abs(LEFT - RIGHT) <= 1e-9`",
-                ));
+                let error = self.error("an equation is written with `==`");
+                return Err(error.with_help("write `==`, or name an expression with `let`"));
             }
             Token::Symbol(strict @ ("<" | ">")) => {
                 let error = self.error("a constraint cannot be strict, since the region is closed");

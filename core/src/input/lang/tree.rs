@@ -165,6 +165,8 @@ pub(crate) enum RowKind {
     AtMost(Expr, Expr),
     /// `left >= right`, whose row is `right - left`.
     AtLeast(Expr, Expr),
+    /// `left == right`, whose row is `left - right`.
+    Equal(Expr, Expr),
 }
 
 impl Syntax {
@@ -392,7 +394,9 @@ impl Form {
             Self::Rows(rows, clauses) => {
                 let sides = match rows {
                     RowKind::Residual(expr) | RowKind::Term(expr) => vec![expr],
-                    RowKind::AtMost(left, right) | RowKind::AtLeast(left, right) => {
+                    RowKind::AtMost(left, right)
+                    | RowKind::AtLeast(left, right)
+                    | RowKind::Equal(left, right) => {
                         vec![left, right]
                     }
                 };
@@ -411,7 +415,9 @@ impl RowKind {
     pub fn expression(&self) -> Expr {
         match self {
             Self::Residual(expr) | Self::Term(expr) => expr.clone(),
-            Self::AtMost(small, large) | Self::AtLeast(large, small) => {
+            Self::AtMost(small, large)
+            | Self::AtLeast(large, small)
+            | Self::Equal(small, large) => {
                 let part = |inverse, expr: &Expr| Link::new(inverse, expr.clone());
                 let kind = Kind::Sum(vec![part(false, small), part(true, large)]);
                 Expr::new(kind, small.span.clone())

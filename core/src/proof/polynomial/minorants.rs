@@ -79,6 +79,10 @@ impl Lowering<'_> {
         let (value, slope) = (self.of(output.node), None);
         let sides = match output.role {
             Role::Constraint => return vec![Minorant { value, slope }],
+            Role::Equation => {
+                let sides = [value, self.push(PolyOp::Neg(value))];
+                return sides.map(|value| Minorant { value, slope }).to_vec();
+            }
             Role::Term => 1,
             Role::Residual => 2,
         };
@@ -100,7 +104,7 @@ impl Lowering<'_> {
     /// ±p - U²|q| <= |q| (F + U)(F - U) <= |q| U (F - U), since 0 <= F <= U.
     fn cleared(&mut self, output: &Output) -> Option<Vec<Minorant>> {
         let (node, squared) = match (self.block.ops[output.node as usize], output.role) {
-            (_, Role::Constraint) => return None,
+            (_, Role::Constraint | Role::Equation) => return None,
             (Op::Call(Function::Sqrt, square), Role::Residual | Role::Term) => (square, true),
             (_, Role::Residual) => (output.node, false),
             (_, Role::Term) => return None,

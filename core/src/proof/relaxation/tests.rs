@@ -118,7 +118,7 @@ fn cases(model: &Model, packed: &Packed, rng: &mut Rng) -> Vec<Case> {
                 shares.extend(block.outputs.iter().filter_map(|output| match output.role {
                     Role::Residual => Some(call(Function::Abs, &values[output.node as usize])),
                     Role::Term => Some(values[output.node as usize].clone()),
-                    Role::Constraint => None,
+                    Role::Constraint | Role::Equation => None,
                 }));
             }
         }

@@ -117,7 +117,9 @@ impl Resolver {
                 self.clauses(clauses)?;
                 match rows {
                     RowKind::Residual(expr) | RowKind::Term(expr) => self.expression(expr)?,
-                    RowKind::AtMost(left, right) | RowKind::AtLeast(left, right) => {
+                    RowKind::AtMost(left, right)
+                    | RowKind::AtLeast(left, right)
+                    | RowKind::Equal(left, right) => {
                         self.expression(left)?;
                         self.expression(right)?;
                     }
