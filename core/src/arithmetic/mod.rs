@@ -15,7 +15,9 @@ mod operators;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use function::{Domain, Function, HigherDerivatives, Regularity, solve_real_power};
+pub(crate) use function::{
+    Domain, Function, HigherDerivatives, Regularity, angle, solve_real_power,
+};
 pub use interval::Interval;
 pub(crate) use interval::round;
 pub(crate) use lanes::{Intervals, Lanes, Mask, WIDTH, at, at_mut, dispatch};

@@ -101,7 +101,7 @@ fn constant_nodes(block: &PackedBlock, sides: &[Interval]) -> Option<Vec<bool>> 
             Op::Call(Function::Abs, _) | Op::Min(..) | Op::Max(..) | Op::Powi(_, 0) => true,
             Op::Mul(..) => a || b,
             Op::Div(..) => b,
-            Op::Powi(..) | Op::Pow(..) | Op::Call(..) => a && b,
+            Op::Powi(..) | Op::Pow(..) | Op::Call(..) | Op::Atan2(..) => a && b,
         };
         is_constant.push(match op {
             _ if !is_straight => return None,

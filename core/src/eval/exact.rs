@@ -41,6 +41,7 @@ fn evaluate(op: Op, block: &Block, index: usize, point: &[RBig], nodes: &[RBig])
         Op::Powi(a, exponent) => integer_power(at(a), exponent)?,
         Op::Pow(a, b) => real_power(at(a), at(b))?,
         Op::Call(function, a) => call(function, at(a))?,
+        Op::Atan2(a, b) => (at(a).is_zero() && *at(b) > RBig::ZERO).then_some(RBig::ZERO)?,
         Op::Min(a, b) => at(a).min(at(b)).clone(),
         Op::Max(a, b) => at(a).max(at(b)).clone(),
     };

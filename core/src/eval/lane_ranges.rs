@@ -1,7 +1,7 @@
 //! The range of each node over a box, in the wider intervals of the lanes: eight rows at a time.
 
 use super::PackedBlock;
-use crate::arithmetic::{Function, Interval, Intervals, Lanes, Mask, dispatch};
+use crate::arithmetic::{Function, Interval, Intervals, Lanes, Mask, angle, dispatch};
 use crate::model::program::{Node, Op, Role};
 
 /// The proof that a box holds no point of the kind sought.
@@ -50,6 +50,7 @@ pub(super) fn forward(
                     Op::Powi(a, exponent) => inhabited(nodes[a as usize].powi(exponent))?,
                     Op::Pow(a, b) => inhabited(nodes[a as usize].pow(nodes[b as usize]))?,
                     Op::Call(function, a) => inhabited(nodes[a as usize].apply(function))?,
+                    Op::Atan2(a, b) => inhabited(nodes[a as usize].atan2(nodes[b as usize]))?,
                     Op::Min(a, b) => nodes[a as usize].min(nodes[b as usize]),
                     Op::Max(a, b) => nodes[a as usize].max(nodes[b as usize]),
                 };
@@ -116,7 +117,7 @@ pub(super) fn objective(
     most
 }
 
-/// The lanes in which some node may be undefined at a point of the box.
+/// The lanes in which some node may be undefined at a point of the box, or jump.
 #[inline(always)]
 pub(super) fn doubtful(block: &PackedBlock, nodes: &[Intervals]) -> Mask {
     let mut doubt = Mask::NONE;
@@ -125,6 +126,7 @@ pub(super) fn doubtful(block: &PackedBlock, nodes: &[Intervals]) -> Mask {
             Op::Div(_, a) | Op::Powi(a, ..0) => nodes[a as usize].holds_zero(),
             Op::Pow(a, _) => nodes[a as usize].lo.le(Lanes::ZERO),
             Op::Call(function, a) => function.domain().may_miss(nodes[a as usize], nodes[node]),
+            Op::Atan2(a, b) => angle::may_jump(nodes[a as usize], nodes[b as usize]),
             Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => continue,
             Op::Mul(..) | Op::Powi(..) | Op::Min(..) | Op::Max(..) => continue,
         };

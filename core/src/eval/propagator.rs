@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::lane_ranges::{self, Nothing, inhabited, share};
 use super::{Packed, PackedBlock};
-use crate::arithmetic::{Interval, Intervals, Lanes, dispatch, solve_real_power};
+use crate::arithmetic::{Interval, Intervals, Lanes, angle, dispatch, solve_real_power};
 use crate::model::program::{Node, Op, Role};
 
 /// What a pass proved about a box.
@@ -329,6 +329,11 @@ impl BackwardPass<'_> {
                 self.narrow(b, exponent)
             }
             Op::Call(function, a) => self.narrow(a, function.inverse(z, self.at(a))),
+            Op::Atan2(a, b) => {
+                let [y, x] = angle::solve(z, self.at(a), self.at(b));
+                self.narrow(a, y)?;
+                self.narrow(b, x)
+            }
             Op::Min(a, b) => {
                 self.narrow(a, -under_max(-z, -self.at(b)))?;
                 self.narrow(b, -under_max(-z, -self.at(a)))

@@ -43,6 +43,7 @@ fn usage(builtin: Builtin) -> String {
         Builtin::Min | Builtin::Max => {
             return format!("{name}(a, b, ...), or {name}(y[i] for i in 1..n)");
         }
+        Builtin::Atan2 => return "atan2(y, x): the angle of the point (x, y), in (-pi, pi]".into(),
         Builtin::Gamma => "the gamma function, of a constant",
         Builtin::Lgamma => "the logarithm of abs(gamma(x)), of a constant",
     };

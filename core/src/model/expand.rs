@@ -215,6 +215,7 @@ impl<'a> Expander<'a> {
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Apply(Builtin::Min, arguments) => self.extreme(Fold::Min, arguments),
             Kind::Apply(Builtin::Max, arguments) => self.extreme(Fold::Max, arguments),
+            Kind::Apply(Builtin::Atan2, arguments) => self.atan2(arguments, &expr.span),
             Kind::Apply(builtin, arguments) => self.apply(*builtin, &arguments[0], &expr.span),
             Kind::Neg(inner) => self.negated(inner),
             Kind::Sum(parts) => self.chain(Fold::Sum, parts),
@@ -330,6 +331,21 @@ impl<'a> Expander<'a> {
         folded
             .map(Operand::Constant)
             .map_err(|why| undefined(why, span))
+    }
+
+    #[inline(never)]
+    fn atan2(&mut self, arguments: &'a [Expr], span: &Span) -> Result<Operand> {
+        let (y, x) = (self.operand(&arguments[0])?, self.operand(&arguments[1])?);
+        self.angle(y, x).map_err(|why| undefined(why, span))
+    }
+
+    /// The angle of the point (x, y).
+    pub fn angle(&mut self, y: Operand, x: Operand) -> std::result::Result<Operand, Undefined> {
+        if let (Operand::Constant(y), Operand::Constant(x)) = (&y, &x) {
+            return Ok(Operand::Constant(self.folder.atan2(y.clone(), x.clone())?));
+        }
+        let op = Op::Atan2(self.node(y), self.node(x));
+        Ok(Operand::Node(self.emit(op)))
     }
 
     #[inline(never)]

@@ -26,6 +26,8 @@ pub(crate) enum Op {
     Call(Function, Node),
     Min(Node, Node),
     Max(Node, Node),
+    /// The angle of the point (x, y), with y first. See [`angle`](crate::arithmetic::angle).
+    Atan2(Node, Node),
 }
 
 /// What a row contributes to the problem.
@@ -93,6 +95,7 @@ impl Op {
             | Self::Mul(a, b)
             | Self::Div(a, b)
             | Self::Pow(a, b)
+            | Self::Atan2(a, b)
             | Self::Min(a, b)
             | Self::Max(a, b) => [Some(a as usize), Some(b as usize)],
         }
@@ -125,6 +128,7 @@ impl Op {
             Self::Call(function, a) => Self::Call(function, other(a)),
             Self::Min(a, b) => Self::Min(other(a), other(b)),
             Self::Max(a, b) => Self::Max(other(a), other(b)),
+            Self::Atan2(a, b) => Self::Atan2(other(a), other(b)),
         }
     }
 }
@@ -190,6 +194,7 @@ impl Block {
             Op::Call(function, _) => a.apply(function),
             Op::Min(..) => a.min(b),
             Op::Max(..) => a.max(b),
+            Op::Atan2(..) => a.atan2(b),
         }
     }
 }

@@ -95,7 +95,7 @@ fn help_on(function: &str) -> String {
 #[test]
 fn a_hint_never_offers_a_different_function() {
     let others = "expm1 expm exp2 expi expn cexp sign sgn sinc sinpi sind sinf si log1p log2 log3 log16 \
-        logb ilog erf erfc asinh acosh atanh arcsinh atan2 arctan2 acot asec cosec sec cot coth csch cosd cis \
+        logb ilog erf erfc asinh acosh atanh arcsinh acot asec cosec sec cot coth csch cosd cis \
         floor ceil round cbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov Sign";
     for function in others.split(' ') {
         let help = help_on(function);

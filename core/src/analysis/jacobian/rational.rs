@@ -105,6 +105,11 @@ fn partials(op: Op, [a, b]: [&RBig; 2], z: &RBig, constant_exponent: bool) -> Op
         Op::Pow(..) => constant_exponent.then(|| power(b.clone()))?,
         Op::Min(..) | Op::Max(..) if a == b => None,
         Op::Min(..) | Op::Max(..) => whole([(z == a).into(), (z == b).into(), 0, 0, 0]),
+        // Its value is known only on the positive x axis.
+        Op::Atan2(..) => {
+            let (zero, inverse) = (|| RBig::ZERO, RBig::ONE / b);
+            Some([inverse.clone(), zero(), zero(), -inverse / b, zero()])
+        }
         Op::Call(Function::Sqrt, _) => power(RBig::ONE / RBig::from(2)),
         Op::Call(Function::Abs, _) => power(RBig::ONE),
         // The other functions have a known value only at their whole point. There an enclosure of

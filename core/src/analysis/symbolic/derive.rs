@@ -233,6 +233,10 @@ fn outer_derivative(expr: &Symbolic, position: usize) -> Symbolic {
         }
         (Head::Power, [base, _]) => expr.clone() * base.apply(Function::Log),
         (Head::Builtin(Builtin::Function(function)), _) => function_derivative(*function, x),
+        (Head::Builtin(Builtin::Atan2), [y, x]) => {
+            let side = if position == 0 { x.clone() } else { -y.clone() };
+            side / (x.powi(2) + y.powi(2))
+        }
         // An operand counts where it wins, and the first of equals wins.
         (Head::Builtin(choice @ (Builtin::Min | Builtin::Max)), _) => {
             Symbolic::product(others.map(|(other, rival)| {

@@ -39,6 +39,7 @@ impl Evaluator<'_> {
             Head::Product => combine(Fold::Product, x.into_iter()),
             Head::Power => x[0].powf(x[1]),
             Head::Builtin(Builtin::Function(function)) => function.eval(x[0]),
+            Head::Builtin(Builtin::Atan2) => crate::arithmetic::angle::value(x[0], x[1]),
             Head::Builtin(Builtin::Min) => combine(Fold::Min, x.into_iter()),
             Head::Builtin(Builtin::Max) => combine(Fold::Max, x.into_iter()),
             Head::Sign => x[0].signum(),

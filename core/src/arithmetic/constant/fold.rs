@@ -255,6 +255,28 @@ impl Folder {
         Ok(())
     }
 
+    /// The angle of the point (x, y). Only near the negative x axis must both signs be known.
+    pub fn atan2(&mut self, y: Value, x: Value) -> Folded {
+        let side = self.sign(&x);
+        let half = match side {
+            Some(Greater) => Equal,
+            _ => self.sign(&y).ok_or(Undefined::Borderline)?,
+        };
+        let (axis, tangent) = match (side, half) {
+            (Some(Greater), _) => (Value::ZERO, self.quotient(y, x)),
+            (Some(Less), Less) => (Pi(RBig::NEG_ONE), self.quotient(y, x)),
+            (Some(Less), _) => (Value::PI, self.quotient(y, x)),
+            (Some(Equal), Equal) => return Err(Undefined::Because("(0, 0) has no angle")),
+            (None, Equal) => return Err(Undefined::Borderline),
+            _ => {
+                let left = self.neg(x);
+                (Pi(ratio(half as i64, 2)), self.quotient(left, y))
+            }
+        };
+        let turn = self.apply(Function::Atan, tangent)?;
+        Ok(self.add(axis, turn))
+    }
+
     pub fn gamma(&mut self, x: Value) -> Folded {
         if let Some(n) = x
             .exact()

@@ -5,7 +5,7 @@ use crate::arithmetic::{Interval, Intervals, Lanes, Mask};
 /// What is proved about a function on a box. A composition has the least of its parts'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Regularity {
-    /// It may be undefined somewhere.
+    /// It may be undefined somewhere, or jump.
     Partial,
     /// It is defined and continuous on the whole box.
     Continuous,

@@ -3,7 +3,9 @@
 //! `table` has one entry for each, with all that the evaluators and proofs know of it. For a new
 //! function, add an entry. The compiler then asks for the few rules that need other kinds of
 //! numbers: its value in high precision, its derivative as a formula, and the tests' own truth.
+//! `angle` has the one function of two arguments.
 
+pub(crate) mod angle;
 mod domain;
 mod inverse;
 mod table;

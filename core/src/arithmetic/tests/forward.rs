@@ -12,7 +12,10 @@ use crate::arithmetic::{Function, Interval, Intervals, Lanes, Regularity, WIDTH,
 fn operations() -> impl Iterator<Item = Operation> {
     let powers = [0, 1, 2, 3, 4, 7, 40, -1, -2, -41].map(Operation::Powi);
     let calls = Function::ALL.map(Operation::Call);
-    let others = powers.into_iter().chain(calls).chain([Operation::Pow]);
+    let others = powers
+        .into_iter()
+        .chain(calls)
+        .chain([Operation::Pow, Operation::Atan2]);
     let others = others.filter(|operation| !Operation::TIGHT.contains(operation));
     Operation::TIGHT.into_iter().chain(others)
 }
@@ -38,6 +41,7 @@ fn rounded<R: ErrorBounds>(operation: Operation, a: f64, b: f64) -> FBig<R> {
         Operation::Pow if a == 0.0 || a == 1.0 => x,
         Operation::Pow if (b * a.ln()).abs() > 800.0 => big::<R>(800f64.copysign(b * a.ln())).exp(),
         Operation::Pow => x.powf(&y),
+        Operation::Atan2 => big::<R>(a + 0.0).atan2(&y),
         Operation::Call(function) => match function {
             Function::Sqrt => x.sqrt(),
             Function::Exp => moderate.exp(),
@@ -62,6 +66,7 @@ fn is_defined(operation: Operation, a: f64, b: f64) -> bool {
         Operation::Div => b != 0.0,
         Operation::Powi(n) => n >= 0 || a != 0.0,
         Operation::Pow => a > 0.0 || (a == 0.0 && b > 0.0),
+        Operation::Atan2 => a != 0.0 || b != 0.0,
         Operation::Call(Function::Sqrt) => a >= 0.0,
         Operation::Call(Function::Log | Function::Log10) => a > 0.0,
         Operation::Call(Function::Asin | Function::Acos) => a.abs() <= 1.0,
@@ -108,7 +113,7 @@ fn scalars_are_tight_at_points() {
     for operation in operations() {
         let (tries, slack) = match operation {
             _ if Operation::TIGHT.contains(&operation) => (3000, None),
-            Operation::Call(_) => (200, Some(5e-16)),
+            Operation::Call(_) | Operation::Atan2 => (200, Some(5e-16)),
             _ => (200, Some(1e-12)),
         };
         for _ in 0..tries {

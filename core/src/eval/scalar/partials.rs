@@ -1,6 +1,6 @@
 //! The regularity and the partial derivatives of single operations, in tight intervals.
 
-use crate::arithmetic::{Interval, Regularity};
+use crate::arithmetic::{Interval, Regularity, angle};
 use crate::model::program::Op;
 
 const SHARE: Interval = Interval::new(0.0, 1.0);
@@ -24,6 +24,7 @@ pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
         Op::Pow(..) if a.lo == 0.0 && b.lo > 0.0 => Regularity::Continuous,
         Op::Pow(..) if a.lo <= 0.0 => Regularity::Partial,
         Op::Call(function, _) => function.regularity(a),
+        Op::Atan2(..) => angle::regularity(a, b),
         Op::Min(..) | Op::Max(..) if a.lo <= b.hi && b.lo <= a.hi => Regularity::Lipschitz,
         Op::Div(..) | Op::Powi(..) | Op::Pow(..) | Op::Min(..) | Op::Max(..) => Regularity::Smooth,
         Op::Var(_) | Op::Const(_) => Regularity::Smooth,
@@ -59,6 +60,8 @@ impl Application {
             Op::Call(function, _) => [function.slope(a, z), zero],
             Op::Min(..) => choice(a.hi < b.lo, b.hi < a.lo),
             Op::Max(..) => choice(a.lo > b.hi, b.lo > a.hi),
+            Op::Atan2(..) if regularity(op, a, b) == Regularity::Partial => [Interval::ENTIRE; 2],
+            Op::Atan2(..) => [b, -a].map(|side| side / (a.sqr() + b.sqr())),
         };
         partials.map(or_entire)
     }
@@ -81,6 +84,10 @@ impl Application {
                 [b * (b - 1.0) * a.pow(b - 2.0), mixed, z * log.sqr()]
             }
             Op::Call(function, _) => [function.curvature(a, z, by_a), zero, zero],
+            Op::Atan2(..) => {
+                let twice = by_a * by_b * 2.0;
+                [twice, by_b.sqr() - by_a.sqr(), -twice]
+            }
             Op::Min(..) | Op::Max(..) if !by_b.is_point() => [Interval::ENTIRE; 3],
             Op::Min(..) | Op::Max(..) | Op::Powi(..) => [zero; 3],
             Op::Var(_) | Op::Const(_) | Op::Add(..) | Op::Sub(..) | Op::Neg(_) => [zero; 3],

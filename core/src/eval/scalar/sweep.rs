@@ -78,7 +78,7 @@ impl Sweep {
                 Op::Var(_) => false,
                 Op::Const(_) => true,
                 Op::Mul(..) if a.vanishes() || b.vanishes() => true,
-                Op::Div(..) | Op::Pow(..) if a.vanishes() => true,
+                Op::Div(..) | Op::Pow(..) | Op::Atan2(..) if a.vanishes() => true,
                 _ => a.fixed && b.fixed,
             };
             // A fixed node is smooth wherever it is defined, as is t^k in a row where t is 0.

@@ -3,7 +3,7 @@
 //! A value is NaN where it is undefined, and so is everything computed from it. Where a slope is
 //! infinite, or at a kink, a finite stand-in is given: these numbers only ever suggest.
 
-use crate::arithmetic::{Function, Lanes};
+use crate::arithmetic::{Function, Lanes, angle};
 use crate::model::program::Op;
 
 const ZERO: Lanes = Lanes::ZERO;
@@ -75,6 +75,11 @@ pub(super) fn first(op: Op, a: Lanes, b: Lanes) -> [Lanes; 3] {
             let (z, slope) = function.float_value_and_slope(a);
             [z, slope, ZERO]
         }
+        Op::Atan2(..) => {
+            let z = Lanes(std::array::from_fn(|k| angle::value(a.0[k], b.0[k])));
+            let over = (a * a + b * b).recip_or_zero();
+            [z, b * over, -a * over]
+        }
         Op::Min(..) | Op::Max(..) => {
             let chosen = if let Op::Min(..) = op {
                 a.le(b)
@@ -110,6 +115,10 @@ pub(super) fn second(
                 mixed,
                 by_b * by_b * z.recip_or_zero(),
             ]);
+        }
+        Op::Atan2(..) => {
+            let twice = by_a * by_b * 2.0;
+            return Some([twice, by_b * by_b - by_a * by_a, -twice]);
         }
         Op::Powi(_, 2) => Lanes::splat(2.0),
         Op::Powi(_, n) => by_a * a.recip_or_zero() * (f64::from(n) - 1.0),

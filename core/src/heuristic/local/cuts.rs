@@ -49,7 +49,7 @@ impl Bundle {
             Op::Min(..) | Op::Max(..) => true,
             Op::Call(function, _) => matches!(function.higher(), KinkAtZero),
             Op::Var(_) | Op::Const(_) | Op::Neg(_) | Op::Powi(..) | Op::Pow(..) => false,
-            Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Div(..) => false,
+            Op::Add(..) | Op::Sub(..) | Op::Mul(..) | Op::Div(..) | Op::Atan2(..) => false,
         };
         let kinked = packed.blocks.iter().flat_map(|b| &b.ops).any(is_kink);
         // More than can be active at once, so that one is always free to be replaced.

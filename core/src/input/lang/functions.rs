@@ -56,10 +56,6 @@ const REMARKS: &[(&str, &str)] = &[
         "write `x/abs(x)`, which is undefined at 0",
     ),
     ("cbrt", "write `x^(1/3)`, for x >= 0"),
-    (
-        "atan2 arctan2",
-        "the angle of the point (x, y) is `2*atan(y/(sqrt(x^2 + y^2) + x))`, unless it is pi",
-    ),
     ("acot arccot", "write `atan(1/x)`, for x > 0"),
     ("lg", "write `log10(x)`, or `log(x)/log(2)` for base 2"),
     (

@@ -98,6 +98,7 @@ pub(crate) struct Link {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Builtin {
     Function(Function),
+    Atan2,
     Min,
     Max,
     /// Of a constant only, like `Lgamma`.
@@ -320,13 +321,14 @@ impl Expr {
 
 impl Builtin {
     pub fn all() -> impl Iterator<Item = Self> {
-        let others = [Self::Min, Self::Max, Self::Gamma, Self::Lgamma];
+        let others = [Self::Atan2, Self::Min, Self::Max, Self::Gamma, Self::Lgamma];
         Function::ALL.map(Self::Function).into_iter().chain(others)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Function(function) => function.name(),
+            Self::Atan2 => "atan2",
             Self::Min => "min",
             Self::Max => "max",
             Self::Gamma => "gamma",
@@ -341,6 +343,7 @@ impl Builtin {
             "arcsin" => "asin",
             "arccos" => "acos",
             "arctan" => "atan",
+            "arctan2" => "atan2",
             other => other,
         };
         Self::all().find(|builtin| builtin.name() == name)

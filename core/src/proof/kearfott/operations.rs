@@ -7,7 +7,7 @@
 use super::envelope::{Curve, Strip};
 use super::form::AffineForm;
 use super::linear_program::LinearProgram;
-use crate::arithmetic::{Function, Interval};
+use crate::arithmetic::{Function, Interval, angle};
 use crate::model::program::{Node, Op};
 use crate::tuning::kearfott::MOST_COLUMNS;
 
@@ -63,6 +63,7 @@ impl Relaxer {
             Op::Powi(a, exponent) => self.curve(Curve::Powi(exponent), at(a), range),
             Op::Pow(a, b) => self.power(at(a), at(b), range),
             Op::Call(function, a) => self.curve(Curve::Call(function), at(a), range),
+            Op::Atan2(a, b) => self.angle(at(a), at(b), range),
             Op::Min(a, b) => self.extreme(at(a), at(b), -1.0),
             Op::Max(a, b) => self.extreme(at(a), at(b), 1.0),
         };
@@ -149,6 +150,28 @@ impl Relaxer {
         let product = self.product(exponent, log.within(log_range), product_range);
         let exp = Curve::Call(Function::Exp);
         self.curve(exp, product.within(product_range), range)
+    }
+
+    /// The angle is t + atan(u/v), with the terms of [`angle::bisector`].
+    fn angle(&mut self, y: Quantity, x: Quantity, range: Interval) -> AffineForm {
+        let Some(t) = angle::bisector(range).map(Interval::point) else {
+            return AffineForm::constant(range);
+        };
+        let ((sin, cos), tangent) = (t.sin_cos(), (range - t).tan());
+        let (u, v) = (
+            y.form * cos - &(x.form * sin),
+            x.form * cos + &(y.form * sin),
+        );
+        let along = (x.range * cos + y.range * sin).intersect(Interval::NON_NEGATIVE);
+        if along.hi <= 0.0 {
+            return AffineForm::constant(range);
+        }
+        let ratio = self.quotient(u.within(along * tangent), v.within(along), tangent);
+        self.curve(
+            Curve::Call(Function::Atan),
+            ratio.within(tangent),
+            range - t,
+        ) + t
     }
 
     /// The max of two is (a + b + |a - b|)/2, and the min has the other sign.

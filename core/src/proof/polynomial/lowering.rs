@@ -19,6 +19,9 @@ pub(crate) enum PolyOp {
     Number(u64),
     /// The level at which the box is cut.
     Level,
+    /// The [`bisector`](crate::arithmetic::angle::bisector) of the range of this node of the block.
+    /// Where it has none, nothing is known of this step.
+    Bisector(Node),
     /// A coordinate of the polynomials: an unknown, or after those a lifted subexpression.
     Coordinate(usize),
     Add(Id, Id),
@@ -40,6 +43,7 @@ impl PolyOp {
             | Self::Curve(_, a, b) => Some([a, b]),
             Self::Neg(a) => Some([a, a]),
             Self::Constant(_) | Self::Number(_) | Self::Level | Self::Coordinate(_) => None,
+            Self::Bisector(_) => None,
         }
     }
 }
@@ -180,12 +184,30 @@ impl<'a> Lowering<'a> {
                 let exponent = self.push(PolyOp::Mul(self.of(b), logarithm));
                 self.curve(Univariate::Function(Function::Exp), exponent)
             }
+            Op::Atan2(y, x) => self.angle(node, self.of(y), self.of(x)),
             Op::Call(Function::Abs, a) => {
                 let negated = self.push(PolyOp::Neg(self.of(a)));
                 self.kink(self.of(a), negated)
             }
             Op::Call(function, a) => self.curve(Univariate::Function(function), self.of(a)),
         }
+    }
+
+    /// The angle is t + atan(u/v), with the terms of [`PolyOp::Bisector`].
+    fn angle(&mut self, node: Node, y: Id, x: Id) -> Id {
+        let t = self.push(PolyOp::Bisector(node));
+        let [sin, cos] =
+            [Function::Sin, Function::Cos].map(|f| self.curve(Univariate::Function(f), t));
+        let [xc, xs, yc, ys] =
+            [(x, cos), (x, sin), (y, cos), (y, sin)].map(|(a, b)| self.push(PolyOp::Mul(a, b)));
+        let (u, v) = (
+            self.push(PolyOp::Sub(yc, xs)),
+            self.push(PolyOp::Add(xc, ys)),
+        );
+        let reciprocal = self.curve(Univariate::Reciprocal, v);
+        let ratio = self.push(PolyOp::Mul(u, reciprocal));
+        let turn = self.curve(Univariate::Function(Function::Atan), ratio);
+        self.push(PolyOp::Add(t, turn))
     }
 
     fn power(&mut self, base: Id, exponent: u32) -> Id {
@@ -229,7 +251,7 @@ impl<'a> Lowering<'a> {
             operands.is_some_and(|ids| ids.iter().any(|&id| has(&this.entries[id])))
         };
         let varies = match step {
-            PolyOp::Constant(node) => self.block.varies[node as usize],
+            PolyOp::Constant(node) | PolyOp::Bisector(node) => self.block.varies[node as usize],
             _ => any_operand(self, step, |entry| entry.varies),
         };
         let mut lift = |id: Id| {
@@ -247,7 +269,7 @@ impl<'a> Lowering<'a> {
         };
         let degree = |id: Id| self.entries[id].degree;
         let degree = match step {
-            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level => 0,
+            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level | PolyOp::Bisector(_) => 0,
             PolyOp::Coordinate(_) => 1,
             PolyOp::Add(a, b) | PolyOp::Sub(a, b) => degree(a).max(degree(b)),
             PolyOp::Neg(a) => degree(a),

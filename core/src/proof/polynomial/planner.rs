@@ -86,7 +86,9 @@ impl Planner {
                 return (slot, Rule::Coordinate(k));
             }
             _ if entry.degree == 0 => return (self.allocate(Vec::new()), Rule::Constant),
-            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level => unreachable!("of degree 0"),
+            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level | PolyOp::Bisector(_) => {
+                unreachable!("of degree 0")
+            }
             PolyOp::Mul(..) => {
                 let (slot, product) = self.product(a, b, PolySlot::default());
                 return (slot, Rule::Product(product));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{LinearRow, PropagatedBox, RowSet};
 use crate::arithmetic::round::sub_down;
-use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, dispatch};
+use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, angle, dispatch};
 use crate::eval::Packed;
 use crate::outcome::Test;
 use crate::proof::Discarded;
@@ -179,7 +179,7 @@ impl BlockPass<'_> {
                     if chunk == 0 || entry.varies {
                         let range = match entry.source {
                             Some(node) => narrowed[node as usize],
-                            None => self.range(id, entry.step),
+                            None => self.range(id, entry.step, narrowed),
                         };
                         let model = self.model(id, rule, range);
                         if model.range.is_empty().any() {
@@ -200,7 +200,7 @@ impl BlockPass<'_> {
     }
 
     /// The range of a step that the block itself does not have.
-    fn range(&mut self, id: usize, step: PolyOp) -> Intervals {
+    fn range(&mut self, id: usize, step: PolyOp, narrowed: &[Intervals]) -> Intervals {
         dispatch(
             #[inline(always)]
             move || {
@@ -211,6 +211,7 @@ impl BlockPass<'_> {
                         Intervals::point(Lanes::splat(self.level))
                     }
                     PolyOp::Level | PolyOp::Constant(_) => Intervals::ENTIRE,
+                    PolyOp::Bisector(node) => angle::bisectors(narrowed[node as usize]),
                     PolyOp::Coordinate(k) => {
                         let lift = self.block.lifts.iter().find(|lift| lift.alias == id);
                         let range = lift.map_or(Intervals::ENTIRE, |lift| of(lift.definition));
@@ -239,6 +240,12 @@ impl BlockPass<'_> {
                         .lo
                         .ge(Lanes::ZERO)
                         .select_intervals(of(a).sqrt(), Intervals::ENTIRE),
+                    PolyOp::Curve(
+                        curve
+                        @ Univariate::Function(Function::Sin | Function::Cos | Function::Atan),
+                        a,
+                        b,
+                    ) => curve.range(of(a), of(b)),
                     PolyOp::Curve(..) => Intervals::ENTIRE,
                 }
             },

@@ -16,7 +16,7 @@ use crate::proof::polynomial::{BlockPlan, PolyOp};
 type Big = FBig<HalfEven>;
 
 /// Between them they have every form, every function, lifted coordinates and constraints.
-const ROWS: [&str; 17] = [
+const ROWS: [&str; 19] = [
     "term abs(a*b - 1) + abs(abs(c) - a) - min(b, c^2)\nresidual max(a, exp(b))*c",
     "residual a*exp(b*i/3) + c - i/7 for i in 0..9",
     "residual (a + b*i)/(1 + c*i + b*i^2/5) - 0.3*i for i in 1..5",
@@ -28,6 +28,8 @@ const ROWS: [&str; 17] = [
     "residual tan(a*i) + atan(b*c*i) - tanh(a - c*i) for i in 1..3",
     "residual asin(a/(2 + i)) + acos(b*c/(3 + i))*sinh(c) - cosh(a*b/i) for i in 1..3",
     "residual log(a^2 + i*b + 3)*log10(c + 2*i) - cos(a*i) for i in 1..3",
+    "residual atan2(a*i - b, c + b*i/4) - i/2 for i in -3..3",
+    "residual atan2(a, b)*i + c for i in 1..3\nterm atan2(b*c, -1)",
     "residual (a + 2 + i)^(b*c) - (b + i/3)^-2 for i in 1..3",
     "term abs(a*b - i/3) + min(c, a*i)*max(b, c^2 - i) for i in 1..3",
     "let u = a - (c + 1)^4\nterm u^2 + (b - u^4)^2\nterm u - c",
@@ -80,6 +82,7 @@ fn nodes(block: &Block, index: usize, point: &[f64]) -> Vec<Big> {
             Op::Powi(a, exponent) => at(a).powi(exponent.into()),
             Op::Pow(a, b) => at(a).powf(at(b)),
             Op::Call(function, a) => call(function, at(a)),
+            Op::Atan2(a, b) => at(a).atan2(at(b)),
             Op::Min(a, b) => at(a).min(at(b)).clone(),
             Op::Max(a, b) => at(a).max(at(b)).clone(),
         });
@@ -153,6 +156,8 @@ fn coordinates(model: &Model, packed: &Packed, models: &Linearizer, point: &[f64
             PolyOp::Constant(node) => nodes[node as usize].clone(),
             PolyOp::Number(bits) => big(f64::from_bits(bits)),
             PolyOp::Level => unreachable!("the level is not lifted"),
+            // The angle itself is a direction near enough, and gives the same sum.
+            PolyOp::Bisector(node) => nodes[node as usize].clone(),
             PolyOp::Coordinate(k) => known[k].clone(),
             PolyOp::Add(a, b) => of(a) + of(b),
             PolyOp::Sub(a, b) => of(a) - of(b),

@@ -385,6 +385,10 @@ impl Resolver {
                 let help = format!("for a whole list, write `{text}(y[i] for i in 1..len(y))`");
                 return Err(miscount("two or more arguments").with_help(help));
             }
+            (Some(Builtin::Atan2), [_, _]) => {
+                Kind::Apply(Builtin::Atan2, std::mem::take(arguments))
+            }
+            (Some(Builtin::Atan2), _) => return Err(miscount("two arguments")),
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
             (Some(_), _) => return Err(miscount("one argument")),
             (None, [Expr { kind, .. }]) if &*text == "len" => {
