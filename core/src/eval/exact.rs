@@ -28,7 +28,14 @@ pub(crate) fn row(
     values.pop()
 }
 
-fn evaluate(op: Op, block: &Block, index: usize, point: &[RBig], nodes: &[RBig]) -> Option<RBig> {
+/// One operation, on the values of the nodes before it.
+pub(crate) fn evaluate(
+    op: Op,
+    block: &Block,
+    index: usize,
+    point: &[RBig],
+    nodes: &[RBig],
+) -> Option<RBig> {
     let at = |node: u32| &nodes[node as usize];
     let value = match op {
         Op::Var(unknown) => point[unknown as usize].clone(),

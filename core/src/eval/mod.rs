@@ -26,4 +26,4 @@ pub(crate) use affine::{AffinePiece, AffineSlope, affine_pieces};
 pub(crate) use packed::{Packed, PackedBlock};
 pub(crate) use propagator::{Contraction, Propagator};
 pub(crate) use scalar::{Application, Scalar, regularity};
-pub(crate) use screen::{Screen, bound_constraints, upper_bound};
+pub(crate) use screen::{Screen, bound_constraints, upper_bound, upper_bound_given};

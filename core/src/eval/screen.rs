@@ -9,6 +9,16 @@ use crate::tuning::search::MOST_TIGHT_ROWS;
 /// An upper bound of the objective on all of `sides`, if every point of that box is proved to be
 /// a candidate. `packed` must hold all rows of `model`.
 pub(crate) fn upper_bound(model: &Model, packed: &Packed, sides: &[Interval]) -> Option<f64> {
+    upper_bound_given(model, packed, sides, &[])
+}
+
+/// The same, but the sorted constraints in `met` need only be defined on the box.
+pub(crate) fn upper_bound_given(
+    model: &Model,
+    packed: &Packed,
+    sides: &[Interval],
+    met: &[u32],
+) -> Option<f64> {
     assert_eq!(
         packed.rows.len(),
         model.rows(),
@@ -27,7 +37,10 @@ pub(crate) fn upper_bound(model: &Model, packed: &Packed, sides: &[Interval]) ->
     };
     for &row in &screen.doubtful {
         let size = tight(row)?;
-        if !packed.roles[row as usize].is_in_objective() && size > 0.0 {
+        if !packed.roles[row as usize].is_in_objective()
+            && size > 0.0
+            && met.binary_search(&row).is_err()
+        {
             return None;
         }
     }

@@ -43,7 +43,9 @@ impl WorkingSet {
         Self::of(model, spread.collect())
     }
 
+    /// These rows and the equations, which are active everywhere.
     pub fn of(model: &Model, mut rows: Vec<u32>) -> Self {
+        rows.extend(model.equations());
         rows.sort_unstable();
         rows.dedup();
         Self {

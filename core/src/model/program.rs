@@ -245,4 +245,9 @@ impl Role {
             Self::Term | Self::Constraint => false,
         }
     }
+
+    /// Whether the row must be zero.
+    pub(crate) fn is_equation(self) -> bool {
+        self.is_two_sided() && !self.is_in_objective()
+    }
 }

@@ -15,6 +15,7 @@ pub(crate) struct Instance {
     pub model: Model,
     pub rows: Arc<Packed>,
     pub region: Region,
+    pub has_equations: bool,
     pub(super) stamp: Stamp,
 }
 
@@ -43,9 +44,25 @@ impl Instance {
                 outer: model.region().into(),
                 interior: model.bounds().iter().map(inward).collect(),
             },
+            has_equations: !model.equations().is_empty(),
             stamp: Stamp(MADE.fetch_add(1, Ordering::Relaxed)),
             model,
         })
+    }
+}
+
+impl Model {
+    /// The rows that must be zero, in order.
+    pub(crate) fn equations(&self) -> Vec<u32> {
+        let outputs = self
+            .program()
+            .blocks
+            .iter()
+            .flat_map(|block| &block.outputs);
+        let equations = outputs.filter(|output| output.role.is_equation());
+        let mut rows: Vec<u32> = equations.flat_map(|output| output.rows.clone()).collect();
+        rows.sort_unstable();
+        rows
     }
 }
 

@@ -4,6 +4,7 @@
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
 mod curvature;
+mod existence;
 mod instance;
 pub(crate) mod kearfott;
 pub(crate) mod ledger;

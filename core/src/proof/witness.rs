@@ -2,7 +2,9 @@
 
 use dashu_ratio::RBig;
 
+use super::existence::Existence;
 use super::{Instance, Stamp};
+use crate::arithmetic::boxes::Sides;
 use crate::arithmetic::constant::Constant;
 use crate::arithmetic::{Interval, Regularity, boxes};
 use crate::eval::{self, Scalar, Screen};
@@ -15,6 +17,7 @@ pub(crate) struct Witness {
     pub(super) upper: f64,
     pub(super) point: Vec<f64>,
     pub(super) is_exact: bool,
+    pub(super) sides: Option<Sides>,
     pub(super) stamp: Stamp,
 }
 
@@ -23,7 +26,7 @@ impl Witness {
         self.upper
     }
 
-    /// The candidate that proves it, or the doubles nearest to one.
+    /// The candidate that proves it, or doubles within rounding errors of one.
     pub fn point(&self) -> &[f64] {
         &self.point
     }
@@ -32,19 +35,44 @@ impl Witness {
     pub fn is_exact(&self) -> bool {
         self.is_exact
     }
+
+    /// A box that holds `point` and the candidate. A file of version 1 does not keep it.
+    pub fn sides(&self) -> Option<&[Interval]> {
+        self.sides.as_deref()
+    }
 }
 
 impl Instance {
-    /// Tries the point of the region nearest to `point` (the paper's 3.2).
+    /// Tries the point of the region nearest to `point` (the paper's 3.2). With equations, it goes
+    /// on to [`witness_near`](Self::witness_near).
     pub fn witness_at(&self, point: &[f64]) -> Option<Witness> {
         // The anchor holds a point of the region, and the bound holds at all its points.
         let anchor = self.region.anchor(point);
-        Some(Witness {
-            upper: eval::upper_bound(&self.model, &self.rows, &anchor)?,
-            point: boxes::midpoint(&anchor),
-            is_exact: anchor.iter().all(|side| side.is_point()),
+        match eval::upper_bound(&self.model, &self.rows, &anchor) {
+            Some(upper) => Some(self.witness(upper, anchor)),
+            None if self.has_equations => self.witness_near(point),
+            None => None,
+        }
+    }
+
+    /// Tries a small box next to `point`, in which the equations, and any inequalities that leave
+    /// no room, are proved to hold exactly at some point.
+    pub fn witness_near(&self, point: &[f64]) -> Option<Witness> {
+        let Existence { sides, met } = self.existence(point)?;
+        // All rows are defined on the box and the other constraints hold, so that is a candidate.
+        let upper = eval::upper_bound_given(&self.model, &self.rows, &sides, &met)?;
+        Some(self.witness(upper, sides))
+    }
+
+    /// The box must hold a candidate whose objective is at most `upper`.
+    fn witness(&self, upper: f64, sides: Sides) -> Witness {
+        Witness {
+            upper,
+            point: boxes::midpoint(&sides),
+            is_exact: sides.iter().all(|side| side.is_point()),
+            sides: Some(sides),
             stamp: self.stamp,
-        })
+        }
     }
 
     /// Tries the simplest fractions in a box, in exact arithmetic. This finds a candidate where
@@ -60,7 +88,10 @@ impl Instance {
         let point: Vec<RBig> = point.collect::<Option<_>>()?;
         let mut scalar = Scalar::new(&self.model);
         let mut upper = f64::NEG_INFINITY;
-        for row in 0..self.model.rows() {
+        // Most points fail a constraint, so those come first.
+        let mut rows = Vec::from_iter(0..self.model.rows());
+        rows.sort_by_key(|&row| self.model.role(row).is_in_objective());
+        for row in rows {
             let value = Constant::from(scalar.exact(row as u32, &point)?).enclosure();
             match self.model.role(row) {
                 Role::Residual => upper = upper.max(value.mag()),
@@ -70,11 +101,10 @@ impl Instance {
                 Role::Constraint | Role::Equation => {}
             }
         }
-        Some(Witness {
-            upper,
-            point: boxes::midpoint(sides),
-            is_exact: false,
-            stamp: self.stamp,
+        let point = Vec::from_iter(point.into_iter().map(Constant::from));
+        upper.is_finite().then(|| Witness {
+            point: point.iter().map(Constant::nearest).collect(),
+            ..self.witness(upper, point.iter().map(Constant::enclosure).collect())
         })
     }
 

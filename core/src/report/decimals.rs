@@ -3,6 +3,8 @@
 //! The language reads `0.1` as one tenth, so a printed double is another point than the double.
 //! In an ill-conditioned fit it is a far worse one, and beside a constraint it may be no candidate.
 
+use std::ops::RangeInclusive;
+
 use dashu_ratio::RBig;
 
 use crate::arithmetic::Interval;
@@ -13,7 +15,7 @@ use crate::proof::Witness;
 use crate::search::Search;
 
 /// The significant digits that are tried. Zeros at the end are not written.
-const DIGITS: std::ops::RangeInclusive<usize> = 6..=17;
+const DIGITS: RangeInclusive<usize> = 6..=17;
 
 /// Rounding may raise the objective by a tenth of the relative tolerance, and by no more than this.
 const MOST_LOSS: f64 = 1e-7;
@@ -74,8 +76,14 @@ impl Search {
         let mut starts = vec![cleaned.collect(), best.point().to_vec()];
         starts.dedup();
         let mut tries = DIGITS.flat_map(|digits| starts.iter().map(move |start| (start, digits)));
+        let mut can_solve = self.instance().has_equations;
         tries.find_map(|(start, digits)| {
-            let point = self.within_region(start, Some(digits))?;
+            let mut point = self.within_region(start, Some(digits))?;
+            if can_solve {
+                let solved = self.on_equations(best, point.clone());
+                can_solve = solved.is_some();
+                point = solved.unwrap_or(point);
+            }
             let nearest: Vec<f64> = point.iter().map(|x| x.to_f64().value()).collect();
             (value(&nearest) <= enough).then_some(())?;
             let upper = self.instance().bound_at(&point, best.upper(), level)?;
@@ -83,12 +91,24 @@ impl Search {
         })
     }
 
+    /// Rounded weights no longer sum to one. This mends that, if it leaves decimals of the region.
+    fn on_equations(&self, best: &Witness, mut point: Vec<RBig>) -> Option<Vec<RBig>> {
+        self.instance().solve_equations(best.point(), &mut point)?;
+        let fits = |(x, [lo, hi]): (&RBig, &[Constant; 2])| {
+            decimal::write(x).is_some() && inside(lo, hi).is_some_and(|inside| inside.contains(x))
+        };
+        point
+            .iter()
+            .zip(self.model().bounds())
+            .all(fits)
+            .then_some(point)
+    }
+
     /// A point of the exact region, in decimals of so many digits or in all that `point` has. A
     /// coordinate that falls outside goes to the face if that is a decimal, and else rounds inward.
     fn within_region(&self, point: &[f64], digits: Option<usize>) -> Option<Vec<RBig>> {
         let coordinate = |(&x, [lo, hi]): (&f64, &[Constant; 2])| {
-            let inner = |face: &Constant, end: f64| face.exact().cloned().or(end.try_into().ok());
-            let inside = inner(lo, lo.enclosure().hi)?..=inner(hi, hi.enclosure().lo)?;
+            let inside = inside(lo, hi)?;
             let nearest = match digits {
                 Some(digits) => decimal::parse(&format!("{x:.*e}", digits - 1)).ok()?,
                 None => RBig::try_from(x).ok()?,
@@ -108,4 +128,10 @@ impl Search {
         let pairs = point.iter().zip(self.model().bounds());
         pairs.map(coordinate).collect()
     }
+}
+
+/// Rationals that surely lie between two faces.
+fn inside(lo: &Constant, hi: &Constant) -> Option<RangeInclusive<RBig>> {
+    let inner = |face: &Constant, end: f64| face.exact().cloned().or(end.try_into().ok());
+    Some(inner(lo, lo.enclosure().hi)?..=inner(hi, hi.enclosure().lo)?)
 }

@@ -25,6 +25,7 @@ impl Report {
             "variables": self.variables,
             "optimum": [number(self.lower), number(self.upper)],
             "best_point": self.best_point,
+            "best_box": self.best_box.as_ref().map(|sides| sides.iter().map(pair).collect::<Value>()),
             "best_point_exact": self.best_point_exact,
             "active": self.peaks.iter().map(peak).collect::<Value>(),
             "minimizers": self.minimizers.iter().map(minimizer).collect::<Value>(),

@@ -23,7 +23,7 @@ impl Search {
         self.ledger().progress()
     }
 
-    /// The candidate that gave the upper bound, or the doubles nearest to it.
+    /// The candidate that gave the upper bound, or doubles within rounding errors of it.
     pub fn best_point(&self) -> Option<&[f64]> {
         self.ledger().witness().map(Witness::point)
     }
@@ -47,9 +47,10 @@ impl Search {
             variables: self.model().variables().to_vec(),
             lower: now.lower,
             upper: now.upper,
-            best_point: nearby_point
-                .clone()
-                .filter(|_| witness.is_some_and(Witness::is_exact)),
+            best_point: nearby_point.clone().filter(|_| {
+                self.instance().has_equations || witness.is_some_and(Witness::is_exact)
+            }),
+            best_box: witness.and_then(Witness::sides).map(<[_]>::to_vec),
             nearby_point,
             best_point_exact,
             rounded,

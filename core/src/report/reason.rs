@@ -1,7 +1,7 @@
 //! Why a search is stopped or unresolved, in words.
 
 use crate::arithmetic::display::six_digits;
-use crate::arithmetic::{Interval, Regularity};
+use crate::arithmetic::{Interval, Regularity, boxes};
 use crate::eval::Scalar;
 use crate::model::Role;
 use crate::outcome::{Minimizer, Status, Stop};
@@ -64,6 +64,13 @@ impl Search {
                 Role::Constraint => value.hi > 0.0,
                 Role::Equation => value.mag() > 0.0,
             };
+        let dependent = self.instance().dependent_equation(&boxes::midpoint(sides));
+        let dependent = dependent.map(|row| {
+            let label = self.model().label(row);
+            format!(
+                "{label} depends on the other equations or has no slope, and is not proved to hold"
+            )
+        });
         let cause = if rows
             .iter()
             .any(|&(_, regularity)| regularity == Regularity::Partial)
@@ -72,7 +79,9 @@ impl Search {
         } else if rows.iter().any(|(value, _)| !value.is_bounded()) {
             "the values overflow the range of doubles"
         } else if rows.iter().enumerate().any(undecided) {
-            "no point can be proved to meet the constraints, nor to break them"
+            dependent
+                .as_deref()
+                .unwrap_or("no point can be proved to meet the constraints, nor to break them")
         } else {
             "rounding errors exceed the tolerance"
         };

@@ -1,4 +1,4 @@
-//! The content of version 1, with each field's writer beside its reader.
+//! The content, with each field's writer beside its reader.
 //!
 //! The writers name every field of what they write, so that a new field cannot be left out
 //! unnoticed. What they write must not change without a new version.
@@ -8,6 +8,7 @@ use std::io;
 use super::frame::{Reader, Writer};
 use super::{RestoreError, damaged};
 use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::Sides;
 use crate::model::Model;
 use crate::outcome::{Progress, Stats, Test};
 use crate::proof::ledger::{Cell, Claim, Entry, EntryId, Ledger, Record, Snapshot};
@@ -29,10 +30,20 @@ const TESTS: [Test; 7] = [
     Test::Merged,
 ];
 
+/// The first release reads version 1, so that is written for every model that it understands.
+pub(super) fn version(search: &Search) -> u32 {
+    if search.model().is_in_first_format() {
+        1
+    } else {
+        2
+    }
+}
+
 pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
     let Snapshot {
         upper,
         best_point,
+        best_box,
         waiting,
         kept,
         parked,
@@ -43,7 +54,7 @@ pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
     out.text(&search.model().source())?;
     write_settings(out, search.settings())?;
     out.f64(upper)?;
-    write_best_point(out, best_point)?;
+    write_best(out, (best_point, best_box.filter(|_| version(search) > 1)))?;
     for cells in [waiting, kept, parked] {
         out.list(cells.iter(), write_cell)?;
     }
@@ -61,9 +72,12 @@ pub(super) fn read(mut reader: Reader) -> Restored<Search> {
         model.map_err(|error| damaged(format!("its model is refused: {}", error.message())))?;
     let settings = read_settings(input)?;
     let unknowns = model.variables().len();
+    let upper = input.f64()?;
+    let (best_point, best_box) = read_best(input, unknowns)?;
     let snapshot = Snapshot {
-        upper: input.f64()?,
-        best_point: read_best_point(input, unknowns)?,
+        upper,
+        best_point,
+        best_box,
         waiting: input.list(|input| read_cell(input, unknowns))?,
         kept: input.list(|input| read_cell(input, unknowns))?,
         parked: input.list(|input| read_cell(input, unknowns))?,
@@ -106,22 +120,35 @@ fn read_settings(input: &mut Reader) -> Restored<Settings> {
     Ok(settings)
 }
 
-fn write_best_point(out: &mut Writer, best: Option<(Vec<f64>, bool)>) -> io::Result<()> {
-    let Some((point, exact)) = best else {
-        return out.u8(0);
+/// The best point, whether it is a candidate, and a box that holds one.
+type Best = (Option<(Vec<f64>, bool)>, Option<Sides>);
+
+fn write_best(out: &mut Writer, best: Best) -> io::Result<()> {
+    let (code, point, sides) = match best {
+        (None, _) => return out.u8(0),
+        (Some((point, true)), _) => (1, point, None),
+        (Some((point, false)), None) => (2, point, None),
+        (Some((point, false)), sides) => (3, point, sides),
     };
-    out.u8(if exact { 1 } else { 2 })?;
-    point.into_iter().try_for_each(|x| out.f64(x))
+    out.u8(code)?;
+    point.into_iter().try_for_each(|x| out.f64(x))?;
+    write_box(out, &sides.unwrap_or_default())
 }
 
-fn read_best_point(input: &mut Reader, unknowns: usize) -> Restored<Option<(Vec<f64>, bool)>> {
-    let Some(exact) = read_choice(input, &[None, Some(true), Some(false)])? else {
-        return Ok(None);
-    };
-    let point = (0..unknowns)
+fn read_best(input: &mut Reader, unknowns: usize) -> Restored<Best> {
+    let code = read_choice(input, &[0, 1, 2, 3])?;
+    if code == 0 {
+        return Ok((None, None));
+    }
+    let point: Vec<f64> = (0..unknowns)
         .map(|_| input.f64())
         .collect::<Restored<_>>()?;
-    Ok(Some((point, exact)))
+    let sides = match code {
+        1 => Some(point.iter().copied().map(Interval::point).collect()),
+        2 => None,
+        _ => Some(read_box(input, unknowns)?),
+    };
+    Ok((Some((point, code == 1)), sides))
 }
 
 fn write_cell(out: &mut Writer, cell: &Cell) -> io::Result<()> {

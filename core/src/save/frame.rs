@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use super::{RestoreError, damaged};
 
-pub(super) const VERSION: u32 = 1;
+/// The latest version.
+pub(super) const VERSION: u32 = 2;
 
 const CHUNK_BYTES: usize = 1 << 16;
 
@@ -22,7 +23,7 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn begin(out: &'a mut dyn Write, signature: [u8; 8]) -> io::Result<Self> {
+    pub fn begin(out: &'a mut dyn Write, signature: [u8; 8], version: u32) -> io::Result<Self> {
         let checksum = crc32fast::Hasher::new();
         let mut writer = Self {
             out,
@@ -30,7 +31,7 @@ impl<'a> Writer<'a> {
             length: 0,
             checksum,
         };
-        writer.u32(VERSION)?;
+        writer.u32(version)?;
         Ok(writer)
     }
 

@@ -39,7 +39,7 @@ impl Search {
     /// # Errors
     /// Only those of `out`.
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let mut writer = Writer::begin(&mut out, SEARCH)?;
+        let mut writer = Writer::begin(&mut out, SEARCH, body::version(self))?;
         body::write(&mut writer, self)?;
         writer.end()
     }
@@ -66,7 +66,7 @@ impl Part {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         let write = |out: &mut Vec<u8>| {
-            let mut writer = Writer::begin(out, PART)?;
+            let mut writer = Writer::begin(out, PART, body::version(&self.search))?;
             writer.u64(self.ticket.fingerprint)?;
             writer.u32(self.ticket.index)?;
             writer.u32(self.ticket.count)?;

@@ -39,8 +39,10 @@ enum LinearStage {
 
 /// The keeper of the upper bound.
 pub(crate) trait Judge {
-    /// Tries a point for the upper bound, and says whether it is proved to be a candidate.
+    /// Tries a point for the upper bound, and says whether it gave a candidate.
     fn offer(&mut self, solution: Solution) -> bool;
+    /// Tries harder, at a best point that leaves no room to back off.
+    fn insist(&mut self, solution: Solution);
     fn upper(&self) -> f64;
 }
 
@@ -97,8 +99,11 @@ impl Work {
                 let is_candidate = judge.offer(exchange.solution(system, is_optimal));
                 self.gave_up = match status? {
                     ExchangeStatus::Optimal => false,
-                    ExchangeStatus::Infeasible(ray) => !self.floor.raise(ray),
-                    ExchangeStatus::GaveUp => true,
+                    ExchangeStatus::Infeasible(ray) if self.floor.raise(ray.clone()) => false,
+                    ExchangeStatus::Infeasible(ray) if exchange.forgive(system, &ray) => {
+                        return None;
+                    }
+                    ExchangeStatus::Infeasible(_) | ExchangeStatus::GaveUp => true,
                 };
                 if is_optimal && !is_candidate {
                     let mut copy = Box::new(exchange.clone());
@@ -115,6 +120,8 @@ impl Work {
                     copy.vertex.back_off(system, margin);
                     *next += 1;
                     return None;
+                } else if failed || !is_optimal {
+                    judge.insist(exchange.solution(system, true));
                 }
                 LinearStage::Hemming(0)
             }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::Search;
 use crate::arithmetic::Interval;
-use crate::arithmetic::boxes::Sides;
+use crate::arithmetic::boxes::{self, Sides};
 use crate::eval::Packed;
-use crate::heuristic::local::{Effort, Solution, Solver};
+use crate::heuristic::local::{Effort, Solution, Solver, extent};
 use crate::heuristic::{Points, WorkingSet};
 use crate::proof::{Instance, Witness};
+use crate::tuning::local::{NEARLY_RATIONAL, ROOMS, WORTH_PROVING};
 use crate::tuning::search::{
     LEAST_SQUARES_STEPS, LOCAL_STEPS, NEARLY_ROUND, NEW_SET_GAIN, WORTH_FINISHING,
 };
@@ -90,7 +91,7 @@ impl Finder {
         }
     }
 
-    /// The objective in floats; infinite where the point seems to be no candidate.
+    /// The objective in floats; infinite where it seems undefined, or an inequality fails.
     pub fn objective(&mut self, rows: &Packed, point: &[f64]) -> f64 {
         match self.points.objective(rows, point) {
             (value, violation) if violation <= 0.0 && !value.is_nan() => value,
@@ -113,6 +114,7 @@ impl Finder {
         let effort = Effort {
             iterations: LOCAL_STEPS,
             abandon_above,
+            room: 0.0,
             stop,
         };
         self.solver.minimize(rows, sides, &start, &effort)
@@ -135,10 +137,65 @@ impl Finder {
         }
         if let Some(solution) = found {
             let before = self.upper;
-            if solution.value < before {
-                self.try_point(&solution.point);
+            if solution.value < before && !self.try_point(&solution.point) {
+                self.insist(&solution);
+                self.retreat(&solution, stop);
             }
             self.adopt(rows, solution, before);
+        }
+    }
+
+    fn is_worth_proving(&self, solution: &Solution) -> bool {
+        solution.value + WORTH_PROVING * solution.value.abs() < self.upper
+    }
+
+    /// Looks for a candidate next to a solution that is feasible to rounding, and not proved so.
+    /// Doubles come first, then fractions, and then a box.
+    pub fn insist(&mut self, solution: &Solution) {
+        let (instance, point) = (self.instance.clone(), &solution.point);
+        self.try_round_numbers(point);
+        for share in NEARLY_RATIONAL {
+            if self.is_worth_proving(solution) {
+                let size = |j: usize, x: f64| x.abs().max(extent(x, &self.bounds[j]));
+                let sides = instance.region.around(point, |j, x| share * size(j, x));
+                self.offer_any(instance.witness_in_fractions(&sides));
+            }
+        }
+        if self.is_worth_proving(solution) && !instance.has_equations {
+            self.offer_any(instance.witness_near(point));
+        }
+    }
+
+    /// Where more faces and inequalities meet than the equations leave unknowns for, no box fits.
+    /// This solves again a little further inside.
+    fn retreat(&mut self, solution: &Solution, stop: &dyn Fn() -> bool) {
+        let instance = self.instance.clone();
+        for room in ROOMS {
+            if !(instance.has_equations && self.is_worth_proving(solution)) || stop() {
+                return;
+            }
+            let inward = |(side, &x): (&Interval, &f64)| {
+                let margin = 2.0 * room * extent(x, side);
+                Interval::new(side.lo + margin, side.hi - margin)
+            };
+            let sides: Sides = self
+                .bounds
+                .iter()
+                .zip(&solution.point)
+                .map(inward)
+                .collect();
+            let effort = Effort {
+                iterations: LOCAL_STEPS,
+                abandon_above: self.upper,
+                room,
+                stop,
+            };
+            let found = self
+                .solver
+                .minimize(&instance.rows, &sides, &solution.point, &effort);
+            if found.is_none_or(|found| self.try_point(&found.point)) {
+                return;
+            }
         }
     }
 
@@ -169,9 +226,29 @@ impl Finder {
             .values(&self.instance.rows, point, &mut self.values);
     }
 
-    /// Tries a point for the upper bound, and says whether it is proved to be a candidate.
+    /// Tries a point for the upper bound, and says whether it gave a candidate.
     pub fn try_point(&mut self, point: &[f64]) -> bool {
-        let witness = self.instance.witness_at(point);
+        self.offer_any(self.instance.witness_at(point))
+    }
+
+    /// Tries the best point of an earlier model, and says whether it does as well as it did. With
+    /// equations, the new box may differ by rounding errors, and the bound with it.
+    pub fn try_again(&mut self, old: &Witness) -> bool {
+        let Some(new) = self.instance.witness_at(old.point()) else {
+            return false;
+        };
+        let is_same = match (old.sides(), new.sides()) {
+            (Some(a), Some(b)) if self.instance.has_equations => {
+                let slack = WORTH_PROVING * old.upper().abs().max(1.0);
+                boxes::meet(a, b) && new.upper() <= old.upper() + slack
+            }
+            _ => new.upper() <= old.upper(),
+        };
+        self.offer(new);
+        is_same
+    }
+
+    fn offer_any(&mut self, witness: Option<Witness>) -> bool {
         witness.map(|witness| self.offer(witness)).is_some()
     }
 

@@ -74,6 +74,14 @@ impl Judge for FinderAsJudge<'_> {
         is_candidate
     }
 
+    fn insist(&mut self, solution: Solution) {
+        let before = self.finder.upper;
+        self.finder.insist(&solution);
+        if self.finder.upper < before {
+            self.finder.finds.solutions.push(solution);
+        }
+    }
+
     fn upper(&self) -> f64 {
         self.finder.upper
     }

@@ -57,11 +57,9 @@ impl Search {
         let incumbents = std::mem::take(&mut self.incumbents);
         let mut finder = Finder::new(self.instance().clone());
         let region = &self.instance().region.outer;
-        let has_held = old.as_ref().is_some_and(|old| {
-            boxes::holds_point(region, old.point())
-                && finder.try_point(old.point())
-                && finder.upper <= old.upper()
-        });
+        let has_held = old
+            .as_ref()
+            .is_some_and(|old| boxes::holds_point(region, old.point()) && finder.try_again(old));
         let best = old.map(|old| old.point().to_vec());
         if self.linear.is_some() {
             // Its program finds the best point as soon as there is a box to search.

@@ -111,7 +111,13 @@ impl Worker {
             finder.check_working_set(rows, &point, value.max(upper));
             value = finder.objective(&finder.instance.rows.clone(), &point);
         }
-        if value < upper {
+        // Off the equations, a point is often a little better than any candidate.
+        let doubt = if finder.instance.has_equations && upper.is_finite() {
+            tolerance
+        } else {
+            0.0
+        };
+        if value < upper - doubt {
             finder.try_point(&point);
             finder.finds.lp += u64::from(is_suggested && finder.upper < upper);
         }

@@ -15,6 +15,17 @@ pub(crate) const MOST_DOUBLINGS: u32 = 9;
 pub(crate) const MOST_CORRECTIONS: usize = 3;
 /// The margin by which a solution backs off from its constraints is doubled up to this often.
 pub(crate) const MOST_BACKOFFS: u32 = 10;
+/// If its equations then cannot be proved, it backs off from the faces too, by these shares of each
+/// unknown's size in turn.
+pub(crate) const ROOMS: [f64; 4] = [1e-13, 1e-11, 1e-9, 1e-7];
+/// That is done only for a solution that beats the upper bound by this share.
+pub(crate) const WORTH_PROVING: f64 = 1e-10;
+/// A solution may be the simplest fractions within these shares of the unknowns' sizes. The second
+/// is for a double root, of which floats find half the digits.
+pub(crate) const NEARLY_RATIONAL: [f64; 2] = [1e-12, 1e-6];
+
+/// In a range that holds zero, an unknown's size is at least this share of the range or of one.
+pub(crate) const LEAST_SIZE: f64 = 0.01;
 
 /// A descent is abandoned if it is more than `PATIENCE` times as far above the value to beat as it
 /// fell in its last `LOOK_BACK` steps. Less patience loses more good starts than it saves time.

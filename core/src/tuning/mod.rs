@@ -2,6 +2,7 @@
 //! measurement on the benchmark problems, and no proof depends on any of them.
 
 pub(crate) mod auto;
+pub(crate) mod existence;
 pub(crate) mod kearfott;
 pub(crate) mod linear;
 pub(crate) mod local;

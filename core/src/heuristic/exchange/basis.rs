@@ -171,13 +171,15 @@ impl Basis {
             return;
         }
         let (mut best, mut most) = (None, 2.0 / own);
+        let least = 1e3 * LEAST_FIRMNESS * self.members[k].length;
         dispatch(
             #[inline(always)]
             || {
                 for row in 0..system.rows().len() {
-                    let closeness =
-                        system.slopes(row).dot(self.edge(k)).abs() / system.width(row, level);
-                    if closeness > most {
+                    let slope = system.slopes(row).dot(self.edge(k)).abs();
+                    let closeness = slope / system.width(row, level);
+                    // An equation has no width, so even noise would make it the closest.
+                    if closeness > most && slope > least * self.norm(system, row) {
                         (best, most) = (Some(row), closeness);
                     }
                 }

@@ -100,6 +100,13 @@ impl Exchange {
         None
     }
 
+    /// Says whether a ray fails by rounding errors alone, as one of dependent equations does. The
+    /// method then overlooks that, and can go on.
+    pub fn forgive(&mut self, system: &LinearSystem, ray: &Weights) -> bool {
+        self.steps += 1;
+        self.vertex.forgive(system, ray)
+    }
+
     pub fn multipliers(&self) -> Weights {
         let members = self.basis.members.iter().filter(|member| member.rise < 0.0);
         members.map(|it| (it.inequality, -it.rise)).collect()

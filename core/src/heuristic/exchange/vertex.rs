@@ -2,7 +2,7 @@
 
 use super::basis::Basis;
 use crate::arithmetic::{Interval, Lanes, at, at_mut, dispatch};
-use crate::proof::linear::{HalfSpace, LinearSystem};
+use crate::proof::linear::{HalfSpace, LinearSystem, Weights};
 use crate::tuning::linear::{GOOD_ENOUGH, SHORTLIST, STALE};
 
 /// An inequality that the vertex breaks.
@@ -84,6 +84,22 @@ impl Vertex {
             }
         }
         self.forget_lists();
+    }
+
+    /// Loosens the last inequality of a ray, if it is broken by little more than the ray's noise.
+    pub(super) fn forgive(&mut self, system: &LinearSystem, ray: &Weights) -> bool {
+        let Some(&(last, _)) = ray.last() else {
+            return false;
+        };
+        let noise = |(inequality, weight): &(HalfSpace, f64)| {
+            weight.abs() * self.noise(system, inequality.row)
+        };
+        let excess = self.excess(system, last, system.slopes(last.row).dot(&self.x));
+        let is_noise = excess > 0.0 && excess <= 1e3 * ray.iter().map(noise).sum::<f64>();
+        if is_noise {
+            self.margins[last.row] -= 2.0 * excess;
+        }
+        is_noise
     }
 
     /// Makes the next look begin by computing the point anew.
@@ -188,12 +204,21 @@ impl Vertex {
         let price = excess * self.prices[row];
         let counts = price > least
             && !self.is_member[inequality.index()]
-            && excess > self.noise(system, row);
+            && excess > self.noise(system, row)
+            && !self.is_met_by_opposite(system, inequality);
         counts.then_some(Broken {
             inequality,
             excess,
             price,
         })
+    }
+
+    /// While one side of an equation is active, only rounding can break the other.
+    #[inline(always)]
+    fn is_met_by_opposite(&self, system: &LinearSystem, inequality: HalfSpace) -> bool {
+        self.is_member[inequality.opposite().index()]
+            && system.share(inequality) == 0.0
+            && system.width(inequality.row, 0.0) >= 0.0
     }
 
     #[inline(always)]

@@ -51,7 +51,8 @@ impl Points {
         }
     }
 
-    /// The objective and the largest violation of a constraint, or NaN if a row is undefined.
+    /// The objective and the largest violation of an inequality, or NaN if a row is undefined.
+    /// Equations are left out, since floats hardly ever meet one.
     pub fn objective(&mut self, packed: &Packed, x: &[f64]) -> (f64, f64) {
         self.prepare(packed);
         dispatch(
@@ -69,7 +70,7 @@ impl Points {
                                 Role::Residual => most = most.max(value.abs()),
                                 Role::Term => most = most.max(value),
                                 Role::Constraint => violation = violation.max(value),
-                                Role::Equation => violation = violation.max(value.abs()),
+                                Role::Equation => {}
                             }
                         }
                     }
@@ -362,7 +363,8 @@ impl LaneRows<'_> {
 impl Model {
     /// The rounded value of each row at `point`, in statement order; NaN where it is undefined.
     ///
-    /// A residual keeps its sign, and a constraint holds where its value is at most zero.
+    /// A residual keeps its sign, a constraint holds where its value is at most zero, and an
+    /// equation where it is zero.
     ///
     /// # Panics
     /// If `point` does not have one number for each unknown.

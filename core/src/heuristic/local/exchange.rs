@@ -48,8 +48,8 @@ impl Solver {
     }
 
     /// Evaluates all rows. From each of several stretches of them it adds to `slots`, which it
-    /// keeps sorted, the worst row of the objective and the worst constraint, if those break
-    /// `level`. Neighbouring rows are alike, so the worst few overall would say little.
+    /// keeps sorted, the equations, the worst row of the objective and the worst inequality, if those
+    /// break `level`. Neighbouring rows are alike, so the worst few overall would say little.
     fn survey(
         &mut self,
         packed: &Packed,
@@ -69,6 +69,12 @@ impl Solver {
         for (first, (values, roles)) in (0..).step_by(stretch).zip(chunks) {
             let mut worst = [(f64::NEG_INFINITY, 0); 2];
             for (slot, (&value, &role)) in (first..).zip(values.iter().zip(roles)) {
+                if role.is_equation() {
+                    // It is in every round, and so holds at every point but the start.
+                    slots.push(slot);
+                    survey.feasible &= level.is_some();
+                    continue;
+                }
                 let size = super::size(role, value);
                 let worst = &mut worst[usize::from(!role.is_in_objective())];
                 if size > worst.0 || size.is_nan() {

@@ -1,64 +1,66 @@
-//! The last correction of a solution: from feasible to within rounding to provably feasible.
+//! The last correction of a solution: from nearly feasible to provably so.
 
-use super::dense::refill;
 use super::descent::{Descent, LocalTask};
-use crate::arithmetic::Interval;
-use crate::eval;
-use crate::model::Role;
+use super::extent;
+use super::subproblem::constraint_bounds;
 use crate::tuning::local::MOST_BACKOFFS;
 
+/// A constraint nearly holds if it fails by at most this many times its rounding errors.
+const NEARLY: f64 = 64.0;
+
 impl Descent {
-    /// Backs off from the active constraints until intervals prove that they hold. If that fails,
-    /// as it must for an equation, the point stays; it returns whether that is nearly feasible.
+    /// Moves onto the equations, and backs off from the inequalities until intervals prove that
+    /// they hold. Where they leave no room for that, it ends at the first point that is nearly
+    /// feasible. It returns whether there was one.
     pub fn make_feasible(&mut self, task: LocalTask) -> bool {
-        let packed = task.packed;
-        let is_constraint = |&slot: &usize| match packed.roles[slot] {
-            Role::Constraint => true,
-            Role::Residual | Role::Term | Role::Equation => false,
-        };
-        let constraints = || (0..packed.rows.len()).filter(is_constraint);
-        if constraints().next().is_none() {
+        let (packed, roles) = (task.packed, &task.packed.roles);
+        if roles.iter().all(|role| role.is_in_objective()) {
             return true;
         }
-        self.best.clone_from(&self.current);
-        refill(&mut self.scratch, packed.rows.len(), 0.0);
-        let mut is_near = true;
+        let equations = || (0..roles.len()).filter(|&slot| roles[slot].is_equation());
+        let is_inequality =
+            |&slot: &usize| !roles[slot].is_in_objective() && !roles[slot].is_two_sided();
+        let inequalities = || (0..roles.len()).filter(is_inequality);
+        let radius = |j: usize, x: f64| task.effort.room * extent(x, &task.region[j]);
+        let mut has_been_near = false;
         for attempt in 0..MOST_BACKOFFS {
-            let sides: Vec<_> = self.current.x.iter().map(|&x| Interval::point(x)).collect();
-            eval::bound_constraints(packed, &sides, &mut self.scratch);
-            if constraints().all(|slot| self.scratch[slot] <= 0.0) {
+            let bounds = constraint_bounds(packed, &self.current.x, radius);
+            let is_inside = inequalities().all(|slot| bounds[slot] <= 0.0);
+            if is_inside && equations().next().is_none() {
                 return true;
-            }
-            if task.is_stopped() {
-                is_near = false;
+            } else if task.is_stopped() {
                 break;
             }
-            self.model
-                .linearize(&mut self.points, packed, &mut self.current, 1.0);
-            for slot in constraints() {
-                let value = self.current.values[slot];
-                let terms = self.model.gradient(slot).iter().zip(&self.current.x);
-                let rounding =
-                    f64::EPSILON * terms.map(|(slope, x)| (slope * x).abs()).sum::<f64>();
-                let doubt = (self.scratch[slot] - value).abs() + 0.25 * rounding;
-                is_near &= attempt > 0 || value <= 64.0 * doubt;
-                self.model.margins[slot] = doubt * f64::from(1 << attempt);
+            let (model, at) = (&mut self.model, &mut self.current);
+            model.linearize(&mut self.points, packed, at, 1.0);
+            let mut is_near =
+                equations().all(|slot| at.values[slot].abs() <= -NEARLY * model.margins[slot]);
+            if is_inside && is_near {
+                return true;
             }
-            self.model
-                .rescale(task, &mut self.current, self.stride, &[]);
-            if self.current.objective.is_nan() || task.is_stopped() {
+            for slot in inequalities() {
+                let value = at.values[slot];
+                let doubt = (bounds[slot] - value).abs() + 0.25 * model.rounding(slot, &at.x);
+                is_near &= value <= NEARLY * doubt;
+                model.margins[slot] = doubt * f64::from(1 << attempt);
+            }
+            if is_near && !std::mem::replace(&mut has_been_near, true) {
+                self.best.clone_from(at);
+            }
+            model.rescale(task, at, self.stride, &[]);
+            if at.objective.is_nan() || task.is_stopped() {
                 break;
             }
             // With so short a reach, the objective has no say in the step.
-            self.model.set_reach(self.current.violation);
-            self.model.program.penalty = 1e6;
-            self.model.solve(task, &self.current);
+            model.set_reach(at.violation);
+            model.program.penalty = 1e6;
+            model.solve(task, at);
             if self.evaluate(task, 1.0) == f64::INFINITY {
                 break;
             }
             std::mem::swap(&mut self.current, &mut self.trial);
         }
         std::mem::swap(&mut self.current, &mut self.best);
-        is_near
+        has_been_near
     }
 }

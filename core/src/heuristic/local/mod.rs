@@ -25,7 +25,7 @@ use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::model::Role;
 use crate::model::program::Program;
-use crate::tuning::local::{MOST_MOVES, most_rows_at_once};
+use crate::tuning::local::{LEAST_SIZE, MOST_MOVES, most_rows_at_once};
 
 /// Limits on one local solve.
 #[derive(Clone, Copy)]
@@ -34,6 +34,8 @@ pub(crate) struct Effort<'a> {
     pub iterations: usize,
     /// It gives up once it is clearly going to end above this value.
     pub abandon_above: f64,
+    /// The inequalities are to hold within this share of each unknown's size about the answer.
+    pub room: f64,
     /// Polled at every step; it gives up when this is true.
     pub stop: &'a dyn Fn() -> bool,
 }
@@ -41,13 +43,13 @@ pub(crate) struct Effort<'a> {
 /// Where a local solve ended.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Solution {
-    /// A point of the region. Intervals can prove that it meets the constraints, unless those
-    /// leave no room for rounding.
+    /// A point of the region. Intervals can prove that it meets the inequalities, unless those
+    /// leave no room for rounding. It meets the equations to within rounding.
     pub point: Vec<f64>,
     /// The objective there, in floats.
     pub value: f64,
     /// The active model rows with their signed weights. Those of the objective sum to one in
-    /// size; at a perfect fit a residual may appear with both signs.
+    /// size; at a perfect fit a residual may appear with both signs. An equation has either sign.
     pub multipliers: Vec<(u32, f64)>,
     /// Whether it is a stationary point, to within rounding.
     pub converged: bool,
@@ -75,6 +77,7 @@ pub(crate) fn descend(
     let effort = Effort {
         iterations,
         abandon_above: f64::INFINITY,
+        room: 0.0,
         stop: &|| false,
     };
     Solver::default().minimize(packed, region, start, &effort)
@@ -176,6 +179,17 @@ impl Solver {
 #[inline(always)]
 fn clamp(x: f64, side: &Interval) -> f64 {
     x.max(side.lo).min(side.hi)
+}
+
+/// The size of an unknown, as far as its value and its range tell; zero if it is pinned.
+pub(crate) fn extent(x: f64, side: &Interval) -> f64 {
+    let width = side.hi - side.lo;
+    let least = if side.contains(0.0) {
+        LEAST_SIZE * width.min(1.0)
+    } else {
+        0.0
+    };
+    x.abs().max(least).min(width)
 }
 
 /// What the level, or zero, must bound if a row has this value.

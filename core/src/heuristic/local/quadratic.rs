@@ -206,26 +206,31 @@ impl QuadraticProgram {
         self.find_changes();
         let mut most = 2.0 * f64::EPSILON * self.solution.iter().map(|z| z.abs()).sum::<f64>();
         let mut worst = None;
-        let mut consider = |constraints: [QpConstraint; 2], excesses: [f64; 2]| {
-            let excess = larger(excesses[0], excesses[1]);
-            if excess > most {
-                let constraint = constraints[usize::from(excess != excesses[0])];
-                if !self.active.contains(&constraint) {
-                    (most, worst) = (excess, Some(constraint));
+        let mut consider =
+            |constraints: [QpConstraint; 2], excesses: [f64; 2], is_equation: bool| {
+                let excess = larger(excesses[0], excesses[1]);
+                if excess > most {
+                    let constraint = constraints[usize::from(excess != excesses[0])];
+                    // With one side of an equation active, the lower bound of `w` stands for the other.
+                    let is_met =
+                        is_equation && constraints.iter().any(|side| self.active.contains(side));
+                    if !is_met && !self.active.contains(&constraint) {
+                        (most, worst) = (excess, Some(constraint));
+                    }
                 }
-            }
-        };
+            };
         let sides = self.above.iter().zip(&self.below);
         for (row, ((above, below), (change, &level))) in
             sides.zip(self.changes.iter().zip(&self.levels)).enumerate()
         {
+            let is_equation = level > self.n && below.is_finite();
             let level = self.solution[level];
             let excesses = [above + change - level, below - change - level];
-            consider([Above(row), Below(row)], excesses);
+            consider([Above(row), Below(row)], excesses, is_equation);
         }
         for (at, z) in self.solution.iter().enumerate() {
             let excesses = [z - self.upper[at], self.lower[at] - z];
-            consider([Upper(at), Lower(at)], excesses);
+            consider([Upper(at), Lower(at)], excesses, false);
         }
         worst.map(|constraint| (constraint, most))
     }

@@ -4,14 +4,14 @@
 //! `d` in those units costs `|d|² / (2 reach)`, as in the Levenberg-Marquardt method: along a unit
 //! slope it goes as far as `reach`. The program is then divided by `reach`.
 
-use super::clamp;
 use super::cuts::Bundle;
 use super::dense::{dot, larger, refill};
 use super::descent::LocalTask;
 use super::quadratic::QpConstraint::{Above, Below, Lower, Upper};
 use super::quadratic::QuadraticProgram;
+use super::{clamp, extent};
 use crate::arithmetic::Interval;
-use crate::eval::Packed;
+use crate::eval::{self, Packed};
 use crate::heuristic::Points;
 use crate::model::Role;
 
@@ -42,7 +42,8 @@ pub(super) struct Promise {
 pub(super) struct Subproblem {
     reach: f64,
     pub jacobian: Vec<f64>,
-    /// How far each constraint is to stay below zero.
+    /// How far each inequality is to stay below zero. For an equation it is minus its rounding
+    /// errors: within those it counts as met, so that dependent ones do not contradict each other.
     pub margins: Vec<f64>,
     /// The slots that were active in the last accepted step, with their signed multipliers.
     pub multipliers: Vec<(u32, f64)>,
@@ -50,6 +51,9 @@ pub(super) struct Subproblem {
     pub program: QuadraticProgram,
     /// The largest recent slope by each unknown.
     norms: Vec<f64>,
+    /// The slope by each unknown that the constraints add to that, and its size.
+    pulls: Vec<f64>,
+    extents: Vec<f64>,
     /// The change of each unknown in one scaled unit; zero if it is pinned.
     units: Vec<f64>,
     /// Each row's factor: one for the objective, and one over its slope for a constraint.
@@ -59,6 +63,7 @@ pub(super) struct Subproblem {
     scaled_hessian: Vec<f64>,
     constrained: bool,
     has_terms: bool,
+    has_equations: bool,
 }
 
 impl Subproblem {
@@ -67,10 +72,12 @@ impl Subproblem {
         self.constrained = packed.roles.iter().any(|role| !role.is_in_objective());
         let is_term = |role: &Role| role.is_in_objective() && !role.is_two_sided();
         self.has_terms = packed.roles.iter().any(is_term);
+        self.has_equations = packed.roles.iter().any(|role| role.is_equation());
         self.jacobian.resize(m * n, 0.0);
         refill(&mut self.margins, m, 0.0);
         refill(&mut self.weights, m, 1.0);
         refill(&mut self.norms, n, 0.0);
+        refill(&mut self.pulls, n, 0.0);
         refill(&mut self.units, n, 0.0);
         self.multipliers.clear();
         self.hessian.clear();
@@ -143,7 +150,20 @@ impl Subproblem {
                 *norm = larger(*norm, share * entry.abs());
             }
         }
+        if self.has_equations {
+            let bounds = constraint_bounds(packed, &at.x, |_, _| 0.0);
+            for slot in (0..bounds.len()).filter(|&slot| packed.roles[slot].is_equation()) {
+                let errors = (bounds[slot] - at.values[slot]).abs() + self.rounding(slot, &at.x);
+                self.margins[slot] = if errors.is_finite() { -errors } else { 0.0 };
+            }
+        }
         self.score(packed, at);
+    }
+
+    /// How much a row changes when `x` moves by a rounding error.
+    pub fn rounding(&self, slot: usize, x: &[f64]) -> f64 {
+        let terms = self.gradient(slot).iter().zip(x);
+        f64::EPSILON * terms.map(|(slope, x)| (slope * x).abs()).sum::<f64>()
     }
 
     /// A guess at how much the objective can fall in a first step.
@@ -162,9 +182,13 @@ impl Subproblem {
     /// of length `stride` cross the region. The model is exact in the `linear` ones, so they are
     /// damped less.
     pub fn rescale(&mut self, task: LocalTask, at: &mut Iterate, stride: f64, linear: &[bool]) {
-        for ((unit, norm), side) in self.units.iter_mut().zip(&self.norms).zip(task.region) {
+        if self.constrained {
+            self.find_pulls(task, at);
+        }
+        let norms = self.norms.iter().zip(&self.pulls);
+        for ((unit, (norm, pull)), side) in self.units.iter_mut().zip(norms).zip(task.region) {
             let most = (side.hi - side.lo).min(f64::MAX) / stride;
-            *unit = (1.0 / norm).min(most).min(LARGEST);
+            *unit = (1.0 / larger(*norm, *pull)).min(most).min(LARGEST);
         }
         for (unit, &linear) in self.units.iter_mut().zip(linear) {
             *unit *= if linear { 10.0 } else { 1.0 };
@@ -187,6 +211,38 @@ impl Subproblem {
         }
         if self.constrained {
             self.score(task.packed, at);
+        }
+    }
+
+    /// An unknown also changes the objective through the constraints, and some only so. Each
+    /// constraint counts with the multiplier that makes it as steep as the objective, when the
+    /// unknowns are measured by their sizes.
+    fn find_pulls(&mut self, task: LocalTask, at: &Iterate) {
+        self.extents.clear();
+        let extents =
+            at.x.iter()
+                .zip(task.region)
+                .map(|(&x, side)| extent(x, side));
+        self.extents.extend(extents);
+        let sweep = |slopes: &[f64]| {
+            let terms = slopes.iter().zip(&self.extents);
+            terms
+                .map(|(slope, extent)| slope.abs() * extent)
+                .fold(0.0, larger)
+        };
+        let of_objective = Some(sweep(&self.norms)).filter(|sweep| sweep.is_normal());
+        self.pulls.fill(0.0);
+        let rows = self
+            .jacobian
+            .chunks_exact(at.x.len())
+            .zip(&task.packed.roles);
+        for (row, _) in rows.filter(|(_, role)| !role.is_in_objective()) {
+            let multiplier = of_objective.unwrap_or(1.0) / sweep(row);
+            if multiplier.is_normal() {
+                for (pull, slope) in self.pulls.iter_mut().zip(row) {
+                    *pull = larger(*pull, (multiplier * slope).abs().min(LARGEST));
+                }
+            }
         }
     }
 
@@ -371,11 +427,22 @@ impl Subproblem {
 
     /// How much the merit changes when `at` moves by a rounding error.
     pub fn noise(&self, at: &Iterate) -> f64 {
-        let rounding = |&(slot, multiplier): &(u32, f64)| {
-            let terms = self.gradient(slot as usize).iter().zip(&at.x);
-            multiplier.abs() * terms.map(|(slope, x)| (slope * x).abs()).sum::<f64>()
-        };
+        let rounding =
+            |&(slot, weight): &(u32, f64)| weight.abs() * self.rounding(slot as usize, &at.x);
         let moved = self.multipliers.iter().map(rounding).sum();
-        f64::EPSILON * larger(at.objective.abs(), moved)
+        larger(f64::EPSILON * at.objective.abs(), moved)
     }
+}
+
+/// Upper bounds of the constraints, by slot, within a radius of each coordinate of `x`.
+pub(super) fn constraint_bounds(
+    packed: &Packed,
+    x: &[f64],
+    radius: impl Fn(usize, f64) -> f64,
+) -> Vec<f64> {
+    let side = |(j, &x): (usize, &f64)| Interval::new(x - radius(j, x), x + radius(j, x));
+    let sides: Vec<Interval> = x.iter().enumerate().map(side).collect();
+    let mut bounds = vec![0.0; packed.rows.len()];
+    eval::bound_constraints(packed, &sides, &mut bounds);
+    bounds
 }

@@ -11,6 +11,7 @@ use crate::model::{Model, Role};
 const EFFORT: Effort = Effort {
     iterations: 200,
     abandon_above: f64::INFINITY,
+    room: 0.0,
     stop: &|| false,
 };
 

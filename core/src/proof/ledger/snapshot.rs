@@ -14,6 +14,8 @@ pub(crate) struct Snapshot {
     pub upper: f64,
     /// The point that gave it, and whether that is itself a candidate.
     pub best_point: Option<(Vec<f64>, bool)>,
+    /// A box that holds that point and the candidate, if one is known.
+    pub best_box: Option<Sides>,
     /// The boxes that wait to be processed.
     pub waiting: Vec<Cell>,
     /// The boxes that need no more work.
@@ -34,6 +36,7 @@ impl Ledger {
             best_point: self
                 .witness()
                 .map(|best| (best.point.clone(), best.is_exact)),
+            best_box: self.witness().and_then(|best| best.sides.clone()),
             waiting: self.frontier.waiting().cloned().collect(),
             kept: self.frontier.kept.clone(),
             parked: self.frontier.parked.clone(),
@@ -53,6 +56,7 @@ impl Ledger {
                 upper: snapshot.upper,
                 point,
                 is_exact,
+                sides: snapshot.best_box,
                 stamp: instance.stamp,
             }),
             record: snapshot.record,
@@ -103,7 +107,13 @@ impl Snapshot {
             ),
             (
                 match &self.best_point {
-                    Some((point, _)) => self.upper.is_finite() && boxes::holds_point(region, point),
+                    Some((point, _)) => {
+                        let holds =
+                            |sides: &[Interval]| is_box(sides) && boxes::holds_point(sides, point);
+                        self.upper.is_finite()
+                            && holds(region)
+                            && self.best_box.as_deref().is_none_or(holds)
+                    }
                     None => self.upper == f64::INFINITY,
                 },
                 "the best point does not go with the upper bound and the region",

@@ -52,6 +52,8 @@ pub(crate) struct Slab {
     pub bounds: [f64; 2],
     /// How far below those the true bounds may be.
     pub leeway: f64,
+    /// Whether it is one equation of the model, and stands for no other row.
+    pub is_equation: bool,
     /// For each side, the row of the model and the sign with which it stands there.
     origins: [Option<(u32, f64)>; 2],
 }
@@ -135,6 +137,7 @@ impl LinearSystem {
         let span = self.store(piece.slopes, turn);
         let row = self.find_or_keep(span, f64::from(piece.role.is_in_objective()));
         let (row, constant) = (&mut self.rows[row], piece.constant);
+        row.is_equation = piece.role.is_equation() && piece.is_whole && row.origins == [None; 2];
         row.leeway = row.leeway.max(constant.width());
         let count = 1 + usize::from(piece.role.is_two_sided() && piece.is_whole);
         for &(sign, bound) in &[(1.0, -constant.lo), (-1.0, constant.hi)][..count] {
@@ -286,6 +289,7 @@ impl Slab {
             share,
             bounds: [f64::INFINITY; 2],
             leeway: 0.0,
+            is_equation: false,
             origins: [None; 2],
         }
     }

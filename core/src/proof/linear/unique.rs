@@ -8,6 +8,9 @@
 //! is enough that all are positive. Symmetric data make one more inequality active, whose left side
 //! is Σ d_k times those of the members. The multipliers are then w - θ d and θ >= 0. If the largest
 //! d_k / w_k stands alone, at most one of them is zero, and the rest belong to independent rows.
+//!
+//! An equation is active at every minimizer, whatever its multiplier, and that may have either sign.
+//! So its other side is no tie, and its ratio does not count.
 
 use super::inverse::Reach;
 use super::{HalfSpace, Inverse};
@@ -46,7 +49,12 @@ pub(super) fn prove(inverse: &Inverse, level: f64, sizes: &[f64]) -> Option<()> 
     let mut products = vec![0.0; v.len()];
     inverse.multiply(tie, &mut products);
     let factors = times_v(&products, inverse.doubt(tie, &inverse.reach(&v)))?;
-    let ratios = || factors.iter().zip(&multipliers).map(|(&d, &w)| d / w);
+    let is_inequality = |&k: &usize| !inverse.system.rows()[inverse.members[k].row].is_equation;
+    let ratios = || {
+        (0..v.len())
+            .filter(is_inequality)
+            .map(|k| factors[k] / multipliers[k])
+    };
     let highest = ratios().map(|ratio| ratio.lo).fold(0.0, f64::max);
     (ratios().filter(|ratio| ratio.hi >= highest).count() <= 1).then_some(())
 }
@@ -66,6 +74,7 @@ fn only_tie(inverse: &Inverse, level: f64, sizes: &[f64]) -> Option<Option<HalfS
     let mut is_member = vec![false; 2 * system.rows().len()];
     for member in inverse.members.iter().chain([&system.floor()]) {
         is_member[member.index()] = true;
+        is_member[member.opposite().index()] |= system.rows()[member.row].is_equation;
     }
     let (mut tie, mut products, mut spent) = (None, vec![0.0; sizes.len()], 0);
     dispatch(
