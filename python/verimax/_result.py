@@ -59,7 +59,8 @@ class Result:
     """The names of the unknowns, in the order of points and boxes."""
     optimum: Interval
     best_point: list[float] | None
-    """A candidate whose value is at most the upper bound, if one is known."""
+    """A candidate whose value is at most the upper bound, if one is known. With equations, it may
+    instead be a point within rounding errors of one: both then lie in `best_box`."""
     minimizers: list[Minimizer] = field(repr=False)
     stats: Stats = field(repr=False)
     reason: str | None = field(repr=False)
@@ -69,6 +70,8 @@ class Result:
     """A candidate in exact decimals, with as many digits as it takes to prove the upper bound."""
     active: list[Peak] = field(default_factory=list, repr=False)
     """The rows that attain the objective there. Neighbouring samples about a peak count once."""
+    best_box: list[Interval] | None = field(default=None, repr=False)
+    """A tiny box that is proved to hold a candidate whose value is at most the upper bound."""
 
     @property
     def best(self) -> dict[str, float] | None:
@@ -96,6 +99,7 @@ def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
         display,
         result.get("best_point_exact"),
         [Peak(peak["row"], peak["sign"]) for peak in result.get("active", [])],
+        list(map(_interval, result["best_box"])) if result.get("best_box") else None,
     )
 
 

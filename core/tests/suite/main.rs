@@ -4,6 +4,7 @@ mod answers;
 mod awkward;
 mod constants;
 mod editing;
+mod equations;
 mod examples;
 mod histories;
 mod jacobian;

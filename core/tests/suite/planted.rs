@@ -64,7 +64,7 @@ fn at(formula: &str, coordinates: impl Iterator<Item = String>) -> String {
 }
 
 /// A formula that is defined, and vanishes, at each of the points.
-fn difference(rng: &mut Rng, points: &[Vec<i32>]) -> String {
+pub fn difference(rng: &mut Rng, points: &[Vec<i32>]) -> String {
     let unknowns = points[0].len();
     let value = |g: &str, point: &[i32]| at(g, point.iter().map(|tenths| format!("({tenths}/10)")));
     let factor = |point: &Vec<i32>| {

@@ -15,8 +15,9 @@ pub const MAGIC: Magic = Magic {
     summary: "Writes the result as `.json` or `.csv`, the last picture as `.svg` or `.png`, or the model as `.mmx`.",
     details: "Numbers read back to the exact double. The CSV file has a row for the optimum, and \
         one for each unknown of the best point and of each minimizer. The note of the best point is \
-        the exact decimal that proves the upper bound. A model is written with its data and its \
-        present region. If writing fails, a file of that name stays as it was. A file that a model \
+        the exact decimal that proves the upper bound. Where no decimals do, a box that holds such a \
+        point stands in its place. A model is written with its data and its present region. \
+        If writing fails, a file of that name stays as it was. A file that a model \
         or its data was read from is never replaced.",
     examples: &["%export result.json", "%export boxes.svg"],
     offers: &[Offer::Files],
@@ -81,6 +82,13 @@ fn csv(search: &Search) -> io::Result<Vec<u8>> {
     let doubles = report.nearby_point.iter().flatten();
     for ((name, &x), decimal) in model.variables().iter().zip(doubles).zip(decimals) {
         row("best point", name, x, x, decimal)?;
+    }
+    let around = report
+        .best_box
+        .iter()
+        .filter(|_| report.best_point_exact.is_none());
+    for (name, side) in model.variables().iter().zip(around.flatten()) {
+        row("best box", name, side.lo(), side.hi(), "")?;
     }
     for (index, minimizer) in report.minimizers.iter().enumerate() {
         let item = format!("minimizer {}", index + 1);

@@ -2,7 +2,7 @@
 
 use verimax_core::{Model, Report, Role};
 
-use crate::format::{Document, Text, listed, number, shortened};
+use crate::format::{Document, Text, listed, number, proved, shortened};
 
 /// Of more values than the first number, only the second number are shown.
 const MOST_VALUES: [usize; 2] = [200, 23];
@@ -12,10 +12,8 @@ const MOST_LABELS: usize = 5;
 
 /// The values, in a form that can be typed back in. `whole` says where a long list is to be had.
 pub fn values(page: &mut Document, model: &Model, report: &Report, whole: &str) {
-    let values = match (&report.rounded, &report.nearby_point) {
-        (Some(rounded), _) => rounded.values.clone(),
-        (None, Some(point)) => point.iter().map(|&x| number::exact(x)).collect(),
-        (None, None) => return,
+    let Some(values) = printed(report) else {
+        return;
     };
     let pairs = model.variables().iter().zip(&values);
     let mut items: Vec<String> = pairs.map(|(name, x)| format!("{name} = {x}")).collect();
@@ -29,6 +27,27 @@ pub fn values(page: &mut Document, model: &Model, report: &Report, whole: &str) 
     page.items(&items).note(Text::marked(&format!(
         "These are {few} of {count} values. {whole}"
     )));
+}
+
+/// The decimals that stand for the best point.
+pub fn printed(report: &Report) -> Option<Vec<String>> {
+    match (&report.rounded, &report.nearby_point) {
+        (Some(rounded), _) => Some(rounded.values.clone()),
+        (None, point) => Some(point.as_ref()?.iter().map(|&x| number::exact(x)).collect()),
+    }
+}
+
+/// What is known of those decimals, where they are not proved to be a candidate.
+pub fn nearness(report: &Report) -> String {
+    let sides = report.best_point.as_ref().and(report.best_box.as_ref());
+    let pair = sides.zip(printed(report));
+    match pair.and_then(|(sides, values)| proved::distance(sides, &values)) {
+        Some(distance) => format!(
+            "These values are rounded. A candidate that meets the equations exactly, and keeps to \
+             the upper bound, lies within {distance} of each."
+        ),
+        None => "These values are rounded: no candidate in decimals is known.".into(),
+    }
 }
 
 /// The peaks with their signs, and the constraints that bind.

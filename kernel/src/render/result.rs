@@ -142,9 +142,7 @@ impl Statement<'_> {
                 objective(self.model),
                 proved::ends(lower, upper).1
             ),
-            (None, Some(_)) => {
-                "These values are rounded: no candidate in decimals is known.".into()
-            }
+            (None, Some(_)) => best::nearness(self.report),
             (None, None) => "No point is proved to be a candidate.".into(),
         };
         Text::from(format!("Proved{scope}: the optimum lies in "))
@@ -190,12 +188,13 @@ impl Statement<'_> {
 
     /// How far the only box reaches from the printed values, if a table of it would be long.
     fn distance(&self) -> Option<String> {
-        let ([only], Some(rounded)) = (&self.report.minimizers[..], &self.report.rounded) else {
+        let ([only], Some(values)) = (&self.report.minimizers[..], best::printed(self.report))
+        else {
             return None;
         };
         // The table shows which unknowns a solved search leaves loose.
         let is_loose = self.report.status == Status::Solved && self.report.reason.is_some();
-        proved::distance(&only.sides, &rounded.values)
+        proved::distance(&only.sides, &values)
             .filter(|_| only.sides.len() > MOST_SIDES && !is_loose)
     }
 

@@ -77,7 +77,12 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
             let (sides, lower) = (boxes::inline(model, &sides), proved::below(lower, 9));
             let reason =
                 format!("It lies in the remaining box {sides}, whose lower bound is {lower}");
-            (Tone::Neutral, "is still a candidate", reason)
+            // Few points of such a box meet an equation.
+            let verdict = match super::model::count(model, Role::Equation) {
+                0 => "is still a candidate",
+                _ => "is not ruled out",
+            };
+            (Tone::Neutral, verdict, reason)
         }
         Fate::Discarded {
             sides,
@@ -123,7 +128,19 @@ fn value_at(model: &Model, point: &[f64]) -> String {
     }
     let (row, value) = super::model::largest(model, &values);
     let (label, value) = (model.label(row), number::about(value, 9));
-    format!("At the point the objective is about {value}, set by {label}.")
+    let objective = format!("At the point the objective is about {value}, set by {label}.");
+    let equations = (0..values.len()).filter(|&row| model.role(row) == Role::Equation);
+    let worst = equations.max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs()));
+    match worst.map(|row| (model.label(row), values[row].abs())) {
+        None => objective,
+        Some((_, 0.0)) => {
+            format!("{objective} The equations hold there, as far as floats can tell.")
+        }
+        Some((label, miss)) => format!(
+            "{objective} In floats, {label} is off by about {} there.",
+            number::about(miss, 4)
+        ),
+    }
 }
 
 /// Why a discarded piece holds no global minimizer.
