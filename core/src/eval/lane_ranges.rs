@@ -1,8 +1,8 @@
 //! The range of each node over a box, in the wider intervals of the lanes: eight rows at a time.
 
-use super::PackedBlock;
-use crate::arithmetic::{Function, Interval, Intervals, Lanes, Mask, angle, dispatch};
-use crate::model::program::{Node, Op, Role};
+use super::{PackedBlock, spots};
+use crate::arithmetic::{Interval, Intervals, Lanes, Mask, WIDTH, angle, dispatch};
+use crate::model::program::{Op, Role};
 
 /// The proof that a box holds no point of the kind sought.
 #[derive(Clone, Copy, Debug)]
@@ -40,10 +40,7 @@ pub(super) fn forward(
                     Op::Const(column) => block.constant(column, chunk),
                     Op::Add(a, b) => nodes[a as usize] + nodes[b as usize],
                     Op::Sub(a, b) => nodes[a as usize] - nodes[b as usize],
-                    Op::Mul(a, b) => match times_own_log(&block.ops, a, b) {
-                        Some(x) => x_log_x(nodes[x]),
-                        None => nodes[a as usize] * nodes[b as usize],
-                    },
+                    Op::Mul(a, b) => nodes[a as usize] * nodes[b as usize],
                     Op::Div(a, b) => inhabited(nodes[a as usize] / nodes[b as usize])?,
                     Op::Neg(a) => -nodes[a as usize],
                     Op::Powi(a, 2) => nodes[a as usize].sqr(),
@@ -54,42 +51,30 @@ pub(super) fn forward(
                     Op::Min(a, b) => nodes[a as usize].min(nodes[b as usize]),
                     Op::Max(a, b) => nodes[a as usize].max(nodes[b as usize]),
                 };
+                if block.spots.get(node).is_some_and(|spots| !spots.is_empty()) {
+                    tighten(block, node, nodes)?;
+                }
             }
             Ok(())
         },
     )
 }
 
-/// The node `x`, if the product of `a` and `b` is `x * log(x)`.
-#[inline(always)]
-pub(super) fn times_own_log(ops: &[Op], a: Node, b: Node) -> Option<usize> {
-    let (x, later) = (a.min(b), a.max(b));
-    (ops[later as usize] == Op::Call(Function::Log, x)).then_some(x as usize)
-}
-
-/// The range of `x * log(x)`, which is bounded near zero although its second factor is not.
-///
-/// It falls from the limit 0 to -1/e at 1/e and then rises, so the ends and that point decide.
-/// `TURN` is 1/e after two roundings, so within 0.37 * 2^-52 < 8.3e-17 of it, and adding a margin
-/// to it rounds by less than 2.8e-17. So any margin above 1.2e-16 gives a bound of 1/e.
+/// Narrows the range of a node that has spots.
 #[inline(never)]
-pub(super) fn x_log_x(x: Intervals) -> Intervals {
-    const TURN: f64 = 1.0 / std::f64::consts::E;
-    dispatch(
-        #[inline(always)]
-        move || {
-            let (least, most) = (Lanes::splat(1e-300), Lanes::splat(f64::MAX));
-            let mut range = Intervals::EMPTY;
-            for end in [x.lo, x.hi] {
-                let end = Intervals::point(end.max(least).min(most));
-                range = range.hull(end * end.ln());
-            }
-            let turns = x.lo.le(Lanes::splat(TURN + 1e-15)) & x.hi.ge(Lanes::splat(TURN - 1e-15));
-            range.lo = turns.select(Lanes::splat(-TURN - 2e-16), range.lo);
-            range.hi = x.lo.lt(least).select(range.hi.max(Lanes::ZERO), range.hi);
-            range
-        },
-    )
+fn tighten(block: &PackedBlock, node: usize, nodes: &mut [Intervals]) -> Result<(), Nothing> {
+    let mut range = Interval::ENTIRE;
+    for lane in 0..WIDTH {
+        if lane == 0 || block.varies[node] {
+            let of = |node| nodes[node as usize].get(lane);
+            range = spots::tighten(&block.spots[node], nodes[node].get(lane), &of);
+        }
+        if range.is_empty() {
+            return Err(Nothing);
+        }
+        nodes[node].set(lane, range);
+    }
+    Ok(())
 }
 
 /// What the objective, or else zero, must bound in a row with this range.

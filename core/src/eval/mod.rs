@@ -4,8 +4,10 @@
 //! | --- | --- | --- |
 //! | `lane_ranges` | the range of each node | lanes of intervals, over the blocks of `packed` |
 //! | `propagator` | those ranges, narrowed backward from a level | the same |
-//! | `screen` | the rows that may decide the objective, and its upper bound | the same |
-//! | `affine` | the slopes of a linear model | the same |
+//! | `neighbours` | the same, narrowed by the ratios between rows | tight intervals |
+//! | `spots` | the range of a node near 0/0 and its kin | the same |
+//! | `screen` | the rows that may decide the objective, and its upper bound | lanes |
+//! | `affine` | the slopes of a linear model | lanes |
 //! | `scalar` | values, gradients and Hessians of single rows | tight intervals |
 //! | `exact` | the value of a row at a point | fractions |
 //!
@@ -15,10 +17,12 @@
 mod affine;
 pub(crate) mod exact;
 mod lane_ranges;
+mod neighbours;
 mod packed;
 mod propagator;
 mod scalar;
 mod screen;
+mod spots;
 #[cfg(test)]
 mod tests;
 

@@ -1,7 +1,10 @@
 //! A program's rows, or a working set of them, with their constants gathered into lanes.
 
+use std::sync::Arc;
+
 use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH};
 use crate::model::program::{Block, Op, Output, Place, Program, Role, each_place};
+use crate::model::spots::Spot;
 
 /// Rows of a model, ready to be evaluated eight at a time.
 #[derive(Clone, Debug)]
@@ -28,6 +31,7 @@ pub(crate) struct PackedBlock {
     pub chunks: usize,
     /// For each node, whether it differs between rows.
     pub varies: Vec<bool>,
+    pub spots: Arc<[Vec<Spot>]>,
     /// The slot of each output's rows, output by output.
     slots: Vec<u32>,
     columns: Vec<StoredColumn>,
@@ -46,6 +50,7 @@ struct StoredColumn {
 trait Source {
     /// The operations, the outputs and the number of columns.
     fn code(&self) -> (&[Op], &[Output], usize);
+    fn spots(&self) -> &Arc<[Vec<Spot>]>;
     fn varies(&self, column: usize) -> bool;
     fn entry(&self, column: usize, index: usize) -> (Interval, f64);
 }
@@ -53,6 +58,10 @@ trait Source {
 impl Source for Block {
     fn code(&self) -> (&[Op], &[Output], usize) {
         (&self.ops, &self.outputs, self.columns.len())
+    }
+
+    fn spots(&self) -> &Arc<[Vec<Spot>]> {
+        &self.spots
     }
 
     fn varies(&self, column: usize) -> bool {
@@ -68,6 +77,10 @@ impl Source for Block {
 impl Source for PackedBlock {
     fn code(&self) -> (&[Op], &[Output], usize) {
         (&self.ops, &self.outputs, self.columns.len())
+    }
+
+    fn spots(&self) -> &Arc<[Vec<Spot>]> {
+        &self.spots
     }
 
     fn varies(&self, column: usize) -> bool {
@@ -163,6 +176,7 @@ impl PackedBlock {
             height,
             chunks: height.div_ceil(WIDTH),
             varies: Vec::with_capacity(ops.len()),
+            spots: source.spots().clone(),
             slots: vec![0; height * outputs.len()],
             columns: Vec::with_capacity(columns),
             enclosures: Vec::new(),

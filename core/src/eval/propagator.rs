@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::lane_ranges::{self, Nothing, inhabited, share};
-use super::{Packed, PackedBlock};
+use super::{Packed, PackedBlock, neighbours};
 use crate::arithmetic::{Interval, Intervals, Lanes, angle, dispatch, solve_real_power};
 use crate::model::program::{Node, Op, Role};
 
@@ -36,6 +36,8 @@ struct Ranges {
     /// The nodes that differ between rows and those that do not, each ascending.
     varying: Vec<Node>,
     shared: Vec<Node>,
+    /// Those that may make it worth comparing neighbouring rows.
+    steep: Vec<Node>,
     /// The nodes that were narrowed and have yet to pass it on to their operands.
     pending: Vec<bool>,
 }
@@ -80,7 +82,7 @@ impl Propagator {
         let bounds = self.forward(sides, level);
         if let Contraction::Kept { .. } = bounds {
             for (block, ranges) in self.rows.blocks.iter().zip(&mut self.blocks) {
-                if ranges.backward(block, sides, level).is_err() {
+                if ranges.narrow(block, sides, level).is_err() {
                     return Contraction::Empty { level };
                 }
             }
@@ -105,6 +107,7 @@ impl Ranges {
             all: vec![Intervals::ZERO; nodes * block.chunks],
             varying,
             shared,
+            steep: neighbours::steep_nodes(block),
             pending: vec![false; nodes],
         }
     }
@@ -143,13 +146,34 @@ impl Ranges {
         )
     }
 
+    /// The backward pass. If that leaves an overflow, the rows are compared and it is repeated.
+    fn narrow(
+        &mut self,
+        block: &PackedBlock,
+        sides: &mut [Interval],
+        level: f64,
+    ) -> Result<(), Nothing> {
+        self.backward(block, sides, level, false)?;
+        let is_wild = dispatch(
+            #[inline(always)]
+            || neighbours::is_worth_tying(block, &self.steep, &self.all),
+        );
+        if is_wild {
+            neighbours::tie(block, &mut self.all)?;
+            self.backward(block, sides, level, true)?;
+        }
+        Ok(())
+    }
+
     /// Goes through the chunks from last to first, handing on what each learns of the shared
-    /// nodes. Those have only shared operands, so they can wait until the end.
+    /// nodes. Those have only shared operands, so they can wait until the end. Unless it is to
+    /// `solve_all` operations, it solves only those whose range it has narrowed.
     fn backward(
         &mut self,
         block: &PackedBlock,
         sides: &mut [Interval],
         level: f64,
+        solve_all: bool,
     ) -> Result<(), Nothing> {
         let Self {
             nodes,
@@ -168,6 +192,9 @@ impl Ranges {
                     let (nodes, later) = all[chunk * count..].split_at_mut(count);
                     if !later.is_empty() {
                         copy(shared, later, nodes);
+                    }
+                    if solve_all {
+                        pending.fill(true);
                     }
                     let mut pass = BackwardPass {
                         block,

@@ -107,11 +107,14 @@ impl BlockBuilder {
         outputs
             .iter_mut()
             .for_each(|output| output.node = moved[output.node as usize]);
-        Block {
+        let mut block = Block {
             ops,
             columns,
             outputs,
             height,
-        }
+            spots: Default::default(),
+        };
+        block.spots = super::spots::find(&block).into();
+        block
     }
 }

@@ -18,6 +18,7 @@ mod region;
 mod relation;
 mod scope;
 mod shapes;
+pub(crate) mod spots;
 #[cfg(test)]
 mod tests;
 

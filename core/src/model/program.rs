@@ -1,5 +1,8 @@
 //! The compiled form of a model: straight-line code over columns of constants.
 
+use std::sync::Arc;
+
+use super::spots::Spot;
 use crate::arithmetic::constant::Constant;
 use crate::arithmetic::{Function, Interval};
 
@@ -64,6 +67,8 @@ pub(crate) struct Block {
     pub columns: Vec<Vec<Constant>>,
     pub outputs: Vec<Output>,
     pub height: usize,
+    /// By node. It is empty if no node has a spot.
+    pub spots: Arc<[Vec<Spot>]>,
 }
 
 /// Where a row of the model is computed.

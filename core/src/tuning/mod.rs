@@ -7,4 +7,5 @@ pub(crate) mod kearfott;
 pub(crate) mod linear;
 pub(crate) mod local;
 pub(crate) mod search;
+pub(crate) mod spots;
 pub(crate) mod unique;

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::partials::{Application, regularity};
-use crate::arithmetic::{Interval, Intervals, Regularity};
-use crate::eval::lane_ranges::{times_own_log, x_log_x};
+use crate::arithmetic::{Interval, Regularity};
+use crate::eval::spots;
 use crate::model::program::{Block, Op};
 
 /// What is known of one node.
@@ -68,11 +68,8 @@ impl Sweep {
             let op = block.ops[node];
             let (a, b) = self.operands(op, node);
             let mut value = block.range(op, index, sides, [a.value, b.value]);
-            if let Op::Mul(left, right) = op
-                && let Some(x) = times_own_log(&block.ops, left, right).map(|x| self.nodes[x].value)
-                && x.lo < x.hi
-            {
-                value = value.intersect(x_log_x(Intervals::splat(x)).get(0));
+            if let Some(spots) = block.spots.get(node) {
+                value = spots::tighten(spots, value, &|node| self.nodes[node as usize].value);
             }
             let fixed = match op {
                 Op::Var(_) => false,
