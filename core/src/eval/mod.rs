@@ -22,7 +22,7 @@ mod packed;
 mod propagator;
 mod scalar;
 mod screen;
-mod spots;
+pub(crate) mod spots;
 #[cfg(test)]
 mod tests;
 

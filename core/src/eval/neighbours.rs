@@ -61,10 +61,14 @@ pub(super) fn tie(block: &PackedBlock, all: &mut [Intervals]) -> Result<(), Noth
             if !block.varies[node] {
                 continue;
             }
-            let pair = |node| [row, row - 1].map(|row| place(row, node)).map(|(k, l)| all[k].get(l));
+            let pair = |node| {
+                [row, row - 1]
+                    .map(|row| place(row, node))
+                    .map(|(k, l)| all[k].get(l))
+            };
             let (a, b) = op.positions(node);
             let [z, before] = pair(node);
-            let tie = follow(op, [ties[a], ties[b]], [pair(a), pair(b)]).with(z, before);
+            let tie = follow(op, [ties[a], ties[b]], [pair(a), pair(b)], before).with(z, before);
             let mut z = z.intersect(before + tie.difference);
             let mut before = before.intersect(z - tie.difference);
             if let Some(ratio) = tie.ratio {
@@ -73,7 +77,10 @@ pub(super) fn tie(block: &PackedBlock, all: &mut [Intervals]) -> Result<(), Noth
             }
             for (row, range) in [(row, z), (row - 1, before)] {
                 let (at, lane) = place(row, node);
-                all[at].set(lane, Some(range).filter(|it| !it.is_empty()).ok_or(Nothing)?);
+                all[at].set(
+                    lane,
+                    Some(range).filter(|it| !it.is_empty()).ok_or(Nothing)?,
+                );
             }
             ties[node] = tie;
         }
@@ -81,8 +88,9 @@ pub(super) fn tie(block: &PackedBlock, all: &mut [Intervals]) -> Result<(), Noth
     Ok(())
 }
 
-/// The tie of an operation from those of its operands, and their ranges in both rows.
-fn follow(op: Op, [a, b]: [Tie; 2], [x, y]: [[Interval; 2]; 2]) -> Tie {
+/// The tie of an operation from those of its operands, their ranges in both rows, and its own in
+/// the row before.
+fn follow(op: Op, [a, b]: [Tie; 2], [x, y]: [[Interval; 2]; 2], before: Interval) -> Tie {
     let (da, db, both) = (a.difference, b.difference, a.ratio.zip(b.ratio));
     let difference = match op {
         Op::Add(..) => da + db,
@@ -97,6 +105,12 @@ fn follow(op: Op, [a, b]: [Tie; 2], [x, y]: [[Interval; 2]; 2]) -> Tie {
     };
     // Where a base is zero in both rows, so is the power, and any ratio will do.
     let ratio = match op {
+        Op::Add(..) | Op::Sub(..) if !before.contains(0.0) => {
+            let sign = if let Op::Sub(..) = op { -1.0 } else { 1.0 };
+            let of_a = a.growth_of_sum(x[1], y[1] * sign, before);
+            let of_b = b.growth_of_sum(y[1], x[1] * sign, before * sign);
+            Some(of_a + of_b + 1.0)
+        }
         Op::Neg(_) => a.ratio,
         Op::Mul(..) => both.map(|(a, b)| a * b),
         Op::Div(..) => both.map(|(a, b)| a / b),
@@ -111,6 +125,14 @@ fn follow(op: Op, [a, b]: [Tie; 2], [x, y]: [[Interval; 2]; 2]) -> Tie {
 }
 
 impl Tie {
+    /// The difference over the `sum` of `own` and `other`, all three in the row before. As
+    /// (r - 1)/(1 + other/own), it survives an overflow of `own`.
+    fn growth_of_sum(self, own: Interval, other: Interval, sum: Interval) -> Interval {
+        let ratio = self.ratio.filter(|_| !own.contains(0.0));
+        let by_ratio = ratio.map_or(Interval::ENTIRE, |r| (r - 1.0) / (other / own + 1.0));
+        by_ratio.intersect(self.difference / sum)
+    }
+
     /// Adds what the ranges in the two rows show.
     fn with(mut self, z: Interval, before: Interval) -> Self {
         if !before.contains(0.0) {

@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use super::lane_ranges::{self, Nothing, inhabited, share};
-use super::{Packed, PackedBlock, neighbours};
-use crate::arithmetic::{Interval, Intervals, Lanes, angle, dispatch, solve_real_power};
+use super::{Packed, PackedBlock, neighbours, spots};
+use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH, angle, dispatch, solve_real_power};
 use crate::model::program::{Node, Op, Role};
 
 /// What a pass proved about a box.
@@ -88,6 +88,19 @@ impl Propagator {
             }
         }
         bounds
+    }
+
+    /// After a pass: whether some row is near a spot.
+    pub fn is_near_spot(&self) -> bool {
+        let is_near = |(block, ranges): (&PackedBlock, &Ranges)| {
+            block.spots.iter().flatten().any(|spot| {
+                let range = |row: usize, node: Node| {
+                    ranges.all[row / WIDTH * ranges.nodes + node as usize].get(row % WIDTH)
+                };
+                (0..block.height).any(|row| spots::is_near(spot, &|node| range(row, node)))
+            })
+        };
+        self.rows.blocks.iter().zip(&self.blocks).any(is_near)
     }
 
     /// After a pass that kept the box: each node's range at the candidates of at most the level.

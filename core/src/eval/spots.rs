@@ -2,25 +2,44 @@
 
 use super::{Application, regularity};
 use crate::arithmetic::constant::Constant;
-use crate::arithmetic::{Interval, Regularity};
+use crate::arithmetic::{Interval, Intervals, Regularity, WIDTH};
 use crate::model::program::{Node, Op};
-use crate::model::spots::series::{Atom, DECAY, Series, Outer, WHOLE};
+use crate::model::spots::series::{Atom, DECAY, Outer, Series, WHOLE};
 use crate::model::spots::{Gauge, Spot};
 use crate::tuning::spots::NEAR;
 
 /// Narrows the `range` of a node, given those of the nodes on which it depends.
 pub(super) fn tighten(spots: &[Spot], range: Interval, of: &dyn Fn(Node) -> Interval) -> Interval {
-    let ranges = spots.iter().filter_map(|spot| enclose(spot, of));
+    let near = spots.iter().filter(|spot| is_near(spot, of));
+    let ranges = near.filter_map(|spot| enclose(spot, of));
     ranges.fold(range, Interval::intersect)
 }
 
+/// Zero in the lanes where a spot's formula is proved to hold, and unbounded in the others.
+pub(crate) fn doubt(spot: &Spot, nodes: &[Intervals]) -> Intervals {
+    let mut doubt = Intervals::ENTIRE;
+    for lane in 0..WIDTH {
+        if enclose(spot, &|node| nodes[node as usize].get(lane)).is_some() {
+            doubt.set(lane, Interval::ZERO);
+        }
+    }
+    doubt
+}
+
+pub(super) fn is_near(spot: &Spot, of: &dyn Fn(Node) -> Interval) -> bool {
+    gauge(spot, of).is_some_and(|s| s.mig() <= NEAR * s.mag().max(1.0))
+}
+
+fn gauge(spot: &Spot, of: &dyn Fn(Node) -> Interval) -> Option<Interval> {
+    match spot.gauge {
+        Gauge::Offset(node, number) => Some(of(node) - f64::from(number)),
+        Gauge::Difference(node, sign, other) => Some(of(node) - of(other) * f64::from(sign)),
+        Gauge::Reciprocal(node) => (!of(node).contains(0.0)).then(|| of(node).recip()),
+    }
+}
+
 fn enclose(spot: &Spot, of: &dyn Fn(Node) -> Interval) -> Option<Interval> {
-    let s = match spot.gauge {
-        Gauge::Offset(node, number) => of(node) - f64::from(number),
-        Gauge::Difference(node, sign, other) => of(node) - of(other) * f64::from(sign),
-        Gauge::Reciprocal(node) => Some(of(node)).filter(|x| !x.contains(0.0))?.recip(),
-    };
-    (s.mig() <= NEAR * s.mag().max(1.0)).then_some(())?;
+    let s = gauge(spot, of)?;
     let near = NearSpot { s, of };
     for formula in &spot.nonzero {
         near.sum(formula).filter(|range| !range.contains(0.0))?;
@@ -58,7 +77,10 @@ impl NearSpot<'_> {
 
     /// |s|^p log|s|^q. For positive p and q, that is (y log(y) q/p)^q with y = |s|^(p/q).
     fn scale(&self, order: i32, logs: i32) -> Interval {
-        let (size, p) = (self.s.abs(), Interval::point(order.into()) / f64::from(WHOLE));
+        let (size, p) = (
+            self.s.abs(),
+            Interval::point(order.into()) / f64::from(WHOLE),
+        );
         match (order, logs) {
             (0, 0) => Interval::ONE,
             (_, 0) => size.pow(p),
@@ -88,7 +110,7 @@ impl NearSpot<'_> {
 }
 
 /// The first or second derivative over `a`, if Taylor's theorem of that order holds there.
-fn derivative(outer: Outer, order: u8, a: Interval) -> Option<Interval> {
+pub(crate) fn derivative(outer: Outer, order: u8, a: Interval) -> Option<Interval> {
     let (op, z) = match outer {
         Outer::Call(function) => (Op::Call(function, 0), a.apply(function)),
         Outer::Power(exponent) => (Op::Powi(0, exponent), a.powi(exponent)),
@@ -102,7 +124,8 @@ fn derivative(outer: Outer, order: u8, a: Interval) -> Option<Interval> {
 }
 
 /// x log(x) falls from the limit 0 to -1/e at 1/e and then rises, so the ends and that point decide.
-fn x_log_x(x: Interval) -> Interval {
+pub(crate) fn x_log_x(x: Interval) -> Interval {
+    let x = x.intersect(Interval::NON_NEGATIVE);
     let at = |end: f64| match end {
         0.0 => Interval::ZERO,
         end => Interval::point(end) * Interval::point(end).ln(),

@@ -54,6 +54,14 @@ impl Intervals {
     }
 
     #[inline(always)]
+    pub fn by_lane(mut self, f: impl Fn(Interval) -> Interval) -> Self {
+        for lane in 0..super::WIDTH {
+            self.set(lane, f(self.get(lane)));
+        }
+        self
+    }
+
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, x: Interval) {
         self.lo.0[lane] = x.lo;
         self.hi.0[lane] = x.hi;

@@ -7,17 +7,20 @@
 //!
 //! The program itself stays as it was typed, and with it the domain.
 
-pub(crate) mod series;
 mod rules;
+pub(crate) mod series;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use series::{Atom, Series, Powers, Trend, WHOLE};
 use rules::Notes;
+use series::{Atom, Powers, Series, Trend, WHOLE};
 
 use super::program::{Block, Node, Op, needed};
 use crate::arithmetic::{Function, Interval};
-use crate::tuning::spots::{MOST_EXPANDED, MOST_GUESSED_FROM, MOST_TERMS, MOST_VISITS, MOST_WEIGHT};
+use crate::tuning::spots::{
+    MOST_EXPANDED, MOST_GUESSED_FROM, MOST_TERMS, MOST_VISITS, MOST_WEIGHT,
+};
 
 /// A formula that has the value of a node at every point where that is defined, and where none of
 /// `nonzero` is zero. It and its gauge use only nodes on which that node depends.
@@ -49,18 +52,25 @@ impl Gauge {
     }
 }
 
-/// The spots of each node; no list at all if the block has none.
+/// The spots of each node, the simplest first; no list at all if the block has none.
 pub(super) fn find(block: &Block) -> Vec<Vec<Spot>> {
     let mut finder = SpotFinder {
         block,
         spots: Vec::new(),
         budget: MOST_EXPANDED,
     };
-    for (gauge, singular) in guesses(block).into_iter().take(MOST_VISITS / block.ops.len()) {
+    for (gauge, singular) in guesses(block)
+        .into_iter()
+        .take(MOST_VISITS / block.ops.len())
+    {
         let traits = traits(block, gauge, &singular);
         if traits.iter().any(|node| node.is_suspect) && finder.expand(gauge, &traits, false) {
             finder.expand(gauge, &traits, true);
         }
+    }
+    // A later node makes the plainer gauge: 1 - x is never negative under a logarithm, but x - 1 is.
+    for spots in &mut finder.spots {
+        spots.sort_by_key(|spot| (spot.formula.weight(), Reverse(spot.gauge.nodes().0)));
     }
     finder.spots
 }
@@ -241,7 +251,8 @@ impl SpotFinder<'_> {
                     }
                 };
                 let formula = formula.map(|formula| formula.shortened(MOST_TERMS));
-                let Some(formula) = formula.filter(|formula| formula.weight() <= MOST_WEIGHT) else {
+                let Some(formula) = formula.filter(|formula| formula.weight() <= MOST_WEIGHT)
+                else {
                     done.insert(node, (Atom::Node(node as Node).into(), Notes::default()));
                     continue;
                 };
@@ -254,7 +265,8 @@ impl SpotFinder<'_> {
                     notes.needs_s |= matches!(gauge, Gauge::Reciprocal(_));
                 }
                 let is_new = traits[node].is_suspect && (notes.is_steep || !grows);
-                if is_new && notes.needs_s && is_spot(ops[node], [a, b].map(|k| done[&k].0.trend())) {
+                if is_new && notes.needs_s && is_spot(ops[node], [a, b].map(|k| done[&k].0.trend()))
+                {
                     self.spots.resize(ops.len(), Vec::new());
                     self.spots[node].push(Spot {
                         gauge,

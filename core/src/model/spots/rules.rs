@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use dashu_ratio::RBig;
 
-use super::series::{Atom, DECAY, Series, Powers, Outer, Trend, WHOLE};
+use super::series::{Atom, DECAY, Outer, Powers, Series, Trend, WHOLE};
 use crate::arithmetic::{Function, Interval};
 use crate::model::program::Op;
 

@@ -44,7 +44,7 @@ pub(crate) enum Atom {
 pub(crate) const DECAY: i32 = 8;
 
 /// A function of one argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Outer {
     Call(Function),
     Power(i32),
@@ -136,7 +136,8 @@ impl Mul<&Self> for Series {
 
     fn mul(self, other: &Self) -> Self {
         let terms = self.0.iter();
-        let products = terms.flat_map(|(a, c)| other.0.iter().map(move |(b, d)| (a.times(b), c * d)));
+        let products =
+            terms.flat_map(|(a, c)| other.0.iter().map(move |(b, d)| (a.times(b), c * d)));
         products.collect()
     }
 }
@@ -222,7 +223,9 @@ impl Series {
         };
         let term = |(term, coefficient): (&Powers, &RBig)| {
             let powers = (term.order.abs() / WHOLE + term.logs.abs()) as usize / 8;
-            1 + powers + constant::size(coefficient) / 64 + term.atoms.iter().map(atom).sum::<usize>()
+            1 + powers
+                + constant::size(coefficient) / 64
+                + term.atoms.iter().map(atom).sum::<usize>()
         };
         self.0.iter().map(term).sum()
     }

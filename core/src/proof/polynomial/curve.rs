@@ -6,6 +6,8 @@
 use std::sync::LazyLock;
 
 use crate::arithmetic::{Function, HigherDerivatives, Interval, Intervals, Lanes, WIDTH, dispatch};
+use crate::eval::spots;
+use crate::model::spots::series::Outer;
 
 pub(crate) const MOST_DEGREE: usize = 3;
 
@@ -17,6 +19,10 @@ pub(crate) enum Univariate {
     Reciprocal,
     /// A power whose exponent does not depend on the unknowns.
     Power,
+    /// x log(x), which is 0 at 0.
+    XLogX,
+    /// The first or second derivative of a function. It has a range, but no polynomial.
+    Derivative(Outer, u8),
 }
 
 impl Univariate {
@@ -27,6 +33,10 @@ impl Univariate {
                 Self::Function(function) => x.apply(function),
                 Self::Reciprocal => x.recip(),
                 Self::Power => x.pow(exponent),
+                Self::XLogX => x.by_lane(spots::x_log_x),
+                Self::Derivative(outer, order) => {
+                    x.by_lane(|x| spots::derivative(outer, order, x).unwrap_or(Interval::ENTIRE))
+                }
             },
         )
     }
@@ -36,7 +46,8 @@ impl Univariate {
     fn higher(self) -> HigherDerivatives {
         match self {
             Self::Function(function) => function.higher(),
-            Self::Reciprocal | Self::Power => HigherDerivatives::KeepTheirSigns,
+            Self::Reciprocal | Self::Power | Self::XLogX => HigherDerivatives::KeepTheirSigns,
+            Self::Derivative(..) => HigherDerivatives::AtMost(|_, _| Interval::ENTIRE),
         }
     }
 }

@@ -22,6 +22,10 @@ pub(crate) enum PolyOp {
     /// The [`bisector`](crate::arithmetic::angle::bisector) of the range of this node of the block.
     /// Where it has none, nothing is known of this step.
     Bisector(Node),
+    /// A node less its series for the spot of this index: zero, wherever that series is proved.
+    Doubt(Node, u32),
+    /// Some number from 0 to 1, which may differ from point to point and from row to row.
+    Share(usize),
     /// A coordinate of the polynomials: an unknown, or after those a lifted subexpression.
     Coordinate(usize),
     Add(Id, Id),
@@ -43,7 +47,7 @@ impl PolyOp {
             | Self::Curve(_, a, b) => Some([a, b]),
             Self::Neg(a) => Some([a, a]),
             Self::Constant(_) | Self::Number(_) | Self::Level | Self::Coordinate(_) => None,
-            Self::Bisector(_) => None,
+            Self::Bisector(_) | Self::Doubt(..) | Self::Share(_) => None,
         }
     }
 }
@@ -98,6 +102,15 @@ impl<'a> Lowering<'a> {
             known: FxHashMap::default(),
             lowered: Vec::with_capacity(block.ops.len()),
         };
+        lowering.lower_all(false);
+        lowering
+    }
+
+    /// Gives each node its step. With `uses_series`, that is its series where it has one, and the
+    /// result says whether any has.
+    pub fn lower_all(&mut self, uses_series: bool) -> bool {
+        let (block, mut has_series) = (self.block, false);
+        self.lowered.clear();
         let mut is_argument = vec![false; block.ops.len()];
         for op in &block.ops {
             if let Op::Powi(a, _) | Op::Pow(a, _) | Op::Call(_, a) = op {
@@ -105,19 +118,19 @@ impl<'a> Lowering<'a> {
             }
         }
         for (node, &op) in block.ops.iter().enumerate() {
-            let mut id = lowering.lower(node as Node, op);
+            let series = uses_series.then(|| self.near_spot(node as Node)).flatten();
+            has_series |= series.is_some();
+            let mut id = series.unwrap_or_else(|| self.lower(node as Node, op));
             // A lifted coordinate takes its range from its definition.
-            let computed = lowering.definition(id).unwrap_or(id);
-            lowering.entries[computed]
-                .source
-                .get_or_insert(node as Node);
+            let computed = self.definition(id).unwrap_or(id);
+            self.entries[computed].source.get_or_insert(node as Node);
             // With one row there is nothing to share, but a sum under a power is a natural coordinate.
             if block.height == 1 && is_argument[node] && matches!(op, Op::Add(..) | Op::Sub(..)) {
-                id = lowering.lifted(id);
+                id = self.lifted(id);
             }
-            lowering.lowered.push(id);
+            self.lowered.push(id);
         }
-        lowering
+        has_series
     }
 
     /// The step that computes a node of the block.
@@ -168,14 +181,7 @@ impl<'a> Lowering<'a> {
                 let reciprocal = self.curve(Univariate::Reciprocal, self.of(b));
                 self.push(PolyOp::Mul(self.of(a), reciprocal))
             }
-            Op::Powi(a, exponent) => {
-                let base = if exponent < 0 {
-                    self.curve(Univariate::Reciprocal, self.of(a))
-                } else {
-                    self.of(a)
-                };
-                self.power(base, exponent.unsigned_abs())
-            }
+            Op::Powi(a, exponent) => self.integer_power(self.of(a), exponent),
             Op::Pow(a, b) if self.is_constant(b) => {
                 self.push(PolyOp::Curve(Univariate::Power, self.of(a), self.of(b)))
             }
@@ -208,6 +214,13 @@ impl<'a> Lowering<'a> {
         let ratio = self.push(PolyOp::Mul(u, reciprocal));
         let turn = self.curve(Univariate::Function(Function::Atan), ratio);
         self.push(PolyOp::Add(t, turn))
+    }
+
+    pub fn integer_power(&mut self, mut base: Id, exponent: i32) -> Id {
+        if exponent < 0 {
+            base = self.curve(Univariate::Reciprocal, base);
+        }
+        self.power(base, exponent.unsigned_abs())
     }
 
     fn power(&mut self, base: Id, exponent: u32) -> Id {
@@ -251,7 +264,10 @@ impl<'a> Lowering<'a> {
             operands.is_some_and(|ids| ids.iter().any(|&id| has(&this.entries[id])))
         };
         let varies = match step {
-            PolyOp::Constant(node) | PolyOp::Bisector(node) => self.block.varies[node as usize],
+            PolyOp::Constant(node) | PolyOp::Bisector(node) | PolyOp::Doubt(node, _) => {
+                self.block.varies[node as usize]
+            }
+            PolyOp::Share(_) => self.block.height > 1,
             _ => any_operand(self, step, |entry| entry.varies),
         };
         let mut lift = |id: Id| {
@@ -270,6 +286,7 @@ impl<'a> Lowering<'a> {
         let degree = |id: Id| self.entries[id].degree;
         let degree = match step {
             PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level | PolyOp::Bisector(_) => 0,
+            PolyOp::Doubt(..) | PolyOp::Share(_) => 0,
             PolyOp::Coordinate(_) => 1,
             PolyOp::Add(a, b) | PolyOp::Sub(a, b) => degree(a).max(degree(b)),
             PolyOp::Neg(a) => degree(a),

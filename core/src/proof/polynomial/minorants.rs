@@ -20,6 +20,8 @@ pub(crate) enum Reformulation {
     Cleared,
     /// In logarithms, where the row is a product minus a datum.
     Logarithmic,
+    /// With series in place of the nodes that have spots.
+    NearSpots,
 }
 
 /// `value <= slope * (F - U)`.
@@ -34,13 +36,15 @@ impl Lowering<'_> {
     /// The inequalities of all outputs, in this form where they have it and otherwise plain, and
     /// whether any has it.
     pub fn minorants(&mut self, form: Reformulation) -> (Vec<Minorant>, bool) {
-        let (mut all, mut applies) = (Vec::new(), false);
+        let uses_series = form == Reformulation::NearSpots && self.lower_all(true);
+        let (mut all, mut applies) = (Vec::new(), uses_series);
         for output in &self.block.outputs {
             let special = match form {
                 Reformulation::Plain => Some(self.plain(output)),
                 Reformulation::Cleared if self.block.height > 1 => self.cleared(output),
                 Reformulation::Logarithmic if self.block.height > 1 => self.logarithmic(output),
                 Reformulation::Cleared | Reformulation::Logarithmic => None,
+                Reformulation::NearSpots => None,
             };
             applies |= special.is_some();
             all.extend(special.unwrap_or_else(|| self.plain(output)));

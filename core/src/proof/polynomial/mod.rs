@@ -10,6 +10,7 @@ pub(super) mod curve;
 mod lowering;
 mod minorants;
 pub(super) mod monomial;
+mod near_spot;
 pub(super) mod plan;
 mod planner;
 

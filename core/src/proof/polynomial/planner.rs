@@ -86,9 +86,14 @@ impl Planner {
                 return (slot, Rule::Coordinate(k));
             }
             _ if entry.degree == 0 => return (self.allocate(Vec::new()), Rule::Constant),
-            PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level | PolyOp::Bisector(_) => {
-                unreachable!("of degree 0")
-            }
+            // Only its range is known.
+            PolyOp::Curve(Univariate::Derivative(..), ..)
+            | PolyOp::Constant(_)
+            | PolyOp::Number(_)
+            | PolyOp::Level
+            | PolyOp::Bisector(_)
+            | PolyOp::Doubt(..)
+            | PolyOp::Share(_) => return (self.allocate(Vec::new()), Rule::Constant),
             PolyOp::Mul(..) => {
                 let (slot, product) = self.product(a, b, PolySlot::default());
                 return (slot, Rule::Product(product));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{LinearRow, PropagatedBox, RowSet};
 use crate::arithmetic::round::sub_down;
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, WIDTH, angle, dispatch};
-use crate::eval::Packed;
+use crate::eval::{Packed, PackedBlock, spots};
 use crate::outcome::Test;
 use crate::proof::Discarded;
 use crate::proof::polynomial::arithmetic::{Axis, PolyModel, SAFETY, Store};
@@ -69,7 +69,9 @@ impl Linearizer {
         }
         let depth = over.visit.lower() - over.level;
         for (index, block) in self.plan.blocks.iter().enumerate() {
+            let packed = &self.packed.blocks[index];
             let mut pass = BlockPass {
+                rows: packed,
                 block,
                 level: over.level,
                 store: Store {
@@ -81,7 +83,6 @@ impl Linearizer {
                 axes: &mut self.axes,
                 looseness: &mut self.looseness,
             };
-            let packed = &self.packed.blocks[index];
             for chunk in 0..packed.chunks {
                 if self.plan.columns.len() > MANY_COLUMNS && stop() {
                     return Ok(false);
@@ -159,6 +160,7 @@ fn undo(
 
 /// The work on one block.
 struct BlockPass<'a> {
+    rows: &'a PackedBlock,
     block: &'a BlockPlan,
     level: f64,
     store: Store<'a>,
@@ -212,6 +214,10 @@ impl BlockPass<'_> {
                     }
                     PolyOp::Level | PolyOp::Constant(_) => Intervals::ENTIRE,
                     PolyOp::Bisector(node) => angle::bisectors(narrowed[node as usize]),
+                    PolyOp::Doubt(node, index) => {
+                        spots::doubt(&self.rows.spots[node as usize][index as usize], narrowed)
+                    }
+                    PolyOp::Share(_) => Intervals::splat(Interval::new(0.0, 1.0)),
                     PolyOp::Coordinate(k) => {
                         let lift = self.block.lifts.iter().find(|lift| lift.alias == id);
                         let range = lift.map_or(Intervals::ENTIRE, |lift| of(lift.definition));
@@ -236,13 +242,17 @@ impl BlockPass<'_> {
                         .lo
                         .gt(Lanes::ZERO)
                         .select_intervals(of(a).ln(), Intervals::ENTIRE),
-                    PolyOp::Curve(Univariate::Function(Function::Sqrt), a, _) => of(a)
-                        .lo
-                        .ge(Lanes::ZERO)
-                        .select_intervals(of(a).sqrt(), Intervals::ENTIRE),
                     PolyOp::Curve(
-                        curve
-                        @ Univariate::Function(Function::Sin | Function::Cos | Function::Atan),
+                        curve @ (Univariate::Function(Function::Sqrt) | Univariate::XLogX),
+                        a,
+                        b,
+                    ) => (of(a).lo.ge(Lanes::ZERO))
+                        .select_intervals(curve.range(of(a), of(b)), Intervals::ENTIRE),
+                    PolyOp::Curve(
+                        curve @ (Univariate::Derivative(..)
+                        | Univariate::Function(
+                            Function::Sin | Function::Cos | Function::Atan | Function::Exp,
+                        )),
                         a,
                         b,
                     ) => curve.range(of(a), of(b)),

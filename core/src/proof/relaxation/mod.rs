@@ -63,6 +63,10 @@ impl<'a> PropagatedBox<'a> {
         self.propagator.rows()
     }
 
+    pub fn is_near_spot(&self) -> bool {
+        self.propagator.is_near_spot()
+    }
+
     /// For other tests. The ranges stay true in whatever is left of the box.
     pub fn visit(&mut self) -> &mut Visit {
         self.visit

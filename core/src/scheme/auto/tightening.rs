@@ -7,7 +7,7 @@ use crate::eval::Packed;
 use crate::heuristic::branching::Scorer;
 use crate::heuristic::simplex::{Simplex, SimplexStatus};
 use crate::outcome::Test;
-use crate::proof::polynomial::Reformulation::{self, Cleared, Logarithmic, Plain};
+use crate::proof::polynomial::Reformulation::{self, Cleared, Logarithmic, NearSpots, Plain};
 use crate::proof::relaxation::{Linearizer, PolyRelaxer, PropagatedBox, RelaxedBox};
 use crate::proof::{Discarded, Visit};
 use crate::scheme::Advice;
@@ -16,8 +16,8 @@ use crate::tuning::auto as tuning;
 /// The relaxations of one set of rows.
 #[derive(Default)]
 pub(super) struct Tightening {
-    /// The best form first. Each is planned when first needed, and is `None` if it does not apply.
-    relaxers: Vec<Option<PolyRelaxer>>,
+    /// Each is planned when first needed, and is `None` if it does not apply.
+    relaxers: Vec<(Reformulation, Option<PolyRelaxer>)>,
     /// The one that was last used on this box.
     used: Option<usize>,
     programs: LinearPrograms,
@@ -29,40 +29,60 @@ impl Tightening {
         self.used = None;
     }
 
-    /// Uses the first form of the rows that has finite models over the box.
+    /// Uses the first form of the rows that has finite models over the box, and near a spot its
+    /// series too.
     pub fn apply(
         &mut self,
         over: &mut PropagatedBox,
         advice: &mut Advice,
     ) -> Result<(), Discarded> {
-        let packed = &over.rows().clone();
-        for (index, form) in [Logarithmic, Cleared, Plain].into_iter().enumerate() {
-            if index == self.relaxers.len() && !(advice.stop)() {
-                self.relaxers.push(plan(packed, form));
-            }
-            let Some(Some(relaxer)) = self.relaxers.get_mut(index) else {
-                continue;
-            };
-            self.used = None;
-            let Some(mut relaxed) = relaxer.relax(over, advice.stop)? else {
+        for form in [Logarithmic, Cleared, Plain] {
+            if self.relax(form, over, advice)? && !may_be_stuck_on_rounding(over.visit(), advice) {
                 break;
-            };
-            self.used = Some(index);
-            let looseness = &relaxed.linearizer().looseness;
-            self.programs.scorer.reset(looseness.rows.len());
-            if looseness.lost.len() <= tuning::MOST_LOST_PER_ROW * looseness.rows.len() {
-                self.programs.solve(&mut relaxed, packed.unknowns, advice)?;
-                if !may_be_stuck_on_rounding(over.visit(), advice) {
-                    break;
-                }
             }
+        }
+        if over.is_near_spot() {
+            self.relax(NearSpots, over, advice)?;
         }
         Ok(())
     }
 
+    /// Says whether the form had finite models.
+    fn relax(
+        &mut self,
+        form: Reformulation,
+        over: &mut PropagatedBox,
+        advice: &mut Advice,
+    ) -> Result<bool, Discarded> {
+        let packed = &over.rows().clone();
+        let index = match self.relaxers.iter().position(|(known, _)| *known == form) {
+            Some(index) => index,
+            None if (advice.stop)() => return Ok(false),
+            None => {
+                self.relaxers.push((form, plan(packed, form)));
+                self.relaxers.len() - 1
+            }
+        };
+        let Some(relaxer) = &mut self.relaxers[index].1 else {
+            return Ok(false);
+        };
+        self.used = None;
+        let Some(mut relaxed) = relaxer.relax(over, advice.stop)? else {
+            return Ok(false);
+        };
+        self.used = Some(index);
+        let looseness = &relaxed.linearizer().looseness;
+        self.programs.scorer.reset(looseness.rows.len());
+        let is_finite = looseness.lost.len() <= tuning::MOST_LOST_PER_ROW * looseness.rows.len();
+        if is_finite {
+            self.programs.solve(&mut relaxed, packed.unknowns, advice)?;
+        }
+        Ok(is_finite)
+    }
+
     /// Scores each unknown by the gain to be expected from splitting it.
     pub fn score(&mut self, scores: &mut [f64]) {
-        if let Some(relaxer) = self.used.and_then(|used| self.relaxers[used].as_ref()) {
+        if let Some(relaxer) = self.used.and_then(|used| self.relaxers[used].1.as_ref()) {
             self.programs.scorer.score(relaxer.linearizer(), scores);
         }
     }
