@@ -158,6 +158,8 @@ fn coordinates(model: &Model, packed: &Packed, models: &Linearizer, point: &[f64
             PolyOp::Level => unreachable!("the level is not lifted"),
             // The angle itself is a direction near enough, and gives the same sum.
             PolyOp::Bisector(node) => nodes[node as usize].clone(),
+            PolyOp::Doubt(..) | PolyOp::Share(_) => unreachable!("series have their own tests"),
+            PolyOp::Curve(Univariate::XLogX | Univariate::Derivative(..), ..) => unreachable!(),
             PolyOp::Coordinate(k) => known[k].clone(),
             PolyOp::Add(a, b) => of(a) + of(b),
             PolyOp::Sub(a, b) => of(a) - of(b),
