@@ -13,7 +13,7 @@ mod lanes;
 pub(crate) mod matrix;
 mod operators;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub(crate) use function::{
     Domain, Function, HigherDerivatives, Regularity, angle, solve_real_power,

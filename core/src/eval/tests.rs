@@ -20,6 +20,7 @@ const FORMULAS: &[&str] = &[
     "(x + t)*log(x + t) + log(y)*y",
     "x*exp(t*y) + y*cos(x - t)",
     "asin(x/2) + acos(y*t/3) + atan(x*y + t)",
+    "atan2(y*t, x - t) + atan2(t - x, y)",
     "abs(x - t) - abs(y)",
     "min(x*t, y) - max(x, y*y - t)",
 ];
@@ -240,11 +241,15 @@ fn propagation_inverts_each_function() {
         "min(u, 2)",
         "max(u, 0)",
     ];
-    let calls = Function::ALL.map(|function| format!("{}(u)", function.name()));
+    let calls = Function::ALL.map(|function| match function {
+        Function::Acosh => "acosh(u + 1)".into(),
+        _ => format!("{}(u)", function.name()),
+    });
     for formula in calls.into_iter().chain(others.map(String::from)) {
         // The waves take only one step of Newton's method.
         let (range, width) = match formula.as_str() {
             "sin(u)" => ("[0.4, 0.7]", 0.02),
+            "sinc(u)" => ("[0.1, 0.9]", 0.01),
             "cos(u)" => ("[0.4, 0.7]", 0.05),
             _ => ("[0.1, 0.9]", 1e-13),
         };

@@ -183,7 +183,8 @@ fn undefined_and_undecidable_constants_are_refused() {
 }
 
 fn random_formula(rng: &mut fastrand::Rng, depth: u32) -> String {
-    const FUNCTIONS: &str = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh abs";
+    const FUNCTIONS: &str = "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh abs \
+        erf erfc expm1 log1p exp2 log2 cbrt asinh acosh atanh sinc";
     let kind = if depth == 0 { 0 } else { rng.u8(1..8) };
     let mut operand = || random_formula(rng, depth - 1);
     match kind {
@@ -199,7 +200,7 @@ fn random_formula(rng: &mut fastrand::Rng, depth: u32) -> String {
         _ => format!(
             "{1}({0})",
             operand(),
-            FUNCTIONS.split(' ').nth(rng.usize(..14)).unwrap()
+            FUNCTIONS.split(' ').nth(rng.usize(..25)).unwrap()
         ),
     }
 }

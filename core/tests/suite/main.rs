@@ -6,6 +6,7 @@ mod constants;
 mod editing;
 mod equations;
 mod examples;
+mod functions;
 mod histories;
 mod jacobian;
 mod language;

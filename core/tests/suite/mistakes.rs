@@ -94,9 +94,9 @@ fn help_on(function: &str) -> String {
 
 #[test]
 fn a_hint_never_offers_a_different_function() {
-    let others = "expm1 expm exp2 expi expn cexp sign sgn sinc sinpi sind sinf si log1p log2 log3 log16 \
-        logb ilog erf erfc asinh acosh atanh arcsinh acot asec cosec sec cot coth csch cosd cis \
-        floor ceil round cbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov Sign";
+    let others = "expm exp3 expi expn cexp sign sgn jinc sinpi sind sinf si log3 log16 \
+        logb ilog erfi erfcx acoth asech acot asec cosec sec cot coth csch cosd cis \
+        floor ceil round rcbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov Sign";
     for function in others.split(' ') {
         let help = help_on(function);
         assert!(
@@ -104,7 +104,7 @@ fn a_hint_never_offers_a_different_function() {
             "{function}: {help}"
         );
     }
-    assert_eq!(help_on("expm1"), "write `exp(x) - 1`");
+    assert_eq!(help_on("exp10"), "write `10^x`");
     assert!(help_on("besselj").contains("`let besselj(x) = ...`"));
 }
 

@@ -19,7 +19,7 @@ pub struct Planted {
 
 /// A formula in `$0`, `$1`, ... with kinks, poles and edges of domains among its parts.
 fn formula(rng: &mut Rng, unknowns: usize, depth: u32) -> String {
-    const FORMS: [&str; 26] = [
+    const FORMS: [&str; 33] = [
         "(A + B)",
         "(A - B)",
         "(A + B)",
@@ -46,6 +46,13 @@ fn formula(rng: &mut Rng, unknowns: usize, depth: u32) -> String {
         "(sinh(A) - cosh(B))",
         "(asin(A/3) + acos(B/2))",
         "log10(abs(A))",
+        "(erf(A) - erfc(B + C))",
+        "(expm1(A) + log1p(B))",
+        "(exp2(A) - log2(B + 2))",
+        "cbrt(A + C)",
+        "(asinh(A) + acosh(B + 2) - atanh(A/2))",
+        "sinc(4*A)",
+        "atan2(A, B + C)",
     ];
     if depth == 0 || rng.u8(..6) == 0 {
         return format!("${}", rng.usize(..unknowns));

@@ -2,11 +2,15 @@
 
 include!("../core_modules.rs");
 
-use arithmetic::{Function, samples};
+use arithmetic::{Function, angle, samples};
 
 fn nearest(function: Function, x: f64) -> f64 {
     match function {
-        Function::Log | Function::Log10 if x == 0.0 => f64::NAN,
+        Function::Log | Function::Log2 | Function::Log10 if x == 0.0 => f64::NAN,
+        Function::Log1p if x == -1.0 => f64::NAN,
+        Function::Atanh if x.abs() == 1.0 => f64::NAN,
+        Function::Sinc if x == 0.0 => 1.0,
+        Function::Sinc => core_math::sin(x) / x,
         Function::Sqrt => x.sqrt(),
         Function::Exp => core_math::exp(x),
         Function::Log => core_math::log(x),
@@ -20,6 +24,16 @@ fn nearest(function: Function, x: f64) -> f64 {
         Function::Sinh => core_math::sinh(x),
         Function::Cosh => core_math::cosh(x),
         Function::Tanh => core_math::tanh(x),
+        Function::Asinh => core_math::asinh(x),
+        Function::Acosh => core_math::acosh(x),
+        Function::Atanh => core_math::atanh(x),
+        Function::Cbrt => core_math::cbrt(x),
+        Function::Exp2 => core_math::exp2(x),
+        Function::Expm1 => core_math::expm1(x),
+        Function::Log2 => core_math::log2(x),
+        Function::Log1p => core_math::log1p(x),
+        Function::Erf => core_math::erf(x),
+        Function::Erfc => core_math::erfc(x),
         Function::Abs => x.abs(),
     }
 }
@@ -38,6 +52,17 @@ fn pxfm_rounds_to_nearest() {
             let theirs = nearest(function, x);
             let agree = ours == theirs || (ours.is_nan() && theirs.is_nan());
             assert!(agree, "{function:?} of {x:e} is {theirs:e}, not {ours:e}");
+        }
+    }
+}
+
+#[test]
+fn pxfm_rounds_angles_to_nearest() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..500_000 {
+        let [y, x] = [(); 2].map(|()| samples::double(&mut rng) + 0.0);
+        if y != 0.0 || x != 0.0 {
+            assert_eq!(angle::value(y, x), core_math::atan2(y, x), "{y:e}, {x:e}");
         }
     }
 }

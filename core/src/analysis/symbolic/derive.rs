@@ -262,18 +262,32 @@ fn function_derivative(function: Function, x: &Symbolic) -> Symbolic {
     let one = truth(true);
     match function {
         Sqrt => one / (Symbolic::number(2) * x.apply(Sqrt)),
-        Exp => x.apply(Exp),
+        Cbrt => x.apply(Cbrt).powi(-2) / Symbolic::number(3),
+        Exp | Expm1 => x.apply(Exp),
+        Exp2 => x.apply(Exp2) * Symbolic::number(2).apply(Log),
         Log => x.powi(-1),
+        Log2 => one / (x.clone() * Symbolic::number(2).apply(Log)),
         Log10 => one / (x.clone() * Symbolic::number(10).apply(Log)),
+        Log1p => (one + x.clone()).powi(-1),
         Sin => x.apply(Cos),
         Cos => -x.apply(Sin),
         Tan => x.apply(Cos).powi(-2),
         Asin => (one - x.powi(2)).apply(Sqrt).powi(-1),
         Acos => -function_derivative(Asin, x),
         Atan => (one + x.powi(2)).powi(-1),
+        // At 0 the derivative is the limit of this formula.
+        Sinc => (x.apply(Cos) - x.apply(Sinc)) / x.clone(),
         Sinh => x.apply(Cosh),
         Cosh => x.apply(Sinh),
         Tanh => x.apply(Cosh).powi(-2),
+        Asinh => (x.powi(2) + one).apply(Sqrt).powi(-1),
+        Acosh => (x.powi(2) - one).apply(Sqrt).powi(-1),
+        Atanh => (one - x.powi(2)).powi(-1),
+        Erf => {
+            let pi = Symbolic::raw(Head::Pi, Vec::new());
+            Symbolic::number(2) * (-x.powi(2)).apply(Exp) / pi.apply(Sqrt)
+        }
+        Erfc => -function_derivative(Erf, x),
         Abs => Head::Sign.of([x]),
     }
 }

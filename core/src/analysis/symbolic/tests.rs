@@ -176,6 +176,7 @@ fn random_formula(random: &mut Rng, depth: usize, names: &[&str], calls: &[&str]
             "{}({body} for {index} in 1..2)",
             random.choice(Fold::ALL).unwrap().name()
         ),
+        12 => format!("atan2({a}, {b})"),
         10 | 11 if !calls.is_empty() => format!("{}({a}, {b})", random.choice(calls).unwrap()),
         _ => format!("{}({a})", random.choice(Function::ALL).unwrap().name()),
     }

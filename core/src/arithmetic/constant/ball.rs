@@ -137,6 +137,13 @@ impl Ball {
         }
     }
 
+    /// Its midpoint, and the ball about zero that is left.
+    pub fn split(&self) -> (Self, Self) {
+        let (mut centre, mut offset) = (self.clone(), self.clone());
+        (centre.radius, offset.mid) = (Float::zero(), Float::zero());
+        (centre, offset)
+    }
+
     /// The ball with room for an error that is no larger than some number in `error`.
     pub fn widened(&self, error: &Self) -> Option<Self> {
         let radius = plus(&self.radius, &plus(&abs(&error.mid), &error.radius)?)?;
@@ -184,6 +191,11 @@ impl Precision<'_> {
             float(self.context().add(&x.mid, &Float::zero()))?,
             &x.radius,
         )
+    }
+
+    /// Whether `term` is too small to change `sum`.
+    pub fn is_negligible(&self, term: &Ball, sum: &Ball) -> bool {
+        is_zero(&term.mid) || magnitude(&term.mid) + (self.bits as isize) < magnitude(&sum.mid)
     }
 
     pub fn pi(&mut self) -> Option<Ball> {
@@ -250,14 +262,18 @@ impl Precision<'_> {
         let (context, mid) = (self.context(), &x.mid);
         let limit = match function {
             Function::Exp | Function::Sinh | Function::Cosh => 23,
-            Function::Sin | Function::Cos | Function::Tan => MAX_ANGLE,
-            Function::Sqrt | Function::Log | Function::Log10 | Function::Abs => MAX_EXPONENT,
-            Function::Asin | Function::Acos | Function::Atan | Function::Tanh => MAX_EXPONENT,
+            Function::Sin | Function::Cos => MAX_ANGLE,
+            _ => MAX_EXPONENT,
         };
         // The series take long to tell a tiny argument from zero.
         let grows = matches!(
             function,
-            Function::Sqrt | Function::Log | Function::Log10 | Function::Abs
+            Function::Sqrt
+                | Function::Cbrt
+                | Function::Log
+                | Function::Log2
+                | Function::Log10
+                | Function::Abs
         );
         if magnitude(mid) > limit || (!grows && magnitude(mid) < -MAX_ANGLE) {
             return None;
@@ -270,14 +286,21 @@ impl Precision<'_> {
                     radius: x.radius.clone(),
                 });
             }
-            Function::Tan => {
-                let (sine, cosine) = (self.apply(Function::Sin, x)?, self.apply(Function::Cos, x)?);
-                return self.div(&sine, &cosine);
-            }
+            Function::Tan => return self.tan(x),
+            Function::Sinc => return self.sinc(x),
+            Function::Exp2 => return self.exp2(x),
+            Function::Log2 => return self.log2(x),
+            Function::Expm1 => return self.expm1(x),
+            Function::Cbrt => return self.odd(x, Self::cbrt),
+            Function::Asinh => return self.odd(x, Self::asinh),
+            Function::Acosh => return self.acosh(x),
+            Function::Atanh => return self.odd(x, Self::atanh),
+            Function::Erf | Function::Erfc => return self.erf(x, function == Function::Erfc),
             Function::Sqrt => context.sqrt(mid),
             Function::Exp => context.exp(mid, cache),
             Function::Log => context.ln(mid, cache),
             Function::Log10 => context.log10(mid, cache),
+            Function::Log1p => context.ln_1p(mid, cache),
             Function::Sin => context.sin(mid, cache),
             Function::Cos => context.cos(mid, cache),
             Function::Asin => context.asin(mid, cache),
@@ -300,12 +323,14 @@ fn slope(function: Function, x: &Ball, size: &Float) -> Option<Float> {
     let one = Float::one();
     let whole = |n: u8| Float::from(IBig::from(n));
     match function {
-        Function::Sin | Function::Cos | Function::Atan | Function::Tanh | Function::Abs => {
-            Some(one)
-        }
+        Function::Sin | Function::Cos | Function::Atan | Function::Tanh => Some(one),
         // The slope is 1 / (sqrt(m) + sqrt(y)).
         Function::Sqrt => over(&whole(2), size),
         Function::Log | Function::Log10 => over(&one, &x.least()?),
+        Function::Log1p => over(
+            &one,
+            &float(DOWN.sub(&float(DOWN.add(&one, &x.mid))?, &x.radius))?,
+        ),
         // Within 1 of m, the derivative is at most e exp(m), or e cosh(m) <= e (1 + |sinh(m)|).
         Function::Exp | Function::Sinh | Function::Cosh if x.radius > one => None,
         Function::Exp => times(&whole(4), size),
@@ -315,6 +340,7 @@ fn slope(function: Function, x: &Ball, size: &Float) -> Option<Float> {
             &one,
             &float(DOWN.sub(&float(DOWN.sub(&one, &abs(&x.mid)))?, &x.radius))?,
         ),
-        Function::Tan => None,
+        // The others are made from these.
+        _ => None,
     }
 }

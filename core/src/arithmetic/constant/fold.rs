@@ -195,11 +195,15 @@ impl Folder {
     }
 
     fn powi(&mut self, base: Value, exponent: i32) -> Value {
-        match (exponent, base.argument_of(Function::Sqrt)) {
-            (1, _) => base,
-            (2, Some(square)) => square.clone(),
-            _ => self.real(Calculation::Powi(base, exponent)),
-        }
+        let simpler = match exponent {
+            1 => Some(&base),
+            2 => base.argument_of(Function::Sqrt),
+            3 => base.argument_of(Function::Cbrt),
+            _ => None,
+        };
+        simpler
+            .cloned()
+            .unwrap_or_else(|| self.real(Calculation::Powi(base, exponent)))
     }
 
     pub fn apply(&mut self, function: Function, x: Value) -> Folded {
@@ -215,6 +219,10 @@ impl Folder {
         }
         let x = match (function, x) {
             (Function::Sin | Function::Cos | Function::Tan, Pi(k)) => Pi(rational::modulo_two(&k)),
+            (Function::Sinc, x @ Pi(_)) => {
+                let sine = self.apply(Function::Sin, x.clone())?;
+                return Ok(self.quotient(sine, x));
+            }
             (Function::Abs, x) => match self.sign(&x) {
                 Some(Less) => return Ok(self.neg(x)),
                 Some(Equal | Greater) => return Ok(x),
@@ -241,11 +249,23 @@ impl Folder {
                 let reason = "a logarithm needs an argument above zero";
                 self.require(x, Ordering::is_gt, reason)?;
             }
+            Domain::AboveMinusOne => {
+                let room = self.add(Value::ONE, x.clone());
+                self.require(&room, Ordering::is_gt, "its argument is not above -1")?;
+            }
+            Domain::FromOne if x.enclosure().lo() >= 1.0 => {}
+            Domain::FromOne => {
+                let room = self.sub(x.clone(), Value::ONE);
+                self.require(&room, Ordering::is_ge, "its argument is below 1")?;
+            }
             Domain::Unit if x.enclosure().mag() <= 1.0 => {}
             Domain::Unit => {
-                let size = self.apply(Function::Abs, x.clone())?;
-                let room = self.sub(Value::ONE, size);
+                let room = self.room_below_one(x)?;
                 self.require(&room, Ordering::is_ge, "its argument is outside [-1, 1]")?;
+            }
+            Domain::InsideUnit => {
+                let room = self.room_below_one(x)?;
+                self.require(&room, Ordering::is_gt, "its argument is outside (-1, 1)")?;
             }
             Domain::OffPolesOfTan => {
                 let cosine = self.apply(Function::Cos, x.clone())?;
@@ -253,6 +273,12 @@ impl Folder {
             }
         }
         Ok(())
+    }
+
+    /// 1 - |x|.
+    fn room_below_one(&mut self, x: &Value) -> Folded {
+        let size = self.apply(Function::Abs, x.clone())?;
+        Ok(self.sub(Value::ONE, size))
     }
 
     /// The angle of the point (x, y). Only near the negative x axis must both signs be known.
@@ -341,7 +367,7 @@ impl Folder {
 
 /// The value of a function that is defined at `x`, where it has a simple exact form.
 fn special_value(function: Function, x: &Value) -> Option<Value> {
-    use Function::{Acos, Asin, Atan, Cos, Exp, Log, Log10, Sin, Sqrt, Tan};
+    use Function::*;
     let half = || ratio(1, 2);
     let (argument, value) = function.whole_point();
     match (function, x) {
@@ -350,7 +376,16 @@ fn special_value(function: Function, x: &Value) -> Option<Value> {
         (Acos, Rational(x)) => asin_over_pi(x).map(|k| Value::pi_times(half() - k)),
         (Log, x) => x.argument_of(Exp).cloned(),
         (Exp, x) => x.argument_of(Log).cloned(),
-        (Log10, Rational(x)) => rational::log10(x).map(Rational),
+        (Log2, Rational(x)) => rational::log(x, 2).map(Rational),
+        (Log10, Rational(x)) => rational::log(x, 10).map(Rational),
+        (Exp2, Rational(x)) if x.is_int() => {
+            rational::power(&2.into(), x.numerator()).map(Rational)
+        }
+        (Log2, x) => x.argument_of(Exp2).cloned(),
+        (Exp2, x) => x.argument_of(Log2).cloned(),
+        (Log1p, x) => x.argument_of(Expm1).cloned(),
+        (Expm1, x) => x.argument_of(Log1p).cloned(),
+        (Cbrt, Rational(x)) => rational::root(x, &3_u8.into()).map(Rational),
         (Sqrt, Rational(x)) => rational::root(x, &2_u8.into()).map(Rational),
         (Atan, Rational(x)) if x.is_one() || *x == RBig::NEG_ONE => Some(Pi(x * ratio(1, 4))),
         (_, Pi(k)) if *k.denominator() > UBig::from(6_u8) => None,

@@ -5,7 +5,9 @@
 //! multiple-precision `ball`s. The result that a compiled model keeps is a `Constant`.
 
 mod ball;
+mod composed;
 pub(crate) mod decimal;
+mod erf;
 mod fold;
 mod gamma;
 mod pair;

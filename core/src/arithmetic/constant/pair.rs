@@ -7,8 +7,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use dashu_ratio::RBig;
 
-use super::rational;
 use super::value::{Calculation, Value};
+use super::{erf, rational};
 use crate::arithmetic::{Function, Interval};
 
 /// The numbers `head + t`, for `t` in `tail`.
@@ -67,10 +67,10 @@ impl Pair {
             Value::Pi(multiple) => return Some(PI * Self::rational(multiple)?),
             Value::Real(real) => real.calculation.as_ref()?,
         };
-        *work += if matches!(calculation, Calculation::Call(..) | Calculation::Pow(..)) {
-            2
-        } else {
-            1
+        *work += match calculation {
+            Calculation::Call(Function::Erf | Function::Erfc, _) => 10,
+            Calculation::Call(..) | Calculation::Pow(..) => 2,
+            _ => 1,
         };
         let mut of = |value| Self::of(value, work);
         let result = match calculation {
@@ -89,6 +89,8 @@ impl Pair {
             Calculation::Call(Function::Sin, a) => of(a)?.sine(0)?,
             Calculation::Call(Function::Cos, a) => of(a)?.sine(1)?,
             Calculation::Call(Function::Atan, a) => of(a)?.atan()?,
+            Calculation::Call(Function::Erf, a) => of(a)?.erf()?,
+            Calculation::Call(Function::Erfc, a) => ONE - of(a)?.erf()?,
             _ => return None,
         };
         result.enclosure().is_bounded().then_some(result)
@@ -165,6 +167,20 @@ impl Pair {
             series
         };
         Some(if quadrant < 2 { value } else { -value })
+    }
+
+    /// By the first series of [`erf`].
+    fn erf(self) -> Option<Self> {
+        let size = Some(self.enclosure().mag()).filter(|&size| size < 7.0)?;
+        let square = self * self;
+        let (mut n, mut term, mut sum) = (0, self, self);
+        while !erf::terms_halve(n, size) || term.head.abs() > 1e-24 * sum.head.abs() {
+            n += 1;
+            term = term * square / Self::exact(f64::from(n) + 0.5);
+            sum = sum + term;
+        }
+        let rest = Self::rough(term.enclosure().hull(Interval::ZERO));
+        Some((sum + rest) * (-square).exp()? * Self::exact(2.0) / PI.sqrt()?)
     }
 
     /// tan(atan(x) - y) = (x cos y - sin y) / (cos y + x sin y). The divisor has the sign of

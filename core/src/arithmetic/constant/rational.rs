@@ -68,7 +68,7 @@ pub(super) fn power(base: &RBig, exponent: &IBig) -> Option<RBig> {
     (bits <= MAX_BITS).then(|| base.pow(exponent as isize))
 }
 
-/// The root of this degree of a positive number, if it is rational and quick to find.
+/// The root of this degree, if it is rational and quick to find. A negative number needs an odd one.
 pub(super) fn root(number: &RBig, degree: &UBig) -> Option<RBig> {
     let degree = usize::from(u8::try_from(degree).ok()?);
     if degree * size(number) > MAX_BITS {
@@ -78,17 +78,17 @@ pub(super) fn root(number: &RBig, degree: &UBig) -> Option<RBig> {
         |whole: &UBig| Some(whole.nth_root(degree)).filter(|root| root.pow(degree) == *whole);
     let bottom = exact(number.denominator())?;
     Some(RBig::from_parts(
-        exact(&number.numerator().unsigned_abs())?.into(),
+        number.numerator().signum() * exact(&number.numerator().unsigned_abs())?,
         bottom,
     ))
 }
 
-/// The common logarithm of a positive number, if it is an integer.
-pub(super) fn log10(number: &RBig) -> Option<RBig> {
+/// The logarithm of a positive number to base 2 or 10, if it is an integer.
+pub(super) fn log(number: &RBig, base: u8) -> Option<RBig> {
     let twos = |whole: Option<usize>| whole.unwrap_or(0) as isize;
     let guess =
         twos(number.numerator().trailing_zeros()) - twos(number.denominator().trailing_zeros());
-    (RBig::from(10).pow(guess) == *number).then(|| guess.into())
+    (RBig::from(base).pow(guess) == *number).then(|| guess.into())
 }
 
 /// `number` modulo 2, in [-1, 1).

@@ -144,7 +144,8 @@ impl Folder {
             Value::Rational(number) | Value::Pi(number) => return Some(number.cmp(&RBig::ZERO)),
             Value::Real(real) => real.enclosure,
         };
-        if rough.lo() > 0.0 || value.argument_of(Function::Exp).is_some() {
+        let positive = [Function::Exp, Function::Exp2, Function::Erfc];
+        if rough.lo() > 0.0 || positive.iter().any(|&it| value.argument_of(it).is_some()) {
             return Some(Ordering::Greater);
         }
         if rough.hi() < 0.0 {
@@ -228,6 +229,7 @@ impl Folder {
     fn follow(&mut self, calculation: &Calculation, bits: usize) -> Option<Ball> {
         let [first, second] = calculation.operands();
         let cost = match calculation {
+            Calculation::Call(Function::Erf | Function::Erfc, _) => 300,
             Calculation::Lgamma(_) => 100,
             Calculation::Pow(..) => 40,
             Calculation::Call(..) => 20,

@@ -21,8 +21,13 @@ pub(crate) enum Domain {
     Reals,
     NonNegative,
     Positive,
+    AboveMinusOne,
+    /// From 1 up.
+    FromOne,
     /// From -1 to 1, both included.
     Unit,
+    /// From -1 to 1, with neither.
+    InsideUnit,
     /// All but the odd multiples of π/2, near which the function is unbounded.
     OffPolesOfTan,
 }
@@ -34,7 +39,9 @@ impl Domain {
         match self {
             Self::Reals | Self::OffPolesOfTan => Interval::ENTIRE,
             Self::NonNegative | Self::Positive => Interval::NON_NEGATIVE,
-            Self::Unit => Interval::UNIT,
+            Self::AboveMinusOne => Interval::new(-1.0, f64::INFINITY),
+            Self::FromOne => Interval::new(1.0, f64::INFINITY),
+            Self::Unit | Self::InsideUnit => Interval::UNIT,
         }
     }
 
@@ -42,8 +49,12 @@ impl Domain {
     #[inline(always)]
     pub(super) fn is_open_end(self, x: f64) -> bool {
         match self {
-            Self::Reals | Self::NonNegative | Self::Unit | Self::OffPolesOfTan => false,
+            Self::Reals | Self::NonNegative | Self::FromOne | Self::Unit | Self::OffPolesOfTan => {
+                false
+            }
             Self::Positive => x == 0.0,
+            Self::AboveMinusOne => x == -1.0,
+            Self::InsideUnit => x.abs() == 1.0,
         }
     }
 
@@ -62,7 +73,10 @@ impl Domain {
             Self::Reals => (true, false),
             Self::NonNegative => (x.lo >= 0.0, x.lo == 0.0),
             Self::Positive => (x.lo > 0.0, false),
+            Self::AboveMinusOne => (x.lo > -1.0, false),
+            Self::FromOne => (x.lo >= 1.0, x.lo == 1.0),
             Self::Unit => (x.mag() <= 1.0, x.mag() == 1.0),
+            Self::InsideUnit => (x.mag() < 1.0, false),
             Self::OffPolesOfTan => (!x.holds_pole_of_tan(), false),
         };
         if x.is_empty() || !is_within {
@@ -81,7 +95,10 @@ impl Domain {
             Self::Reals => Mask::NONE,
             Self::NonNegative => x.lo.lt(Lanes::ZERO),
             Self::Positive => x.lo.le(Lanes::ZERO),
+            Self::AboveMinusOne => x.lo.le(-Lanes::ONE),
+            Self::FromOne => x.lo.lt(Lanes::ONE),
             Self::Unit => x.mag().gt(Lanes::ONE),
+            Self::InsideUnit => x.mag().ge(Lanes::ONE),
             Self::OffPolesOfTan => z.mag().eq(Lanes::INFINITY),
         }
     }

@@ -3,8 +3,8 @@
 //! Each result holds every `x` of the given range at which the operation is defined and has a
 //! value in `z`. The range `z` is not empty, and lies within the forward range.
 
-use super::Function::{self, Atan, Cos, Exp, Log, Sin};
-use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
+use super::Function::{self, Atan, Cos, Erf, Exp, Log, Sin};
+use crate::arithmetic::{Interval, Intervals, Lanes, WIDTH, dispatch};
 
 /// Less than π/2.
 const QUARTER_TURN: f64 = 1.57;
@@ -32,26 +32,50 @@ pub(super) fn of_tan(z: Intervals, x: Intervals) -> Intervals {
     if is_central { apply(Atan, z) } else { x }
 }
 
+/// The inverse of `pxfm` only guesses each end, a little too far out. An end counts if the
+/// function, which is strictly monotone, is proved to have left `z` there.
 #[inline(never)]
-pub(super) fn of_sinh(z: Intervals) -> Intervals {
-    // The formula increases with each z in it, as long as z is not negative.
-    let inverse = |z: Intervals| {
-        let z = z.max(Intervals::ZERO);
-        apply(Log, z + (z.sqr() + 1.0).sqrt())
+pub(super) fn of_erf_or_erfc(function: Function, mut z: Intervals) -> Intervals {
+    const ABOUT_ONE: Interval = Interval::new(1.0 - 1e-15, 1.0 + 1e-15);
+    let (guess, sign): (fn(f64) -> f64, _) = match function {
+        Erf => (pxfm::f_erfinv, 1.0),
+        _ => (pxfm::f_erfcinv, -1.0),
     };
-    inverse(z) - inverse(-z)
+    for lane in 0..WIDTH {
+        // The function rises with sign * x. A NaN stands for no bound.
+        let (values, wider) = (z.get(lane), z.get(lane) * ABOUT_ONE);
+        let near = |value: f64| ABOUT_ONE * (sign * guess(value));
+        let at = |end: f64| Interval::point(sign * end).apply(function);
+        let lo = Some(near(wider.lo).lo).filter(|&lo| lo.is_finite() && at(lo).hi <= values.lo);
+        let hi = Some(near(wider.hi).hi).filter(|&hi| hi.is_finite() && at(hi).lo >= values.hi);
+        z.set(
+            lane,
+            Interval::new(lo.unwrap_or(f64::NAN), hi.unwrap_or(f64::NAN)) * sign,
+        );
+    }
+    z
 }
 
+/// A solution has sin x = z x, so |x| <= 1/|z|. Everywhere z >= 1 - x²/6. Only for |x| < π does z
+/// exceed 0.13, and there Euler's product for the sine gives z <= exp(-x²/6).
 #[inline(never)]
-pub(super) fn of_cosh(z: Intervals, x: Intervals) -> Intervals {
-    let sinh = (z.sqr() - 1.0).max(Intervals::ZERO).sqrt();
-    of_abs(apply(Log, z + sinh), x)
-}
-
-/// Half of ln(1 + z) - ln(1 - z), where tanh never reaches the poles at ±1.
-#[inline(never)]
-pub(super) fn of_tanh(z: Intervals) -> Intervals {
-    (apply(Log, (z + 1.0).max(TINY)) - apply(Log, (-z + 1.0).max(TINY))) * 0.5
+pub(super) fn of_sinc(z: Intervals, x: Intervals) -> Intervals {
+    let least = ((-z + 1.0) * 6.0).max(Intervals::ZERO).sqrt().lo;
+    let central = (apply(Log, z.max(TINY)) * -6.0)
+        .max(Intervals::ZERO)
+        .sqrt()
+        .hi;
+    let most =
+        z.lo.gt(Lanes::splat(0.13))
+            .select(central, z.abs().max(TINY).recip().hi);
+    of_abs(
+        Intervals {
+            lo: least,
+            hi: most,
+        },
+        x,
+    )
+    .intersect(of_wave(Sin, z * x, x))
 }
 
 /// One interval Newton step for a sine or cosine, which is cheaper than finding its branches.

@@ -6,8 +6,10 @@
 //! `angle` has the one function of two arguments.
 
 pub(crate) mod angle;
+mod bounds;
 mod domain;
 mod inverse;
+mod sinc;
 mod table;
 
 pub(crate) use domain::{Domain, Regularity};
@@ -28,6 +30,8 @@ pub(crate) enum HigherDerivatives {
     AtMost(fn(Interval, i32) -> Interval),
     /// The function is straight on both sides of a kink at zero.
     KinkAtZero,
+    /// The slope is infinite at zero. On either side, each keeps one sign.
+    SteepAtZero,
 }
 
 /// Turns the table into `Function` and one `match` for each field, so that lanes are inlined as
@@ -69,8 +73,8 @@ macro_rules! functions {
                 match self { $(Self::$function => $about,)* }
             }
 
-            /// Where it is defined. It is continuous there, and smooth inside but for a kink that
-            /// [`higher`](Self::higher) declares.
+            /// Where it is defined. It is continuous there, and smooth inside but for a point
+            /// that [`higher`](Self::higher) declares.
             #[inline(always)]
             pub fn domain(self) -> Domain {
                 match self { $(Self::$function => $domain,)* }
@@ -82,7 +86,8 @@ macro_rules! functions {
                 match self { $(Self::$function => $whole_point,)* }
             }
 
-            /// Its value to within less than one step, or its limit at an open end of the domain.
+            /// Its rounded value, or its limit at an open end of the domain. Where the range is
+            /// [`monotone`](Self::monotone), it must be off by less than one step.
             #[inline(always)]
             pub(super) fn value(self, $x: f64) -> f64 {
                 match self { $(Self::$function => $value,)* }
@@ -172,11 +177,12 @@ impl Function {
 
     /// How well it behaves on all of `x`.
     pub fn regularity(self, x: Interval) -> Regularity {
-        let kinked = matches!(self.higher(), HigherDerivatives::KinkAtZero) && x.contains(0.0);
-        match self.domain().regularity(x) {
-            Regularity::Smooth if kinked => Regularity::Lipschitz,
-            regularity => regularity,
-        }
+        let inside = match self.higher() {
+            HigherDerivatives::KinkAtZero if x.contains(0.0) => Regularity::Lipschitz,
+            HigherDerivatives::SteepAtZero if x.contains(0.0) => Regularity::Continuous,
+            _ => Regularity::Smooth,
+        };
+        self.domain().regularity(x).min(inside)
     }
 
     /// Its range, if it is monotone on the part of `x` where it is defined.

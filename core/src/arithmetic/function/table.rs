@@ -1,12 +1,16 @@
 //! One entry for each function `z = f(x)`. The macro in `mod.rs` says what each field must hold.
 
-use std::f64::consts::{LN_10, LOG10_E};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10, LOG2_E, LOG10_E};
 
 use self::Function::*;
 use super::Domain::{self, *};
 use super::HigherDerivatives::{self, *};
 use super::inverse::{self, apply};
+use super::{bounds, sinc};
 use crate::arithmetic::{Interval, Intervals, Lanes, dispatch};
+
+const LN_TWO: Interval = Interval::around(LN_2);
+const LN_TEN: Interval = Interval::around(LN_10);
 
 super::functions! {
     with x, z, slope;
@@ -24,6 +28,18 @@ super::functions! {
         float_curvature: slope * slope * slope * -2.0,
         inverse: z.sqr(),
     }
+    Cbrt("cbrt", "the cube root, with the sign of x") {
+        domain: Reals,
+        whole_point: (0, 0),
+        value: pxfm::f_cbrt(x),
+        range: Cbrt.monotone(x),
+        slope: (z.sqr() * 3.0).recip(),
+        curvature: slope.sqr() / z * -2.0,
+        higher: SteepAtZero,
+        float_slope: (z * z * 3.0).recip_or_zero(),
+        float_curvature: slope * slope * z.recip_or_zero() * -2.0,
+        inverse: z.powi(3),
+    }
     Exp("exp", "e to the power x") {
         domain: Reals,
         whole_point: (0, 1),
@@ -40,6 +56,31 @@ super::functions! {
         float_curvature: z,
         inverse: apply(Log, z),
     }
+    Exp2("exp2", "2 to the power x") {
+        domain: Reals,
+        whole_point: (0, 1),
+        value: pxfm::f_exp2(x),
+        range: Exp2.monotone(x).intersect(Interval::NON_NEGATIVE),
+        lane_range: (x * Intervals::splat(LN_TWO)).exp(),
+        slope: z * LN_TWO,
+        curvature: slope * LN_TWO,
+        higher: KeepTheirSigns,
+        float_slope: z * LN_2,
+        float_curvature: slope * LN_2,
+        inverse: apply(Log2, z),
+    }
+    Expm1("expm1", "exp(x) - 1, accurate near 0") {
+        domain: Reals,
+        whole_point: (0, 0),
+        value: pxfm::f_expm1(x),
+        range: Expm1.monotone(x).intersect(AboveMinusOne.hull()),
+        slope: x.exp(),
+        curvature: slope,
+        higher: KeepTheirSigns,
+        float_slope: Exp.eval_by_lane(x),
+        float_curvature: slope,
+        inverse: apply(Log1p, z),
+    }
     Log("log", "the natural logarithm, also written ln, for x > 0") {
         domain: Positive,
         whole_point: (1, 0),
@@ -53,18 +94,43 @@ super::functions! {
         float_curvature: -slope * slope,
         inverse: apply(Exp, z),
     }
+    Log2("log2", "the logarithm to base 2, for x > 0") {
+        domain: Positive,
+        whole_point: (1, 0),
+        value: pxfm::f_log2(x),
+        range: Log2.monotone(x),
+        lane_range: x.log(LOG2_E),
+        slope: (x * LN_TWO).recip(),
+        curvature: -slope.sqr() * LN_TWO,
+        higher: KeepTheirSigns,
+        float_slope: Lanes::splat(LOG2_E) / x,
+        float_curvature: -slope * slope * LN_2,
+        inverse: apply(Exp2, z),
+    }
     Log10("log10", "the common logarithm, for x > 0") {
         domain: Positive,
         whole_point: (1, 0),
         value: pxfm::f_log10(x),
         range: Log10.monotone(x),
-        lane_range: x.log10(),
-        slope: (x * ln_ten()).recip(),
-        curvature: -slope.sqr() * ln_ten(),
+        lane_range: x.log(LOG10_E),
+        slope: (x * LN_TEN).recip(),
+        curvature: -slope.sqr() * LN_TEN,
         higher: KeepTheirSigns,
         float_value_and_slope: (x.ln() * LOG10_E, Lanes::splat(LOG10_E) / x),
         float_curvature: -slope * slope * LN_10,
-        inverse: apply(Exp, z * Intervals::splat(ln_ten())),
+        inverse: apply(Exp, z * Intervals::splat(LN_TEN)),
+    }
+    Log1p("log1p", "log(1 + x), accurate near 0, for x > -1") {
+        domain: AboveMinusOne,
+        whole_point: (0, 0),
+        value: pxfm::f_log1p(x),
+        range: Log1p.monotone(x),
+        slope: (x + 1.0).recip(),
+        curvature: -slope.sqr(),
+        higher: KeepTheirSigns,
+        float_slope: Lanes::ONE / (x + 1.0),
+        float_curvature: -slope * slope,
+        inverse: apply(Expm1, z),
     }
     Sin("sin", "of an angle in radians") {
         domain: Reals,
@@ -102,8 +168,7 @@ super::functions! {
         range: if x.holds_pole_of_tan() { Interval::ENTIRE } else { Tan.monotone(x) },
         slope: Interval::ONE + z.sqr(),
         curvature: z * slope * 2.0,
-        // They are (1 + z²) times 2z, 2 + 6z² and 16z + 24z³.
-        higher: AtMost(|x, n| (x.tan().sqr() + 1.0).sqrt().powi(n + 1) * factorial(n)),
+        higher: AtMost(bounds::of_tan),
         float_slope: z * z + 1.0,
         float_curvature: z * slope * 2.0,
         inverse: inverse::of_tan(z, x),
@@ -115,7 +180,7 @@ super::functions! {
         range: Asin.monotone(x),
         slope: (Interval::ONE - x.sqr()).sqrt().recip(),
         curvature: x * slope.powi(3),
-        higher: AtMost(derivative_of_arcsine),
+        higher: AtMost(bounds::of_asin_or_acos),
         float_slope: (Lanes::ONE - x * x).sqrt().recip_or_zero(),
         float_curvature: x * slope * slope * slope,
         inverse: apply(Sin, z),
@@ -127,7 +192,7 @@ super::functions! {
         range: Acos.monotone(x),
         slope: -(Interval::ONE - x.sqr()).sqrt().recip(),
         curvature: x * slope.powi(3),
-        higher: AtMost(derivative_of_arcsine),
+        higher: AtMost(bounds::of_asin_or_acos),
         float_slope: -(Lanes::ONE - x * x).sqrt().recip_or_zero(),
         float_curvature: x * slope * slope * slope,
         inverse: apply(Cos, z),
@@ -139,11 +204,22 @@ super::functions! {
         range: Atan.monotone(x),
         slope: (Interval::ONE + x.sqr()).recip(),
         curvature: x * slope.sqr() * -2.0,
-        // From the partial fractions of 1/(1 + x²).
-        higher: AtMost(|x, n| (least(x).sqr() + 1.0).sqrt().powi(-n) * factorial(n - 1)),
+        higher: AtMost(bounds::of_atan_or_asinh),
         float_slope: Lanes::ONE / (x * x + 1.0),
         float_curvature: x * slope * slope * -2.0,
         inverse: apply(Tan, z),
+    }
+    Sinc("sinc", "sin(x)/x, and 1 at 0") {
+        domain: Reals,
+        whole_point: (0, 1),
+        value: sinc::value(x),
+        range: sinc::range(x),
+        slope: sinc::derivative(x, 1),
+        curvature: sinc::derivative(x, 2),
+        higher: AtMost(sinc::bound),
+        float_value_and_slope: sinc::float_value_and_slope(x),
+        float_curvature: x.eq(Lanes::ZERO).select(z / -3.0, -z - slope / x * 2.0),
+        inverse: inverse::of_sinc(z, x),
     }
     Sinh("sinh", "a hyperbolic function") {
         domain: Reals,
@@ -152,22 +228,22 @@ super::functions! {
         range: Sinh.monotone(x),
         slope: x.cosh(),
         curvature: z,
-        higher: AtMost(|x, _| most(x).cosh()),
+        higher: AtMost(bounds::of_sinh_or_cosh),
         float_slope: (z * z + 1.0).sqrt(),
         float_curvature: z,
-        inverse: inverse::of_sinh(z),
+        inverse: apply(Asinh, z),
     }
     Cosh("cosh", "a hyperbolic function") {
         domain: Reals,
         whole_point: (0, 1),
         value: pxfm::f_cosh(x),
-        range: Cosh.monotone(x.abs()).intersect(Interval::new(1.0, f64::INFINITY)),
+        range: Cosh.monotone(x.abs()).intersect(FromOne.hull()),
         slope: x.sinh(),
         curvature: z,
-        higher: AtMost(|x, _| most(x).cosh()),
+        higher: AtMost(bounds::of_sinh_or_cosh),
         float_slope: float_sinh(x),
         float_curvature: z,
-        inverse: inverse::of_cosh(z, x),
+        inverse: inverse::of_abs(apply(Acosh, z), x),
     }
     Tanh("tanh", "a hyperbolic function") {
         domain: Reals,
@@ -176,11 +252,70 @@ super::functions! {
         range: Tanh.monotone(x).intersect(Interval::UNIT),
         slope: x.cosh().sqr().recip(),
         curvature: z * slope * -2.0,
-        // They are (1 - z²) times -2z, 6z² - 2 and 16z - 24z³.
-        higher: AtMost(|x, n| (Interval::ONE - least(x).tanh().sqr()) * f64::from(1 << (n - 1))),
+        higher: AtMost(bounds::of_tanh),
         float_slope: Lanes::ONE - z * z,
         float_curvature: z * slope * -2.0,
-        inverse: inverse::of_tanh(z),
+        inverse: apply(Atanh, z),
+    }
+    Asinh("asinh", "the inverse of sinh") {
+        domain: Reals,
+        whole_point: (0, 0),
+        value: pxfm::f_asinh(x),
+        range: Asinh.monotone(x),
+        slope: (x.sqr() + 1.0).sqrt().recip(),
+        curvature: -x * slope.powi(3),
+        higher: AtMost(bounds::of_atan_or_asinh),
+        float_slope: Lanes::ONE / (x * x + 1.0).sqrt(),
+        float_curvature: -x * slope * slope * slope,
+        inverse: apply(Sinh, z),
+    }
+    Acosh("acosh", "the inverse of cosh, for x >= 1") {
+        domain: FromOne,
+        whole_point: (1, 0),
+        value: pxfm::f_acosh(x),
+        range: Acosh.monotone(x),
+        slope: ((x - 1.0) * (x + 1.0)).sqrt().recip(),
+        curvature: -x * slope.powi(3),
+        higher: KeepTheirSigns,
+        float_slope: ((x - 1.0) * (x + 1.0)).sqrt().recip_or_zero(),
+        float_curvature: -x * slope * slope * slope,
+        inverse: apply(Cosh, z),
+    }
+    Atanh("atanh", "the inverse of tanh, for -1 < x < 1") {
+        domain: InsideUnit,
+        whole_point: (0, 0),
+        value: pxfm::f_atanh(x),
+        range: Atanh.monotone(x),
+        slope: (Interval::ONE - x.sqr()).recip(),
+        curvature: x * slope.sqr() * 2.0,
+        higher: AtMost(bounds::of_atanh),
+        float_slope: Lanes::ONE / (Lanes::ONE - x * x),
+        float_curvature: x * slope * slope * 2.0,
+        inverse: apply(Tanh, z),
+    }
+    Erf("erf", "the error function") {
+        domain: Reals,
+        whole_point: (0, 0),
+        value: pxfm::f_erf(x),
+        range: Erf.monotone(x).intersect(Interval::UNIT),
+        slope: bounds::bell(x),
+        curvature: x * slope * -2.0,
+        higher: AtMost(bounds::of_erf_or_erfc),
+        float_slope: Exp.eval_by_lane(-x * x) * FRAC_2_SQRT_PI,
+        float_curvature: x * slope * -2.0,
+        inverse: inverse::of_erf_or_erfc(Erf, z),
+    }
+    Erfc("erfc", "1 - erf(x), accurate for large x") {
+        domain: Reals,
+        whole_point: (0, 1),
+        value: pxfm::f_erfc(x),
+        range: Erfc.monotone(x).intersect(Interval::new(0.0, 2.0)),
+        slope: -bounds::bell(x),
+        curvature: x * slope * -2.0,
+        higher: AtMost(bounds::of_erf_or_erfc),
+        float_slope: Exp.eval_by_lane(-x * x) * -FRAC_2_SQRT_PI,
+        float_curvature: x * slope * -2.0,
+        inverse: inverse::of_erf_or_erfc(Erfc, z),
     }
     Abs("abs", "the absolute value") {
         domain: Reals,
@@ -201,31 +336,6 @@ super::functions! {
         },
         float_curvature: Lanes::ZERO,
         inverse: inverse::of_abs(z, x),
-    }
-}
-
-fn ln_ten() -> Interval {
-    Interval::point(10.0).ln()
-}
-
-fn least(x: Interval) -> Interval {
-    Interval::point(x.mig())
-}
-
-fn most(x: Interval) -> Interval {
-    Interval::point(x.mag())
-}
-
-fn factorial(n: i32) -> f64 {
-    (1..=n).product::<i32>().into()
-}
-
-/// By Leibniz's rule for (1 - x)^(-1/2) (1 + x)^(-1/2).
-fn derivative_of_arcsine(x: Interval, order: i32) -> Interval {
-    if x.mag() < 1.0 {
-        (Interval::ONE - most(x)).powi(-order) * factorial(order - 1)
-    } else {
-        Interval::ENTIRE
     }
 }
 

@@ -44,7 +44,7 @@ impl Interval {
 
     /// Encloses a number of which `nearest` is the value by `pxfm`. That aims at the nearest
     /// double, but we assume only that it is off by less than one step.
-    pub(crate) fn around(nearest: f64) -> Self {
+    pub(crate) const fn around(nearest: f64) -> Self {
         Self::new(nearest.next_down(), nearest.next_up())
     }
 

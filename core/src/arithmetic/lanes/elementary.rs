@@ -3,8 +3,6 @@
 //! One step of widening is 2u, and widening rounds once itself. So the steps taken here cover the
 //! errors proved in `kernels`: two cover 3u, and four cover 7u.
 
-use std::f64::consts::LOG10_E;
-
 use super::floats::TINY;
 use super::kernels::{Angle, LARGEST_ANGLE, ROUNDER};
 use super::{Intervals, Lanes, Mask, dispatch};
@@ -37,13 +35,14 @@ impl Intervals {
         )
     }
 
+    /// The logarithm to another base, given the double nearest to that of e.
     #[inline(always)]
-    pub fn log10(self) -> Self {
+    pub fn log(self, of_e: f64) -> Self {
         // The constant and the product are each rounded once.
         let ln = self.ln();
         Self {
-            lo: (ln.lo * LOG10_E).lowered(2.0),
-            hi: (ln.hi * LOG10_E).raised(2.0),
+            lo: (ln.lo * of_e).lowered(2.0),
+            hi: (ln.hi * of_e).raised(2.0),
         }
     }
 

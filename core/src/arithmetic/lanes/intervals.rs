@@ -79,7 +79,7 @@ impl Intervals {
 
     /// Where it holds numbers of both signs.
     #[inline(always)]
-    pub(super) fn straddles_zero(self) -> Mask {
+    pub fn straddles_zero(self) -> Mask {
         self.lo.lt(ZERO) & self.hi.gt(ZERO)
     }
 

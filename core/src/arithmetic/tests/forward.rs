@@ -6,7 +6,7 @@ use dashu_float::round::{ErrorBounds, Round};
 use fastrand::Rng;
 
 use super::samples::{Operation, double, interval, intervals};
-use super::{loosened, point_of};
+use super::{loosened, point_of, precise};
 use crate::arithmetic::{Function, Interval, Intervals, Lanes, Regularity, WIDTH, dispatch};
 
 fn operations() -> impl Iterator<Item = Operation> {
@@ -28,7 +28,6 @@ fn big<R: Round>(x: f64) -> FBig<R> {
 /// same doubles on either side.
 fn rounded<R: ErrorBounds>(operation: Operation, a: f64, b: f64) -> FBig<R> {
     let (x, y) = (big::<R>(a), big::<R>(b));
-    let moderate = big::<R>(a.clamp(-800.0, 800.0));
     match operation {
         Operation::Add => x + y,
         Operation::Sub => x - y,
@@ -42,22 +41,18 @@ fn rounded<R: ErrorBounds>(operation: Operation, a: f64, b: f64) -> FBig<R> {
         Operation::Pow if (b * a.ln()).abs() > 800.0 => big::<R>(800f64.copysign(b * a.ln())).exp(),
         Operation::Pow => x.powf(&y),
         Operation::Atan2 => big::<R>(a + 0.0).atan2(&y),
-        Operation::Call(function) => match function {
-            Function::Sqrt => x.sqrt(),
-            Function::Exp => moderate.exp(),
-            Function::Log => x.ln(),
-            Function::Log10 => x.log10(),
-            Function::Sin => x.sin(),
-            Function::Cos => x.cos(),
-            Function::Tan => x.tan(),
-            Function::Asin => x.asin(),
-            Function::Acos => x.acos(),
-            Function::Atan => x.atan(),
-            Function::Sinh => moderate.sinh(),
-            Function::Cosh => moderate.cosh(),
-            Function::Tanh => big::<R>(a.clamp(-22.0, 22.0)).tanh(),
-            Function::Abs => big(a.abs()),
-        },
+        Operation::Call(function) => {
+            let (least, most) = match function {
+                Function::Exp | Function::Sinh | Function::Cosh => (-800.0, 800.0),
+                Function::Exp2 => (-1100.0, 1100.0),
+                Function::Expm1 => (-50.0, 800.0),
+                Function::Tanh => (-22.0, 22.0),
+                Function::Erf => (-6.5, 6.5),
+                Function::Erfc => (-6.5, 27.5),
+                _ => (f64::MIN, f64::MAX),
+            };
+            precise::call(function, &big(a.clamp(least, most)))
+        }
     }
 }
 
@@ -68,7 +63,10 @@ fn is_defined(operation: Operation, a: f64, b: f64) -> bool {
         Operation::Pow => a > 0.0 || (a == 0.0 && b > 0.0),
         Operation::Atan2 => a != 0.0 || b != 0.0,
         Operation::Call(Function::Sqrt) => a >= 0.0,
-        Operation::Call(Function::Log | Function::Log10) => a > 0.0,
+        Operation::Call(Function::Log | Function::Log2 | Function::Log10) => a > 0.0,
+        Operation::Call(Function::Log1p) => a > -1.0,
+        Operation::Call(Function::Acosh) => a >= 1.0,
+        Operation::Call(Function::Atanh) => a.abs() < 1.0,
         Operation::Call(Function::Asin | Function::Acos) => a.abs() <= 1.0,
         _ => true,
     }

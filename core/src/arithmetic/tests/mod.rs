@@ -4,7 +4,9 @@
 
 mod backward;
 mod forward;
+pub(crate) mod precise;
 mod samples;
+mod shapes;
 
 use fastrand::Rng;
 

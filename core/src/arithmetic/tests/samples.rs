@@ -76,18 +76,25 @@ impl Operation {
 
 /// A finite double: often ordinary, often at or beside an edge of a domain or of the doubles.
 pub fn double(rng: &mut Rng) -> f64 {
-    const EDGES: [f64; 14] = [
+    const EDGES: [f64; 21] = [
         0.0,
         5e-324,
         f64::MIN_POSITIVE,
         1.5e-154,
+        1e-8,
         0.5 * LN_2,
         0.5,
         FRAC_1_SQRT_2,
         1.0,
+        4.493409457909064,
+        5.921587195794507,
+        27.226017111108366,
+        100.0,
         707.0,
         709.782712893384,
         745.1332191019411,
+        1024.0,
+        1075.0,
         1073741824.0,
         1.3407807929942597e154,
         f64::MAX,

@@ -4,11 +4,10 @@ use super::tree::Builtin;
 
 /// Functions of other languages and of paper, each under its names, and what to write here.
 const FORMULAS: &[(&str, &str)] = &[
-    ("expm1", "exp(x) - 1"),
-    ("exp2 pow2", "2^x"),
+    ("pow2", "exp2(x)"),
     ("exp10 pow10", "10^x"),
-    ("log1p logp1 ln1p", "log(1 + x)"),
-    ("log2 ld lb", "log(x)/log(2)"),
+    ("logp1 ln1p", "log1p(x)"),
+    ("ld lb", "log2(x)"),
     ("logit", "log(x/(1 - x))"),
     ("expit sigmoid logistic", "1/(1 + exp(-x))"),
     ("pow power", "x^y"),
@@ -23,9 +22,11 @@ const FORMULAS: &[(&str, &str)] = &[
     ("sech", "1/cosh(x)"),
     ("csch cosech", "1/sinh(x)"),
     ("coth", "1/tanh(x)"),
-    ("asinh arsinh arcsinh", "log(x + sqrt(x^2 + 1))"),
-    ("acosh arcosh arccosh", "log(x + sqrt(x^2 - 1))"),
-    ("atanh artanh arctanh", "log((1 + x)/(1 - x))/2"),
+    ("asech arsech arcsech", "acosh(1/x)"),
+    ("acsch arcsch arccsch", "asinh(1/x)"),
+    ("acoth arcoth arccoth", "atanh(1/x)"),
+    ("erfcx", "exp(x^2)*erfc(x)"),
+    ("ndtr normcdf pnorm", "erfc(-x/sqrt(2))/2"),
     ("sind", "sin(x*pi/180)"),
     ("cosd", "cos(x*pi/180)"),
     ("tand", "tan(x*pi/180)"),
@@ -50,14 +51,12 @@ const FORMULAS: &[(&str, &str)] = &[
 
 /// Those that need more words.
 const REMARKS: &[(&str, &str)] = &[
-    ("sinc", "write `sin(x)/x`, which is undefined at 0"),
     (
         "sign sgn signum",
         "write `x/abs(x)`, which is undefined at 0",
     ),
-    ("cbrt", "write `x^(1/3)`, for x >= 0"),
     ("acot arccot", "write `atan(1/x)`, for x > 0"),
-    ("lg", "write `log10(x)`, or `log(x)/log(2)` for base 2"),
+    ("lg", "write `log10(x)`, or `log2(x)` for base 2"),
     (
         "sqr",
         "write `x^2` for the square, or `sqrt(x)` for the root",
@@ -72,13 +71,13 @@ const REMARKS: &[(&str, &str)] = &[
         "there are no functions that jump; for constants, put their values in a `data` list",
     ),
     (
-        "erf erfc erfi erfcx erfinv",
-        "there is no error function; for constants, put its values in a `data` list",
+        "erfi erfinv erfcinv",
+        "of the error functions there are only `erf` and `erfc`; for constants, put the values in a `data` list",
     ),
 ];
 
 /// Other functions that are one letter away from a built-in one.
-const NEIGHBOURS: &str = "si sn shi cis cas cov cor sort prob map mix lag";
+const NEIGHBOURS: &str = "si sn jinc shi cis cas cov cor sort prob map mix lag";
 
 pub(super) fn built_in() -> impl Iterator<Item = &'static str> {
     let functions = Builtin::all().map(Builtin::name);
@@ -106,7 +105,7 @@ fn lists(names: &str, name: &str) -> bool {
 
 /// The built-in function that `typed` is a slip of the finger for.
 ///
-/// Relatives of a function are named by adding to its name (`sinc`, `digamma`) or by another
+/// Relatives of a function are named by adding to its name (`sinpi`, `digamma`) or by another
 /// number (`log16`), so those are no slips, unless a letter is merely doubled.
 pub(super) fn misspelt(typed: &str) -> Option<&'static str> {
     let typed = typed.to_lowercase();

@@ -163,12 +163,14 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
     let inside = joined(arguments, expr);
     let operator = match builtin {
         Builtin::Function(Function::Sqrt) => return format!("\\sqrt{{{inside}}}"),
+        Builtin::Function(Function::Cbrt) => return format!("\\sqrt[3]{{{inside}}}"),
         Builtin::Function(Function::Abs) => return format!("\\left|{inside}\\right|"),
         Builtin::Function(Function::Exp)
             if inside.len() <= 40 && !inside.contains(['^', '(']) && !inside.contains("\\frac") =>
         {
             return format!("\\mathrm{{e}}^{{{inside}}}");
         }
+        Builtin::Function(Function::Log2) => "log_{2}",
         Builtin::Function(Function::Log10) => "log_{10}",
         Builtin::Function(Function::Asin) => "arcsin",
         Builtin::Function(Function::Acos) => "arccos",

@@ -344,6 +344,9 @@ impl Builtin {
             "arccos" => "acos",
             "arctan" => "atan",
             "arctan2" => "atan2",
+            "arcsinh" | "arsinh" => "asinh",
+            "arccosh" | "arcosh" => "acosh",
+            "arctanh" | "artanh" => "atanh",
             other => other,
         };
         Self::all().find(|builtin| builtin.name() == name)

@@ -5,7 +5,9 @@
 
 use std::sync::LazyLock;
 
-use crate::arithmetic::{Function, HigherDerivatives, Interval, Intervals, Lanes, WIDTH, dispatch};
+use crate::arithmetic::{
+    Function, HigherDerivatives, Interval, Intervals, Lanes, Mask, WIDTH, dispatch,
+};
 use crate::eval::spots;
 use crate::model::spots::series::Outer;
 
@@ -107,7 +109,8 @@ pub(crate) fn interpolate(
             places[degree + 1] = Intervals::point(range.lo);
             places[degree + 2] = Intervals::point(range.hi);
             let higher = curve.higher();
-            let uses_ends = matches!(higher, HigherDerivatives::KeepTheirSigns);
+            let is_steep = matches!(higher, HigherDerivatives::SteepAtZero);
+            let uses_ends = is_steep || matches!(higher, HigherDerivatives::KeepTheirSigns);
             let (mut values, mut doubt) = ([Lanes::ZERO; MOST_DEGREE + 3], Lanes::ZERO);
             for (value, &place) in values
                 .iter_mut()
@@ -158,13 +161,12 @@ pub(crate) fn interpolate(
                     right -= coefficient;
                     size += coefficient.abs();
                 }
-                let same_side = (range.lo.gt(Lanes::ZERO) | range.hi.lt(Lanes::ZERO))
-                    .select(Lanes::ZERO, Lanes::INFINITY);
-                let pole = if curve == Univariate::Reciprocal {
-                    same_side
-                } else {
-                    Lanes::ZERO
+                let changes_signs = match curve {
+                    Univariate::Reciprocal => range.holds_zero(),
+                    _ if is_steep => range.straddles_zero(),
+                    _ => Mask::NONE,
                 };
+                let pole = changes_signs.select(Lanes::INFINITY, Lanes::ZERO);
                 left.abs().max(right.abs()) + size * (4.0 * f64::EPSILON) + doubt + drift + pole
             } else {
                 // Lagrange's bound: |f^(n+1)| r^(n+1) / (2^n (n+1)!).
@@ -195,7 +197,9 @@ fn derivative_bound(higher: HigherDerivatives, range: Intervals, order: usize) -
                 }
             }
         }
-        HigherDerivatives::KeepTheirSigns | HigherDerivatives::KinkAtZero => {}
+        HigherDerivatives::KeepTheirSigns
+        | HigherDerivatives::KinkAtZero
+        | HigherDerivatives::SteepAtZero => {}
     }
     bounds
 }

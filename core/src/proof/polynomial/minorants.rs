@@ -236,9 +236,9 @@ impl Lowering<'_> {
             _ if depth > DEEPEST => None,
             Op::Mul(a, b) | Op::Div(a, b) => Some(gain(a)? + gain(b)?),
             Op::Neg(a) | Op::Powi(a, _) => gain(a),
-            Op::Call(Function::Exp, _) => Some(1),
-            Op::Call(Function::Sqrt, a) | Op::Pow(a, _) => Some(1 + gain(a)?),
-            Op::Call(Function::Sin | Function::Cos | Function::Tan, _) => None,
+            Op::Call(Function::Exp | Function::Exp2, _) => Some(1),
+            Op::Call(Function::Sqrt | Function::Cbrt, a) | Op::Pow(a, _) => Some(1 + gain(a)?),
+            Op::Call(Function::Sin | Function::Cos | Function::Tan | Function::Sinc, _) => None,
             _ => Some(0),
         }
     }
@@ -261,6 +261,17 @@ impl Lowering<'_> {
             }
             Op::Pow(a, b) => PolyOp::Mul(self.of(b), self.log_of_size(a)),
             Op::Call(Function::Sqrt, a) => PolyOp::Mul(self.number(0.5), self.log_of_size(a)),
+            Op::Call(Function::Cbrt, a) => {
+                let three = self.number(3.0);
+                PolyOp::Mul(
+                    self.curve(Univariate::Reciprocal, three),
+                    self.log_of_size(a),
+                )
+            }
+            Op::Call(Function::Exp2, a) => {
+                let two = self.number(2.0);
+                PolyOp::Mul(self.log(two), self.of(a))
+            }
             _ => return self.log_abs(node),
         };
         self.push(step)

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::arithmetic::Function;
+use crate::arithmetic::tests::precise::call;
 use crate::model::program::{Block, Op};
 use crate::model::{Model, Role};
 use crate::proof::polynomial::arithmetic::Axis;
@@ -16,7 +17,7 @@ use crate::proof::polynomial::{BlockPlan, PolyOp};
 type Big = FBig<HalfEven>;
 
 /// Between them they have every form, every function, lifted coordinates and constraints.
-const ROWS: [&str; 19] = [
+const ROWS: [&str; 23] = [
     "term abs(a*b - 1) + abs(abs(c) - a) - min(b, c^2)\nresidual max(a, exp(b))*c",
     "residual a*exp(b*i/3) + c - i/7 for i in 0..9",
     "residual (a + b*i)/(1 + c*i + b*i^2/5) - 0.3*i for i in 1..5",
@@ -28,6 +29,10 @@ const ROWS: [&str; 19] = [
     "residual tan(a*i) + atan(b*c*i) - tanh(a - c*i) for i in 1..3",
     "residual asin(a/(2 + i)) + acos(b*c/(3 + i))*sinh(c) - cosh(a*b/i) for i in 1..3",
     "residual log(a^2 + i*b + 3)*log10(c + 2*i) - cos(a*i) for i in 1..3",
+    "residual erf(a*i - b) + sinc(c*i + a)*erfc(b - i/2) for i in 0..2",
+    "residual cbrt(a - i*b) + expm1(c/i)*log1p(a^2 + b/3) - log2(c + 2*i) for i in 1..3",
+    "residual asinh(a*i - c) + acosh(b + 1 + i)*atanh(c/(1 + i)) for i in 1..3",
+    "residual a*exp2(b*i/2)*cbrt(c + i) - 0.4*i for i in 1..3",
     "residual atan2(a*i - b, c + b*i/4) - i/2 for i in -3..3",
     "residual atan2(a, b)*i + c for i in 1..3\nterm atan2(b*c, -1)",
     "residual (a + 2 + i)^(b*c) - (b + i/3)^-2 for i in 1..3",
@@ -40,25 +45,6 @@ const ROWS: [&str; 19] = [
 
 pub(crate) fn big(x: f64) -> Big {
     Big::try_from(x).unwrap().with_precision(160).value()
-}
-
-fn call(function: Function, x: &Big) -> Big {
-    match function {
-        Function::Sqrt => x.sqrt(),
-        Function::Exp => x.exp(),
-        Function::Log => x.ln(),
-        Function::Log10 => x.log10(),
-        Function::Sin => x.sin(),
-        Function::Cos => x.cos(),
-        Function::Tan => x.tan(),
-        Function::Asin => x.asin(),
-        Function::Acos => x.acos(),
-        Function::Atan => x.atan(),
-        Function::Sinh => x.sinh(),
-        Function::Cosh => x.cosh(),
-        Function::Tanh => x.tanh(),
-        Function::Abs => x.clone().max(-x),
-    }
 }
 
 /// The value of each node in one row of a block.
