@@ -27,7 +27,11 @@ const SAME: Tie = Tie {
 pub(super) fn steep_nodes(block: &PackedBlock) -> Vec<Node> {
     let is_steep = |&node: &Node| {
         let op = block.ops[node as usize];
-        block.varies[node as usize] && matches!(op, Op::Call(Function::Exp, _) | Op::Pow(..))
+        block.varies[node as usize]
+            && matches!(
+                op,
+                Op::Call(Function::Exp | Function::Exp2, _) | Op::Pow(..)
+            )
     };
     (0..block.ops.len() as Node).filter(is_steep).collect()
 }
@@ -117,7 +121,7 @@ fn follow(op: Op, [a, b]: [Tie; 2], [x, y]: [[Interval; 2]; 2], before: Interval
         Op::Powi(_, exponent) => a.ratio.map(|a| a.powi(exponent)),
         Op::Pow(..) if db == Interval::ZERO => a.ratio.map(|a| a.pow(y[0])),
         Op::Pow(..) if da == Interval::ZERO => Some((db * x[0].ln()).exp()),
-        Op::Call(Function::Exp, _) => Some(da.exp()),
+        Op::Call(function @ (Function::Exp | Function::Exp2), _) => Some(da.apply(function)),
         _ => None,
     };
     let ratio = ratio.filter(|ratio| !ratio.is_empty());

@@ -163,7 +163,9 @@ fn gauges(ops: &[Op], below: &[Node], singular: Op) -> BTreeSet<Gauge> {
                     false => Gauge::Difference(earlier, sign, later),
                 });
             }
-            Op::Call(Function::Exp, _) | Op::Pow(..) if matches!(singular, Op::Div(..)) => {
+            Op::Call(Function::Exp | Function::Exp2 | Function::Expm1, _) | Op::Pow(..)
+                if matches!(singular, Op::Div(..)) =>
+            {
                 gauges.insert(Gauge::Reciprocal(node));
             }
             _ => {}

@@ -56,6 +56,7 @@ impl Notes {
         let per_log = |base: u8| Some(taylor(LOG, &RBig::from(base).into())?.raised(-1));
         match function {
             Function::Log => self.log(x),
+            Function::Log2 => Some(self.log(x)? * &per_log(2)?),
             Function::Log10 => Some(self.log(x)? * &per_log(10)?),
             Function::Abs if order != 0 => Some(size(order) * &taylor(ABS, &rest)?),
             Function::Sqrt if order != 0 && order % 2 == 0 => {
@@ -72,6 +73,10 @@ impl Notes {
                 };
                 let decay = Series::from(Atom::Decay(x.into())).raised(sign);
                 Some(size(-order * DECAY * sign) * &rest.raised(-DECAY * sign) * &decay)
+            }
+            Function::Exp2 if order < 0 => self.call(Function::Exp, &(per_log(2)?.raised(-1) * x)),
+            Function::Expm1 if order < 0 => {
+                Some(self.call(Function::Exp, x)? + RBig::NEG_ONE.into())
             }
             _ => taylor(Outer::Call(function), x),
         }
