@@ -50,8 +50,8 @@ pub use input::lang::{Formula, Input, Sources};
 pub use input::message::ModelError;
 pub use model::{Definition, Fit, Model, Role, Sample};
 pub use outcome::{
-    Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Report, Rounded, Stats,
-    Status, Step, Stop, Test,
+    Change, ChangeKind, End, Fate, Minimizer, Peak, Piece, Progress, Remedy, Report, Rounded,
+    Stats, Status, Step, Stop, Test,
 };
 pub use report::solve;
 pub use save::RestoreError;

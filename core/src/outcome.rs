@@ -1,6 +1,9 @@
 //! What a search tells about itself: results, steps, fates and changes.
 
 use crate::arithmetic::Interval;
+use crate::input::lang::Sources;
+use crate::input::message::ModelError;
+use crate::model::Model;
 
 /// Where a search stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,6 +166,36 @@ pub struct Peak {
     pub sign: i8,
 }
 
+/// A line that removes the obstacle of an unresolved search, and what is proved of the rest of the
+/// region. A search of the model with that line has closed its gap.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Remedy {
+    /// `%region` with shorter ranges, or `constraint` statements to add.
+    pub line: String,
+    /// A lower bound of the objective at the candidates that the line leaves.
+    pub lower: f64,
+    /// An upper bound of the optimum over them.
+    pub upper: f64,
+}
+
+impl Remedy {
+    /// The model as the line changes it.
+    ///
+    /// # Errors
+    /// If the line was meant for a model with other unknowns.
+    pub fn apply(&self, model: &Model) -> Result<Model, ModelError> {
+        Self::apply_line(&self.line, model)
+    }
+
+    pub(crate) fn apply_line(line: &str, model: &Model) -> Result<Model, ModelError> {
+        match line.strip_prefix("%region ") {
+            Some(ranges) => model.with_region(ranges),
+            None => model.extend(line, &Sources::new()),
+        }
+    }
+}
+
 /// What is proved so far. Whatever the status, the optimum lies in `lower..=upper` and every
 /// global minimizer lies in a box of `minimizers`.
 #[derive(Clone, Debug, PartialEq)]
@@ -172,6 +205,8 @@ pub struct Report {
     pub status: Status,
     /// Why it is stopped or unresolved, or why a solved search left a box wide.
     pub reason: Option<String>,
+    /// What removes the obstacle of an unresolved search, if anything was found to.
+    pub remedy: Option<Remedy>,
     /// The names of the unknowns.
     pub variables: Vec<String>,
     /// A lower bound of the optimum; infinite if the status is `Empty`.

@@ -11,7 +11,7 @@
 """
 
 from ._errors import ClusterError, InputError, Interrupted
-from ._result import Minimizer, Peak, Progress, Result, Stats
+from ._result import Minimizer, Peak, Progress, Remedy, Result, Stats
 from ._solve import solve
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Minimizer",
     "Peak",
     "Progress",
+    "Remedy",
     "Result",
     "Stats",
     "solve",

@@ -27,6 +27,16 @@ class Peak:
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """A line that removes the obstacle of an unresolved search."""
+
+    line: str
+    """`%region` with shorter ranges for the `var` lines, or `constraint` statements to add."""
+    optimum: Interval
+    """The proved optimum over the points that the line leaves."""
+
+
+@dataclass(frozen=True)
 class Stats:
     """Totals since the search began."""
 
@@ -72,6 +82,8 @@ class Result:
     """The rows that attain the objective there. Neighbouring samples about a peak count once."""
     best_box: list[Interval] | None = field(default=None, repr=False)
     """A tiny box that is proved to hold a candidate whose value is at most the upper bound."""
+    remedy: Remedy | None = field(default=None, repr=False)
+    """What removes the obstacle of an unresolved search, if anything was found to."""
 
     @property
     def best(self) -> dict[str, float] | None:
@@ -88,6 +100,7 @@ class Result:
 
 
 def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
+    remedy = result.get("remedy")
     return Result(
         result["status"],
         result["variables"],
@@ -100,6 +113,7 @@ def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
         result.get("best_point_exact"),
         [Peak(peak["row"], peak["sign"]) for peak in result.get("active", [])],
         list(map(_interval, result["best_box"])) if result.get("best_box") else None,
+        Remedy(remedy["line"], _interval(remedy["optimum"])) if remedy else None,
     )
 
 

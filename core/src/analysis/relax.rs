@@ -74,7 +74,7 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
                 .into(),
         );
     }
-    model.check_complete().map_err(|error| error.to_string())?;
+    model.check_objective().map_err(|error| error.to_string())?;
     scheme.applies_to(model)?;
     let (packed, region) = (Arc::new(Packed::new(model.program(), None)), model.region());
     let mut points = Points::new();

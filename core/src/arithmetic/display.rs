@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+pub(crate) fn fifteen_digits(x: f64) -> String {
+    rounded(x, 15, 1e-4..1e7)
+}
+
 pub(crate) fn six_digits(x: f64) -> String {
     rounded(x, 6, 1e-4..1e7)
 }

@@ -17,6 +17,8 @@ pub(crate) struct Packed {
     pub roles: Vec<Role>,
     /// Where in `blocks` each slot is computed.
     pub places: Vec<Place>,
+    /// Where the max of the rows starts: at 0 if the whole model has no objective.
+    pub floor: f64,
 }
 
 /// Some rows of one block. The last chunk is padded by repeating the last row.
@@ -105,7 +107,12 @@ impl Packed {
         let blocks = (program.blocks.iter().zip(&chosen).enumerate())
             .filter(|(_, (_, indices))| !indices.is_empty())
             .map(|(number, (block, indices))| PackedBlock::gather(number, block, indices));
-        Self::from_blocks(program.unknowns, blocks.collect())
+        let floor = if program.has_objective() {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        };
+        Self::from_blocks(program.unknowns, floor, blocks.collect())
     }
 
     /// Packs every block row that holds one of `slots`.
@@ -114,11 +121,11 @@ impl Packed {
         let blocks = (self.blocks.iter().zip(&chosen))
             .filter(|(_, indices)| !indices.is_empty())
             .map(|(block, indices)| PackedBlock::gather(block.block, block, indices));
-        Self::from_blocks(self.unknowns, blocks.collect())
+        Self::from_blocks(self.unknowns, self.floor, blocks.collect())
     }
 
     /// Numbers the rows of `blocks`.
-    fn from_blocks(unknowns: usize, mut blocks: Vec<PackedBlock>) -> Self {
+    fn from_blocks(unknowns: usize, floor: f64, mut blocks: Vec<PackedBlock>) -> Self {
         let mut all = Vec::with_capacity(blocks.iter().map(|block| block.slots.len()).sum());
         let outputs = blocks.iter().map(|block| &block.outputs);
         each_place(outputs, |row, role, place| all.push((row, role, place)));
@@ -129,6 +136,7 @@ impl Packed {
         }
         Self {
             unknowns,
+            floor,
             blocks,
             rows: all.iter().map(|&(row, ..)| row).collect(),
             roles: all.iter().map(|&(_, role, _)| role).collect(),

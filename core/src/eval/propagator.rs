@@ -55,8 +55,8 @@ impl Propagator {
     /// The forward pass alone, after which `range` holds wherever the nodes are defined.
     pub fn forward(&mut self, sides: &[Interval], level: f64) -> Contraction {
         let mut objective = Interval {
-            lo: f64::NEG_INFINITY,
-            hi: f64::NEG_INFINITY,
+            lo: self.rows.floor,
+            hi: self.rows.floor,
         };
         for (block, ranges) in self.rows.blocks.iter().zip(&mut self.blocks) {
             if ranges.forward(block, sides, &mut objective).is_err() {

@@ -48,7 +48,7 @@ pub(crate) fn upper_bound_given(
     screen
         .contenders
         .sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-    let mut upper = f64::NEG_INFINITY;
+    let mut upper = packed.floor;
     for (done, &(row, bound)) in screen.contenders.iter().enumerate() {
         if bound <= upper || done == MOST_TIGHT_ROWS {
             upper = upper.max(bound);
@@ -74,7 +74,7 @@ impl Screen {
     /// Looks at every row of `packed`; `None` if the box holds no candidate.
     pub fn new(packed: &Packed, sides: &[Interval]) -> Option<Self> {
         let mut screen = Self {
-            floor: f64::NEG_INFINITY,
+            floor: packed.floor,
             contenders: Vec::new(),
             doubtful: Vec::new(),
         };

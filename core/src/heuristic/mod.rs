@@ -7,6 +7,7 @@ mod guess;
 mod incumbents;
 pub(crate) mod kearfott;
 pub(crate) mod local;
+pub(crate) mod obstacle;
 pub(crate) mod simplex;
 mod split;
 mod units;

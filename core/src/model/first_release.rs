@@ -15,7 +15,7 @@ impl Model {
             .statements
             .iter()
             .map(|statement| &statement.form);
-        (0..self.rows()).any(|row| self.role(row).is_in_objective()) && !forms.any(is_later)
+        self.has_objective() && !forms.any(is_later)
     }
 }
 

@@ -165,23 +165,32 @@ impl Model {
     /// Checks that there is something to solve.
     ///
     /// # Errors
-    /// If the model has no unknown, or neither a residual nor a term.
+    /// If the model has no unknown, or no row.
     pub fn check_complete(&self) -> Result<(), ModelError> {
-        let mut outputs = self
-            .program()
-            .blocks
-            .iter()
-            .flat_map(|block| &block.outputs);
+        match self.rows() > 0 && !self.variables().is_empty() {
+            true => Ok(()),
+            false => self.check_objective(),
+        }
+    }
+
+    /// Checks that there is something to minimize.
+    pub(crate) fn check_objective(&self) -> Result<(), ModelError> {
         if self.variables().is_empty() {
             Err(ModelError::new("the model has no unknowns")
                 .with_help("declare one, as in `var x in [-10, 10]`"))
-        } else if !outputs.any(|output| output.role.is_in_objective()) {
+        } else if !self.has_objective() {
             let help = "add `residual EXPRESSION` to minimize its size, \
                  or `term EXPRESSION` to minimize its value";
             Err(ModelError::new("the model has no residual or term").with_help(help))
         } else {
             Ok(())
         }
+    }
+
+    /// Whether it has a residual or a term. A model with only constraints asks for its feasible
+    /// set: its objective is 0 at every candidate.
+    pub fn has_objective(&self) -> bool {
+        self.program().has_objective()
     }
 
     /// The names of the unknowns, in the order of their declaration.

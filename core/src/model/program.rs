@@ -213,6 +213,11 @@ impl Program {
         (block, place.index as usize, node as usize)
     }
 
+    pub fn has_objective(&self) -> bool {
+        let mut outputs = self.blocks.iter().flat_map(|block| &block.outputs);
+        outputs.any(|output| output.role.is_in_objective())
+    }
+
     pub fn role(&self, row: usize) -> Role {
         let place = self.places[row];
         self.blocks[place.block as usize].outputs[place.output as usize].role

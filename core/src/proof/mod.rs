@@ -12,6 +12,7 @@ pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
 pub(crate) mod relaxation;
+mod root;
 mod ruler;
 pub(crate) mod unique;
 mod visit;

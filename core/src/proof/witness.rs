@@ -87,7 +87,7 @@ impl Instance {
         let point = sides.iter().zip(self.model.bounds()).map(simplest);
         let point: Vec<RBig> = point.collect::<Option<_>>()?;
         let mut scalar = Scalar::new(&self.model);
-        let mut upper = f64::NEG_INFINITY;
+        let mut upper = self.rows.floor;
         // Most points fail a constraint, so those come first.
         let mut rows = Vec::from_iter(0..self.model.rows());
         rows.sort_by_key(|&row| self.model.role(row).is_in_objective());

@@ -22,6 +22,10 @@ impl Report {
         let result = json!({
             "status": self.status.name(),
             "reason": self.reason,
+            "remedy": self.remedy.as_ref().map(|remedy| json!({
+                "line": remedy.line,
+                "optimum": [number(remedy.lower), number(remedy.upper)],
+            })),
             "variables": self.variables,
             "optimum": [number(self.lower), number(self.upper)],
             "best_point": self.best_point,

@@ -7,7 +7,7 @@ mod json;
 mod reason;
 
 use crate::model::Model;
-use crate::outcome::{Progress, Report, Status};
+use crate::outcome::{Progress, Remedy, Report, Status};
 use crate::proof::Witness;
 use crate::search::Search;
 use crate::settings::{Budget, Settings};
@@ -15,7 +15,10 @@ use crate::settings::{Budget, Settings};
 impl Search {
     /// Where the search stands.
     pub fn status(&self) -> Status {
-        self.ledger().status(self.settings(), self.stop())
+        match self.ledger().status(self.settings(), self.stop()) {
+            Status::Unresolved if self.is_rest_pending() => Status::Stopped(self.stop()),
+            status => status,
+        }
     }
 
     /// The bounds and the effort, without the cost of clustering the boxes.
@@ -44,6 +47,9 @@ impl Search {
         Report {
             status,
             reason: self.reason(status, &minimizers),
+            remedy: (status == Status::Unresolved)
+                .then(|| self.remedy())
+                .flatten(),
             variables: self.model().variables().to_vec(),
             lower: now.lower,
             upper: now.upper,
@@ -59,6 +65,16 @@ impl Search {
             minimizers,
             stats: now.stats,
         }
+    }
+
+    /// The bounds come from the ledger of a trial, if that is about the model with the line.
+    fn remedy(&self) -> Option<Remedy> {
+        let (line, trial) = self.rest()?;
+        let Progress { lower, upper, .. } = trial.progress();
+        let line = line.to_owned();
+        let remedy = Remedy { line, lower, upper };
+        let is_its = remedy.apply(self.model()).ok()?.source() == trial.model().source();
+        (is_its && self.settings().closes(lower, upper)).then_some(remedy)
     }
 }
 

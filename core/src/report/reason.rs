@@ -1,11 +1,7 @@
 //! Why a search is stopped or unresolved, in words.
 
-use crate::arithmetic::display::six_digits;
-use crate::arithmetic::{Interval, Regularity, boxes};
-use crate::eval::Scalar;
-use crate::model::Role;
+use crate::heuristic::obstacle::Obstacle;
 use crate::outcome::{Minimizer, Status, Stop};
-use crate::proof::ledger::Cell;
 use crate::search::Search;
 
 impl Search {
@@ -22,10 +18,15 @@ impl Search {
                 "rounding errors exceed the tolerance. If the terms of a row nearly cancel, as high \
                  powers of t do, centre and scale t or use cos(k*acos(t))"
             }
-            Status::Unresolved => return self.describe_obstacle(),
+            Status::Unresolved => {
+                let obstacle =
+                    Obstacle::at(self.model(), self.worst_spot()?, self.ledger().upper());
+                return Some(obstacle.describe(self.instance()));
+            }
             Status::Empty => {
                 "every point of the region breaks a constraint or leaves an expression undefined"
             }
+            Status::Solved if !self.model().has_objective() => return None,
             Status::Solved => {
                 let is_wide = |found: &Minimizer| {
                     let mut widths = found
@@ -44,56 +45,4 @@ impl Search {
         };
         Some(reason.to_owned())
     }
-
-    /// Why the gap stays open, judged at the smallest of the boxes with the lowest bound.
-    fn describe_obstacle(&self) -> Option<String> {
-        let size = |cell: &Cell| self.ledger().ruler.diameter(&cell.sides);
-        let order = |a: &&Cell, b: &&Cell| {
-            a.lower
-                .total_cmp(&b.lower)
-                .then(size(a).total_cmp(&size(b)))
-        };
-        let sides = &self.ledger().frontier().kept.iter().min_by(order)?.sides;
-        let mut scalar = Scalar::new(self.model());
-        let rows: Vec<(Interval, Regularity)> = (0..self.model().rows())
-            .map(|row| scalar.value(row as u32, sides))
-            .collect();
-        let undecided =
-            |(row, (value, _)): (usize, &(Interval, Regularity))| match self.model().role(row) {
-                Role::Residual | Role::Term => false,
-                Role::Constraint => value.hi > 0.0,
-                Role::Equation => value.mag() > 0.0,
-            };
-        let dependent = self.instance().dependent_equation(&boxes::midpoint(sides));
-        let dependent = dependent.map(|row| {
-            let label = self.model().label(row);
-            format!(
-                "{label} depends on the other equations or has no slope, and is not proved to hold"
-            )
-        });
-        let cause = if rows
-            .iter()
-            .any(|&(_, regularity)| regularity == Regularity::Partial)
-        {
-            "an expression has a pole or the edge of its domain"
-        } else if rows.iter().any(|(value, _)| !value.is_bounded()) {
-            "the values overflow the range of doubles"
-        } else if rows.iter().enumerate().any(undecided) {
-            dependent
-                .as_deref()
-                .unwrap_or("no point can be proved to meet the constraints, nor to break them")
-        } else {
-            "rounding errors exceed the tolerance"
-        };
-        let coordinates = self.model().variables().iter().zip(sides).take(8);
-        let place: Vec<String> = coordinates
-            .map(|(name, side)| format!("{name} = {}", brief(side.mid())))
-            .collect();
-        Some(format!("near {}, {cause}", place.join(", ")))
-    }
-}
-
-/// Splitting towards zero ends at the least doubles.
-fn brief(x: f64) -> String {
-    six_digits(if x.abs() < 1e-290 { 0.0 } else { x })
 }

@@ -35,6 +35,7 @@ impl Search {
         let goes_on = !self.is_part && further <= allowance;
         Settings {
             atol: atol.filter(|_| goes_on).unwrap_or(self.settings.atol),
+            scheme: self.scheme(),
             ..self.settings
         }
     }
@@ -42,6 +43,9 @@ impl Search {
     /// Counts a box that is about to be processed, and apart if it is not needed to close the gap.
     pub(super) fn count_effort(&mut self, cell: &Cell, is_narrowing: bool) {
         self.ledger.stats.boxes += 1;
+        if self.is_speck(cell) && !self.closes(cell.lower) {
+            self.end_game.specks += 1;
+        }
         if is_narrowing {
             self.end_game.narrowed += 1;
         } else if self.settings.closes(cell.lower, self.ledger.upper()) {
@@ -51,7 +55,8 @@ impl Search {
 
     /// Takes the measure of the data at the best point.
     pub(super) fn take_aim(&mut self) {
-        let Some(best) = self.ledger.witness().cloned() else {
+        let best = self.ledger.witness().filter(|_| !self.seeks_feasible_set());
+        let Some(best) = best.cloned() else {
             return;
         };
         // A program that pins the minimizer down needs no units, and neither does its report.

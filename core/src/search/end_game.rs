@@ -3,19 +3,21 @@
 use super::Search;
 use super::aim::Aim;
 use super::finder::Finder;
+use super::paving::Paving;
+use super::rest::Rest;
 use crate::arithmetic::{Interval, boxes};
-use crate::heuristic::can_cut;
+use crate::heuristic::{can_cut, obstacle};
 use crate::proof::ledger::{Cell, Loan, Queue, clusters};
 use crate::tuning::search::{
     CONTINUUM_SAMPLES, FURTHER_EFFORT, IMPASSE_EFFORT, LARGE_CLUSTER, MOST_LISTED_UNSOLVED,
-    REVIEWED_CLUSTER, STEP_ASIDE, narrowing_allowance,
+    MOST_SPECKS, REVIEWED_CLUSTER, ROOTS_EFFORT, STEP_ASIDE, narrowing_allowance,
 };
 
 /// A box holds the gap open and cannot be cut, so the optimum's lower bound stays at its own.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Impasse {
     lower: f64,
-    /// The step at which the search gives up raising other boxes to that bound.
+    /// The step at which the search gives up on the other boxes.
     deadline: u64,
 }
 
@@ -23,6 +25,10 @@ pub(super) struct Impasse {
 pub(super) struct EndGame {
     pub aim: Aim,
     pub impasse: Option<Impasse>,
+    pub rest: Rest,
+    pub paving: Paving,
+    /// Boxes processed that were specks, and held the gap open.
+    pub specks: u64,
     /// Boxes processed for narrowing alone.
     pub narrowed: u64,
     /// How many boxes were waiting after the last review.
@@ -32,7 +38,10 @@ pub(super) struct EndGame {
 impl Search {
     /// Sorts all boxes anew, after a change to the tolerances, the region or the upper bound.
     pub(super) fn requeue(&mut self) {
-        self.end_game = EndGame::default();
+        self.end_game = EndGame {
+            paving: Paving::after(self.ledger.stats.boxes),
+            ..EndGame::default()
+        };
         self.take_aim();
         self.ledger.start_over();
         let cells = self.ledger.take_all(&Queue::ALL);
@@ -45,7 +54,7 @@ impl Search {
     }
 
     /// Whether a box needs at most narrowing: its bound closes the gap, or is nearly as high as
-    /// an impasse lets the optimum's bound go.
+    /// an impasse lets the optimum's bound go. The second will not do outside known fences.
     pub(super) fn is_settled(&self, cell: &Cell) -> bool {
         let is_near = |Impasse { lower, deadline }| {
             let lost = match self.ledger.upper() {
@@ -53,7 +62,8 @@ impl Search {
                 upper => 0.5 * (upper - lower),
             };
             let slack = lost.max(self.aim().tolerance(lower));
-            cell.lower >= lower - slack || self.ledger.stats.boxes > deadline
+            let is_exempt = || self.rest().is_none() || self.is_fenced_off(&cell.sides);
+            self.ledger.stats.boxes > deadline || cell.lower >= lower - slack && is_exempt()
         };
         self.closes(cell.lower) || self.end_game.impasse.is_some_and(is_near)
     }
@@ -64,7 +74,7 @@ impl Search {
             if !cell.expanded {
                 self.expand_about(&boxes::midpoint(&cell.sides));
             }
-        } else if !can_cut(&self.ledger.ruler, &cell.sides) || self.is_linear_final() {
+        } else if self.is_stuck(&cell) || self.is_linear_final() {
             self.note_impasse(cell.lower);
         } else if !self.is_settled(&cell) {
             return self.enqueue(cell);
@@ -74,8 +84,68 @@ impl Search {
         }
     }
 
+    pub(super) fn is_speck(&self, cell: &Cell) -> bool {
+        obstacle::is_speck(self.model(), &self.ledger.ruler.used, &cell.sides)
+    }
+
+    /// Whether a box cannot be cut, or is one of a great many specks. About the origin, doubles
+    /// leave room for more of those than any search could take.
+    fn is_stuck(&self, cell: &Cell) -> bool {
+        !can_cut(&self.ledger.ruler, &cell.sides) || self.is_among_specks(cell)
+    }
+
+    fn is_among_specks(&self, cell: &Cell) -> bool {
+        self.end_game.specks > MOST_SPECKS && self.is_speck(cell) && !self.closes(cell.lower)
+    }
+
+    pub(super) fn is_split_futile(&self, cell: &Cell) -> bool {
+        self.is_among_specks(cell) || self.is_last_visit(cell)
+    }
+
+    /// Of the kept boxes that hold the gap open, the speck with the lowest bound.
+    pub(crate) fn worst_spot(&self) -> Option<&Cell> {
+        let kept = self.ledger.frontier().kept.iter();
+        let open = kept.filter(|cell| !self.settings.closes(cell.lower, self.ledger.upper()));
+        let size = |cell: &Cell| self.ledger.ruler.diameter(&cell.sides);
+        open.min_by(|a, b| {
+            let by_size = size(a).total_cmp(&size(b));
+            match (self.is_speck(a), self.is_speck(b)) {
+                (true, true) => a.lower.total_cmp(&b.lower).then(by_size),
+                (a, b) => b.cmp(&a).then(by_size),
+            }
+        })
+    }
+
+    /// A saved search does not say that it had met an impasse, but its boxes do.
+    pub(super) fn recall_impasse(&mut self) {
+        if self.end_game.impasse.is_none()
+            && let Some(spot) = self.worst_spot()
+        {
+            self.note_impasse(spot.lower);
+        }
+    }
+
+    fn deadline(&self) -> u64 {
+        let (boxes, trials) = (self.ledger.stats.boxes, self.end_game.rest.boxes);
+        let gains = self.rest().map(|(_, trial)| trial.ledger.stats.boxes);
+        boxes + IMPASSE_EFFORT * (boxes - trials + gains.unwrap_or(0)) + self.allowance()
+    }
+
+    /// After the trials, takes up the boxes again that lie outside the fences.
+    pub(super) fn go_on_from_impasse(&mut self) {
+        let deadline = self.deadline();
+        if let Some(impasse) = &mut self.end_game.impasse {
+            impasse.deadline = deadline;
+        }
+        if self.rest().is_some() {
+            self.ledger.start_over();
+            let cells = self.ledger.take_all(&[Queue::Wide, Queue::Kept]);
+            self.enqueue_all(cells);
+        }
+    }
+
     pub(super) fn note_impasse(&mut self, lower: f64) {
-        let deadline = IMPASSE_EFFORT * self.ledger.stats.boxes + self.allowance();
+        let deadline = self.deadline();
         let impasse = self
             .end_game
             .impasse
@@ -97,19 +167,31 @@ impl Search {
         let wide = frontier.wide.len();
         let is_narrowing = wide > 0 && wide == frontier.waiting_count();
         let has_grown = wide >= REVIEWED_CLUSTER.max(2 * self.end_game.reviewed);
-        is_narrowing && !self.is_part && (has_grown || self.is_narrowing_spent())
+        // A continuum of feasible points is paved before it is left alone.
+        let is_paving = || self.end_game.narrowed < self.allowance() || self.paves();
+        is_narrowing
+            && !self.is_part
+            && (has_grown || self.is_narrowing_spent())
+            && !(self.seeks_feasible_set() && is_paving())
     }
 
     /// At a perfect fit the gap closes at once and narrowing is the whole search, so besides a
     /// multiple of the effort of closing the gap there is a fixed allowance.
     fn is_narrowing_spent(&self) -> bool {
-        let EndGame { narrowed, aim, .. } = &self.end_game;
-        let closing = self.ledger.stats.boxes - narrowed - aim.further;
-        *narrowed > self.allowance() + FURTHER_EFFORT * closing
+        let EndGame {
+            narrowed,
+            aim,
+            rest,
+            ..
+        } = &self.end_game;
+        let closing = self.ledger.stats.boxes - narrowed - aim.further - rest.boxes;
+        let seeks_roots = self.seeks_feasible_set() && self.ledger.witness().is_some();
+        let times = if seeks_roots { ROOTS_EFFORT } else { 1 };
+        *narrowed > times * self.allowance() + FURTHER_EFFORT * closing
     }
 
-    fn allowance(&self) -> u64 {
-        narrowing_allowance(self.ledger.ruler.used.len()) / self.settings.scheme.habits().cost
+    pub(super) fn allowance(&self) -> u64 {
+        narrowing_allowance(self.ledger.ruler.used.len()) / self.scheme().habits().cost
     }
 
     /// Stops the narrowing of clusters that cannot gain from it, or of all once effort is spent.

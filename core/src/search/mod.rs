@@ -10,7 +10,9 @@ mod history;
 mod linear;
 mod memory;
 mod parts;
+mod paving;
 mod queues;
+mod rest;
 mod run;
 mod team;
 mod uniqueness;
@@ -30,7 +32,7 @@ use crate::outcome::{Progress, Stop};
 use crate::proof::Instance;
 use crate::proof::ledger::{Ledger, Loan};
 use crate::scheme::linear::Linear;
-use crate::settings::{Budget, Settings};
+use crate::settings::{Budget, Scheme, Settings};
 
 /// A search for the global minimizers of a model. It can be advanced, looked at, cloned and
 /// aimed at a changed model, and what it reports is proved at every moment.
@@ -63,7 +65,7 @@ pub struct Search {
     stop: Stop,
     /// Whether the local solver has yet to run from the model's first guess.
     is_unexplored: bool,
-    /// Whether this is a [`Part`], which leaves the end game to the whole.
+    /// Whether this is a [`Part`] or a trial. It leaves the end game, and any impasse, to the whole.
     is_part: bool,
 }
 
@@ -114,13 +116,22 @@ impl Search {
 
     /// Sets up the working set, and the program of a linear model, as far as the scheme uses them.
     fn prepare(&mut self) {
-        let (instance, habits) = (self.ledger.instance(), self.settings.scheme.habits());
+        let (instance, habits) = (self.ledger.instance(), self.scheme().habits());
         let linear = || Linear::new(instance);
-        self.linear = habits.solves_linear_models.then(linear).flatten();
+        let has_program = habits.solves_linear_models && !self.seeks_feasible_set();
+        self.linear = has_program.then(linear).flatten();
         self.rows = match habits.needs_all_rows || self.is_linear_alone() {
             true => WorkingSet::all(instance),
             false => WorkingSet::spread(instance),
         };
+    }
+
+    /// The scheme that is used. The paper's are about minimizers, and so need an objective.
+    fn scheme(&self) -> Scheme {
+        match self.seeks_feasible_set() {
+            true => Scheme::Auto,
+            false => self.settings.scheme,
+        }
     }
 
     /// The model that is searched.

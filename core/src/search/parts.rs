@@ -20,7 +20,7 @@ impl Part {
         Self { ticket, search }
     }
 
-    /// Works on the part until its gap is closed or the budget is spent.
+    /// Works on the part until its gap is closed, it meets an impasse, or the budget is spent.
     pub fn advance(&mut self, budget: &Budget) {
         self.search.advance(budget);
         self.search.shorten_record(RECORD_BYTES_OF_PART);
@@ -73,6 +73,6 @@ impl Search {
         self.bound_record();
         self.ledger.stats.seconds += seconds;
         self.history.add(self.ledger.progress());
-        Ok(self.ledger.status(&self.settings, self.stop))
+        Ok(self.status())
     }
 }

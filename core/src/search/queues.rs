@@ -13,7 +13,11 @@ impl Search {
             return;
         };
         let queue = if self.is_settled(&cell) {
-            Queue::Wide
+            let is_set_aside = self.rest().is_some() && !self.closes(cell.lower);
+            match is_set_aside || self.is_paved(&cell) {
+                true => Queue::Kept,
+                false => Queue::Wide,
+            }
         } else if self.is_diving() {
             Queue::Dive
         } else {
@@ -28,7 +32,9 @@ impl Search {
 
     /// The next box that needs work, and whether that is only to narrow it.
     pub(super) fn dequeue(&mut self) -> Option<(Loan, bool)> {
-        if !self.is_diving() {
+        if self.is_part && self.end_game.impasse.is_some() {
+            return None;
+        } else if !self.is_diving() {
             for cell in self.ledger.take_all(&[Queue::Dive]) {
                 self.ledger.put(cell, Queue::Gap);
             }
@@ -98,7 +104,7 @@ impl Search {
     pub(super) fn expand_about(&mut self, point: &[f64]) {
         let (ruler, zones) = (&self.ledger.ruler, self.ledger.zones());
         let radius = 0.5 * self.settings.sigma * self.settings.xtol.sqrt();
-        let applies = self.settings.scheme.habits().expands && radius > 0.0 && !self.is_part;
+        let applies = self.scheme().habits().expands && radius > 0.0 && !self.is_part;
         let is_known = zones.iter().any(|zone| boxes::holds_point(zone, point));
         if !applies || is_known || zones.len() >= MOST_ZONES {
             return;

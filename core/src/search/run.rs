@@ -39,17 +39,24 @@ impl Search {
             threads => threads.min(MOST_THREADS),
         };
         self.run(budget, threads, false);
-        self.ledger.status(&self.settings, self.stop)
+        self.status()
     }
 
     /// Processes one box and tells its story; `None` if the search is finished.
     pub fn step(&mut self) -> Option<Step> {
-        self.run(&Budget::boxes(1), 1, true)
+        let story = self.run(&Budget::boxes(1), 1, true);
+        // The boxes of trials have no place in the story, so they wait until its end.
+        if self.is_finished() && self.is_rest_pending() {
+            self.run(&Budget::default(), 1, false);
+        }
+        story
     }
 
     fn run(&mut self, budget: &Budget, threads: usize, narrates: bool) -> Option<Step> {
+        self.recall_impasse();
         // Even with no box left, a linear program may still prove the minimizer unique.
-        if self.is_finished() && !(self.is_linear_alone() && self.is_linear_pending()) {
+        let has_program = self.is_linear_alone() && self.is_linear_pending();
+        if self.is_finished() && !has_program && !self.is_rest_pending() {
             return None;
         }
         self.memory.cap = budget.memory;
@@ -82,7 +89,7 @@ impl Search {
         story
     }
 
-    fn is_finished(&self) -> bool {
+    pub(super) fn is_finished(&self) -> bool {
         self.ledger.frontier().waiting_count() == 0
     }
 
@@ -92,7 +99,7 @@ impl Search {
             if let Some(reason) = run.spent(self) {
                 self.stop = reason;
                 return Turn::End;
-            } else if !self.needs_upkeep() {
+            } else if !self.needs_upkeep(run) {
                 return self.next_task().map_or(Turn::Wait, Turn::Do);
             } else if !self.ledger.is_whole() {
                 return Turn::Wait;
@@ -130,6 +137,8 @@ impl Search {
         if end == End::Kept && !Arc::ptr_eq(&task.rows.packed, &self.rows.packed) {
             // It may not survive the rows that have joined the working set since.
             end = End::Requeued;
+        } else if matches!(end, End::Split { .. }) && self.is_split_futile(task.visit.start()) {
+            end = End::Kept;
         }
         let story = run.narrates.then(|| self.story(&task, end));
         if let Some(cell) = self.ledger.end_visit(task.visit, task.hint) {
@@ -140,6 +149,7 @@ impl Search {
             }
         }
         self.remeasure();
+        self.pave_on();
         if self.history.is_due(self.ledger.stats.boxes) {
             self.ledger.stats.seconds = run.seconds();
             self.history.add(self.ledger.progress());
@@ -165,8 +175,9 @@ impl Search {
         }
     }
 
-    fn needs_upkeep(&self) -> bool {
+    fn needs_upkeep(&self, run: &Run) -> bool {
         self.is_unexplored
+            || self.is_rest_pending() && !run.narrates
             || self.is_linear_pending()
             || self.is_record_too_large()
             || self.needs_review()
@@ -183,6 +194,9 @@ impl Search {
             self.explore_first(finder, &stop);
         }
         self.is_unexplored = false;
+        if self.is_rest_pending() && !run.narrates {
+            self.search_rest(run.budget_left(self), finder, &stop);
+        }
         self.remeasure();
         self.bound_record();
         if self.needs_review() {
@@ -205,6 +219,17 @@ impl Run<'_> {
     /// The time of the whole search so far.
     fn seconds(&self) -> f64 {
         self.seconds_before + self.started.elapsed().as_secs_f64()
+    }
+
+    fn budget_left(&self, search: &Search) -> Budget {
+        let boxes = search.ledger.stats.boxes - self.boxes_before;
+        let less = |seconds: f64| seconds - self.started.elapsed().as_secs_f64();
+        Budget {
+            seconds: self.budget.seconds.map(less),
+            pause: self.budget.pause.map(less),
+            boxes: self.budget.boxes.map(|most| most - boxes),
+            ..self.budget.clone()
+        }
     }
 
     fn spent(&self, search: &Search) -> Option<Stop> {

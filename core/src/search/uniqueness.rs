@@ -19,6 +19,9 @@ impl Search {
     }
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Uniqueness> {
+        if self.seeks_feasible_set() {
+            return self.instance().lone_root(hull);
+        }
         let program = self.enclosure().filter(|_| self.is_linear_alone());
         let program = program.zip(self.ledger.witness());
         if let Some(proof) = program.and_then(|(program, best)| program.uniqueness(best, hull)) {

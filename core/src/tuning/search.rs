@@ -94,8 +94,6 @@ pub fn narrowing_allowance(unknowns: usize) -> u64 {
 
 /// Beyond its allowance, each of those may take this multiple of the boxes that closed the gap.
 pub const FURTHER_EFFORT: u64 = 2;
-/// After an impasse, other boxes are raised to its bound until the effort has grown so many times.
-pub const IMPASSE_EFFORT: u64 = 4;
 /// An isolated minimizer seldom keeps so many boxes, so such a cluster may be a continuum.
 pub const REVIEWED_CLUSTER: usize = 32;
 /// So many of its boxes are sampled, and half must hold a flat spot.
@@ -104,6 +102,49 @@ pub const CONTINUUM_SAMPLES: usize = 6;
 pub const LARGE_CLUSTER: usize = 1024;
 /// The test for a flat spot steps aside by this share of a side, to stay within the box.
 pub const STEP_ASIDE: f64 = 1.0 / 64.0;
+
+// Obstacles
+
+/// After an impasse, the other boxes get this multiple of the effort so far, and an allowance.
+pub const IMPASSE_EFFORT: u64 = 3;
+/// Each side of a speck is below the first share of its own size, or the second of its unit.
+pub const SPECK: [f64; 2] = [1e-12, 1e-30];
+/// A search that can close its gap seldom meets any specks. So many count as an impasse.
+pub const MOST_SPECKS: u64 = 1000;
+/// The cause of an impasse is looked for in this many rows, those with the widest enclosures.
+pub const MOST_SUSPECTS: usize = 8;
+/// Within these scaled distances, rounding errors are put down to a pole, and to a 0/0.
+pub const BESIDE_POLE: f64 = 1e-9;
+pub const BESIDE_QUOTIENT: f64 = 1e-3;
+/// A 0/0 that far away is blamed only if this share of its value is lost.
+pub const BLURRED: f64 = 1e-10;
+/// A fence stands at about the first share of the ranges from the spot, or failing that the second.
+pub const FENCE_SHARES: [f64; 2] = [0.01, 0.1];
+/// For that, no range counts as longer than this many units.
+pub const LONGEST_FENCED: f64 = 20.0;
+/// Limits against overflow, on the argument of a function such as exp, and on any other value.
+pub const LARGEST_ARGUMENTS: [f64; 2] = [700.0, 100.0];
+pub const LARGEST_VALUES: [f64; 2] = [1e300, 1e50];
+/// A line with more fences would be hard to read.
+pub const MOST_FENCES: usize = 6;
+/// No more lines are thought up once there are this many.
+pub const MOST_TRIALS: usize = 40;
+/// Most trials end within their first turn. The others take turns, each so many times longer.
+pub const FIRST_TURN: u64 = 4000;
+pub const TURN_GROWTH: u64 = 4;
+/// All trials together may take this multiple of the allowance and of the search's own boxes.
+pub const TRIAL_EFFORT: u64 = 10;
+
+// Feasible sets
+
+/// For a system of equations narrowing is the whole search, so it gets this many allowances.
+pub const ROOTS_EFFORT: u64 = 100;
+/// The proof of a lone root needs room for its rounding errors: this share of each coordinate.
+pub const LEAST_ROOT_BOX: f64 = 1e-9;
+/// Further parts of a feasible set are trimmed together, as one hull.
+pub const MOST_TRIMMED_HULLS: usize = 16;
+/// Each round splits one box for each face of a hull, and looks at all boxes to find it.
+pub const TRIMMING_ROUNDS: usize = 400;
 
 // Listing the minimizers
 

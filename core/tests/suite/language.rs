@@ -110,9 +110,8 @@ fn a_model_may_be_unfinished() {
             .message()
             .contains("no unknowns")
     );
-    let constrained = parse("var x in [0, 1]; constraint x <= 1");
     assert!(
-        constrained
+        parse("var x in [0, 1]")
             .check_complete()
             .unwrap_err()
             .message()

@@ -44,7 +44,7 @@ impl Live {
     pub fn refresh(&mut self, out: &mut dyn Frontend, search: &Search) {
         let now = Instant::now();
         if now >= self.next_line {
-            let line = render::progress(&search.progress(), "Searching");
+            let line = render::progress(search, "Searching");
             put(out, &mut self.line, line);
             self.next_line = now + PERIOD;
         }
@@ -63,7 +63,7 @@ impl Live {
         figure: impl FnOnce() -> Figure,
     ) -> Option<Figure> {
         if let Some(line) = self.line {
-            out.update(line, render::progress(&search.progress(), "Searched"));
+            out.update(line, render::progress(search, "Searched"));
         }
         self.picture?;
         if search.status() != Status::Stopped(Stop::Interrupt) {

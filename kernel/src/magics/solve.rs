@@ -108,7 +108,7 @@ fn step(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         }
     }
     cx.show(match report.status {
-        Status::Stopped(_) => render::standing(&report, &search.progress()),
+        Status::Stopped(_) => render::standing(search.model(), &report, &search.progress()),
         _ => render::report_with_advice(search.model(), &report, cx.state.before()),
     });
     Ok(())

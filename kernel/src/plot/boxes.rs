@@ -9,6 +9,7 @@ use super::view::{View, ends};
 use crate::canvas::style::{self, Colour, tint};
 use crate::canvas::{Anchor, Axes, Axis, Figure, Frame, Key, Marker, Stroke};
 use crate::format::{counted, number, proved};
+use crate::render::feasible;
 
 pub(super) const BEST: Marker = Marker::Cross(style::INK, 3.5);
 const EARLIER: Stroke = Stroke::dashed(style::INK, 1.3);
@@ -127,16 +128,18 @@ impl Scene<'_> {
         let Progress { lower, upper, .. } = self.progress;
         let (open, stats) = (self.progress.open, self.progress.stats);
         let boxes = counted(stats.boxes, "box", "boxes");
+        let (model, sought) = (self.search.model(), feasible::sought(self.search.model()));
         let title = match self.clusters.len() {
             _ if lower == f64::INFINITY => "No point is a candidate".to_owned(),
             _ if stats.boxes == 0 => "The region, before the search".to_owned(),
             count if open > 0 || count == 0 => format!("The search after {boxes}"),
-            1 => "Every global minimizer lies in one cluster of boxes".to_owned(),
-            count => format!("Every global minimizer lies in one of {count} clusters of boxes"),
+            1 => format!("Every {sought} lies in one cluster of boxes"),
+            count => format!("Every {sought} lies in one of {count} clusters of boxes"),
         };
         let bounds = proved::brief_bounds(lower, upper);
         let mut subtitle = match title.starts_with("Every") {
             _ if lower == f64::INFINITY => format!("It took {boxes} to prove it."),
+            _ if !model.has_objective() => format!("After {boxes} {}.", feasible::knowledge(upper)),
             // The model may have changed since.
             _ if self.view.until.is_some() => {
                 format!("The bounds on the optimum were then {bounds}.")
@@ -145,7 +148,7 @@ impl Scene<'_> {
             false => format!("The optimum lies in {bounds}."),
         };
         let shown = self.view.unknowns.len();
-        let all = self.search.model().variables().len();
+        let all = model.variables().len();
         if shown > 2 && shown < all {
             subtitle += &format!(" These are {shown} of {all} unknowns.");
         } else if shown > 1 && all > 2 {
@@ -234,7 +237,13 @@ impl Scene<'_> {
             figure.legend(Key::Marker(ring), "too small to see");
         }
         if self.best_point.is_some() {
-            figure.legend(Key::Marker(BEST), "best point");
+            let is_best = self.search.model().has_objective();
+            let label = if is_best {
+                "best point"
+            } else {
+                "a feasible point"
+            };
+            figure.legend(Key::Marker(BEST), label);
         }
         if !self.contours.is_empty() {
             figure.legend(Key::Line(CONTOUR), "level curves");

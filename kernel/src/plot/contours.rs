@@ -20,7 +20,7 @@ pub(super) fn of(model: &Model, view: &View) -> Vec<Segment> {
         return Vec::new();
     };
     let free = (0..model.variables().len()).filter(|&j| !is_pinned(model.region()[j]));
-    if cells < 40 || free.ne([x.min(y), x.max(y)]) {
+    if cells < 40 || !model.has_objective() || free.ne([x.min(y), x.max(y)]) {
         return Vec::new();
     }
     let [across, up] = [x, y].map(|j| evenly(ends(view.window[j]), cells).collect::<Vec<_>>());

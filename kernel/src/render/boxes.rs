@@ -2,6 +2,7 @@
 
 use verimax_core::{Fate, Interval, Minimizer, Model, Search};
 
+use super::feasible::sought;
 use super::result::with_result;
 use crate::format::{Document, Table, Text, Tone, counted, elided, number, proved};
 use crate::frontend::Display;
@@ -78,13 +79,21 @@ pub fn listing(search: &Search, most: usize) -> Display {
     }
     let total: usize = clusters.iter().map(|cluster| cluster.boxes).sum();
     let words = format!(
-        "{} in {}, and every global minimizer lies in {}. The optimum lies in ",
+        "{} in {}, and every {} lies in {}.",
         counted(total, "box remains,", "boxes remain,"),
         counted(clusters.len(), "cluster", "clusters"),
+        sought(model),
         if total == 1 { "it" } else { "one of them" },
     );
-    let words = Text::from(words).bounds(proved::bounds(report.lower, report.upper));
-    page.verdict(Tone::Neutral, words.plain("."));
+    let mut words = Text::from(words);
+    if model.has_objective() {
+        let bounds = proved::bounds(report.lower, report.upper);
+        words = words
+            .plain(" The optimum lies in ")
+            .bounds(bounds)
+            .plain(".");
+    }
+    page.verdict(Tone::Neutral, words);
     let digits = number::digits_for(report.lower, report.upper);
     let facts = |cluster: &Minimizer| {
         vec![

@@ -6,6 +6,7 @@ mod best;
 mod boundary;
 pub mod boxes;
 pub mod change;
+pub mod feasible;
 pub mod model;
 mod result;
 pub mod story;

@@ -1,14 +1,16 @@
 //! A result as a statement: the best values, what is proved, where the minimizers are, and what it cost.
 
-use verimax_core::{Minimizer, Model, Progress, Report, Role, Stats, Status, Stop};
+use verimax_core::{Minimizer, Model, Progress, Report, Role, Search, Stats, Status, Stop};
 
 use super::change::{Before, comparison};
+use super::feasible::sought;
 use super::model::{count, objective};
-use super::{RESULT_MIME, best, boundary, boxes};
+use super::{RESULT_MIME, best, boundary, boxes, feasible};
 use crate::format::{Document, Text, Tone, counted, number, proved, sentence};
 use crate::frontend::Display;
 
 const MOST_MINIMIZERS: usize = 8;
+const MOST_SOLUTIONS: usize = 24;
 /// A single box in more unknowns than this gets a sentence and no table.
 const MOST_SIDES: usize = 6;
 
@@ -33,19 +35,24 @@ pub fn report_with_advice(model: &Model, report: &Report, before: Option<&Before
 }
 
 /// Where an unfinished search stands, in a line.
-pub fn standing(report: &Report, progress: &Progress) -> Display {
+pub fn standing(model: &Model, report: &Report, progress: &Progress) -> Display {
     let done = counted(progress.stats.boxes, "box", "boxes");
     let open = counted(progress.open, "box waits", "boxes wait");
-    let words = Text::from(format!("After {done} the optimum is proved to lie in "))
-        .bounds(proved::bounds(report.lower, report.upper))
-        .plain(format!(", and {open}."));
+    let words = match model.has_objective() {
+        true => Text::from(format!("After {done} the optimum is proved to lie in "))
+            .bounds(proved::bounds(report.lower, report.upper)),
+        false => format!("After {done} {}", feasible::knowledge(report.upper)).into(),
+    };
+    let words = words.plain(format!(", and {open}."));
     with_result(Document::new().verdict(Tone::Neutral, words), report)
 }
 
 /// The line that is updated while a search runs.
-pub fn progress(progress: &Progress, verb: &str) -> Display {
+pub fn progress(search: &Search, verb: &str) -> Display {
+    let (model, progress) = (search.model(), search.progress());
     let bounds = match progress.lower {
         f64::INFINITY => "no candidate".to_owned(),
+        _ if !model.has_objective() => feasible::knowledge(progress.upper).to_owned(),
         lower => format!("optimum in {}", proved::bounds(lower, progress.upper)),
     };
     let time = number::duration(progress.stats.seconds);
@@ -79,6 +86,8 @@ impl Statement<'_> {
             _ => Tone::Open,
         };
         page.verdict(tone, self.headline());
+        self.remedy(&mut page);
+        let has_objective = model.has_objective();
         if report.status != Status::Empty {
             let whole = if self.advises {
                 "`%export FILE.csv` writes them all."
@@ -86,12 +95,17 @@ impl Statement<'_> {
                 "`best_point_exact` in the JSON or Python result has them all."
             };
             best::values(&mut page, model, report, whole);
-            page.paragraph(self.claim());
+            page.paragraph(match has_objective {
+                true => self.claim(),
+                false => feasible::claim(report).into(),
+            });
         }
-        if let Some(before) = before {
+        if let Some(before) = before.filter(|_| has_objective) {
             page.paragraph(comparison(&before.progress, report));
         }
-        best::active(&mut page, model, report);
+        if has_objective {
+            best::active(&mut page, model, report);
+        }
         self.minimizers(&mut page);
         page.note(effort(&report.stats, before));
         with_result(&mut page, report)
@@ -104,6 +118,7 @@ impl Statement<'_> {
         match self.report.status {
             Status::Empty => head("Empty: no point is a candidate.".to_owned())
                 .plain(format!("\nProved: {reason}.")),
+            Status::Solved if !self.model.has_objective() => head(feasible::headline(self.report)),
             Status::Solved => head(match proved::shared_digits(lower, upper) {
                 Some(value) if lower == upper && proved::below(lower, 17) == value => {
                     format!("Solved: the optimum is exactly {value}.")
@@ -124,11 +139,34 @@ impl Statement<'_> {
         }
     }
 
+    /// The line that removes the obstacle, and what is proved of the points that it leaves.
+    fn remedy(&self, page: &mut Document) {
+        let Some(remedy) = &self.report.remedy else {
+            return;
+        };
+        page.paragraph(match self.advises {
+            true => "This line removes the obstacle, and the search is then solved:",
+            false if remedy.line.starts_with('%') => {
+                "With these ranges in the model's `var` lines, the search is solved:"
+            }
+            false => "With this line at the end of the model, the search is solved:",
+        });
+        page.code(&remedy.line);
+        let cost = match remedy.lower > self.report.upper {
+            true => " The line cuts off better points, such as this one:",
+            false => " No better point is known in the part that the line cuts off.",
+        };
+        let words = Text::from("Proved for the rest of the region: the optimum there lies in ");
+        let words = words.bounds(proved::bounds(remedy.lower, remedy.upper));
+        page.paragraph(words.plain(format!(".{cost}")));
+    }
+
     /// The bounds. The upper one is that of the printed values, so that it holds for them too.
     fn claim(&self) -> Text {
         let Report { lower, upper, .. } = *self.report;
         let scope = match self.report.status {
             Status::Stopped(_) => " so far",
+            _ if self.report.remedy.is_some() => " for the whole region",
             _ if count(self.model, Role::Residual) > 2 => " for the given samples",
             _ => "",
         };
@@ -158,13 +196,18 @@ impl Statement<'_> {
         if matches!(self.report.status, Status::Stopped(_)) && clusters.len() > 3 {
             let total: usize = clusters.iter().map(|cluster| cluster.boxes).sum();
             let words = format!(
-                "Every global minimizer lies in one of {} remaining boxes, and so in this hull of them.",
+                "Every {} lies in one of {} remaining boxes, and so in this hull of them.",
+                sought(self.model),
                 number::grouped(total)
             );
             page.paragraph(Text::from(words).append(self.advice("`%boxes` lists them.")));
             let hull = boxes::hull(clusters.iter().map(|cluster| &cluster.sides[..]));
             boxes::tables(page, self.model, "hull", &[(&hull, Vec::new())], &[]);
             return;
+        }
+        if !self.model.has_objective() {
+            page.paragraph(feasible::whereabouts(clusters));
+            return self.tables(page, "solution", MOST_SOLUTIONS);
         }
         match self.distance() {
             Some(distance) => {
@@ -174,7 +217,10 @@ impl Statement<'_> {
                 };
                 page.paragraph(format!("{who} lies within {distance} of each value."));
             }
-            None => self.clusters(page, first),
+            None => {
+                page.paragraph(whereabouts(clusters, self.report.status));
+                self.tables(page, "minimizer", MOST_MINIMIZERS);
+            }
         }
         if self.report.status == Status::Solved {
             if let Some(reason) = &self.report.reason {
@@ -198,10 +244,10 @@ impl Statement<'_> {
             .filter(|_| only.sides.len() > MOST_SIDES && !is_loose)
     }
 
-    fn clusters(&self, page: &mut Document, first: &Minimizer) {
+    /// The first `most` boxes. `lone` is the name of one that holds a single point.
+    fn tables(&self, page: &mut Document, lone: &str, most: usize) {
         let clusters = &self.report.minimizers[..];
-        page.paragraph(whereabouts(clusters, self.report.status));
-        let shown = &clusters[..clusters.len().min(MOST_MINIMIZERS)];
+        let (first, shown) = (&clusters[0], &clusters[..clusters.len().min(most)]);
         let mixed = clusters
             .iter()
             .any(|cluster| cluster.unique.is_some() != first.unique.is_some());
@@ -212,13 +258,13 @@ impl Statement<'_> {
         // A box that could not be discarded, as at a pole, need not hold a minimizer at all.
         let (noun, facts): (_, &[&str]) = match first.unique {
             _ if mixed => ("box", &["unique"]),
-            Some(_) => ("minimizer", &[]),
+            Some(_) => (lone, &[]),
             None => ("box", &[]),
         };
         boxes::tables(page, self.model, noun, &rows, facts);
         if shown.len() < clusters.len() {
             let all = number::grouped(clusters.len());
-            let words = Text::from(format!("These are the first {MOST_MINIMIZERS} of {all}."));
+            let words = Text::from(format!("These are the first {most} of {all}."));
             page.note(words.append(self.advice("`%boxes N` lists more, and `%export` all.")));
         }
     }

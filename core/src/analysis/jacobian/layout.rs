@@ -58,7 +58,7 @@ impl Layout {
                     .into(),
             );
         }
-        model.check_complete().map_err(|error| error.to_string())?;
+        model.check_objective().map_err(|error| error.to_string())?;
         if squared && scheme.applies_to(model).is_err() {
             return Err(
                 "the scheme `squared` needs residuals only, because squaring a term \

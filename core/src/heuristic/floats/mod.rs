@@ -58,7 +58,7 @@ impl Points {
         dispatch(
             #[inline(always)]
             move || {
-                let (mut most, mut violation) = (-Lanes::INFINITY, Lanes::ZERO);
+                let (mut most, mut violation) = (Lanes::splat(packed.floor), Lanes::ZERO);
                 let mut undefined = Mask::NONE;
                 for block in &packed.blocks {
                     for chunk in 0..block.chunks {

@@ -58,8 +58,11 @@ impl Ledger {
                 return ChangeKind::Same;
             }
             Relation::SameRows => ChangeKind::Region,
-            Relation::MoreRows => ChangeKind::MoreRows,
-            Relation::Different => {
+            // The first residual or term takes the place of the objective 0, and may be lower.
+            Relation::MoreRows if model.has_objective() == old.model.has_objective() => {
+                ChangeKind::MoreRows
+            }
+            Relation::MoreRows | Relation::Different => {
                 *self = Self::new(self.instance.clone());
                 return ChangeKind::Afresh;
             }

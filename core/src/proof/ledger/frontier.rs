@@ -88,6 +88,10 @@ impl Heap {
         self.0.pop().map(|ranked| ranked.cell)
     }
 
+    pub fn first(&self) -> Option<&Cell> {
+        self.0.peek().map(|ranked| &ranked.cell)
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -170,10 +174,9 @@ impl Frontier {
 
     /// The least bound of the boxes in the region.
     pub fn lower(&self) -> f64 {
-        let first = self.gap.0.peek().map(|ranked| &ranked.cell);
         let others = self.dive.iter().chain(self.wide.iter()).chain(&self.kept);
         others
-            .chain(first)
+            .chain(self.gap.first())
             .map(|cell| cell.lower)
             .fold(f64::INFINITY, f64::min)
     }

@@ -168,6 +168,12 @@ impl Ledger {
         cell.map(|cell| self.lend(cell))
     }
 
+    /// The kept box at this position, whose place the last one takes.
+    pub fn take_kept(&mut self, position: usize) -> Loan {
+        let cell = self.frontier.kept.swap_remove(position);
+        self.lend(cell)
+    }
+
     pub fn take_all(&mut self, queues: &[Queue]) -> Vec<Loan> {
         let cells = self.frontier.drain(queues);
         self.lend_all(cells)
