@@ -2,13 +2,14 @@
 
 use super::Model;
 use super::builder::BlockBuilder;
-use super::expand::Operand;
-use super::program::{Output, Role};
+use super::expand::{Expander, Quantity};
+use super::program::{Node, Output, Role};
+use super::scope::Meaning;
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::{Constant, Value};
 use crate::input::lang::parser;
 use crate::input::lang::resolve::Resolver;
-use crate::input::lang::tree::{Expr, Kind};
+use crate::input::lang::tree::{Expr, Kind, Part};
 use crate::input::message::{ModelError, clip};
 
 impl Model {
@@ -23,12 +24,36 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If the text is no expression in the model's names.
+    /// If the text is no real expression in the model's names.
     pub fn enclose(&self, expression: &str) -> Result<Interval, ModelError> {
-        let mut expr = parser::expression(expression)?;
-        Resolver::after(&self.syntax).expression(&mut expr)?;
+        let expr = self.resolved(expression)?;
         let mut expander = self.expander();
         let node = expander.row(&expr)?;
+        self.range_of(node, expander)
+    }
+
+    /// The same for the real and the imaginary part of an expression that may be complex.
+    ///
+    /// # Errors
+    /// If the text is no expression in the model's names.
+    pub fn enclose_parts(&self, expression: &str) -> Result<[Interval; 2], ModelError> {
+        let expr = self.resolved(expression)?;
+        let range = |part: Part| {
+            let mut expander = self.expander();
+            let node = expander.row_of(|it| it.part_of(part, &expr))?;
+            self.range_of(node, expander)
+        };
+        Ok([range(Part::Re)?, range(Part::Im)?])
+    }
+
+    fn resolved(&self, expression: &str) -> Result<Expr, ModelError> {
+        let mut expr = parser::expression(expression)?;
+        Resolver::after(&self.syntax).expression(&mut expr)?;
+        Ok(expr)
+    }
+
+    /// The range over the region of a node in the expander's code.
+    fn range_of(&self, node: Node, mut expander: Expander) -> Result<Interval, ModelError> {
         let columns = expander
             .code
             .constants
@@ -116,12 +141,21 @@ impl Model {
         parser::assignments(text)?.into_iter().map(read).collect()
     }
 
+    /// Whether this symbol is a complex `const`, or a list of complex numbers.
+    pub(crate) fn holds_complex(&self, symbol: usize) -> bool {
+        match &self.compiled.scope.entries[symbol] {
+            Meaning::Const(value) => value.is_complex(),
+            Meaning::Values(values) => values.first().is_some_and(Quantity::is_complex),
+            _ => false,
+        }
+    }
+
     /// The value of a part of a row's formula without unknowns, given the values of its locals.
     pub(crate) fn constant(&self, expr: &Expr, locals: &[i64]) -> Option<Constant> {
         let mut expander = self.row_expander();
         locals
             .iter()
-            .for_each(|&index| expander.push_local(Operand::Constant(Value::integer(index))));
+            .for_each(|&index| expander.push_local(Value::integer(index).into()));
         let value = expander.constant(expr).ok()?;
         expander.folder.finish(&value).ok()
     }

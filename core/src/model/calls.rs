@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expand::{Code, Expander, Operand};
+use super::expand::{Code, Expander, Operand, Quantity};
 use super::program::{Node, Op};
 use crate::arithmetic::constant::Value;
 use crate::input::lang::tree::{Binding, Expr, Name};
@@ -12,15 +12,15 @@ use crate::input::message::{ModelError, Result};
 const ROW_CAPACITY: usize = 1 << 17;
 const LASTING_CAPACITY: usize = 1 << 12;
 
-type Call = (Binding, Vec<Operand>);
+type Call = (Binding, Vec<Quantity>);
 
 /// Results that need not be worked out again.
 #[derive(Default)]
 pub(super) struct Memo {
-    row: FxHashMap<Call, Operand>,
-    lasting: FxHashMap<Call, Value>,
+    row: FxHashMap<Call, Quantity>,
+    lasting: FxHashMap<Call, Quantity>,
     /// By the address of the expression, which outlives the expander.
-    folds: FxHashMap<*const Expr, Value>,
+    folds: FxHashMap<*const Expr, Quantity>,
     /// For the row's first nodes, the earliest node that computes the same.
     earliest: Vec<Node>,
     ops: FxHashMap<Op, Node>,
@@ -48,16 +48,16 @@ impl Memo {
         steps > 100 && self.lasting.len() + self.folds.len() < LASTING_CAPACITY
     }
 
-    pub fn fold(&self, expr: &Expr) -> Option<&Value> {
+    pub fn fold(&self, expr: &Expr) -> Option<&Quantity> {
         self.folds.get(&std::ptr::from_ref(expr))
     }
 
-    pub fn keep_fold(&mut self, expr: &Expr, value: &Value) {
+    pub fn keep_fold(&mut self, expr: &Expr, value: &Quantity) {
         self.folds.insert(expr, value.clone());
     }
 
     /// The earliest node that computes the same as `node`.
-    fn earliest(&mut self, code: &Code, node: Node) -> Node {
+    pub fn earliest(&mut self, code: &Code, node: Node) -> Node {
         for next in self.earliest.len() as Node..=node {
             let first = match code.ops[next as usize]
                 .with_operands(|operand| self.earliest[operand as usize])
@@ -74,21 +74,16 @@ impl Memo {
     }
 
     #[inline(never)]
-    fn find(&self, call: &Call) -> Option<Operand> {
-        let lasting = || self.lasting.get(call).cloned().map(Operand::Constant);
+    fn find(&self, call: &Call) -> Option<Quantity> {
+        let lasting = || self.lasting.get(call).cloned();
         self.row.get(call).cloned().or_else(lasting)
     }
 
     #[inline(never)]
-    fn keep(&mut self, call: Call, result: &Operand, steps: usize) {
-        let constants = call
-            .1
-            .iter()
-            .all(|argument| matches!(argument, Operand::Constant(_)));
-        if let (Operand::Constant(value), true) =
-            (result, constants && self.is_worth_keeping(steps))
-        {
-            self.lasting.insert(call, value.clone());
+    fn keep(&mut self, call: Call, result: &Quantity, steps: usize) {
+        let is_constant = call.1.iter().chain([result]).all(Quantity::is_constant);
+        if is_constant && self.is_worth_keeping(steps) {
+            self.lasting.insert(call, result.clone());
             return;
         }
         if self.row.len() * (1 + call.1.len() / 4) >= ROW_CAPACITY {
@@ -99,15 +94,22 @@ impl Memo {
 }
 
 impl<'a> Expander<'a> {
+    /// The earliest operand that computes the same.
+    pub(super) fn earliest(&mut self, operand: Operand) -> Operand {
+        match operand {
+            Operand::Node(node) => Operand::Node(self.memo.earliest(&self.code, node)),
+            constant => constant,
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn call(&mut self, name: &Name, arguments: &'a [Expr]) -> Result<Operand> {
+    pub(super) fn call(&mut self, name: &Name, arguments: &'a [Expr]) -> Result<Quantity> {
         let mut call = (name.binding, Vec::with_capacity(arguments.len()));
         for argument in arguments {
-            let operand = match self.operand(argument)? {
-                Operand::Node(node) => Operand::Node(self.memo.earliest(&self.code, node)),
-                constant => constant,
-            };
-            call.1.push(operand);
+            call.1.push(match self.quantity(argument)? {
+                Quantity::Real(real) => self.earliest(real).into(),
+                complex => complex,
+            });
         }
         if let Some(result) = self.memo.find(&call) {
             return Ok(result);
@@ -120,7 +122,7 @@ impl<'a> Expander<'a> {
         call.1
             .iter()
             .for_each(|operand| self.push_local(operand.clone()));
-        let result = self.operand(body);
+        let result = self.quantity(body);
         let result = self
             .leave(caller, result)
             .map_err(|error| called_from(error, name))?;
@@ -129,13 +131,13 @@ impl<'a> Expander<'a> {
     }
 
     /// Goes back to the caller's frame. An argument that the body never read must still be
-    /// defined, so zero times it is added to the result.
+    /// defined, so zero times it is added to the result. A row with complex numbers has guards instead.
     #[inline(never)]
-    fn leave(&mut self, caller: usize, mut result: Result<Operand>) -> Result<Operand> {
+    fn leave(&mut self, caller: usize, mut result: Result<Quantity>) -> Result<Quantity> {
         while self.locals.len() > self.frame {
             let local = self.locals.pop().expect("the frame is not empty");
-            if let (Operand::Node(unread), false, Ok(value)) =
-                (local.operand, local.was_read, &result)
+            if let (Quantity::Real(Operand::Node(unread)), false, Ok(Quantity::Real(value))) =
+                (local.quantity, local.was_read, &result)
                 && !matches!(self.code.ops[unread as usize], Op::Var(_))
             {
                 let (value, zero) = (
@@ -143,7 +145,7 @@ impl<'a> Expander<'a> {
                     self.node(Operand::Constant(Value::ZERO)),
                 );
                 let nothing = self.emit(Op::Mul(unread, zero));
-                result = Ok(Operand::Node(self.emit(Op::Add(value, nothing))));
+                result = Ok(Operand::Node(self.emit(Op::Add(value, nothing))).into());
             }
         }
         self.frame = caller;

@@ -1,11 +1,13 @@
 //! Expands sums, products, minima and maxima, gathering the constants of each into one.
 
-use super::expand::{Expander, Operand};
+use super::complex::Complex;
+use super::expand::{Expander, Operand, Quantity};
 use super::program::{Node, Op};
-use super::refusals::undefined;
+use super::reals::Defined;
+use super::refusals::{not_real, undefined};
 use crate::arithmetic::constant::{Undefined, Value};
 use crate::input::lang::tree::{Binding, Clause, Expr, Fold, Link};
-use crate::input::message::Result;
+use crate::input::message::{Result, Span};
 
 /// The operands of a fold so far.
 struct Chain {
@@ -13,6 +15,8 @@ struct Chain {
     node: Option<Node>,
     /// The constants together, and whether they are to be subtracted or divided by.
     constant: Option<(bool, Value)>,
+    /// The complex operands together. The real ones join them last.
+    complex: Option<Complex>,
 }
 
 impl Chain {
@@ -22,7 +26,12 @@ impl Chain {
             fold,
             node: None,
             constant: None,
+            complex: None,
         })
+    }
+
+    fn has_real(&self) -> bool {
+        self.node.is_some() || self.constant.is_some()
     }
 
     fn op(&self, inverse: bool, left: Node, right: Node) -> Op {
@@ -39,10 +48,10 @@ impl Chain {
 
 impl<'a> Expander<'a> {
     #[inline(never)]
-    pub(super) fn chain(&mut self, fold: Fold, parts: &'a [Link]) -> Result<Operand> {
+    pub(super) fn chain(&mut self, fold: Fold, parts: &'a [Link], span: &Span) -> Result<Quantity> {
         let mut chain = Chain::new(fold);
         for part in parts {
-            let operand = self.operand(&part.expr)?;
+            let operand = self.quantity(&part.expr)?;
             self.join(&mut chain, part.inverse, operand)
                 .map_err(|why| match why {
                     Undefined::Because(_) => part
@@ -52,16 +61,16 @@ impl<'a> Expander<'a> {
                     why => undefined(why, &part.expr.span),
                 })?;
         }
-        Ok(self.close(&mut chain))
+        self.close(&mut chain, span)
     }
 
     #[inline(never)]
-    pub(super) fn extreme(&mut self, fold: Fold, arguments: &'a [Expr]) -> Result<Operand> {
+    pub(super) fn extreme(&mut self, fold: Fold, arguments: &'a [Expr]) -> Result<Quantity> {
         let mut chain = Chain::new(fold);
         arguments
             .iter()
             .try_for_each(|argument| self.append(&mut chain, argument))?;
-        Ok(self.close(&mut chain))
+        Ok(self.close_real(&mut chain).into())
     }
 
     /// Expands `expr`, which is `fold(body for ...)`.
@@ -72,46 +81,44 @@ impl<'a> Expander<'a> {
         fold: Fold,
         body: &'a Expr,
         clauses: &'a [Clause],
-    ) -> Result<Operand> {
+    ) -> Result<Quantity> {
         if let Some(value) = self.memo.fold(expr) {
-            return Ok(Operand::Constant(value.clone()));
+            return Ok(value.clone());
         }
         let (mut chain, steps) = (Chain::new(fold), self.steps);
         self.each(clauses, &mut |expander| expander.append(&mut chain, body))?;
-        if chain.node.is_none() && chain.constant.is_none() && matches!(fold, Fold::Min | Fold::Max)
-        {
+        if !chain.has_real() && matches!(fold, Fold::Min | Fold::Max) {
             return Err(expr
                 .span
                 .error(format!("this `{}` runs over an empty range", fold.name())));
         }
-        let result = self.close(&mut chain);
+        let result = self.close(&mut chain, &expr.span)?;
         // A mean of the data, say, is the same in every row.
         let outer = self.locals.len() - self.frame;
-        if let Operand::Constant(value) = &result
+        if result.is_constant()
             && self.memo.is_worth_keeping(self.steps - steps)
             && !expr
                 .mentions(&mut |name| matches!(name.binding, Binding::Local(slot) if slot < outer))
         {
-            self.memo.keep_fold(expr, value);
+            self.memo.keep_fold(expr, &result);
         }
         Ok(result)
     }
 
     fn append(&mut self, chain: &mut Chain, expr: &'a Expr) -> Result<()> {
-        let operand = self.operand(expr)?;
+        let operand = self.quantity(expr)?;
+        if operand.is_complex() && matches!(chain.fold, Fold::Min | Fold::Max) {
+            return Err(not_real(&expr.span));
+        }
         self.join(chain, false, operand)
             .map_err(|why| undefined(why, &expr.span))
     }
 
     #[inline(never)]
-    fn join(
-        &mut self,
-        chain: &mut Chain,
-        inverse: bool,
-        operand: Operand,
-    ) -> std::result::Result<(), Undefined> {
+    fn join(&mut self, chain: &mut Chain, inverse: bool, operand: Quantity) -> Defined<()> {
         match operand {
-            Operand::Constant(value) => {
+            Quantity::Complex(_) => self.join_complex(chain, inverse, operand.into())?,
+            Quantity::Real(Operand::Constant(value)) => {
                 if inverse && chain.fold == Fold::Product {
                     self.folder.check_divisor(&value)?;
                 }
@@ -126,7 +133,7 @@ impl<'a> Expander<'a> {
                     ),
                 });
             }
-            Operand::Node(node) => {
+            Quantity::Real(Operand::Node(node)) => {
                 if inverse && chain.node.is_none() {
                     let leading = self.gathered(chain);
                     chain.node = Some(self.node(Operand::Constant(leading)));
@@ -140,6 +147,22 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
+    #[inline(never)]
+    fn join_complex(&mut self, chain: &mut Chain, inverse: bool, z: Complex) -> Defined<()> {
+        let is_sum = chain.fold == Fold::Sum;
+        let z = match (inverse, is_sum) {
+            (false, _) => z,
+            (true, true) => self.complex_negative(z),
+            (true, false) => self.complex_power(z, Operand::integer(-1))?,
+        };
+        chain.complex = Some(match chain.complex.take() {
+            None => z,
+            Some(before) if is_sum => self.complex_sum(before, z)?,
+            Some(before) => self.complex_product(before, z)?,
+        });
+        Ok(())
+    }
+
     /// A divisor here was checked when it joined its chain.
     fn combine(&mut self, fold: Fold, inverse: bool, left: Value, right: Value) -> Value {
         let value = match (fold, inverse) {
@@ -150,9 +173,7 @@ impl<'a> Expander<'a> {
             (Fold::Min, _) => self.folder.min(left, right),
             (Fold::Max, _) => self.folder.max(left, right),
         };
-        if let Value::Rational(number) | Value::Pi(number) = &value {
-            self.charge_for(number);
-        }
+        self.charge_for(&value);
         value
     }
 
@@ -171,7 +192,20 @@ impl<'a> Expander<'a> {
     }
 
     #[inline(never)]
-    fn close(&mut self, chain: &mut Chain) -> Operand {
+    fn close(&mut self, chain: &mut Chain, span: &Span) -> Result<Quantity> {
+        if chain.complex.is_some() && chain.has_real() {
+            let real = Complex::real(self.close_real(chain));
+            let joined = self.join_complex(chain, false, real);
+            joined.map_err(|why| undefined(why, span))?;
+        }
+        Ok(match chain.complex.take() {
+            Some(complex) => complex.into(),
+            None => self.close_real(chain).into(),
+        })
+    }
+
+    #[inline(never)]
+    fn close_real(&mut self, chain: &mut Chain) -> Operand {
         let Some(node) = chain.node else {
             return Operand::Constant(self.gathered(chain));
         };

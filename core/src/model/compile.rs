@@ -1,44 +1,30 @@
 //! Compiles resolved statements, from the first to the last.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::calls::Memo;
-use super::expand::{Expander, Operand};
-use super::program::{Program, Role};
+use super::expand::{Expander, Quantity};
+use super::program::Program;
+use super::refusals::undefined;
+use super::rows::{Group, Rows};
 use super::scope::{Lengths, Meaning, Scope};
-use super::shapes::{Shapes, too_many_rows};
-use crate::input::lang::tree::{Clause, Expr, Form, Kind, List, Name, RowKind, Syntax, Unknowns};
+use crate::input::lang::tree::{Expr, Form, Kind, List, Name, Syntax, Unknowns};
 use crate::input::message::{Result, limits};
-
-/// Each constant that differs from row to row may take this many steps beyond their limit. So a
-/// dense fit is bounded by its memory, while a runaway expansion still ends soon.
-const STEPS_PER_CONSTANT: usize = 30;
 
 /// All of a model that does not depend on its region.
 #[derive(Debug)]
 pub(super) struct Compiled {
     pub scope: Scope,
     pub program: Program,
-    /// One for each of `Syntax::row_statements`.
+    /// In the order of the rows.
     pub groups: Vec<Group>,
     /// What `len` means in those statements.
     pub lengths: Lengths,
     pub start: Vec<Option<f64>>,
     /// For each data list by its symbol, the highest index that is used.
     pub highest: FxHashMap<usize, usize>,
-}
-
-/// The rows of one statement.
-#[derive(Debug)]
-pub(super) struct Group {
-    pub rows: Range<usize>,
-    /// How many earlier rows have the same role.
-    pub earlier: usize,
-    /// The values of the statement's indices, row after row.
-    pub indices: Vec<i64>,
 }
 
 /// Evaluates only the declarations.
@@ -65,58 +51,37 @@ fn check_data(syntax: &Syntax) -> Result<()> {
 
 pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
     check_data(syntax)?;
-    // The expander keeps references into the formulas, so those made for constraints live here.
-    let mut differences: Vec<Option<Expr>> = vec![None; syntax.statements.len()];
+    // The expander keeps references into the formulas, so they live here.
+    let mut formulas = vec![Vec::new(); syntax.statements.len()];
     let mut expander = Expander::new(syntax, Cow::Owned(Scope::default()));
-    let (mut shapes, mut groups, mut start) = (Shapes::default(), Vec::new(), Vec::new());
-    let (mut counts, mut places) = ([0; 4], Vec::new());
-    for (statement, difference) in syntax.statements.iter().zip(&mut differences) {
+    let (mut rows, mut start, mut places) = (Rows::default(), Vec::new(), Vec::new());
+    for (statement, formulas) in syntax.statements.iter().zip(&mut formulas) {
         expander.declare(&statement.form)?;
         start.resize(expander.scope.variables.len(), None);
-        let (role, expr, clauses) = match &statement.form {
-            Form::Rows(rows, clauses) => match rows {
-                RowKind::Residual(expr) => (Role::Residual, expr, clauses),
-                RowKind::Term(expr) => (Role::Term, expr, clauses),
-                RowKind::AtMost(..) | RowKind::AtLeast(..) => (
-                    Role::Constraint,
-                    &*difference.insert(rows.expression()),
-                    clauses,
-                ),
-                RowKind::Equal(..) => (
-                    Role::Equation,
-                    &*difference.insert(rows.expression()),
-                    clauses,
-                ),
-            },
+        match &statement.form {
+            Form::Rows(kind, clauses) => {
+                formulas.extend((0..kind.formulas()).map(|it| kind.expression(it)));
+                rows.add(&mut expander, kind, formulas, clauses)
+                    .map_err(|error| error.at(&statement.span))?;
+                places.push(expander.scope.variables.len());
+            }
             Form::Start(pairs) => {
                 for pair in pairs {
                     let (unknown, value) = expander.assignment(pair)?;
                     start[unknown] = Some(value);
                 }
-                continue;
             }
-            _ => continue,
-        };
-        let first = shapes.rows;
-        let indices = expander
-            .rows(role, expr, clauses, &mut shapes)
-            .map_err(|e| e.at(&statement.span))?;
-        groups.push(Group {
-            rows: first..shapes.rows,
-            earlier: counts[role as usize],
-            indices,
-        });
-        counts[role as usize] += shapes.rows - first;
-        places.push(expander.scope.variables.len());
+            _ => {}
+        }
     }
     places.dedup();
     let Expander { scope, highest, .. } = expander;
-    let program = shapes.into_program(scope.variables.len());
+    let program = rows.shapes.into_program(scope.variables.len());
     Ok(Compiled {
         lengths: scope.lengths_at(&places),
         scope: scope.into_owned(),
         program,
-        groups,
+        groups: rows.groups,
         start,
         highest,
     })
@@ -133,19 +98,28 @@ impl<'a> Expander<'a> {
                 self.memo = Memo::default();
                 return Ok(());
             }
-            Form::Const(_, expr) => Meaning::Const(self.constant(expr)?),
+            Form::Const(_, expr) => Meaning::Const(self.quantity(expr)?),
             Form::Data(_, List::Numbers(numbers, _)) => Meaning::Numbers(numbers.clone()),
-            Form::Data(_, List::Expressions(entries)) => Meaning::Values(
-                entries
-                    .iter()
-                    .map(|entry| self.constant(entry))
-                    .collect::<Result<_>>()?,
-            ),
+            Form::Data(_, List::Expressions(entries)) => Meaning::Values(self.entries(entries)?),
             Form::Let(..) => Meaning::Let,
             Form::Rows(..) | Form::Start(_) => return Ok(()),
         };
         self.scope.to_mut().entries.push(entry);
         Ok(())
+    }
+
+    /// If one entry is complex, all are, so that the rows which read them get the same code.
+    fn entries(&mut self, entries: &'a [Expr]) -> Result<Vec<Quantity>> {
+        let values = entries.iter().map(|entry| self.quantity(entry));
+        let values: Vec<Quantity> = values.collect::<Result<_>>()?;
+        if !values.iter().any(Quantity::is_complex) {
+            return Ok(values);
+        }
+        let complex = |(value, entry): (Quantity, &Expr)| {
+            let value = self.as_entry(value.into()).map(Quantity::from);
+            value.map_err(|why| undefined(why, &entry.span))
+        };
+        values.into_iter().zip(entries).map(complex).collect()
     }
 
     /// The unknowns that a `var` statement declares, until they are more than a model may have.
@@ -196,42 +170,5 @@ impl<'a> Expander<'a> {
         };
         let value = self.constant(value)?;
         Ok((unknown as usize, self.folder.finish(&value)?.nearest()))
-    }
-
-    /// Adds the rows of a statement, and returns the values of their indices.
-    fn rows(
-        &mut self,
-        role: Role,
-        expr: &'a Expr,
-        clauses: &'a [Clause],
-        shapes: &mut Shapes,
-    ) -> Result<Vec<i64>> {
-        if let [only] = clauses
-            && self
-                .integer(&only.last)?
-                .saturating_sub(self.integer(&only.first)?)
-                >= limits::ROWS as i64
-        {
-            return Err(too_many_rows().at(&only.last.span));
-        }
-        let mut indices = Vec::new();
-        self.each(clauses, &mut |expander| {
-            indices.extend(
-                expander
-                    .locals
-                    .iter()
-                    .filter_map(|local| match &local.operand {
-                        Operand::Constant(index) => i64::try_from(index.exact()?.numerator()).ok(),
-                        Operand::Node(_) => None,
-                    }),
-            );
-            // The indices are kept, so they count towards the limit too.
-            expander.steps += 3 * clauses.len();
-            let node = expander.row(expr)?;
-            shapes.push(role, node, &expander.code, &mut expander.folder)?;
-            expander.earned = STEPS_PER_CONSTANT * shapes.varying;
-            Ok(())
-        })?;
-        Ok(indices)
     }
 }

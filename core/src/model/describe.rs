@@ -1,12 +1,15 @@
-//! A model in words and formulas: its source, files and names, its rows' labels, and notes on it.
+//! A model in words and formulas: its source, files and names, and notes on it.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::Model;
 use super::program::Op;
+use crate::input::lang::conditions::Comparator;
 use crate::input::lang::statement::{STATEMENTS, first_word};
-use crate::input::lang::tree::{Binding, Builtin, Form, List, Statement};
+use crate::input::lang::tree::{
+    Binding, Builtin, Expr, Form, Kind, List, Part, RowKind, Statement, Step,
+};
 use crate::input::lang::{Formula, latex, print};
 use crate::input::message::clip;
 
@@ -26,7 +29,7 @@ pub struct Definition {
 }
 
 /// The kind of each, and a line of help that begins with the name.
-const OTHER_NAMES: [(&str, &str); 4] = [
+const OTHER_NAMES: [(&str, &str); 9] = [
     ("function", "sum(x[j]^2 for j in 1..4): a sum over a range"),
     (
         "function",
@@ -34,6 +37,20 @@ const OTHER_NAMES: [(&str, &str); 4] = [
     ),
     ("function", "len(t): the number of entries in a list"),
     ("constant", "pi: the exact number, 3.14159..."),
+    (
+        "keyword",
+        "if: `1 if i <= 30 else 5` chooses by a condition on constants",
+    ),
+    (
+        "keyword",
+        "else: gives the value where the condition after `if` fails",
+    ),
+    ("keyword", "and: a condition that holds if both do"),
+    ("keyword", "or: a condition that holds if either does"),
+    (
+        "keyword",
+        "not: a condition that holds if the one after it fails",
+    ),
 ];
 
 fn usage(builtin: Builtin) -> String {
@@ -44,6 +61,17 @@ fn usage(builtin: Builtin) -> String {
             return format!("{name}(a, b, ...), or {name}(y[i] for i in 1..n)");
         }
         Builtin::Atan2 => return "atan2(y, x): the angle of the point (x, y), in (-pi, pi]".into(),
+        Builtin::Hypot => return "hypot(x, y, ...): the square root of the sum of squares".into(),
+        Builtin::Step(Step::Floor) => "the largest whole number that is at most x, of a constant",
+        Builtin::Step(Step::Ceil) => "the least whole number that is at least x, of a constant",
+        Builtin::Step(Step::Round) => {
+            "the nearest whole number, of a constant; a half goes away from zero"
+        }
+        Builtin::Step(Step::Sign) => "-1, 0 or 1, of a constant",
+        Builtin::Part(Part::Re) => "the real part of a complex number, such as 1 + 2j",
+        Builtin::Part(Part::Im) => "the imaginary part of a complex number, such as 1 + 2j",
+        Builtin::Part(Part::Arg) => "the angle of a complex number other than 0, in (-pi, pi]",
+        Builtin::Conj => "the conjugate of a complex number",
         Builtin::Gamma => "the gamma function, of a constant",
         Builtin::Lgamma => "the logarithm of abs(gamma(x)), of a constant",
     };
@@ -124,26 +152,6 @@ impl Model {
         names
     }
 
-    /// What to call a row: its role and its number among the rows of that role, with its indices
-    /// if they tell more, as in `residual 7` and `term 3 (i = 1, j = 3)`.
-    ///
-    /// # Panics
-    /// If there is no such row.
-    pub fn label(&self, row: usize) -> String {
-        let (group, clauses) = self.group_of(row);
-        let number = group.earlier + row - group.rows.start + 1;
-        let label = format!("{} {number}", self.role(row).name());
-        let indices = self.row_indices(row);
-        if indices.is_empty() || indices == [number as i64] {
-            return label;
-        }
-        let values = clauses
-            .iter()
-            .zip(indices)
-            .map(|(clause, value)| format!("{} = {value}", clause.index.text));
-        format!("{label} ({})", values.collect::<Vec<_>>().join(", "))
-    }
-
     /// Sentences for the user: what was read from files, and what looks like a slip.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = Vec::new();
@@ -172,10 +180,56 @@ impl Model {
                 notes.push(format!("`{text}` adds nothing, since its range is empty."));
             }
         }
+        notes.extend(self.note_on_imaginary());
+        notes.extend(self.note_on_opposites());
         if has_rows {
             notes.extend(self.note_on_unused());
         }
         notes
+    }
+
+    /// Where `j` is a name too, `2j` may be a product that lacks its `*`.
+    fn note_on_imaginary(&self) -> Option<String> {
+        let mut numeral = String::new();
+        let is_found = self.syntax.has(|expr| match &expr.kind {
+            Kind::Imaginary(size) if !size.is_one() && !size.is_zero() => {
+                numeral = print::text(&Kind::Number(size.clone()).into());
+                true
+            }
+            _ => false,
+        });
+        let is_j = |expr: &Expr| expr.name().is_some_and(|name| &*name.text == "j");
+        let numeral = clip(&numeral);
+        (is_found && self.syntax.has(is_j)).then(|| {
+            format!("`{numeral}j` is an imaginary number; a multiple of `j` is `{numeral}*j`.")
+        })
+    }
+
+    /// Hardly any point can be proved to meet both `f <= c` and `f >= c`.
+    fn note_on_opposites(&self) -> Option<String> {
+        let mut seen = BTreeSet::new();
+        self.syntax.statements.iter().find_map(|statement| {
+            let Form::Rows(RowKind::Constraint(sign, sides), clauses) = &statement.form else {
+                return None;
+            };
+            let (small, large) = match (sign, &sides[..]) {
+                (Comparator::AtMost, [small, large]) | (Comparator::AtLeast, [large, small]) => {
+                    (print::text(small), print::text(large))
+                }
+                _ => return None,
+            };
+            let range = print::clauses(clauses);
+            let is_second = seen.contains(&(large.clone(), small.clone(), range.clone()));
+            let note = is_second.then(|| {
+                let [left, right] = [&sides[0], &sides[1]].map(|side| clip(&print::text(side)));
+                format!(
+                    "Two constraints say that `{left}` equals `{right}`. Write them as one, \
+                     with `==`: only then can a point be proved to meet them in spite of rounding."
+                )
+            });
+            seen.insert((small, large, range));
+            note
+        })
     }
 
     fn note_on_unused(&self) -> Option<String> {

@@ -5,27 +5,76 @@
 //! constant's value. So the rows of a fit all get the same code, whatever is in their data.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::calls::Memo;
+use super::complex::Complex;
 use super::program::{Node, Op};
 use super::refusals::{
-    fractional, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
+    fractional, not_real, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
 };
 use super::scope::{Lengths, Meaning, Scope};
-use crate::arithmetic::constant::{self, Folder, Undefined, Value};
+use crate::arithmetic::constant::{self, Folder, Value};
 use crate::input::lang::tree::{Binding, Builtin, Clause, Expr, Fold, Kind, Name, Syntax};
 use crate::input::message::{ModelError, Result, Span, clip, limits};
 
 /// An inexact constant takes about as long as this many plain steps.
 const STEPS_PER_CALCULATION: usize = 6;
-const STEPS_PER_GAMMA: usize = 40;
 
+/// A real number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Operand {
     Constant(Value),
     Node(Node),
+}
+
+/// What an expression stands for. Its formula decides which kind it is: `1j*1j` is complex.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Quantity {
+    Real(Operand),
+    Complex(Arc<Complex>),
+}
+
+impl Quantity {
+    pub fn is_constant(&self) -> bool {
+        match self {
+            Self::Real(real) => real.is_constant(),
+            Self::Complex(complex) => complex.is_constant(),
+        }
+    }
+
+    pub fn is_complex(&self) -> bool {
+        matches!(self, Self::Complex(_))
+    }
+}
+
+impl From<Value> for Quantity {
+    fn from(value: Value) -> Self {
+        Self::Real(Operand::Constant(value))
+    }
+}
+
+impl From<Operand> for Quantity {
+    fn from(real: Operand) -> Self {
+        Self::Real(real)
+    }
+}
+
+impl From<Complex> for Quantity {
+    fn from(complex: Complex) -> Self {
+        Self::Complex(complex.into())
+    }
+}
+
+impl From<Quantity> for Complex {
+    fn from(quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Real(real) => Self::real(real),
+            Quantity::Complex(complex) => Arc::unwrap_or_clone(complex),
+        }
+    }
 }
 
 /// The code of one row. `Op::Const` points into `constants`.
@@ -33,10 +82,12 @@ pub(super) enum Operand {
 pub(super) struct Code {
     pub ops: Vec<Op>,
     pub constants: Vec<Value>,
+    /// Whether it has complex arithmetic, which may leave operations unused.
+    pub may_drop: bool,
 }
 
 pub(super) struct Local {
-    pub operand: Operand,
+    pub quantity: Quantity,
     pub was_read: bool,
 }
 
@@ -57,7 +108,7 @@ pub(super) struct Expander<'a> {
     /// Steps that do not count towards their limit.
     pub earned: usize,
     pub lengths: Lengths,
-    depth: usize,
+    pub depth: usize,
     /// Inexact constants that were made for rows which are finished, and so are freed.
     freed: usize,
 }
@@ -95,13 +146,36 @@ impl<'a> Expander<'a> {
 
     /// Starts the code afresh with `expr`, and returns the node of its value.
     pub fn row(&mut self, expr: &'a Expr) -> Result<Node> {
+        self.row_of(|this| this.operand(expr))
+    }
+
+    /// The same for the row of a residual, which is the modulus of a complex one.
+    pub fn residual(&mut self, expr: &'a Expr) -> Result<Node> {
+        self.row_of(|this| match this.quantity(expr)? {
+            Quantity::Real(real) => Ok(real),
+            z => (this.modulus(z.into())).map_err(|why| undefined(why, &expr.span)),
+        })
+    }
+
+    pub fn row_of(&mut self, value: impl FnOnce(&mut Self) -> Result<Operand>) -> Result<Node> {
+        let operand = self.afresh(value)?;
+        let node = self.node(operand);
+        Ok(match self.code.may_drop {
+            true => self.guarded(node),
+            false => node,
+        })
+    }
+
+    /// Does some work in code of its own.
+    pub fn afresh<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         self.code.ops.clear();
         self.code.constants.clear();
+        self.code.may_drop = false;
         self.memo.forget_row();
         let before = self.folder.calculations();
-        let operand = self.operand(expr);
+        let result = work(self);
         self.freed += self.folder.calculations() - before;
-        Ok(self.node(operand?))
+        result
     }
 
     pub fn constant(&mut self, expr: &'a Expr) -> Result<Value> {
@@ -126,9 +200,9 @@ impl<'a> Expander<'a> {
         }
     }
 
-    pub fn push_local(&mut self, operand: Operand) {
+    pub fn push_local(&mut self, quantity: Quantity) {
         self.locals.push(Local {
-            operand,
+            quantity,
             was_read: false,
         });
     }
@@ -173,7 +247,7 @@ impl<'a> Expander<'a> {
         }
         self.descend(&clause.index.span)?;
         let result = (first..=last).try_for_each(|index| {
-            self.push_local(Operand::Constant(Value::integer(index)));
+            self.push_local(Value::integer(index).into());
             let result = self.each_within(rounds, inner, body);
             self.locals.pop();
             result.map_err(|error| {
@@ -185,7 +259,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Goes one level down, within all limits.
-    fn descend(&mut self, span: &Span) -> Result<()> {
+    pub fn descend(&mut self, span: &Span) -> Result<()> {
         self.steps += 1;
         let inexact = self.folder.calculations();
         if self.steps + STEPS_PER_CALCULATION * inexact > limits::STEPS + self.earned {
@@ -201,41 +275,56 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
+    /// Expands an expression that must be real.
     pub fn operand(&mut self, expr: &'a Expr) -> Result<Operand> {
-        self.descend(&expr.span)?;
+        match self.quantity(expr)? {
+            Quantity::Real(real) => Ok(real),
+            Quantity::Complex(_) => Err(not_real(&expr.span)),
+        }
+    }
+
+    pub fn quantity(&mut self, expr: &'a Expr) -> Result<Quantity> {
+        let span = &expr.span;
+        self.descend(span)?;
         // Each case is a function of its own, so that a level of recursion takes little stack.
         let result = match &expr.kind {
-            Kind::Number(number) => Ok(Operand::Constant(Value::Rational(number.clone()))),
-            Kind::Pi => Ok(Operand::Constant(Value::PI)),
-            Kind::Verbatim(_) => Err(expr.span.error("this notation has no value")),
+            Kind::Number(_) | Kind::Imaginary(_) | Kind::Pi => literal(expr),
+            Kind::Verbatim(_) | Kind::Condition(..) => literal(expr),
             Kind::Name(name) if matches!(name.binding, Binding::Let(_)) => self.call(name, &[]),
             Kind::Name(name) => Ok(self.named(name)),
-            Kind::Index(name, index) => self.indexed(name, index, &expr.span),
-            Kind::Len(name) => self.length(name, &expr.span),
+            Kind::Index(name, index) => self.indexed(name, index, span),
+            Kind::Len(name) => self.length(name, span),
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Apply(Builtin::Min, arguments) => self.extreme(Fold::Min, arguments),
             Kind::Apply(Builtin::Max, arguments) => self.extreme(Fold::Max, arguments),
-            Kind::Apply(Builtin::Atan2, arguments) => self.atan2(arguments, &expr.span),
-            Kind::Apply(builtin, arguments) => self.apply(*builtin, &arguments[0], &expr.span),
+            Kind::Apply(builtin @ (Builtin::Atan2 | Builtin::Hypot), arguments) => {
+                self.of_point(*builtin, arguments, span)
+            }
+            Kind::Apply(builtin, arguments) => self.apply(*builtin, &arguments[0], span),
             Kind::Neg(inner) => self.negated(inner),
-            Kind::Sum(parts) => self.chain(Fold::Sum, parts),
-            Kind::Product(parts) => self.chain(Fold::Product, parts),
-            Kind::Power(base, exponent) => self.power(base, exponent, &expr.span),
+            Kind::Sum(parts) => self.chain(Fold::Sum, parts, span),
+            Kind::Product(parts) => self.chain(Fold::Product, parts, span),
+            Kind::Power(base, exponent) => self.power([base, exponent], span),
             Kind::Fold(fold, body, clauses) => self.repeat(expr, *fold, body, clauses),
+            Kind::Choice(parts) => self.choose(parts),
         };
         self.depth -= 1;
-        if let Ok(Operand::Constant(Value::Rational(number) | Value::Pi(number))) = &result {
-            self.charge_for(number);
+        match &result {
+            Ok(Quantity::Real(Operand::Constant(value))) => self.charge_for(value),
+            Ok(Quantity::Complex(_)) => self.code.may_drop = true,
+            _ => {}
         }
         match self.folder.check() {
             Ok(()) => result,
-            Err(bug) => Err(ModelError::from(bug).at(&expr.span)),
+            Err(bug) => Err(ModelError::from(bug).at(span)),
         }
     }
 
     /// Arithmetic on long numbers takes longer.
-    pub fn charge_for(&mut self, number: &dashu_ratio::RBig) {
-        self.steps += constant::size(number) / 256 * 16;
+    pub fn charge_for(&mut self, value: &Value) {
+        if let Value::Rational(number) | Value::Pi(number) = value {
+            self.steps += constant::size(number) / 256 * 16;
+        }
     }
 
     pub fn emit(&mut self, op: Op) -> Node {
@@ -253,35 +342,35 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn unknown(&mut self, unknown: u32) -> Operand {
+    fn unknown(&mut self, unknown: u32) -> Quantity {
         match &self.point {
-            Some(point) => Operand::Constant(point[unknown as usize].clone()),
-            None => Operand::Node(self.emit(Op::Var(unknown))),
+            Some(point) => point[unknown as usize].clone().into(),
+            None => Operand::Node(self.emit(Op::Var(unknown))).into(),
         }
     }
 
     #[inline(never)]
-    fn named(&mut self, name: &Name) -> Operand {
+    fn named(&mut self, name: &Name) -> Quantity {
         if let Binding::Local(slot) = name.binding {
             let local = &mut self.locals[self.frame + slot];
             local.was_read = true;
-            return local.operand.clone();
+            return local.quantity.clone();
         }
         match self.scope.entry(name) {
-            Meaning::Const(value) => Operand::Constant(value.clone()),
+            Meaning::Const(value) => value.clone(),
             &Meaning::Unknown(unknown) => self.unknown(unknown),
             _ => unreachable!("the resolver allows a bare name only for one number"),
         }
     }
 
     #[inline(never)]
-    fn indexed(&mut self, name: &Name, index: &'a Expr, span: &Span) -> Result<Operand> {
+    fn indexed(&mut self, name: &Name, index: &'a Expr, span: &Span) -> Result<Quantity> {
         let index = self.integer(index)?;
         if let (Binding::Data(symbol), Some(value)) = (name.binding, self.scope.datum(name, index))
         {
             let highest = self.highest.entry(symbol).or_default();
             *highest = (*highest).max(index as usize);
-            return Ok(Operand::Constant(value));
+            return Ok(value);
         }
         match self.scope.unknown(name, Some(index)) {
             Some(unknown) => Ok(self.unknown(unknown)),
@@ -290,102 +379,22 @@ impl<'a> Expander<'a> {
     }
 
     #[inline(never)]
-    fn length(&self, name: &Name, span: &Span) -> Result<Operand> {
+    fn length(&self, name: &Name, span: &Span) -> Result<Quantity> {
         let length = match name.binding.symbol().and_then(|s| self.lengths.get(&s)) {
             Some(partial) => partial.ok_or_else(|| still_growing(name, span))?,
             None => self.scope.len(name),
         };
-        Ok(Operand::Constant(Value::integer(length as i64)))
+        Ok(Value::integer(length as i64).into())
     }
+}
 
-    #[inline(never)]
-    fn negated(&mut self, inner: &'a Expr) -> Result<Operand> {
-        Ok(match self.operand(inner)? {
-            Operand::Constant(value) => Operand::Constant(self.folder.neg(value)),
-            Operand::Node(node) => Operand::Node(self.emit(Op::Neg(node))),
-        })
-    }
-
-    #[inline(never)]
-    fn apply(&mut self, builtin: Builtin, argument: &'a Expr, span: &Span) -> Result<Operand> {
-        if matches!(builtin, Builtin::Gamma | Builtin::Lgamma) {
-            self.steps += STEPS_PER_GAMMA;
-        }
-        let folded = match (builtin, self.operand(argument)?) {
-            (Builtin::Function(function), Operand::Node(node)) => {
-                return Ok(Operand::Node(self.emit(Op::Call(function, node))));
-            }
-            (_, Operand::Node(_)) => {
-                let message = format!(
-                    "`{}` takes only a constant, but this depends on an unknown",
-                    builtin.name()
-                );
-                return Err(argument.span.error(message));
-            }
-            (Builtin::Function(function), Operand::Constant(value)) => {
-                self.folder.apply(function, value)
-            }
-            (Builtin::Gamma, Operand::Constant(value)) => self.folder.gamma(value),
-            (_, Operand::Constant(value)) => self.folder.lgamma(value),
-        };
-        folded
-            .map(Operand::Constant)
-            .map_err(|why| undefined(why, span))
-    }
-
-    #[inline(never)]
-    fn atan2(&mut self, arguments: &'a [Expr], span: &Span) -> Result<Operand> {
-        let (y, x) = (self.operand(&arguments[0])?, self.operand(&arguments[1])?);
-        self.angle(y, x).map_err(|why| undefined(why, span))
-    }
-
-    /// The angle of the point (x, y).
-    pub fn angle(&mut self, y: Operand, x: Operand) -> std::result::Result<Operand, Undefined> {
-        if let (Operand::Constant(y), Operand::Constant(x)) = (&y, &x) {
-            return Ok(Operand::Constant(self.folder.atan2(y.clone(), x.clone())?));
-        }
-        let op = Op::Atan2(self.node(y), self.node(x));
-        Ok(Operand::Node(self.emit(op)))
-    }
-
-    #[inline(never)]
-    fn power(&mut self, base: &'a Expr, exponent: &'a Expr, span: &Span) -> Result<Operand> {
-        let (base, exponent) = (self.operand(base)?, self.operand(exponent)?);
-        self.raise(base, exponent)
-            .map_err(|why| undefined(why, span))
-    }
-
-    #[inline(never)]
-    fn raise(
-        &mut self,
-        base: Operand,
-        exponent: Operand,
-    ) -> std::result::Result<Operand, Undefined> {
-        match (&base, &exponent) {
-            (Operand::Constant(base), Operand::Constant(exponent)) => {
-                return self
-                    .folder
-                    .pow(base.clone(), exponent.clone())
-                    .map(Operand::Constant);
-            }
-            (&Operand::Node(base), Operand::Constant(exponent)) => {
-                if let Some(whole) = self.folder.as_integer(exponent)? {
-                    // Half the range, so that the exponents of derivatives cannot overflow.
-                    let small = i32::try_from(whole)
-                        .ok()
-                        .filter(|n| n.unsigned_abs() <= 1 << 30);
-                    return Ok(Operand::Node(
-                        match small.ok_or(Undefined::HugeExponent)? {
-                            1 => base,
-                            whole => self.emit(Op::Powi(base, whole)),
-                        },
-                    ));
-                }
-            }
-            (Operand::Constant(base), Operand::Node(_)) => self.folder.check_base(base)?,
-            (Operand::Node(_), Operand::Node(_)) => {}
-        }
-        let op = Op::Pow(self.node(base), self.node(exponent));
-        Ok(Operand::Node(self.emit(op)))
+#[inline(never)]
+fn literal(expr: &Expr) -> Result<Quantity> {
+    let real = |number: &dashu_ratio::RBig| Operand::Constant(Value::Rational(number.clone()));
+    match &expr.kind {
+        Kind::Number(number) => Ok(real(number).into()),
+        Kind::Imaginary(number) => Ok(Complex::imaginary(real(number)).into()),
+        Kind::Pi => Ok(Value::PI.into()),
+        _ => Err(expr.span.error("this notation has no value")),
     }
 }

@@ -1,33 +1,27 @@
 //! The language of the first release, which decides the version that a saved search is given.
 
 use super::Model;
-use crate::input::lang::tree::{Expr, Form, Kind, RowKind};
-
-/// The built-in functions that it has. This list never grows.
-const FUNCTIONS: &str =
-    "abs sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh min max gamma lgamma";
+use crate::input::lang::conditions::Comparator;
+use crate::input::lang::tree::{Expr, Form, Kind, RowKind, Statement};
 
 impl Model {
     /// Whether the first release can read this model's source, and search it.
     pub(crate) fn is_in_first_format(&self) -> bool {
-        let mut forms = self
-            .syntax
-            .statements
-            .iter()
-            .map(|statement| &statement.form);
-        self.has_objective() && !forms.any(is_later)
+        self.has_objective()
+            && !self.syntax.statements.iter().any(is_later_statement)
+            && !self.syntax.has(is_later_expression)
     }
 }
 
-fn is_later(form: &Form) -> bool {
-    let holds_later = |expr: &Expr| expr.find(&mut has_later_root).is_some();
-    matches!(form, Form::Rows(RowKind::Equal(..), _))
-        || form.expressions().into_iter().any(holds_later)
+fn is_later_statement(statement: &Statement) -> bool {
+    matches!(&statement.form, Form::Rows(RowKind::Constraint(sign, sides), _)
+        if *sign == Comparator::Equal || sides.len() > 2)
 }
 
-fn has_later_root(expr: &Expr) -> bool {
+fn is_later_expression(expr: &Expr) -> bool {
     match &expr.kind {
-        Kind::Apply(builtin, _) => !FUNCTIONS.split(' ').any(|name| name == builtin.name()),
+        Kind::Apply(builtin, _) => !builtin.is_in_first_release(),
+        Kind::Imaginary(_) | Kind::Choice(_) => true,
         _ => false,
     }
 }

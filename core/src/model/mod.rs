@@ -1,10 +1,13 @@
 //! A minimax problem: its statements, its region, and the program that computes its rows.
 
 mod builder;
+mod builtins;
 mod calculator;
 mod calls;
 mod chains;
 mod compile;
+mod complex;
+mod decisions;
 mod degree;
 mod describe;
 mod expand;
@@ -13,9 +16,11 @@ mod first_release;
 mod fit;
 mod inequality;
 pub(crate) mod program;
+mod reals;
 mod refusals;
 mod region;
 mod relation;
+mod rows;
 mod scope;
 mod shapes;
 pub(crate) mod spots;
@@ -24,11 +29,10 @@ mod tests;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use compile::{Compiled, Group};
+use compile::Compiled;
 pub(crate) use degree::Degree;
 pub use describe::Definition;
 use expand::Expander;
@@ -42,7 +46,7 @@ pub(crate) use relation::Relation;
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
 use crate::input::lang::resolve::resolve;
-use crate::input::lang::tree::{Clause, Form, Syntax};
+use crate::input::lang::tree::Syntax;
 use crate::input::lang::{Sources, parser};
 use crate::input::message::ModelError;
 use crate::input::table;
@@ -242,29 +246,6 @@ impl Model {
             relation::compare(self.program(), old.program())
         } else {
             Relation::Different
-        }
-    }
-
-    /// The rows that the statement at `position` makes.
-    pub(crate) fn statement_rows(&self, position: usize) -> Range<usize> {
-        let group = self.syntax.row_statements.binary_search(&position);
-        group.map_or(0..0, |group| self.compiled.groups[group].rows.clone())
-    }
-
-    /// The values of the `for` clauses that made a row.
-    pub(crate) fn row_indices(&self, row: usize) -> &[i64] {
-        let (group, clauses) = self.group_of(row);
-        &group.indices[(row - group.rows.start) * clauses.len()..][..clauses.len()]
-    }
-
-    fn group_of(&self, row: usize) -> (&Group, &[Clause]) {
-        let index = self
-            .compiled
-            .groups
-            .partition_point(|group| group.rows.end <= row);
-        match &self.syntax.statements[self.syntax.row_statements[index]].form {
-            Form::Rows(_, clauses) => (&self.compiled.groups[index], clauses),
-            _ => unreachable!("only these statements are listed"),
         }
     }
 

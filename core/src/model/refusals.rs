@@ -1,7 +1,7 @@
 //! The errors that expanding an expression can end in.
 
 use crate::arithmetic::constant::{Undefined, Value, decimal};
-use crate::input::lang::tree::Name;
+use crate::input::lang::tree::{Builtin, Name, Step};
 use crate::input::message::{ModelError, Span, clip, grouped, limits};
 
 #[cold]
@@ -24,6 +24,32 @@ pub(super) fn undefined(why: Undefined, span: &Span) -> ModelError {
                  negative; write the exponent's exact value",
             ),
         Undefined::HugeExponent => span.error("an integer exponent may be at most 2^30 in size"),
+    }
+}
+
+#[cold]
+pub(super) fn undecided(span: &Span) -> ModelError {
+    let text = clip(span.text().lines().next().unwrap_or(""));
+    span.error(format!("`{text}` cannot be decided")).with_help(
+        "a constant in it is at or extremely near the \
+         point where the answer changes; write its exact value",
+    )
+}
+
+#[cold]
+pub(super) fn not_real(span: &Span) -> ModelError {
+    span.error("this is complex, but a real number is needed here")
+        .with_help("make it real with `abs`, `re`, `im` or `arg`")
+}
+
+#[cold]
+pub(super) fn only_constants(builtin: Builtin, argument: &Span) -> ModelError {
+    let name = builtin.name();
+    let message = format!("`{name}` takes only a constant, but this depends on an unknown");
+    let error = argument.error(message);
+    match builtin {
+        Builtin::Step(Step::Sign) => error.with_help("write `x/abs(x)`, which is undefined at 0"),
+        _ => error,
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
+use super::expand::Quantity;
 use crate::arithmetic::constant::Value;
 use crate::input::lang::tree::{Binding, Name};
 use crate::input::message::{Result, Span, clip, limits};
@@ -22,9 +23,10 @@ pub(super) enum Meaning {
     Unknown(u32),
     /// The unknown for each index.
     Family(BTreeMap<i64, u32>),
-    Const(Value),
+    Const(Quantity),
     Numbers(Arc<[RBig]>),
-    Values(Vec<Value>),
+    /// All real, or all complex.
+    Values(Vec<Quantity>),
     Let,
 }
 
@@ -79,10 +81,12 @@ impl Scope {
     }
 
     /// Entry `index` of a data list, counted from 1, if there is one.
-    pub fn datum(&self, name: &Name, index: i64) -> Option<Value> {
+    pub fn datum(&self, name: &Name, index: i64) -> Option<Quantity> {
         let position = usize::try_from(index).ok()?.checked_sub(1)?;
         match self.entry(name) {
-            Meaning::Numbers(numbers) => numbers.get(position).cloned().map(Value::Rational),
+            Meaning::Numbers(numbers) => {
+                Some(Value::Rational(numbers.get(position)?.clone()).into())
+            }
             Meaning::Values(values) => values.get(position).cloned(),
             _ => None,
         }

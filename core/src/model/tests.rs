@@ -38,6 +38,32 @@ fn rows_of_one_shape_share_a_block_whatever_their_constants() {
 }
 
 #[test]
+fn complex_rows_have_one_shape_whatever_their_data() {
+    let model = parse(
+        "data z = [1, 2j, 0, 1 - 1j]; data w = [0, 1, 2, 0.5]
+         residual (x + y*exp(-1j*pi*w[i]))/(1 + 1j*w[i]*y) - z[i] for i in 1..4",
+    );
+    assert_eq!(layout(&model), [(4, 1)]);
+    let ops = &model.program().blocks[0].ops;
+    assert!(matches!(ops[..], [.., Op::Div(..), Op::Call(..)]));
+    assert!(!ops.iter().any(|op| matches!(op, Op::Powi(_, 0))));
+}
+
+#[test]
+fn only_what_the_first_release_reads_is_in_its_format() {
+    assert!(parse("let floor(t) = t; term floor(x); constraint x >= y").is_in_first_format());
+    let later = "constraint x == y; constraint 0 <= x <= y; const c = 1j; let f(t) = ceil(t); \
+        term atan2(x, y); var z in [0, 1 if 1 < 2 else 2]";
+    for line in later.split("; ") {
+        assert!(
+            !parse(&format!("term x; {line}")).is_in_first_format(),
+            "{line}"
+        );
+    }
+    assert!(!parse("constraint x <= y").is_in_first_format());
+}
+
+#[test]
 fn equal_columns_and_operations_are_shared() {
     let model = parse("residual exp(x*sin(i))*exp(x*sin(i))*1 + y/3 for i in 1..5");
     let block = &model.program().blocks[0];

@@ -2,6 +2,7 @@
 
 mod answers;
 mod awkward;
+mod complex;
 mod constants;
 mod editing;
 mod equations;
@@ -14,6 +15,7 @@ mod layouts;
 mod limits;
 mod linear;
 mod mistakes;
+mod notation;
 mod paper;
 mod planted;
 mod reference;

@@ -63,7 +63,59 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("g(t) = 2*t", "g", "`let g(...) = ...`"),
     ("minimize x", "minimize", "`term EXPRESSION`"),
     ("residual k!", "!", "factorial"),
-    ("constraint x != 1", "!", "there is no `!=`"),
+    ("constraint x != 1", "!=", "keep the two sides apart"),
+    ("constraint 0 <= x < 1", "<", "write `<=`"),
+    (
+        "constraint x <= 1 and k <= 1",
+        "and",
+        "one `constraint` for each",
+    ),
+    ("constraint (x <= 1)", "x <= 1", "around one side"),
+    (
+        "constraint x <= 1 if 1 < 2 else x <= 2",
+        "<=",
+        "choice in brackets",
+    ),
+    ("term x <= 1", "<=", "belongs in a `constraint`"),
+    ("term x if x > k else k", "x > k", "write `max(x, k)`"),
+    ("term 0 if x > 0 else x", "x > 0", "write `min(0, x)`"),
+    ("term -x if x < 0 else x", "x < 0", "write `max(-x, x)`"),
+    (
+        "let g(t) = t^2 if t > 0 else 0; term g(x)",
+        "t > 0",
+        "`f(min(x, c))",
+    ),
+    ("term x if 1 = 1 else k", "=", "write `==`"),
+    ("term x if y[1] else k", "y[1]", "`y[1] != 0`"),
+    ("term x*(1 < 2)", "1 < 2", "`(1 if 1 < 2 else 0)`"),
+    ("term sum(x for j in 1..3 if j > 1)", ")", "else 0 for"),
+    (
+        "term where(1 < 2, x, k)",
+        "where",
+        "`A if CONDITION else B`",
+    ),
+    (
+        "term x if exp(1)^2 == exp(2) else k",
+        "exp(1)^2 == exp(2)",
+        "cannot be decided",
+    ),
+    (
+        "term floor(log(8)/log(2))",
+        "floor(log(8)/log(2))",
+        "cannot be decided",
+    ),
+    ("term round(x)", "x", "only a constant"),
+    ("term x + 1j", "x + 1j", "`abs`, `re`, `im` or `arg`"),
+    ("term sin(1j*x)", "1j*x", "a real number is needed"),
+    ("term max(1j, x)", "1j", "a real number is needed"),
+    (
+        "constraint x <= 1j",
+        "constraint x <= 1j",
+        "a real number is needed",
+    ),
+    ("term abs(x/(1j - 1j))", "1j - 1j", "divisor is zero"),
+    ("term abs(x + 2i)", "i", "`2j` for an imaginary"),
+    ("term real(1j*x)", "real", "`re(z)`"),
     ("!ls", "!", "no shell commands"),
     ("len y", "len", "round brackets"),
     ("residual tau", "tau", "`var tau in"),
@@ -94,9 +146,9 @@ fn help_on(function: &str) -> String {
 
 #[test]
 fn a_hint_never_offers_a_different_function() {
-    let others = "expm exp3 expi expn cexp sign sgn jinc sinpi sind sinf si log3 log16 \
+    let others = "expm exp3 expi expn cexp sgn jinc sinpi sind sinf si log3 log16 \
         logb ilog erfi erfcx acoth asech acot asec cosec sec cot coth csch cosd cis \
-        floor ceil round rcbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov Sign";
+        rcbrt isqrt sqr sort digamma igamma gammainc argmax amin cumsum cumprod lg cov";
     for function in others.split(' ') {
         let help = help_on(function);
         assert!(

@@ -19,7 +19,7 @@ pub struct Planted {
 
 /// A formula in `$0`, `$1`, ... with kinks, poles and edges of domains among its parts.
 fn formula(rng: &mut Rng, unknowns: usize, depth: u32) -> String {
-    const FORMS: [&str; 33] = [
+    const FORMS: [&str; 39] = [
         "(A + B)",
         "(A - B)",
         "(A + B)",
@@ -35,6 +35,12 @@ fn formula(rng: &mut Rng, unknowns: usize, depth: u32) -> String {
         "(1.5 + A)^(B + pi/7)",
         "abs(A - C)",
         "min(A, B)",
+        "hypot(A, B + C)",
+        "(A if C < 1 else B*floor(C))",
+        "abs((A + 1j)/(C + 1j*B) - 1j)",
+        "re(1/(1 + 1/(A + 1j*B)))",
+        "im(sqrt(A + 1j*B)*exp(1j*A))",
+        "arg(A + C + 1j*B)",
         "max(A, B)",
         "sqrt(A + 1)",
         "log(A + 2)",
@@ -151,6 +157,7 @@ impl Planted {
             2 => format!("{role} {c} + {d}; {role} {c} + {e}; {role} {c} + {d}^2 - {d} - {e}"),
             3 => format!("{role} {c} + {d}^2 + {e}^2"),
             4 => format!("{role} {c} + abs({d})"),
+            5 if rng.bool() => format!("{role} {c} + {d} + {e}^2; constraint 0 <= {d} <= 2"),
             5 => format!("{role} {c} + {d} + {e}^2; constraint {d} >= 0"),
             // The rows of a fit, with errors of alternating sign.
             _ if role == "residual" => format!("residual {d} + i*{e} + {c}*(-1)^i for i in 0..4"),

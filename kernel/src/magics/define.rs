@@ -92,8 +92,12 @@ pub fn statements(cx: &mut Context, text: &str, line: usize) -> Result<(), CellE
 
 /// Encloses an expression over the region.
 pub fn calculate(state: &State, expression: &str, line: usize) -> Result<Display, CellError> {
-    let range = state.model_or_empty().enclose(&at_line(expression, line))?;
-    Ok(render::model::enclosure(expression, range))
+    let (model, text) = (state.model_or_empty(), at_line(expression, line));
+    let parts = match model.enclose(&text) {
+        Ok(range) => vec![range],
+        Err(_) => model.enclose_parts(&text)?.into(),
+    };
+    Ok(render::model::enclosure(expression, &parts))
 }
 
 /// Makes this the model, shows it, and says what became of the search.

@@ -52,7 +52,11 @@ const STATEMENTS: &[(&str, &str)] = &[
     ),
     (
         "constraint a <= b",
-        "Restricts the region, with `<=` or `>=`.",
+        "Restricts the region, with `<=` or `>=`, or on two sides: `0 <= a + b <= 1`.",
+    ),
+    (
+        "constraint a^2 + b^2 == 1",
+        "States an equation, which must hold exactly.",
     ),
     (
         "start a = 1, k = 0.5",
@@ -107,6 +111,10 @@ fn language() -> Display {
         .paragraph("A model asks for the least value, over the region, of the largest of its absolute residuals and terms.")
         .table(&table)
         .paragraph(Text::marked(&format!("Expressions use `+ - * / ^`, `pi` and the functions {}.", listed(functions))))
+        .paragraph(Text::marked(
+            "`1 if i <= 30 else 5` chooses by a condition on constants, with `< <= > >= == != and \
+             or not`. `1j` is the imaginary unit; `abs`, `re`, `im` and `arg` make a complex number real.",
+        ))
         .paragraph(Text::marked(
             "`#` starts a comment, and a statement goes on while a bracket is open. Numbers are \
              exact: `0.1` is one tenth. A point where an expression is undefined is no candidate.",

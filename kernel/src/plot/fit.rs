@@ -22,6 +22,9 @@ const MOST_RINGS: usize = 200;
 
 /// The data and the curve, over the residuals.
 pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
+    if let Some(parts) = model.complex_fit() {
+        return in_the_plane(model, report, &parts);
+    }
     let fit = model.fit().ok_or_else(|| {
         CellError::usage(
             "this model is not a curve fitted to data\nA fit has residuals such as `f(t[i]) - y[i] for i in 1..n`. \
@@ -64,6 +67,87 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     figure.legend(Key::Line(CURVE), "fitted curve");
     legend(&mut figure, "band of ±v", active.len());
     Ok(figure)
+}
+
+/// A complex fit as a path in the plane, over the sizes of its residuals.
+fn in_the_plane(model: &Model, report: &Report, parts: &[Fit; 2]) -> Result<Figure, CellError> {
+    let (point, v) = (best_point(report)?, report.upper);
+    let paired = |[re, im]: [Vec<f64>; 2]| re.into_iter().zip(im).map(<[f64; 2]>::from).collect();
+    let observed = |part: &Fit| part.samples().iter().map(|at| at.observed).collect();
+    let data: Vec<[f64; 2]> = paired(parts.each_ref().map(observed));
+    let fitted: Vec<[f64; 2]> = paired(parts.each_ref().map(|part| part.fitted(point)));
+    let samples = parts[0].samples();
+    let active = active(report, samples.iter().map(|sample| sample.row));
+
+    // Samples are often spaced by decades, so the path takes as many steps between any two.
+    let mut places: Vec<f64> = samples.iter().map(|sample| sample.abscissa).collect();
+    places.sort_by(f64::total_cmp);
+    let knots: Vec<f64> = places
+        .iter()
+        .copied()
+        .step_by(places.len().div_ceil(250))
+        .collect();
+    let steps = |gap: &[f64]| evenly([gap[0], gap[1]], 1 + 500 / knots.len());
+    let between: Vec<f64> = knots.windows(2).flat_map(steps).collect();
+    let path = match parts.each_ref().map(|part| part.curve(point, &between)) {
+        [Some(re), Some(im)] => paired([re, im]),
+        _ => fitted.clone(),
+    };
+
+    let mut figure = titled(report, count(model, Role::Residual) - data.len());
+    let [bottom, top] = figure.frame().split(104.0, 52.0);
+    let [x, y] = to_scale(data.iter().chain(&fitted), [top.width(), top.height()]);
+    let mut axes = figure.axes(
+        top,
+        Axis::linear("real part", x),
+        Axis::linear("imaginary part", y),
+    );
+    axes.grid();
+    for (&from, &to) in data.iter().zip(&fitted).filter(|_| data.len() <= MOST_DOTS) {
+        axes.line(&[from, to], THREAD);
+    }
+    axes.line(&path, CURVE);
+    scatter(&mut axes, &data, &active);
+    axes.finish();
+
+    let values = model.values(point);
+    let errors: Vec<_> = samples
+        .iter()
+        .map(|at| [at.abscissa, values[at.row]])
+        .collect();
+    let y = Axis::linear("|curve − data|", [0.0, v]).padded(0.14);
+    let mut axes = figure.axes(bottom, frequencies(&parts[0]), y);
+    within_band(&mut axes, [0.0, v], &errors, &active);
+    axes.finish();
+    figure.legend(Key::Marker(DOT), "data");
+    figure.legend(Key::Line(CURVE), "fitted curve");
+    legend(&mut figure, "at most v", active.len());
+    Ok(figure)
+}
+
+/// Ranges that hold the points, with the same scale along both sides of a frame of this size.
+fn to_scale<'a>(
+    points: impl Iterator<Item = &'a [f64; 2]> + Clone,
+    size: [f64; 2],
+) -> [[f64; 2]; 2] {
+    let ranges = [0, 1].map(|k| extent(points.clone().map(|point| point[k])));
+    let [across, up] = [0, 1].map(|k| (ranges[k][1] - ranges[k][0]) / size[k]);
+    [0, 1].map(|k| {
+        let middle = ranges[k][0].midpoint(ranges[k][1]);
+        let reach = 0.56 * across.max(up) * size[k];
+        [middle - reach, middle + reach]
+    })
+}
+
+/// The abscissas of a complex fit, by decades if most of them would crowd at the low end.
+fn frequencies(fit: &Fit) -> Axis {
+    let places = || fit.samples().iter().map(|sample| sample.abscissa);
+    let [lo, hi] = extent(places());
+    let low = places().filter(|&place| place < hi / 10.0).count();
+    match lo > 0.0 && 2 * low > fit.samples().len() {
+        true => Axis::log(fit.abscissa(), [lo, hi]).padded(0.03),
+        false => Axis::linear(fit.abscissa(), [lo, hi]).padded(0.03),
+    }
 }
 
 /// A blank figure for a fit, beside which the model has `others` residuals.
@@ -132,6 +216,13 @@ fn abscissae(model: &Model, noun: &str) -> (Axis, Vec<(f64, usize)>) {
         let places = fit.samples().iter().map(|at| (at.abscissa, at.row));
         let x = Axis::linear(fit.abscissa(), extent(places.clone().map(|(x, _)| x)));
         return (x.padded(0.03), places.collect());
+    }
+    if let Some([fit, _]) = model
+        .complex_fit()
+        .filter(|[fit, _]| fit.samples().len() == rows.len())
+    {
+        let places = fit.samples().iter().map(|at| (at.abscissa, at.row));
+        return (frequencies(&fit), places.collect());
     }
     let range = [0.5, rows.len() as f64 + 0.5];
     let x = Axis::whole(format!("number of the {noun}"), range);

@@ -128,19 +128,29 @@ pub fn region(model: &Model) -> Table {
     table
 }
 
-/// The calculator's answer.
-pub fn enclosure(expression: &str, range: Interval) -> Display {
+/// The calculator's answer: one range, or those of the real and the imaginary part.
+pub fn enclosure(expression: &str, parts: &[Interval]) -> Display {
     let expression = expression
         .lines()
         .filter_map(|line| line.split('#').next())
         .flat_map(str::split_whitespace);
     let expression = Text::new().code(shortened(&expression.collect::<Vec<_>>().join(" "), 60));
-    let digits = number::digits_for(range.lo(), range.hi()).max(7);
-    let lo = proved::below(range.lo(), digits);
-    let answer = match proved::above(range.hi(), digits) {
-        _ if range.is_empty() => " is defined nowhere".to_owned(),
-        hi if lo == hi => format!(" = {lo}"),
-        hi => format!(" ∈ [{lo}, {hi}]"),
+    let written = |range: &Interval| {
+        let digits = number::digits_for(range.lo(), range.hi()).max(7);
+        let lo = proved::below(range.lo(), digits);
+        match proved::above(range.hi(), digits) {
+            hi if lo == hi => lo,
+            hi => format!("[{lo}, {hi}]"),
+        }
+    };
+    let value = match &parts.iter().map(written).collect::<Vec<_>>()[..] {
+        [re, im] => format!("{re} + {im}j").replace("+ -", "- "),
+        real => real.concat(),
+    };
+    let answer = match value.contains('[') {
+        _ if parts.iter().any(|range| range.is_empty()) => " is defined nowhere".to_owned(),
+        true => format!(" ∈ {value}"),
+        false => format!(" = {value}"),
     };
     Document::new().paragraph(expression.plain(answer)).finish()
 }

@@ -72,6 +72,19 @@ impl Walk<'_> {
                 _ => truth(*by == Variable::Unknown(*symbol, None)),
             }),
             Head::Fold(fold, index) => self.fold(expr, *fold, index, by),
+            Head::Modulus | Head::Builtin(Builtin::Part(_) | Builtin::Conj) => {
+                let slope = self.derive(&operands[0], by)?;
+                Some(super::complex::derivative(expr, slope))
+            }
+            Head::Choice => {
+                let case = |it: &Symbolic| match it.head() {
+                    Head::Condition(_) => Some(it.clone()),
+                    _ => self.derive(it, by),
+                };
+                let cases = operands.iter().map(case).collect::<Option<_>>()?;
+                Some(Symbolic::new(Head::Choice, cases))
+            }
+            Head::TooLong => None,
             Head::Sum | Head::Product | Head::Power | Head::Builtin(_) => {
                 let (mut terms, is_product) = (Vec::new(), *expr.head() == Head::Product);
                 for (position, operand) in operands.iter().enumerate() {

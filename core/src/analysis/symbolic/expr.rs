@@ -6,6 +6,7 @@ use std::rc::Rc;
 use dashu_ratio::RBig;
 use rustc_hash::FxHasher;
 
+use crate::input::lang::conditions::Test;
 use crate::input::lang::tree::{Builtin, Fold};
 
 /// A shared, simplified expression.
@@ -27,6 +28,8 @@ struct SymbolicNode {
 pub(crate) enum Head {
     Number(RBig),
     Pi,
+    /// The imaginary unit.
+    Imaginary,
     /// An index or a parameter.
     Local(Rc<str>),
     /// The model's symbol of this number. The operands are its index or its arguments.
@@ -43,6 +46,14 @@ pub(crate) enum Head {
     Product,
     Power,
     Builtin(Builtin),
+    /// `abs` of a complex number.
+    Modulus,
+    /// Values and conditions take turns, and a value comes last.
+    Choice,
+    /// Once it is decided, it is the number 1 or 0.
+    Condition(Test),
+    /// Stands for a formula that has grown too long to work with.
+    TooLong,
     Sign,
     /// One if the two operands are equal, else zero.
     Equal,

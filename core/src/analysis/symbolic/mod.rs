@@ -3,6 +3,7 @@
 //! Nothing is proved with these. A simplified formula agrees with the original wherever that is
 //! defined and smooth, but may be defined at more points.
 
+mod complex;
 mod derive;
 mod expr;
 mod print;

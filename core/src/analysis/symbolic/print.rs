@@ -15,7 +15,8 @@ const LARGEST: usize = 5000;
 impl Algebra {
     /// `None` if the expression is too long for anyone to read.
     pub fn formula(&self, expr: &Symbolic) -> Option<Formula> {
-        (expr.size() <= LARGEST).then(|| self.written(expr))
+        let is_short = expr.size() <= LARGEST && !expr.contains(&|head| *head == Head::TooLong);
+        is_short.then(|| self.written(expr))
     }
 
     /// The left side of the definition of a `let`'s named derivative.
@@ -42,6 +43,10 @@ impl Algebra {
             (Head::Number(_) | Head::Product | Head::Power, _) => return self.quotient(expr),
             (Head::Sum, terms) => self.sum(terms),
             (Head::Pi, _) => Kind::Pi,
+            (Head::Imaginary, _) => Kind::Imaginary(RBig::ONE),
+            (Head::Modulus, _) => Kind::Apply(Builtin::Function(Function::Abs), all()),
+            (Head::Choice, _) => Kind::Choice(all()),
+            (Head::Condition(test), _) => Kind::Condition(test.clone(), all()),
             (Head::Local(name), _) => Kind::Name(Name::free(name)),
             (Head::Length(symbol), _) => Kind::Len(self.name(*symbol).clone()),
             (Head::Declared(symbol), operands) => {
@@ -138,6 +143,12 @@ impl Algebra {
         let mut parts: Vec<Link> = number_parts(&size).collect();
         parts.extend(factors.into_iter().map(|factor| self.factor(factor)));
         parts.sort_by_key(|part| part.inverse);
+        if let [Link { expr: size, .. }, unit, ..] = &mut parts[..]
+            && let (Kind::Number(size), Kind::Imaginary(one)) = (&size.kind, &mut unit.expr.kind)
+        {
+            *one = size.clone();
+            parts.remove(0);
+        }
         // Several divisors go under one stroke.
         let below = parts.split_off(parts.partition_point(|part| !part.inverse));
         if !below.is_empty() {
@@ -214,7 +225,9 @@ fn precedence(factor: &Symbolic) -> u8 {
     let coined = |term: &Symbolic| matches!(term.split_coefficient().1.head(), Head::Coined(_));
     match base.head() {
         _ if base.terms().iter().all(coined) => 0,
-        Head::Fold(..) => 3,
+        Head::Imaginary => 0,
+        Head::Fold(..) | Head::Choice => 3,
+        Head::Modulus => 2,
         Head::Builtin(_) | Head::Sign | Head::Equal | Head::Less | Head::AtMost => 2,
         _ if exponent
             .as_number()

@@ -6,9 +6,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::complex::Nature;
 use super::expr::{Head, Symbolic, Variable};
+use crate::arithmetic::Function;
 use crate::arithmetic::constant::decimal;
-use crate::input::lang::tree::{self, Binding, Form, Kind, Link, Name};
+use crate::input::lang::tree::{self, Binding, Builtin, Kind, Link, Name, RowKind};
 use crate::model::Model;
 
 /// A datum is written as its value if that takes at most this many characters.
@@ -20,9 +22,11 @@ pub(crate) struct Algebra {
     pub(super) model: Model,
     /// The derivatives of `let`s that have been worked out.
     pub(super) partials: RefCell<FxHashMap<(usize, Vec<Variable>), Symbolic>>,
+    /// For each symbol; empty if the model has no complex numbers.
+    pub(super) natures: Vec<Nature>,
 }
 
-/// A statement that makes rows.
+/// Rows of one role that come from one formula of a statement.
 #[derive(Clone, Debug)]
 pub(crate) struct RowStatement {
     pub rows: Range<usize>,
@@ -34,29 +38,43 @@ pub(crate) struct RowStatement {
 
 impl Algebra {
     pub fn new(model: &Model) -> Self {
-        Self {
+        let mut algebra = Self {
             model: model.clone(),
             partials: RefCell::default(),
+            natures: Vec::new(),
+        };
+        if model.syntax().has_complex_numbers() {
+            algebra.find_natures();
         }
+        algebra
     }
 
-    /// The statements that make at least one row, in order.
+    /// All rows, in order. Those whose indices fill no range come one by one.
     pub fn statements(&self) -> Vec<RowStatement> {
-        let all = self.model.syntax().statements.iter().enumerate();
-        let statements = all.filter_map(|(position, statement)| {
-            let Form::Rows(formula, clauses) = &statement.form else {
-                return None;
-            };
+        let mut statements = Vec::new();
+        for group in self.model.groups().iter().filter(|it| !it.rows.is_empty()) {
+            let (kind, clauses) = self.model.statement_of(group);
+            let mut body = self.with_moduli(read(&kind.expression(group.formula)));
+            if matches!(kind, RowKind::Residual(_)) && self.is_complex(&body) {
+                body = Head::Modulus.of([&body]);
+            }
             let clause = |c: &tree::Clause| ((*c.index.text).into(), [&c.first, &c.last].map(read));
-            Some(RowStatement {
-                rows: self.model.statement_rows(position),
-                body: read(&formula.expression()),
+            let whole = RowStatement {
+                rows: group.rows.clone(),
+                body,
                 clauses: clauses.iter().map(clause).collect(),
-            })
-        });
+            };
+            let single = |row: usize| RowStatement {
+                rows: row..row + 1,
+                body: self.at_row(&whole.body, &whole, row),
+                clauses: Vec::new(),
+            };
+            match group.has_gaps {
+                true => statements.extend(group.rows.clone().map(single)),
+                false => statements.push(whole),
+            }
+        }
         statements
-            .filter(|statement| !statement.rows.is_empty())
-            .collect()
     }
 
     /// The model's unknown of this number.
@@ -86,8 +104,10 @@ impl Algebra {
 
     /// Puts in the values of data and of constant functions, where they are short to write.
     fn with_data(&self, expr: &Symbolic) -> Symbolic {
-        let Head::Declared(symbol) = *expr.head() else {
-            return expr.map(|operand| self.with_data(operand));
+        let symbol = match expr.head() {
+            Head::Declared(symbol) => *symbol,
+            Head::Condition(_) | Head::Builtin(Builtin::Step(_)) => return self.reckon(expr),
+            _ => return expr.map(|operand| self.with_data(operand)),
         };
         let indexed = !self.is_let(symbol);
         let expr = expr.map(|x| {
@@ -112,14 +132,23 @@ impl Algebra {
         self.value(&expr).unwrap_or(expr)
     }
 
-    /// The value of a name whose index or arguments are numbers, if that is a fraction.
+    /// The value of a name whose index or arguments are numbers, of a condition, or of a function
+    /// that jumps, if that is a fraction.
     fn value(&self, expr: &Symbolic) -> Option<Symbolic> {
-        let (Head::Declared(symbol) | Head::Length(symbol)) = *expr.head() else {
-            return None;
+        let has_locals = || expr.contains(&|it| matches!(it, Head::Local(_) | Head::Fold(..)));
+        let [yes, no] = [1, 0].map(tree::Expr::integer);
+        let tree = match *expr.head() {
+            Head::Declared(symbol) | Head::Length(symbol) => {
+                let has_numbers = expr.operands().iter().all(|x| x.as_number().is_some());
+                (!self.varies(symbol) && has_numbers).then(|| self.tree(expr))?
+            }
+            Head::Builtin(Builtin::Step(_)) if !has_locals() => self.tree(expr),
+            Head::Condition(_) if !has_locals() => {
+                Kind::Choice(vec![yes, self.tree(expr), no]).into()
+            }
+            _ => return None,
         };
-        let closed =
-            !self.varies(symbol) && expr.operands().iter().all(|x| x.as_number().is_some());
-        let constant = closed.then(|| self.model.constant(&self.tree(expr), &[]))??;
+        let constant = self.model.constant(&tree, &[])?;
         constant.exact().cloned().map(Symbolic::number)
     }
 
@@ -147,6 +176,11 @@ impl Algebra {
 
     /// What a `let` stands for, in terms of its parameters.
     pub(super) fn body(&self, symbol: usize) -> Symbolic {
+        self.with_moduli(self.typed_body(symbol))
+    }
+
+    /// The same before it is known which of its numbers are complex.
+    pub(super) fn typed_body(&self, symbol: usize) -> Symbolic {
         match self.model.syntax().definition(self.name(symbol)) {
             Some((_, body)) => read(body),
             None => Symbolic::raw(Head::Declared(symbol), Vec::new()),
@@ -169,6 +203,9 @@ fn read(source: &tree::Expr) -> Symbolic {
     };
     match &source.kind {
         Kind::Number(value) => Symbolic::number(value.clone()),
+        Kind::Imaginary(size) => Symbolic::raw(Head::Imaginary, Vec::new()).scaled(size.clone()),
+        Kind::Choice(parts) => Symbolic::new(Head::Choice, all(parts)),
+        Kind::Condition(test, inner) => Symbolic::new(Head::Condition(test.clone()), all(inner)),
         Kind::Pi => Symbolic::raw(Head::Pi, Vec::new()),
         Kind::Verbatim(formula) => Symbolic::coined(&formula.text, &formula.latex),
         Kind::Name(name) => named(name, Vec::new()),
@@ -178,6 +215,9 @@ fn read(source: &tree::Expr) -> Symbolic {
             Some(symbol) => Symbolic::raw(Head::Length(symbol), Vec::new()),
             None => Symbolic::local(&name.text),
         },
+        Kind::Apply(Builtin::Hypot, sides) => {
+            Symbolic::sum(sides.iter().map(|side| read(side).powi(2))).apply(Function::Sqrt)
+        }
         Kind::Apply(builtin, arguments) => Symbolic::new(Head::Builtin(*builtin), all(arguments)),
         Kind::Neg(inner) => -read(inner),
         Kind::Sum(parts) => Symbolic::sum(parts.iter().map(|term| part(term, |x| -x))),

@@ -7,7 +7,8 @@ use dashu_ratio::RBig;
 
 use super::expr::{Head, Symbolic};
 use crate::arithmetic::Function;
-use crate::input::lang::tree::{Builtin, Fold};
+use crate::input::lang::conditions::Test;
+use crate::input::lang::tree::{Builtin, Fold, Part};
 
 /// A power of a number is worked out only if that takes about this many digits or fewer.
 const DIGITS: usize = 24;
@@ -22,6 +23,12 @@ impl Symbolic {
             (Head::Builtin(Builtin::Function(function)), [x]) => apply(*function, x),
             (Head::Builtin(Builtin::Min), _) => numbers(&operands).and_then(|x| x.min_by(by_value)),
             (Head::Builtin(Builtin::Max), _) => numbers(&operands).and_then(|x| x.max_by(by_value)),
+            (Head::Builtin(Builtin::Part(Part::Re) | Builtin::Conj), [x]) => {
+                x.as_number().map(|_| x.clone())
+            }
+            (Head::Builtin(Builtin::Part(Part::Im)), [x]) => x.as_number().map(|_| Self::number(0)),
+            (Head::Choice, _) => return choose(&operands),
+            (Head::Condition(test), _) => decide(test, &operands),
             (Head::Sign, [x]) => x.as_number().map(|x| Self::number(x.signum())),
             (Head::Equal | Head::Less | Head::AtMost, [a, b]) => compare(&head, a, b),
             (Head::Fold(fold, index), [first, last, body]) => {
@@ -90,7 +97,10 @@ impl Symbolic {
         factors.retain(|factor| !factor.is_one());
         // A collected power may have become something else, as sqrt(a*b)^2 does.
         let changed = |(base, exponent): &(Symbolic, Symbolic)| {
-            let nested = matches!(base.head(), Head::Number(_) | Head::Product | Head::Power);
+            let nested = matches!(
+                base.head(),
+                Head::Number(_) | Head::Imaginary | Head::Product | Head::Power
+            );
             nested && !exponent.is_zero() && base.power(exponent).split_exponent().0 != *base
         };
         if factors.iter().any(|x| x.as_number().is_some()) || powers.iter().any(changed) {
@@ -108,6 +118,14 @@ impl Symbolic {
                 if let Some(value) = integer_power(base, power) {
                     return Self::number(value);
                 }
+            }
+            (Head::Imaginary, _, Some(power)) => {
+                let sign = Self::number(if power.rem_euclid(4) < 2 { 1 } else { -1 });
+                return if power % 2 == 0 {
+                    sign
+                } else {
+                    sign * self.clone()
+                };
             }
             // Only an integer power may move inwards: (x^2)^(1/2) is not x.
             (Head::Power, [base, inner], Some(_)) => {
@@ -216,6 +234,51 @@ fn compare(relation: &Head, a: &Symbolic, b: &Symbolic) -> Option<Symbolic> {
         _ => order.is_le(),
     };
     Some(Symbolic::number(i64::from(holds)))
+}
+
+/// A choice without the cases that are decided.
+fn choose(operands: &[Symbolic]) -> Symbolic {
+    let mut left = Vec::new();
+    for case in operands.chunks(2) {
+        match case {
+            [_, fails] if fails.is_zero() => {}
+            [_, open] if !open.is_one() => left.extend_from_slice(case),
+            _ => {
+                left.push(case[0].clone());
+                break;
+            }
+        }
+    }
+    match left.iter().step_by(2).all(|value| *value == left[0]) {
+        true => left.swap_remove(0),
+        false => Symbolic::raw(Head::Choice, left),
+    }
+}
+
+/// A shorter form of a condition, if its operands allow one.
+fn decide(test: &Test, operands: &[Symbolic]) -> Option<Symbolic> {
+    let truth = |holds: bool| Symbolic::number(i64::from(holds));
+    let decisive = match test {
+        Test::Compare(signs) => {
+            let sides: Vec<_> = operands
+                .iter()
+                .map(Symbolic::as_number)
+                .collect::<Option<_>>()?;
+            let mut pairs = signs.iter().zip(sides.windows(2));
+            return Some(truth(pairs.all(|(sign, it)| sign.holds(it[0].cmp(it[1])))));
+        }
+        Test::Not => return operands[0].as_number().map(|it| truth(it.is_zero())),
+        Test::And => false,
+        Test::Or => true,
+    };
+    let open = operands.iter().filter(|it| it.as_number().is_none());
+    let mut open: Vec<Symbolic> = open.cloned().collect();
+    Some(match open.len() {
+        _ if operands.contains(&truth(decisive)) => truth(decisive),
+        0 => truth(!decisive),
+        1 => open.remove(0),
+        _ => Symbolic::raw(Head::Condition(test.clone()), open),
+    })
 }
 
 /// A fold without its index, if the range or the body allows that.

@@ -7,10 +7,18 @@ use super::parser::Parser;
 use super::tree::{Clause, Expr, Fold, Kind, Link, Name};
 use crate::arithmetic::constant::decimal::{self, BadNumeral, MAX_DIGITS};
 use crate::input::message::Result;
-use crate::input::message::limits::{self, NESTING};
+use crate::input::message::limits;
 
 impl Parser<'_> {
     pub fn expression(&mut self) -> Result<Expr> {
+        let (start, first) = (self.range.start, self.sum()?);
+        match self.at("if") {
+            true => self.choice(first, start),
+            false => Ok(first),
+        }
+    }
+
+    pub fn sum(&mut self) -> Result<Expr> {
         self.chain(["+", "-"], Kind::Sum, |parser| {
             parser.chain(["*", "/"], Kind::Product, Self::signed)
         })
@@ -38,25 +46,20 @@ impl Parser<'_> {
         Ok(Expr::new(join(parts), self.since(start)))
     }
 
-    /// A power, perhaps with a sign. All recursion passes through here.
+    /// A power, perhaps with a sign.
     fn signed(&mut self) -> Result<Expr> {
-        if self.nesting == NESTING {
-            let message = format!("the expression is nested more than {NESTING} deep");
-            return Err(self.error(message).with_help("name its parts with `let`"));
-        }
-        self.nesting += 1;
-        let start = self.range.start;
-        let expr = if self.eat("-") {
-            self.count_operand()?;
-            let kind = Kind::Neg(Box::new(self.signed()?));
-            Expr::new(kind, self.since(start))
-        } else if self.eat("+") {
-            self.signed()?
-        } else {
-            self.power()?
-        };
-        self.nesting -= 1;
-        Ok(expr)
+        self.nested(|parser| {
+            let start = parser.range.start;
+            if parser.eat("-") {
+                parser.count_operand()?;
+                let kind = Kind::Neg(Box::new(parser.signed()?));
+                Ok(Expr::new(kind, parser.since(start)))
+            } else if parser.eat("+") {
+                parser.signed()
+            } else {
+                parser.power()
+            }
+        })
     }
 
     fn power(&mut self) -> Result<Expr> {
@@ -79,16 +82,19 @@ impl Parser<'_> {
     fn operand(&mut self) -> Result<Expr> {
         let start = self.range.start;
         let kind = match self.token {
-            Token::Number => {
+            token @ (Token::Number | Token::Imaginary) => {
                 let number = self.number()?;
                 for _ in 0..limits::weight(&number) {
                     self.count_operand()?;
                 }
-                Kind::Number(number)
+                match token {
+                    Token::Number => Kind::Number(number),
+                    _ => Kind::Imaginary(number),
+                }
             }
             Token::Symbol("(") => {
                 self.advance();
-                let inner = self.expression()?;
+                let inner = self.condition()?;
                 self.close(")", start)?;
                 return Ok(inner);
             }
@@ -103,9 +109,9 @@ impl Parser<'_> {
         Ok(Expr::new(kind, self.since(start)))
     }
 
-    /// Takes a `Number` token.
+    /// Takes a `Number` or `Imaginary` token.
     pub fn number(&mut self) -> Result<RBig> {
-        match self.text() {
+        match self.text().trim_end_matches(['j', 'J']) {
             text if text.is_ascii() => self.numeral(text),
             text => self.numeral(&text.replace('−', "-")),
         }
@@ -144,7 +150,7 @@ impl Parser<'_> {
         let mut arguments = if self.at(")") {
             Vec::new()
         } else {
-            self.list(Self::expression)?
+            self.list(Self::condition)?
         };
         if !self.at("for") {
             return Ok(Kind::Call(name, arguments));

@@ -12,7 +12,14 @@ const FORMULAS: &[(&str, &str)] = &[
     ("expit sigmoid logistic", "1/(1 + exp(-x))"),
     ("pow power", "x^y"),
     ("square", "x^2"),
-    ("hypot", "sqrt(x^2 + y^2)"),
+    ("norm", "hypot(x, y, ...)"),
+    ("real creal", "re(z)"),
+    ("imag cimag", "im(z)"),
+    ("angle phase carg", "arg(z)"),
+    ("conjugate", "conj(z)"),
+    ("complex", "x + 1j*y"),
+    ("cis expj", "exp(1j*x)"),
+    ("if iif ifelse where piecewise", "A if CONDITION else B"),
     ("rsqrt", "1/sqrt(x)"),
     ("sec", "1/cos(x)"),
     ("csc cosec", "1/sin(x)"),
@@ -52,8 +59,8 @@ const FORMULAS: &[(&str, &str)] = &[
 /// Those that need more words.
 const REMARKS: &[(&str, &str)] = &[
     (
-        "sign sgn signum",
-        "write `x/abs(x)`, which is undefined at 0",
+        "sgn signum",
+        "write `sign(c)` for a constant, or `x/abs(x)`",
     ),
     ("acot arccot", "write `atan(1/x)`, for x > 0"),
     ("lg", "write `log10(x)`, or `log2(x)` for base 2"),
@@ -67,8 +74,17 @@ const REMARKS: &[(&str, &str)] = &[
         "type an expression on a line of its own to see its value",
     ),
     (
-        "floor ceil ceiling round rint trunc fix int frac mod fmod rem heaviside",
-        "there are no functions that jump; for constants, put their values in a `data` list",
+        "ceiling rint trunc fix int frac",
+        "for a constant, write it with `floor`, `ceil` or `round`",
+    ),
+    ("mod fmod rem", "for constants, write `a - b*floor(a/b)`"),
+    (
+        "heaviside step",
+        "for a constant, write `1 if t >= 0 else 0`",
+    ),
+    (
+        "not",
+        "put all of the condition in its brackets: `not (i + 1 < 3)`",
     ),
     (
         "erfi erfinv erfcinv",
@@ -118,7 +134,9 @@ pub(super) fn misspelt(typed: &str) -> Option<&'static str> {
         |name: &&str| strsim::osa_distance(name, &typed) == 1 && digits(name) == digits(&typed);
     let is_swapped = |name: &&str| is_near(name) && strsim::hamming(name, &typed) == Ok(2);
     let is_relative = lists(NEIGHBOURS, &typed)
-        || built_in().any(|name| typed.starts_with(name) || typed.ends_with(name));
+        || built_in()
+            .filter(|name| name.len() > 2)
+            .any(|name| typed.starts_with(name) || typed.ends_with(name));
     spellings()
         .find(is_same)
         .or_else(|| spellings().find(is_swapped))

@@ -13,6 +13,8 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
         "inf" | "infinity" | "oo" => FINITE,
         "e" => "write `exp(x)` for e^x, and `exp(1)` for e",
         "pi" => "write `pi`",
+        "if" | "else" => CHOICE,
+        "not" => "put what it negates in brackets: `not (-1 < i)`",
         "nan" | "na" | "none" => "leave the missing sample out of every list",
         _ => return None,
     })
@@ -20,6 +22,10 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
 
 const FINITE: &str =
     "the search region must be bounded: use wide finite bounds, such as `[-1e6, 1e6]`";
+
+const CHOICE: &str = "a choice is written `A if CONDITION else B`, as in `1 if i <= 30 else 5`";
+
+const COMPARISON: &str = "a comparison belongs in a `constraint`, or in `A if CONDITION else B`";
 
 const NO_SHELL: &str = "verimax runs no shell commands; type this in a terminal, without the `!`";
 
@@ -31,11 +37,18 @@ impl Parser<'_> {
             && !["in", "for", "from", "column", "rows"].contains(&last)
             && !keywords().any(|keyword| keyword == last);
         let help = match (self.token, self.text()) {
-            (Token::Name, "if" | "else") => {
-                "there are no conditions; `min`, `max` and `abs` often serve"
+            (Token::Name, "if" | "else" | "and" | "or") | (Token::Stray, "?") => CHOICE,
+            (Token::Symbol(_), _) if self.comparator().is_some() => COMPARISON,
+            (Token::Name, "i" | "I") if last.ends_with(|c: char| c.is_ascii_digit()) => {
+                let (last, next) = (clip(last), self.text());
+                return Some(format!(
+                    "write `{last}*{next}` for a product, or `{last}j` for an imaginary number"
+                ));
             }
             (Token::Name, "for" | "in") => return None,
-            (Token::Name | Token::Number | Token::Symbol("("), next) if after_operand => {
+            (Token::Name | Token::Number | Token::Imaginary | Token::Symbol("("), next)
+                if after_operand =>
+            {
                 let next = if next == "(" {
                     "(...)".into()
                 } else {
@@ -72,13 +85,12 @@ impl Parser<'_> {
                 "write `*`, `/` and `^` without a dot, and \
                  repeat over the data with `for i in 1..len(t)`"
             }
+            (Token::Stray, "&") => "write `and`",
+            (Token::Stray, "|") if self.source()[self.range.end..].starts_with('|') => "write `or`",
             (Token::Stray, "|") => "write `abs(x)` for |x|",
             (Token::Stray, "√") => "write `sqrt(x)`",
             (Token::Stray, "∞") => FINITE,
             (Token::Stray, "∈") => "write `in`",
-            (Token::Stray, "!") if self.source()[self.range.end..].starts_with('=') => {
-                "there is no `!=`; a constraint has `<=` or `>=`"
-            }
             (Token::Stray, "!") if after_operand => "write `gamma(n + 1)` for a factorial",
             (Token::Stray, "!") if last.trim().is_empty() => NO_SHELL,
             (Token::Stray, ":") => "a range is written `1..n`, and a definition with `=`",
@@ -86,7 +98,7 @@ impl Parser<'_> {
             (Token::Stray, "%") | (Token::Symbol("/"), _)
                 if last == "/" || self.token == Token::Stray =>
             {
-                "a comment starts with `#`; there is no remainder or integer division"
+                "a comment starts with `#`; for constants, the whole part of a/b is `floor(a/b)`"
             }
             (Token::Stray, "\\") => "a statement goes on in the next line while a bracket is open",
             (Token::Stray, "\"" | "'" | "“" | "‘") => "the quote is not closed on this line",
@@ -128,6 +140,7 @@ impl Parser<'_> {
             ("def" | "function" | "return", _) => {
                 "a function is written `let f(t) = EXPRESSION`".into()
             }
+            ("if" | "else", _) => CHOICE.into(),
             ("for", _) => "`for` comes last: `residual f(t[i]) - y[i] for i in 1..len(t)`".into(),
             ("minimize" | "minimise" | "min" | "objective", _) => {
                 "write `term EXPRESSION` to minimize it, or \

@@ -23,7 +23,10 @@ impl Input {
             std::iter::repeat_with(|| lexer.next()).skip_while(|t| t.0 == Token::Break);
         let (first, range) = tokens.next().expect("tokens never run out");
         let rest: Vec<Token> = tokens
-            .map(|t| t.0)
+            .map(|(token, range)| match &text[range] {
+                "if" => Token::Symbol("if"),
+                _ => token,
+            })
             .take_while(|t| *t != Token::End)
             .take(64)
             .collect();

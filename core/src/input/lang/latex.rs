@@ -1,9 +1,12 @@
 //! Typesets syntax trees in LaTeX. Nothing that a user typed can act as a command.
 
+use std::iter::repeat;
+
 use dashu_ratio::RBig;
 
-use super::print::{Level, entries, joined, level, starts_with_minus};
-use super::tree::{Builtin, Clause, Expr, Fold, Form, Kind, Link, RowKind, Unknowns};
+use super::conditions::Test;
+use super::print::{Level, compared, entries, joined, level, needs_brackets, starts_with_minus};
+use super::tree::{Builtin, Clause, Expr, Fold, Form, Kind, Link, Part, RowKind, Step, Unknowns};
 use crate::arithmetic::Function;
 use crate::arithmetic::constant::decimal;
 
@@ -102,6 +105,8 @@ fn number(value: &RBig) -> String {
 pub(crate) fn expr(tree: &Expr) -> String {
     match &tree.kind {
         Kind::Number(value) => number(value),
+        Kind::Imaginary(value) if value.is_one() => r"\mathrm{j}".into(),
+        Kind::Imaginary(value) => number(value) + r"\,\mathrm{j}",
         Kind::Pi => "\\pi".into(),
         Kind::Verbatim(formula) => formula.latex.clone(),
         Kind::Name(plain) => name(&plain.text),
@@ -118,6 +123,7 @@ pub(crate) fn expr(tree: &Expr) -> String {
                 Kind::Number(_) => written
                     .bytes()
                     .all(|byte| byte.is_ascii_digit() || byte == b'.'),
+                Kind::Imaginary(value) => value.is_one(),
                 Kind::Apply(Builtin::Function(Function::Exp | Function::Sqrt), _)
                 | Kind::Fold(..) => false,
                 _ => level(base) == Level::Operand,
@@ -142,12 +148,43 @@ pub(crate) fn expr(tree: &Expr) -> String {
             };
             clauses.iter().map(sign).collect::<String>() + &following(body)
         }
+        Kind::Choice(parts) => {
+            let case = |case: &[Expr]| match case {
+                [value, test] => format!(r"{} & \text{{if }} {} \\ ", expr(value), expr(test)),
+                _ => format!(r"{} & \text{{otherwise}}", expr(&case[0])),
+            };
+            let cases: String = parts.chunks(2).map(case).collect();
+            format!(r"\begin{{cases}} {cases} \end{{cases}}")
+        }
+        Kind::Condition(test, operands) => condition(test, operands),
+    }
+}
+
+fn condition(test: &Test, operands: &[Expr]) -> String {
+    let word = match test {
+        Test::Compare(signs) => return compared(signs.iter().copied(), operands, 1, side),
+        Test::Not => return format!(r"\text{{not }}{}", round(&expr(&operands[0]))),
+        Test::And => r" \text{ and } ",
+        Test::Or => r" \text{ or } ",
+    };
+    let write = |it: &Expr| match needs_brackets(it, test) {
+        true => round(&expr(it)),
+        false => expr(it),
+    };
+    operands.iter().map(write).collect::<Vec<_>>().join(word)
+}
+
+/// An expression that more may follow. Cases are open to the right.
+fn side(tree: &Expr) -> String {
+    match level(tree) {
+        Level::Choice => round(&expr(tree)),
+        _ => expr(tree),
     }
 }
 
 /// Round brackets, which grow only if something inside is tall.
 fn round(inside: &str) -> String {
-    if ["\\frac", "\\sum", "\\prod", "\\left", "^", "("]
+    if ["\\frac", "\\sum", "\\prod", "\\left", "\\begin", "^", "("]
         .iter()
         .any(|tall| inside.contains(tall))
     {
@@ -159,7 +196,7 @@ fn round(inside: &str) -> String {
 
 fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
     /// The names that LaTeX has commands for.
-    const OPERATORS: &str = "exp log sin cos tan sinh cosh tanh min max";
+    const OPERATORS: &str = "exp log sin cos tan sinh cosh tanh min max arg";
     let inside = joined(arguments, expr);
     let operator = match builtin {
         Builtin::Function(Function::Sqrt) => return format!("\\sqrt{{{inside}}}"),
@@ -175,6 +212,11 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
         Builtin::Function(Function::Asin) => "arcsin",
         Builtin::Function(Function::Acos) => "arccos",
         Builtin::Function(Function::Atan) => "arctan",
+        Builtin::Step(Step::Floor) => return format!(r"\left\lfloor {inside}\right\rfloor"),
+        Builtin::Step(Step::Ceil) => return format!(r"\left\lceil {inside}\right\rceil"),
+        Builtin::Conj => return format!(r"\overline{{{inside}}}"),
+        Builtin::Part(Part::Re) => "operatorname{Re}",
+        Builtin::Part(Part::Im) => "operatorname{Im}",
         Builtin::Gamma => "Gamma",
         Builtin::Lgamma => "log\\Gamma",
         other if OPERATORS.split(' ').any(|known| known == other.name()) => other.name(),
@@ -185,7 +227,7 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
 
 /// An operand that comes after a sign.
 fn following(tree: &Expr) -> String {
-    if level(tree) == Level::Sum || starts_with_minus(tree) {
+    if level(tree) <= Level::Sum || starts_with_minus(tree) {
         round(&expr(tree))
     } else {
         expr(tree)
@@ -194,7 +236,7 @@ fn following(tree: &Expr) -> String {
 
 fn sum(parts: &[Link]) -> String {
     let write = |(position, part): (usize, &Link)| match (position, part.inverse) {
-        (0, false) => expr(&part.expr),
+        (0, false) => side(&part.expr),
         (0, true) => format!("-{}", following(&part.expr)),
         (_, false) => format!(" + {}", following(&part.expr)),
         (_, true) => format!(" - {}", following(&part.expr)),
@@ -214,11 +256,11 @@ fn product(parts: &[Link]) -> String {
         pieces.push(if bottom.is_empty() {
             factors(top, pieces.is_empty())
         } else {
-            let side = |side: &[Link]| match side {
+            let half = |half: &[Link]| match half {
                 [only] => expr(&only.expr),
-                _ => factors(side, true),
+                _ => factors(half, true),
             };
-            format!("\\frac{{{}}}{{{}}}", side(top), side(bottom))
+            format!("\\frac{{{}}}{{{}}}", half(top), half(bottom))
         });
     }
     side_by_side(pieces)
@@ -230,7 +272,7 @@ fn factors(parts: &[Link], leading: bool) -> String {
         let reaches = matches!(factor.kind, Kind::Fold(..)) && position + 1 < parts.len();
         match factor.kind {
             _ if reaches => round(&expr(factor)),
-            Kind::Sum(_) => following(factor),
+            Kind::Sum(_) | Kind::Choice(_) => following(factor),
             _ if leading && position == 0 => expr(factor),
             _ => following(factor),
         }
@@ -244,7 +286,7 @@ fn side_by_side(pieces: Vec<String>) -> String {
     let word = |piece: &str| {
         let piece = piece.trim_start_matches('-');
         piece.starts_with("\\text{")
-            || (piece.starts_with("\\mathrm{") && !piece.starts_with("\\mathrm{e}"))
+            || (piece.starts_with("\\mathrm{") && piece.chars().nth(9) != Some('}'))
     };
     let mut text = pieces.first().map_or("1", String::as_str).to_owned();
     for (left, right) in pieces.iter().zip(pieces.iter().skip(1)) {
@@ -299,9 +341,9 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
             let formula = match rows {
                 RowKind::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
                 RowKind::Term(inner) => expr(inner),
-                RowKind::AtMost(left, right) => format!("{} \\le {}", expr(left), expr(right)),
-                RowKind::Equal(left, right) => format!("{} = {}", expr(left), expr(right)),
-                RowKind::AtLeast(left, right) => format!("{} \\ge {}", expr(left), expr(right)),
+                RowKind::Constraint(comparator, sides) => {
+                    compared(repeat(*comparator), sides, 1, side)
+                }
             };
             let range = |c: &Clause| {
                 format!(

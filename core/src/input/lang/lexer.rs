@@ -8,6 +8,8 @@ use crate::input::message::{is_line_end, limits};
 pub(super) enum Token {
     Name,
     Number,
+    /// A number with a `j` after it.
+    Imaginary,
     /// A quoted text, quotes included.
     Text,
     /// Raised digits, as in `x²`.
@@ -27,7 +29,9 @@ const SYMBOLS: &[(&str, &[&str])] = &[
     ("..", &["...", "..", "…"]),
     ("<=", &["<=", "=<", "≤", "⩽"]),
     (">=", &[">=", "=>", "≥", "⩾"]),
-    ("=", &["==", "="]),
+    ("==", &["=="]),
+    ("!=", &["!=", "≠"]),
+    ("=", &["="]),
     ("+", &["+"]),
     ("-", &["-", "−", "–", "‐", "‑"]),
     ("*", &["*", "×", "·", "⋅", "∗"]),
@@ -133,8 +137,8 @@ fn scan(text: &str) -> (Token, usize) {
     match first {
         _ if first == ';' || is_line_end(first) => (Token::Break, first.len_utf8()),
         ',' => (Token::Symbol(","), 1),
-        '0'..='9' => (Token::Number, number(text)),
-        '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) => (Token::Number, number(text)),
+        '0'..='9' => number(text),
+        '.' if text[1..].starts_with(|c: char| c.is_ascii_digit()) => number(text),
         '"' | '\'' | '“' | '„' | '‘' => quoted(text, first),
         _ if starts_name(first) => (Token::Name, run(text, continues_name)),
         _ if SUPERSCRIPTS.contains(first) => {
@@ -152,7 +156,7 @@ fn scan(text: &str) -> (Token, usize) {
     }
 }
 
-fn number(text: &str) -> usize {
+fn number(text: &str) -> (Token, usize) {
     let digits = |from: usize| from + run(&text[from..], |c| c.is_ascii_digit());
     let mut end = digits(0);
     if text[end..].starts_with('.') && !text[end..].starts_with("..") {
@@ -164,7 +168,10 @@ fn number(text: &str) -> usize {
             end = digits(text.len() - unsigned.len());
         }
     }
-    end
+    match text[end..].strip_prefix(['j', 'J']) {
+        Some(rest) if !rest.starts_with(continues_name) => (Token::Imaginary, end + 1),
+        _ => (Token::Number, end),
+    }
 }
 
 fn quoted(text: &str, quote: char) -> (Token, usize) {

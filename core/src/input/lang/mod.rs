@@ -1,6 +1,8 @@
 //! The model language: from text to a resolved syntax tree, and back to text or LaTeX.
 
+mod builtin;
 mod columns;
+pub(crate) mod conditions;
 mod expression;
 mod functions;
 mod hints;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lexer::{Lexer, Token};
 use super::sources::Sources;
 use super::tree::{Binding, Expr, Name, Statement};
-use crate::input::message::limits::{self, NAME};
+use crate::input::message::limits::{self, NAME, NESTING};
 use crate::input::message::{Document, ModelError, Result, Span, clip};
 
 /// A new interval for unknowns, as in `a, b in [0, 1]` or `x[2] = 3`.
@@ -72,6 +72,7 @@ fn read<T>(
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Parser<'a> {
     document: &'a Arc<Document>,
     lexer: Lexer<'a>,
@@ -80,7 +81,7 @@ pub(super) struct Parser<'a> {
     pub range: Range<usize>,
     /// The place of the token before it.
     pub last: Range<usize>,
-    pub nesting: usize,
+    nesting: usize,
     operands: usize,
     /// The weight of the data so far.
     pub data: usize,
@@ -127,9 +128,10 @@ impl<'a> Parser<'a> {
         self.span(start..self.last.end.max(start))
     }
 
+    /// Whether the next token is this symbol or word. Where `=` is wanted, `==` will do.
     pub fn at(&self, word: &str) -> bool {
         match self.token {
-            Token::Symbol(symbol) => symbol == word,
+            Token::Symbol(symbol) => symbol == word || (symbol, word) == ("==", "="),
             Token::Name => self.text() == word,
             _ => false,
         }
@@ -177,6 +179,18 @@ impl<'a> Parser<'a> {
             items.push(item(self)?);
         }
         Ok(items)
+    }
+
+    /// Follows a rule one level down. All recursion passes through here.
+    pub fn nested(&mut self, rule: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+        if self.nesting == NESTING {
+            let message = format!("the expression is nested more than {NESTING} deep");
+            return Err(self.error(message).with_help("name its parts with `let`"));
+        }
+        self.nesting += 1;
+        let expr = rule(self);
+        self.nesting -= 1;
+        expr
     }
 
     pub fn name(&mut self) -> Result<Name> {

@@ -1,7 +1,10 @@
 //! Writes syntax trees in the model language, with no more brackets than they need.
 
+use std::iter::repeat;
+
 use dashu_ratio::RBig;
 
+use super::conditions::{Comparator, Test};
 use super::tree::{Clause, Expr, Form, Kind, Link, List, RowKind, Unknowns};
 use crate::arithmetic::constant::decimal;
 
@@ -27,6 +30,7 @@ impl Formula {
 /// How tightly an expression holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
+    Choice,
     Sum,
     Product,
     Signed,
@@ -40,6 +44,7 @@ pub(super) fn level(expr: &Expr) -> Level {
             Level::Product
         }
         Kind::Number(number) if *number < RBig::ZERO => Level::Signed,
+        Kind::Choice(_) | Kind::Condition(..) => Level::Choice,
         Kind::Sum(_) => Level::Sum,
         Kind::Product(_) => Level::Product,
         Kind::Neg(_) => Level::Signed,
@@ -63,6 +68,7 @@ pub(super) fn starts_with_minus(expr: &Expr) -> bool {
 pub(crate) fn text(expr: &Expr) -> String {
     match &expr.kind {
         Kind::Number(value) => decimal::or_fraction(value),
+        Kind::Imaginary(value) => decimal::or_fraction(value) + "j",
         Kind::Pi => "pi".into(),
         Kind::Verbatim(formula) => formula.text.clone(),
         Kind::Name(name) => name.text.to_string(),
@@ -85,7 +91,48 @@ pub(crate) fn text(expr: &Expr) -> String {
         Kind::Fold(fold, body, ranges) => {
             format!("{}({}{})", fold.name(), text(body), clauses(ranges))
         }
+        Kind::Choice(parts) => {
+            let case = |case: &[Expr]| match case {
+                [value, test] => format!("{} if {} else ", side(value), text(test)),
+                _ => side(&case[0]),
+            };
+            parts.chunks(2).map(case).collect()
+        }
+        Kind::Condition(Test::Compare(comparators), sides) => {
+            compared(comparators.iter().copied(), sides, 0, side)
+        }
+        Kind::Condition(Test::Not, inner) => format!("not ({})", text(&inner[0])),
+        Kind::Condition(test, operands) => {
+            let write = |it: &Expr| match needs_brackets(it, test) {
+                true => format!("({})", text(it)),
+                false => text(it),
+            };
+            let operands: Vec<String> = operands.iter().map(write).collect();
+            operands.join(if *test == Test::And { " and " } else { " or " })
+        }
     }
+}
+
+/// An expression beside a word or a comparator.
+fn side(expr: &Expr) -> String {
+    bracketed(expr, Level::Sum)
+}
+
+/// Whether an operand of `test` is an `or` within an `and`.
+pub(super) fn needs_brackets(operand: &Expr, test: &Test) -> bool {
+    *test == Test::And && matches!(operand.kind, Kind::Condition(Test::Or, _))
+}
+
+/// The sides with the comparators between them, in one of their two notations.
+pub(super) fn compared(
+    comparators: impl Iterator<Item = Comparator>,
+    sides: &[Expr],
+    notation: usize,
+    write: fn(&Expr) -> String,
+) -> String {
+    let rest = comparators.zip(&sides[1..]);
+    let rest = rest.map(|(it, side)| format!(" {} {}", it.signs()[notation], write(side)));
+    write(&sides[0]) + &rest.collect::<String>()
 }
 
 pub(super) fn joined<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
@@ -127,20 +174,20 @@ fn chain(parts: &[Link], empty: &str, operators: [[&str; 2]; 2], least: Level) -
     }
 }
 
-fn clauses(clauses: &[Clause]) -> String {
+pub(crate) fn clauses(clauses: &[Clause]) -> String {
     let write = |c: &Clause| {
         format!(
             " for {} in {}..{}",
             c.index.text,
-            text(&c.first),
-            text(&c.last)
+            side(&c.first),
+            side(&c.last)
         )
     };
     clauses.iter().map(write).collect()
 }
 
 fn unknowns(item: &Unknowns) -> String {
-    match item.indices.as_ref().map(|ends| ends.each_ref().map(text)) {
+    match item.indices.as_ref().map(|ends| ends.each_ref().map(side)) {
         None => item.name.text.to_string(),
         Some([first, last]) if first == last => format!("{}[{first}]", item.name.text),
         Some([first, last]) => format!("{}[{first}..{last}]", item.name.text),
@@ -198,14 +245,11 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
             let formula = match rows {
                 RowKind::Residual(expr) => format!("residual {}", text(expr)),
                 RowKind::Term(expr) => format!("term {}", text(expr)),
-                RowKind::AtMost(left, right) => {
-                    format!("constraint {} <= {}", text(left), text(right))
-                }
-                RowKind::Equal(left, right) => {
-                    format!("constraint {} == {}", text(left), text(right))
-                }
-                RowKind::AtLeast(left, right) => {
-                    format!("constraint {} >= {}", text(left), text(right))
+                RowKind::Constraint(comparator, sides) => {
+                    format!(
+                        "constraint {}",
+                        compared(repeat(*comparator), sides, 0, side)
+                    )
                 }
             };
             formula + &clauses(ranges)

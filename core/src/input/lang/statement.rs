@@ -16,7 +16,7 @@ pub(crate) const STATEMENTS: [&str; 8] = [
     "let f(t) = a*t + b: a named function or expression",
     "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max",
     "term a^2 - b: its signed value goes into the max",
-    "constraint a <= b: restricts the region",
+    "constraint a <= b, a^2 + b^2 == 1 or 0 <= a + b <= 1: restricts the region",
     "start a = 1, b = 2: a first guess, which never changes the answer",
 ];
 
@@ -71,8 +71,8 @@ impl Parser<'_> {
             "var" => {
                 let unknowns = self.list(Self::unknowns)?;
                 let bounds = self.bounds().map_err(|error| match error.help() {
-                    Some(_) => error,
-                    None => error.with_help(
+                    Some(_) if self.comparator().is_none() => error,
+                    _ => error.with_help(
                         "every unknown needs a closed search interval: `var a in [-10, 10]`",
                     ),
                 })?;
@@ -86,7 +86,7 @@ impl Parser<'_> {
             "let" => self.definition()?,
             "residual" => Form::Rows(RowKind::Residual(self.row()?), self.clauses()?),
             "term" => Form::Rows(RowKind::Term(self.row()?), self.clauses()?),
-            "constraint" => Form::Rows(self.inequality()?, self.clauses()?),
+            "constraint" => Form::Rows(self.constraint()?, self.clauses()?),
             _ => Form::Start(self.list(Self::assignment)?),
         })
     }
@@ -165,34 +165,9 @@ impl Parser<'_> {
         Ok(expr)
     }
 
-    fn inequality(&mut self) -> Result<RowKind> {
-        let left = self.expression()?;
-        let relation = match self.token {
-            Token::Symbol("<=") => RowKind::AtMost,
-            Token::Symbol(">=") => RowKind::AtLeast,
-            Token::Symbol("=") if self.text() == "==" => RowKind::Equal,
-            Token::Symbol("=") => {
-                let error = self.error("an equation is written with `==`");
-                return Err(error.with_help("write `==`, or name an expression with `let`"));
-            }
-            Token::Symbol(strict @ ("<" | ">")) => {
-                let error = self.error("a constraint cannot be strict, since the region is closed");
-                return Err(error.with_help(format!("write `{strict}=`")));
-            }
-            _ => return Err(self.expected("`<=` or `>=`")),
-        };
-        self.advance();
-        let right = self.expression()?;
-        if matches!(self.token, Token::Symbol("<=" | ">=" | "<" | ">")) {
-            let error = self.error("a constraint has only two sides");
-            return Err(error.with_help("write one `constraint` for each inequality"));
-        }
-        Ok(relation(left, right))
-    }
-
     fn data(&mut self, sources: &Sources) -> Result<Vec<Form>> {
         let mut ahead = self.ahead();
-        let inline = ahead.next() == Some(Token::Symbol("="))
+        let inline = matches!(ahead.next(), Some(Token::Symbol("=" | "==")))
             && !matches!(ahead.next(), Some(Token::Text | Token::Name));
         if !inline {
             return self.columns(sources);
@@ -230,7 +205,7 @@ impl Parser<'_> {
                 let error = self.error("a list cannot be made with `for`");
                 return Err(error.with_help("write it as a function, such as `let t(i) = i/10`"));
             }
-            if self.token == Token::Number {
+            if matches!(self.token, Token::Number | Token::Imaginary) {
                 return Err(self
                     .expected("`,` or `]`")
                     .with_help("put commas between the entries"));

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
+pub(crate) use super::builtin::{Builtin, Part, Step};
+use super::conditions::{Comparator, Test};
 use super::lexer::continues_name;
 use super::print::Formula;
-use crate::arithmetic::Function;
 use crate::input::message::{ModelError, Span, clip};
 
 /// The statements of a model, with every name resolved.
@@ -66,6 +67,8 @@ pub(crate) struct Expr {
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Number(RBig),
+    /// `2.5j`.
+    Imaginary(RBig),
     Pi,
     /// Notation of the caller's own, printed as it is. The parser never makes it.
     Verbatim(Formula),
@@ -76,7 +79,7 @@ pub(crate) enum Kind {
     Len(Name),
     /// A call of a `let` function.
     Call(Name, Vec<Expr>),
-    /// A call of a built-in function. Only `min` and `max` take more than one argument.
+    /// A call of a built-in function.
     Apply(Builtin, Vec<Expr>),
     Neg(Box<Expr>),
     /// `a - b + c`: `inverse` marks what is subtracted.
@@ -86,6 +89,10 @@ pub(crate) enum Kind {
     Power(Box<Expr>, Box<Expr>),
     /// `sum(body for j in a..b)` and its kin. Earlier clauses are the outer loops.
     Fold(Fold, Box<Expr>, Vec<Clause>),
+    /// `a if c else b if d else e`, in that order: values and conditions take turns.
+    Choice(Vec<Expr>),
+    /// It has no value, and the resolver allows it only in a choice.
+    Condition(Test, Vec<Expr>),
 }
 
 /// One operand of a sum or product.
@@ -93,17 +100,6 @@ pub(crate) enum Kind {
 pub(crate) struct Link {
     pub inverse: bool,
     pub expr: Expr,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Builtin {
-    Function(Function),
-    Atan2,
-    Min,
-    Max,
-    /// Of a constant only, like `Lgamma`.
-    Gamma,
-    Lgamma,
 }
 
 /// An operation that combines any number of operands.
@@ -162,12 +158,8 @@ pub(crate) enum List {
 pub(crate) enum RowKind {
     Residual(Expr),
     Term(Expr),
-    /// `left <= right`, whose row is `left - right`.
-    AtMost(Expr, Expr),
-    /// `left >= right`, whose row is `right - left`.
-    AtLeast(Expr, Expr),
-    /// `left == right`, whose row is `left - right`.
-    Equal(Expr, Expr),
+    /// Two or more sides, with `<=`, `>=` or `==` between them.
+    Constraint(Comparator, Vec<Expr>),
 }
 
 impl Syntax {
@@ -180,6 +172,16 @@ impl Syntax {
             Form::Let(_, parameters, body) => Some((parameters, body)),
             _ => None,
         }
+    }
+
+    /// Whether `test` holds for any expression of the model, or for a part of one.
+    pub fn has(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
+        let mut tops = self.statements.iter().flat_map(|s| s.form.expressions());
+        tops.any(|expr| expr.find(&mut test).is_some())
+    }
+
+    pub fn has_complex_numbers(&self) -> bool {
+        self.has(|expr| matches!(expr.kind, Kind::Imaginary(_)))
     }
 
     /// Whether `expr` depends on an unknown, other than through the locals in scope.
@@ -262,11 +264,17 @@ impl Expr {
     /// The expressions directly below this one.
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
-                Vec::new()
-            }
+            Kind::Number(_)
+            | Kind::Imaginary(_)
+            | Kind::Pi
+            | Kind::Verbatim(_)
+            | Kind::Name(_)
+            | Kind::Len(_) => Vec::new(),
             Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
-            Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter().collect(),
+            Kind::Call(_, list)
+            | Kind::Apply(_, list)
+            | Kind::Choice(list)
+            | Kind::Condition(_, list) => list.iter().collect(),
             Kind::Sum(parts) | Kind::Product(parts) => parts.iter().map(|p| &p.expr).collect(),
             Kind::Power(base, exponent) => vec![base, exponent],
             Kind::Fold(_, body, clauses) => {
@@ -280,11 +288,17 @@ impl Expr {
 
     pub fn children_mut(&mut self) -> Vec<&mut Expr> {
         match &mut self.kind {
-            Kind::Number(_) | Kind::Pi | Kind::Verbatim(_) | Kind::Name(_) | Kind::Len(_) => {
-                Vec::new()
-            }
+            Kind::Number(_)
+            | Kind::Imaginary(_)
+            | Kind::Pi
+            | Kind::Verbatim(_)
+            | Kind::Name(_)
+            | Kind::Len(_) => Vec::new(),
             Kind::Index(_, inner) | Kind::Neg(inner) => vec![inner],
-            Kind::Call(_, arguments) | Kind::Apply(_, arguments) => arguments.iter_mut().collect(),
+            Kind::Call(_, list)
+            | Kind::Apply(_, list)
+            | Kind::Choice(list)
+            | Kind::Condition(_, list) => list.iter_mut().collect(),
             Kind::Sum(parts) | Kind::Product(parts) => {
                 parts.iter_mut().map(|p| &mut p.expr).collect()
             }
@@ -316,40 +330,6 @@ impl Expr {
     pub fn mentions(&self, test: &mut dyn FnMut(&Name) -> bool) -> bool {
         self.find(&mut |expr| expr.name().is_some_and(&mut *test))
             .is_some()
-    }
-}
-
-impl Builtin {
-    pub fn all() -> impl Iterator<Item = Self> {
-        let others = [Self::Atan2, Self::Min, Self::Max, Self::Gamma, Self::Lgamma];
-        Function::ALL.map(Self::Function).into_iter().chain(others)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Function(function) => function.name(),
-            Self::Atan2 => "atan2",
-            Self::Min => "min",
-            Self::Max => "max",
-            Self::Gamma => "gamma",
-            Self::Lgamma => "lgamma",
-        }
-    }
-
-    /// The function of this name, or of a common other spelling.
-    pub fn named(name: &str) -> Option<Self> {
-        let name = match name {
-            "ln" => "log",
-            "arcsin" => "asin",
-            "arccos" => "acos",
-            "arctan" => "atan",
-            "arctan2" => "atan2",
-            "arcsinh" | "arsinh" => "asinh",
-            "arccosh" | "arcosh" => "acosh",
-            "arctanh" | "artanh" => "atanh",
-            other => other,
-        };
-        Self::all().find(|builtin| builtin.name() == name)
     }
 }
 
@@ -398,18 +378,8 @@ impl Form {
             Self::Data(_, List::Numbers(..)) => Vec::new(),
             Self::Data(_, List::Expressions(entries)) => entries.iter().collect(),
             Self::Rows(rows, clauses) => {
-                let sides = match rows {
-                    RowKind::Residual(expr) | RowKind::Term(expr) => vec![expr],
-                    RowKind::AtMost(left, right)
-                    | RowKind::AtLeast(left, right)
-                    | RowKind::Equal(left, right) => {
-                        vec![left, right]
-                    }
-                };
-                sides
-                    .into_iter()
-                    .chain(clauses.iter().flat_map(|c| [&c.first, &c.last]))
-                    .collect()
+                let ends = clauses.iter().flat_map(|c| [&c.first, &c.last]);
+                rows.sides().iter().chain(ends).collect()
             }
             Self::Start(pairs) => pairs.iter().flatten().collect(),
         }
@@ -417,17 +387,25 @@ impl Form {
 }
 
 impl RowKind {
-    /// The expression whose value is the row's.
-    pub fn expression(&self) -> Expr {
+    pub fn sides(&self) -> &[Expr] {
         match self {
-            Self::Residual(expr) | Self::Term(expr) => expr.clone(),
-            Self::AtMost(small, large)
-            | Self::AtLeast(large, small)
-            | Self::Equal(small, large) => {
-                let part = |inverse, expr: &Expr| Link::new(inverse, expr.clone());
-                let kind = Kind::Sum(vec![part(false, small), part(true, large)]);
-                Expr::new(kind, small.span.clone())
-            }
+            Self::Residual(expr) | Self::Term(expr) => std::slice::from_ref(expr),
+            Self::Constraint(_, sides) => sides,
         }
+    }
+
+    /// How many formulas it has: a constraint has one for each comparison.
+    pub fn formulas(&self) -> usize {
+        (self.sides().len() - 1).max(1)
+    }
+
+    /// One of those, as the expression whose value is the row's.
+    pub fn expression(&self, formula: usize) -> Expr {
+        let Self::Constraint(comparator, sides) = self else {
+            return self.sides()[0].clone();
+        };
+        let small = usize::from(*comparator == Comparator::AtLeast);
+        let part = |inverse, side: usize| Link::new(inverse, sides[formula + side].clone());
+        Kind::Sum(vec![part(false, small), part(true, 1 - small)]).into()
     }
 }

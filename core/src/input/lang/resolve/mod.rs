@@ -1,9 +1,11 @@
 //! Binds every name to its declaration, and checks that it is used as what it is.
 
+mod choice;
 mod suggest;
 
 use std::sync::Arc;
 
+use choice::no_number;
 use rustc_hash::FxHashMap;
 use suggest::two_meanings;
 
@@ -117,12 +119,9 @@ impl Resolver {
                 self.clauses(clauses)?;
                 match rows {
                     RowKind::Residual(expr) | RowKind::Term(expr) => self.expression(expr)?,
-                    RowKind::AtMost(left, right)
-                    | RowKind::AtLeast(left, right)
-                    | RowKind::Equal(left, right) => {
-                        self.expression(left)?;
-                        self.expression(right)?;
-                    }
+                    RowKind::Constraint(_, sides) => sides
+                        .iter_mut()
+                        .try_for_each(|side| self.expression(side))?,
                 }
             }
             Form::Start(pairs) => pairs
@@ -252,7 +251,8 @@ impl Resolver {
                 Kind::Call(called, _) => {
                     let symbol = called.binding.symbol().map(|symbol| &self.symbols[symbol]);
                     let is_below = symbol.is_some_and(|symbol| symbol.statement > position);
-                    (Builtin::named(&called.text), is_below)
+                    let builtin = Builtin::named(&called.text);
+                    (builtin.filter(|it| it.is_in_first_release()), is_below)
                 }
                 _ => (None, false),
             };
@@ -288,6 +288,8 @@ impl Resolver {
                 self.constant(index, "an index")
             }
             Kind::Len(name) => self.indexed(name),
+            Kind::Choice(parts) => self.choice(parts),
+            Kind::Condition(..) => Err(no_number(expr)),
             Kind::Call(..) => {
                 self.call(expr)?;
                 expr.children_mut()
@@ -378,7 +380,7 @@ impl Resolver {
             };
         }
         expr.kind = match (Builtin::named(&text), &mut arguments[..]) {
-            (Some(builtin @ (Builtin::Min | Builtin::Max)), [_, _, ..]) => {
+            (Some(builtin @ (Builtin::Min | Builtin::Max | Builtin::Hypot)), [_, _, ..]) => {
                 Kind::Apply(builtin, std::mem::take(arguments))
             }
             (Some(Builtin::Min | Builtin::Max), _) => {
@@ -388,6 +390,7 @@ impl Resolver {
             (Some(Builtin::Atan2), [_, _]) => {
                 Kind::Apply(Builtin::Atan2, std::mem::take(arguments))
             }
+            (Some(Builtin::Hypot), _) => return Err(miscount("two or more arguments")),
             (Some(Builtin::Atan2), _) => return Err(miscount("two arguments")),
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
             (Some(_), _) => return Err(miscount("one argument")),

@@ -108,7 +108,7 @@ impl Resolver {
         } else if let Some(similar) = closest(text, self.names()) {
             format!("did you mean `{similar}`?")
         } else if ["i", "j"].contains(&text) {
-            format!("end the statement with `for {text} in 1..n`")
+            format!("end the statement with `for {text} in 1..n`; the imaginary unit is `1j`")
         } else {
             format!(
                 "declare it above, for example with `var {text} in [-10, 10]` or `const {text} = 1`"

@@ -1,187 +1,31 @@
-//! Recognizes residuals of the form curve(t) - y, so that they can be drawn as a fit.
+//! Takes one `residual` statement apart.
 //!
-//! Nothing here is part of a proof. A residual's terms without unknowns make the observed value,
-//! the others make the curve, and the abscissa is what the curve's use of the index comes down to.
+//! Its terms without unknowns make the observed value, the others make the curve, and the abscissa
+//! is what the curve's use of the index comes down to.
 
-use dashu_ratio::RBig;
-
-use super::Model;
-use super::expand::{Expander, Operand};
-use crate::arithmetic::constant::Value;
+use crate::arithmetic::Function;
 use crate::input::lang::print;
-use crate::input::lang::tree::{Binding, Expr, Form, Kind, Link, RowKind, Syntax};
+use crate::input::lang::tree::{Binding, Builtin, Clause, Expr, Form, Kind, Link, RowKind, Syntax};
 use crate::input::message::clip;
-
-/// A model's residuals, seen as a curve that is fitted to samples.
-#[derive(Clone, Debug)]
-pub struct Fit {
-    model: Model,
-    series: Vec<FitSeries>,
-    samples: Vec<Sample>,
-}
-
-/// One data point of a [`Fit`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Sample {
-    /// The row of its residual.
-    pub row: usize,
-    /// Where it was taken.
-    pub abscissa: f64,
-    /// The value that the curve should have there.
-    pub observed: f64,
-}
 
 /// One `residual` statement. All its expressions are in the one local that the statement's index,
 /// or the argument of its outermost function, gives a value.
 #[derive(Clone, Debug)]
-struct FitSeries {
-    statement: usize,
+pub(super) struct FitSeries {
+    pub statement: usize,
     /// The local in terms of the statement's index, if it is not the index itself.
-    argument: Option<Expr>,
-    abscissa: Expr,
-    observed: Expr,
-    /// The fitted value; if `continuous`, with the abscissa as the local.
-    curve: Expr,
+    pub argument: Option<Expr>,
+    pub abscissa: Expr,
+    pub observed: Expr,
+    pub fitted: Expr,
+    /// The fitted value again; if `continuous`, with the abscissa as the local.
+    pub curve: Expr,
     /// Whether the fitted value depends on the index only through the abscissa.
-    continuous: bool,
+    pub continuous: bool,
     /// Whether the residual is the observed value minus the fitted one.
-    flipped: bool,
+    pub flipped: bool,
     /// The names of the two axes.
-    axes: [String; 2],
-}
-
-impl Model {
-    /// The residuals as a fit of one curve to samples, if they have that form. Statements that
-    /// fit another curve than the one with the most samples are left out.
-    pub fn fit(&self) -> Option<Fit> {
-        let syntax = &*self.syntax;
-        let mut series: Vec<FitSeries> = syntax
-            .row_statements
-            .iter()
-            .filter_map(|&at| FitSeries::of(syntax, at).or_else(|| FitSeries::of_band(syntax, at)))
-            .collect();
-        let longest = series
-            .iter()
-            .max_by_key(|series| self.statement_rows(series.statement).len())?;
-        let formula = |series: &FitSeries| (series.continuous, print::text(&series.curve));
-        let wanted = formula(longest);
-        series.retain(|series| formula(series) == wanted);
-
-        let mut fit = Fit {
-            model: self.clone(),
-            series,
-            samples: Vec::new(),
-        };
-        let (abscissas, observed) = (fit.evaluate(|s| &s.abscissa), fit.evaluate(|s| &s.observed));
-        let rows = fit
-            .series
-            .iter()
-            .flat_map(|series| self.statement_rows(series.statement));
-        let sample = |(row, (abscissa, observed))| Sample {
-            row,
-            abscissa,
-            observed,
-        };
-        fit.samples = rows
-            .zip(abscissas.into_iter().zip(observed))
-            .map(sample)
-            .collect();
-        let finite = fit
-            .samples
-            .iter()
-            .all(|s| s.abscissa.is_finite() && s.observed.is_finite());
-        (finite && fit.samples.len() > 1).then_some(fit)
-    }
-}
-
-impl Fit {
-    /// A name for the horizontal axis, such as `t`.
-    pub fn abscissa(&self) -> &str {
-        &self.series[0].axes[0]
-    }
-
-    /// A name for the vertical axis, such as `y`.
-    pub fn ordinate(&self) -> &str {
-        &self.series[0].axes[1]
-    }
-
-    /// The data, in the order of the rows.
-    pub fn samples(&self) -> &[Sample] {
-        &self.samples
-    }
-
-    /// The curve at each sample, for these values of the unknowns; NaN where it is undefined.
-    ///
-    /// # Panics
-    /// If `point` has not one value for each unknown.
-    pub fn fitted(&self, point: &[f64]) -> Vec<f64> {
-        let residuals = self.model.values(point);
-        let signs = self.series.iter().flat_map(|series| {
-            let sign = if series.flipped { -1.0 } else { 1.0 };
-            self.model
-                .statement_rows(series.statement)
-                .map(move |_| sign)
-        });
-        self.samples
-            .iter()
-            .zip(signs)
-            .map(|(sample, sign)| sample.observed + sign * residuals[sample.row])
-            .collect()
-    }
-
-    /// The curve at any abscissas; NaN where it is undefined. `None` if it exists only at the
-    /// samples, as when it uses a second data list.
-    pub fn curve(&self, point: &[f64], abscissas: &[f64]) -> Option<Vec<f64>> {
-        let FitSeries {
-            curve, continuous, ..
-        } = &self.series[0];
-        if !continuous || point.len() != self.model.variables().len() {
-            return None;
-        }
-        let mut expander = self.model.row_expander();
-        expander.point = Some(point.iter().map(|&x| exact(x)).collect::<Option<_>>()?);
-        let height = |&at: &f64| number(exact(at).and_then(|at| value(&mut expander, curve, at)));
-        Some(abscissas.iter().map(height).collect())
-    }
-
-    /// One expression of each series, at each of its rows.
-    fn evaluate(&self, pick: fn(&FitSeries) -> &Expr) -> Vec<f64> {
-        let mut expander = self.model.row_expander();
-        let mut numbers = Vec::new();
-        for series in &self.series {
-            for row in self.model.statement_rows(series.statement) {
-                let index = Value::integer(*self.model.row_indices(row).first().unwrap_or(&0));
-                let local = match &series.argument {
-                    Some(argument) => value(&mut expander, argument, index),
-                    None => Some(index),
-                };
-                numbers.push(number(
-                    local.and_then(|local| value(&mut expander, pick(series), local)),
-                ));
-            }
-        }
-        numbers
-    }
-}
-
-fn exact(x: f64) -> Option<Value> {
-    RBig::try_from(x).ok().map(Value::Rational)
-}
-
-fn number(value: Option<Value>) -> f64 {
-    value
-        .map(|value| value.enclosure())
-        .filter(|range| range.is_bounded())
-        .map_or(f64::NAN, |range| range.mid())
-}
-
-fn value<'a>(expander: &mut Expander<'a>, expr: &'a Expr, local: Value) -> Option<Value> {
-    expander.locals.clear();
-    expander.push_local(Operand::Constant(local));
-    let node = expander.row(expr).ok()?;
-    // With every unknown given, the whole row is one constant.
-    expander.code.constants.pop().filter(|_| node == 0)
+    pub axes: [String; 2],
 }
 
 fn is_local(expr: &Expr) -> bool {
@@ -236,13 +80,33 @@ fn sum(mut parts: Vec<Link>, negate: bool) -> Expr {
     }
 }
 
+fn difference(residual: &Expr, is_complex: bool) -> &Expr {
+    match &residual.kind {
+        Kind::Apply(Builtin::Function(Function::Abs), inner) if is_complex => &inner[0],
+        _ => residual,
+    }
+}
+
 impl FitSeries {
-    fn of(syntax: &Syntax, statement: usize) -> Option<Self> {
+    /// With `is_complex`, the difference may stand within `abs`.
+    pub fn of(syntax: &Syntax, statement: usize, is_complex: bool) -> Option<Self> {
         let Form::Rows(RowKind::Residual(residual), clauses) = &syntax.statements[statement].form
         else {
             return None;
         };
-        let (argument, body) = match (&residual.kind, &clauses[..]) {
+        let residual = difference(residual, is_complex);
+        Self::of_data(syntax, statement, residual, clauses, is_complex)
+            .or_else(|| Self::of_band(syntax, statement, residual, clauses))
+    }
+
+    fn of_data(
+        syntax: &Syntax,
+        statement: usize,
+        residual: &Expr,
+        clauses: &[Clause],
+        is_complex: bool,
+    ) -> Option<Self> {
+        let (argument, body) = match (&residual.kind, clauses) {
             (Kind::Call(name, arguments), [] | [_])
                 if arguments.len() == 1 && !syntax.varies(&arguments[0]) =>
             {
@@ -260,7 +124,7 @@ impl FitSeries {
             return None;
         }
         let mut parts = Vec::new();
-        let mut body = body.clone();
+        let mut body = difference(body, is_complex).clone();
         open_lookups(syntax, &mut body, &mut 32);
         terms(&body, false, &mut parts);
         let is_observed = |part: &Link| !syntax.varies(&part.expr) && uses_local(&part.expr);
@@ -270,6 +134,7 @@ impl FitSeries {
         if let Some(measured) = observed
             .iter()
             .rposition(|part| matches!(part.expr.kind, Kind::Index(..)))
+            && !is_complex
         {
             let measured = observed.remove(measured);
             fitted.append(&mut observed);
@@ -296,6 +161,7 @@ impl FitSeries {
             argument,
             abscissa,
             observed,
+            fitted,
             curve,
             continuous,
             flipped,
@@ -305,17 +171,18 @@ impl FitSeries {
 
     /// A function of one argument that is to keep to a constant, as in a band of a filter:
     /// `gain(w[i]) - 1`, or just `gain(w[i])`.
-    fn of_band(syntax: &Syntax, statement: usize) -> Option<Self> {
-        let Form::Rows(RowKind::Residual(residual), clauses) = &syntax.statements[statement].form
-        else {
-            return None;
-        };
+    fn of_band(
+        syntax: &Syntax,
+        statement: usize,
+        residual: &Expr,
+        clauses: &[Clause],
+    ) -> Option<Self> {
         let mut parts = Vec::new();
         terms(residual, false, &mut parts);
         let (fitted, observed): (Vec<Link>, Vec<Link>) = parts
             .into_iter()
             .partition(|part| syntax.varies(&part.expr));
-        let ([Link { inverse, expr }], [_]) = (&fitted[..], &clauses[..]) else {
+        let ([Link { inverse, expr }], [_]) = (&fitted[..], clauses) else {
             return None;
         };
         let Kind::Call(name, arguments) = &expr.kind else {
@@ -336,6 +203,7 @@ impl FitSeries {
                 [] => Expr::integer(0),
                 _ => sum(observed, !inverse),
             },
+            fitted: curve.clone(),
             curve: curve.clone(),
             continuous: true,
             flipped: *inverse,
