@@ -137,7 +137,10 @@ impl Finder {
         }
         if let Some(solution) = found {
             let before = self.upper;
-            if solution.value < before && !self.try_point(&solution.point) {
+            // With equations, a box may be found and yet be needlessly far from the solution.
+            if solution.value < before
+                && (!self.try_point(&solution.point) || self.instance.has_equations)
+            {
                 self.insist(&solution);
                 self.retreat(&solution, stop);
             }

@@ -80,6 +80,14 @@ fn equations_are_solved_with_tight_upper_bounds() {
             "var a, b in [-2, 2]; term a + 2*b; constraint a^2 + b^2 <= 1; constraint a^2 + b^2 >= 1",
             "-sqrt(5)",
         ),
+        (
+            &format!("{CIRCLE}; constraint sqrt(a^2 + b^2) == 1"),
+            "-sqrt(5)",
+        ),
+        (
+            "var t in [0, pi]; var x in [0, 2]; term x - t; constraint t == pi; constraint x^2 == t",
+            "sqrt(pi) - pi",
+        ),
         // Badly scaled.
         (
             "var r in [1, 1e6]; var c in [1e-12, 1e-3]; term r/1e3 + 1e8*c; constraint 2000*pi*r*c == 1",
@@ -192,6 +200,7 @@ fn a_filter_with_a_fixed_gain_and_notches_is_proved_unique_in_one_box() {
         residual gain(0.2*i/100) - 1 for i in 0..100
         residual gain(0.27 + 0.23*i/120) for i in 0..120
         constraint gain(0) == 1
+        constraint gain(i/100) <= 1.1 for i in 0..20
         constraint gain(f/100) == 0 for f in 33..34";
     let report = advance(&mut begin(source), 1);
     assert_eq!(report.status, Status::Solved);

@@ -167,7 +167,10 @@ impl Basis {
         } else {
             level * self.norm(system, inequality.row)
         };
-        if (rise * reach).abs() > 1e-12 * level.abs() || inequality == system.floor() {
+        // An equation is as close as can be, and may have a large multiplier all the same.
+        let slab = &system.rows()[inequality.row];
+        let is_thin = slab.share == 0.0 && own <= 2.0 * slab.leeway;
+        if (rise * reach).abs() > 1e-12 * level.abs() || inequality == system.floor() || is_thin {
             return;
         }
         let (mut best, mut most) = (None, 2.0 / own);

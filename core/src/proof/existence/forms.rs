@@ -1,9 +1,9 @@
 //! Exact linear dependence between rows.
 //!
 //! A *form* is a sum of *atoms* with rational factors. An atom is the number one, an unknown that
-//! is not held at a rational, an irrational constant, or a nonlinear operation on forms. Wherever
-//! a row is defined, it equals its form. So if that is a combination of the forms of rows that are
-//! zero, plus a number, the row has that value.
+//! is not held still, an irrational constant, or a nonlinear operation on forms. Wherever a row is
+//! defined, it equals its form. So if that is a combination of the forms of rows that are zero, plus
+//! a number, the row has that value. The same goes for each part of a row.
 
 use std::collections::BTreeMap;
 
@@ -32,7 +32,7 @@ enum Atom {
 /// What follows from some rows being zero. Each method gives `None` if the effort is spent.
 pub(super) struct Forms<'a> {
     program: &'a Program,
-    held: Vec<Option<RBig>>,
+    held: Vec<Option<Constant>>,
     atoms: FxHashMap<Atom, u32>,
     operands: FxHashMap<Form, Node>,
     /// Forms that are zero, by their last atom, whose factor is one.
@@ -41,8 +41,13 @@ pub(super) struct Forms<'a> {
 }
 
 impl<'a> Forms<'a> {
-    /// Takes the pivots' rows for zero, and all other unknowns for their `held` values, if any.
-    pub fn new(program: &'a Program, mut held: Vec<Option<RBig>>, pivots: &Pivots) -> Option<Self> {
+    /// Takes the pivots' rows for zero, and all other unknowns for their `held` values.
+    pub fn new(
+        program: &'a Program,
+        held: impl Iterator<Item = Constant>,
+        pivots: &Pivots,
+    ) -> Option<Self> {
+        let mut held: Vec<_> = held.map(Some).collect();
         pivots.unknowns.iter().for_each(|&j| held[j] = None);
         let mut forms = Self {
             program,
@@ -53,7 +58,7 @@ impl<'a> Forms<'a> {
             words_left: MOST_EXACT_WORDS,
         };
         for &row in &pivots.rows {
-            let form = forms.of_row(row)?;
+            let form = forms.of_row(row, false)?;
             let form = forms.reduce(form)?;
             if let Some((&atom, factor)) = form.last_key_value().filter(|last| *last.0 != ONE) {
                 let form = forms.add(Form::new(), &(RBig::ONE / factor), &form)?;
@@ -65,8 +70,10 @@ impl<'a> Forms<'a> {
 
     /// The value of a row, if that follows.
     pub fn row(&mut self, row: u32) -> Option<RBig> {
-        let form = self.of_row(row)?;
-        rational(&self.reduce(form)?)
+        [false, true].into_iter().find_map(|by_parts| {
+            let form = self.of_row(row, by_parts)?;
+            rational(&self.reduce(form)?)
+        })
     }
 
     /// The same for an unknown.
@@ -99,12 +106,16 @@ impl<'a> Forms<'a> {
         Some(sum)
     }
 
-    fn of_row(&mut self, row: u32) -> Option<Form> {
+    /// With `by_parts`, each operation whose value follows is replaced by that.
+    fn of_row(&mut self, row: u32, by_parts: bool) -> Option<Form> {
         let (block, index, output) = self.program.locate(row as usize);
         let needed = needed(&block.ops[..=output], [output as Node]);
         let mut forms = vec![Form::new(); output + 1];
         for node in (0..=output).filter(|&node| needed[node]) {
             forms[node] = self.of_operation(block.ops[node], block, index, &forms)?;
+            if by_parts && let Some(value) = rational(&self.reduce(forms[node].clone())?) {
+                forms[node] = term(ONE, value);
+            }
         }
         forms.pop()
     }
@@ -119,17 +130,11 @@ impl<'a> Forms<'a> {
         let at = |node: Node| &forms[node as usize];
         let (none, minus) = (Form::new(), &RBig::NEG_ONE);
         Some(match op {
-            Op::Var(j) => match &self.held[j as usize] {
-                Some(value) => term(ONE, value.clone()),
+            Op::Var(j) => match self.held[j as usize].clone() {
+                Some(value) => self.constant(&value),
                 None => self.atom(Atom::Unknown(j as usize), RBig::ONE),
             },
-            Op::Const(column) => {
-                let constant = block.constant(column, index);
-                match constant.exact() {
-                    Some(value) => term(ONE, value.clone()),
-                    None => self.atom(Atom::Constant(constant.clone()), RBig::ONE),
-                }
-            }
+            Op::Const(column) => self.constant(block.constant(column, index)),
             Op::Add(a, b) => self.add(at(a).clone(), &RBig::ONE, at(b))?,
             Op::Sub(a, b) => self.add(at(a).clone(), minus, at(b))?,
             Op::Neg(a) => self.add(none, minus, at(a))?,
@@ -176,6 +181,13 @@ impl<'a> Forms<'a> {
     fn number(&mut self, form: Form) -> Node {
         let next = self.operands.len() as Node;
         *self.operands.entry(form).or_insert(next)
+    }
+
+    fn constant(&mut self, constant: &Constant) -> Form {
+        match constant.exact() {
+            Some(value) => term(ONE, value.clone()),
+            None => self.atom(Atom::Constant(constant.clone()), RBig::ONE),
+        }
     }
 
     fn atom(&mut self, atom: Atom, factor: RBig) -> Form {

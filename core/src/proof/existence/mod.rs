@@ -36,7 +36,13 @@ impl Instance {
         let (mut anchor, mut tight) = (self.region.anchor(point), self.model.equations());
         let mut scalar = Scalar::new(&self.model);
         for _ in 0..=MOST_RESTARTS {
-            let pivots = Pivots::choose(self, &mut scalar, &anchor, &tight, CANCELLED)?;
+            let pivots = Pivots::choose(
+                &mut scalar,
+                &anchor,
+                &self.region.interior,
+                &tight,
+                CANCELLED,
+            )?;
             // A row that is left over may hold only on the exact faces, and not at the doubles inside.
             let mut sides = match pivots.left_over.is_empty() {
                 true => anchor.clone(),
@@ -64,7 +70,14 @@ impl Instance {
     pub fn dependent_equation(&self, point: &[f64]) -> Option<usize> {
         let (anchor, equations) = (self.region.anchor(point), self.model.equations());
         let mut scalar = Scalar::new(&self.model);
-        let pivots = Pivots::choose(self, &mut scalar, &anchor, &equations, NEARLY_CANCELLED)?;
+        // An unknown on a face counts here, unless it is pinned.
+        let beyond = Vec::from_iter(
+            self.region
+                .interior
+                .iter()
+                .map(|&side| side + ball(side.width())),
+        );
+        let pivots = Pivots::choose(&mut scalar, &anchor, &beyond, &equations, NEARLY_CANCELLED)?;
         let proof = self.prove_left_over(&mut scalar, &pivots, &anchor, &anchor);
         proof.err().map(|row| row as usize)
     }
@@ -74,8 +87,14 @@ impl Instance {
     pub fn solve_equations(&self, near: &[f64], point: &mut [RBig]) -> Option<()> {
         let (anchor, equations) = (self.region.anchor(near), self.model.equations());
         let mut scalar = Scalar::new(&self.model);
-        let pivots = Pivots::choose(self, &mut scalar, &anchor, &equations, CANCELLED)?;
-        let held = point.iter().cloned().map(Some).collect();
+        let pivots = Pivots::choose(
+            &mut scalar,
+            &anchor,
+            &self.region.interior,
+            &equations,
+            CANCELLED,
+        )?;
+        let held = point.iter().cloned().map(Constant::from);
         let mut forms = Forms::new(self.model.program(), held, &pivots)?;
         for &j in &pivots.unknowns {
             point[j] = forms.unknown(j)?;
@@ -140,8 +159,8 @@ impl Instance {
         sides: &[Interval],
     ) -> Result<(), u32> {
         let value = |(j, &side): (usize, &Interval)| match self.face(j, side) {
-            Some(face) => face.exact().cloned(),
-            None => side.lo.try_into().ok(),
+            Some(face) => face.clone(),
+            None => RBig::try_from(side.lo).expect("a region is bounded").into(),
         };
         let mut forms = None;
         for &row in &pivots.left_over {
@@ -153,7 +172,7 @@ impl Instance {
                 continue;
             }
             let forms = forms.get_or_insert_with(|| {
-                let held = anchor.iter().enumerate().map(value).collect();
+                let held = anchor.iter().enumerate().map(value);
                 Forms::new(self.model.program(), held, pivots)
             });
             let exact = forms.as_mut().and_then(|forms| forms.row(row));

@@ -3,7 +3,6 @@
 
 use crate::arithmetic::Interval;
 use crate::eval::Scalar;
-use crate::proof::Instance;
 use crate::tuning::existence::NEAR;
 
 #[derive(Default)]
@@ -24,13 +23,13 @@ impl Pivots {
     /// Serves the rows in their order; `None` if one is far from zero at the anchor. Each takes the
     /// unknown that can change it most, within its own size and without reaching a face.
     pub fn choose(
-        instance: &Instance,
         scalar: &mut Scalar,
         anchor: &[Interval],
+        region: &[Interval],
         rows: &[u32],
         cancelled: f64,
     ) -> Option<Self> {
-        let sides = || anchor.iter().zip(&instance.region.interior);
+        let sides = || anchor.iter().zip(region);
         let sizes = Vec::from_iter(sides().map(|(x, &inner)| size(x.lo, inner)));
         let room = |(x, inner): (&Interval, &Interval)| (x.lo - inner.lo).min(inner.hi - x.lo);
         let rooms = sides().map(room).zip(&sizes);

@@ -52,7 +52,7 @@ pub(crate) struct Slab {
     pub bounds: [f64; 2],
     /// How far below those the true bounds may be.
     pub leeway: f64,
-    /// Whether it is one equation of the model, and stands for no other row.
+    /// Whether it is an equation of the model. Its two sides then have the same true slopes.
     pub is_equation: bool,
     /// For each side, the row of the model and the sign with which it stands there.
     origins: [Option<(u32, f64)>; 2],
@@ -130,14 +130,21 @@ impl LinearSystem {
     /// So is minus the piece, if it is the whole of a row with two sides.
     ///
     /// Rows with the same slopes up to sign become one, so that a residual costs the same
-    /// however it is spelled.
+    /// however it is spelled. An equation stays apart.
     pub(super) fn add(&mut self, piece: AffinePiece) {
         let first = piece.slopes.iter().find(|&&(_, mid, _)| mid != 0.0);
         let turn = first.map_or(1.0, |(_, mid, _)| mid.signum());
         let span = self.store(piece.slopes, turn);
-        let row = self.find_or_keep(span, f64::from(piece.role.is_in_objective()));
+        let row = if piece.role.is_equation() && piece.is_whole {
+            self.rows.push(Slab {
+                is_equation: true,
+                ..Slab::new(span, 0.0)
+            });
+            self.rows.len() - 1
+        } else {
+            self.find_or_keep(span, f64::from(piece.role.is_in_objective()))
+        };
         let (row, constant) = (&mut self.rows[row], piece.constant);
-        row.is_equation = piece.role.is_equation() && piece.is_whole && row.origins == [None; 2];
         row.leeway = row.leeway.max(constant.width());
         let count = 1 + usize::from(piece.role.is_two_sided() && piece.is_whole);
         for &(sign, bound) in &[(1.0, -constant.lo), (-1.0, constant.hi)][..count] {
