@@ -9,6 +9,8 @@ pub(crate) const ACCEPTABLE: f64 = 1e-3;
 pub(crate) const MOST_FAILURES: usize = 40;
 /// Each step may solve its subproblem again this often, with a longer reach or a higher penalty.
 pub(crate) const MOST_PROPOSALS: usize = 8;
+/// A violation that so high a penalty does not remove may be mere rounding.
+pub(crate) const STUCK_PENALTY: f64 = 1e3;
 /// A step that does better than its promise is doubled up to this often.
 pub(crate) const MOST_DOUBLINGS: u32 = 9;
 /// One that does worse gets up to this many second-order corrections.

@@ -7,7 +7,9 @@ use super::trial::Achievement;
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::heuristic::Points;
-use crate::tuning::local::{ACCEPTABLE, LOOK_BACK, MOST_FAILURES, MOST_PROPOSALS, PATIENCE};
+use crate::tuning::local::{
+    ACCEPTABLE, LOOK_BACK, MOST_FAILURES, MOST_PROPOSALS, PATIENCE, STUCK_PENALTY,
+};
 
 const MOST_PENALTY: f64 = 1e12;
 /// A gain of this many rounding errors can be told from them.
@@ -157,7 +159,11 @@ impl Descent {
             let is_strict = bold && (is_small || promise.damping < 0.1);
             let allowed = if is_strict { 0.1 } else { 1.0 };
             let lags = model.remaining_violation(&self.current) > allowed * self.current.violation;
-            if lags && model.program.penalty < MOST_PENALTY {
+            let is_stuck = lags && model.program.penalty > STUCK_PENALTY;
+            if is_stuck && model.become_lenient(task.packed, &mut self.current) {
+                promise = model.solve(task, &self.current);
+                continue;
+            } else if lags && model.program.penalty < MOST_PENALTY {
                 model.program.penalty *= 8.0;
                 promise = model.solve_again(task);
                 continue;

@@ -1,8 +1,8 @@
 //! The last correction of a solution: from nearly feasible to provably so.
 
+use super::constraints::constraint_bounds;
 use super::descent::{Descent, LocalTask};
 use super::extent;
-use super::subproblem::constraint_bounds;
 use crate::tuning::local::MOST_BACKOFFS;
 
 /// A constraint nearly holds if it fails by at most this many times its rounding errors.

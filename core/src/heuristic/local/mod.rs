@@ -2,9 +2,11 @@
 //!
 //! Each step of the `descent` scales the problem into a `subproblem`, solves that `quadratic`
 //! program with updated `factors`, and puts the step on `trial`. Kinks add `cuts`, `linear`
-//! refits the unknowns that enter linearly, and `feasible` backs off from the constraints at the
-//! end. With many rows, the `exchange` descends on a few at a time. `squares` makes starts for fits.
+//! refits the unknowns that enter linearly, `constraints` weighs those, and `feasible` backs off
+//! from them at the end. With many rows, the `exchange` descends on a few at a time. `squares` makes
+//! starts for fits.
 
+mod constraints;
 mod cuts;
 mod dense;
 mod descent;

@@ -4,14 +4,14 @@
 //! `d` in those units costs `|d|² / (2 reach)`, as in the Levenberg-Marquardt method: along a unit
 //! slope it goes as far as `reach`. The program is then divided by `reach`.
 
+use super::clamp;
 use super::cuts::Bundle;
 use super::dense::{dot, larger, refill};
 use super::descent::LocalTask;
 use super::quadratic::QpConstraint::{Above, Below, Lower, Upper};
 use super::quadratic::QuadraticProgram;
-use super::{clamp, extent};
 use crate::arithmetic::Interval;
-use crate::eval::{self, Packed};
+use crate::eval::Packed;
 use crate::heuristic::Points;
 use crate::model::Role;
 
@@ -50,10 +50,10 @@ pub(super) struct Subproblem {
     pub cuts: Bundle,
     pub program: QuadraticProgram,
     /// The largest recent slope by each unknown.
-    norms: Vec<f64>,
+    pub norms: Vec<f64>,
     /// The slope by each unknown that the constraints add to that, and its size.
-    pulls: Vec<f64>,
-    extents: Vec<f64>,
+    pub pulls: Vec<f64>,
+    pub extents: Vec<f64>,
     /// The change of each unknown in one scaled unit; zero if it is pinned.
     units: Vec<f64>,
     /// Each row's factor: one for the objective, and one over its slope for a constraint.
@@ -64,6 +64,8 @@ pub(super) struct Subproblem {
     constrained: bool,
     has_terms: bool,
     has_equations: bool,
+    /// Whether the inequalities have such margins too.
+    pub is_lenient: bool,
 }
 
 impl Subproblem {
@@ -73,6 +75,7 @@ impl Subproblem {
         let is_term = |role: &Role| role.is_in_objective() && !role.is_two_sided();
         self.has_terms = packed.roles.iter().any(is_term);
         self.has_equations = packed.roles.iter().any(|role| role.is_equation());
+        self.is_lenient = false;
         self.jacobian.resize(m * n, 0.0);
         refill(&mut self.margins, m, 0.0);
         refill(&mut self.weights, m, 1.0);
@@ -150,12 +153,8 @@ impl Subproblem {
                 *norm = larger(*norm, share * entry.abs());
             }
         }
-        if self.has_equations {
-            let bounds = constraint_bounds(packed, &at.x, |_, _| 0.0);
-            for slot in (0..bounds.len()).filter(|&slot| packed.roles[slot].is_equation()) {
-                let errors = (bounds[slot] - at.values[slot]).abs() + self.rounding(slot, &at.x);
-                self.margins[slot] = if errors.is_finite() { -errors } else { 0.0 };
-            }
+        if self.has_equations || self.is_lenient {
+            self.allow_for_rounding(packed, at);
         }
         self.score(packed, at);
     }
@@ -211,38 +210,6 @@ impl Subproblem {
         }
         if self.constrained {
             self.score(task.packed, at);
-        }
-    }
-
-    /// An unknown also changes the objective through the constraints, and some only so. Each
-    /// constraint counts with the multiplier that makes it as steep as the objective, when the
-    /// unknowns are measured by their sizes.
-    fn find_pulls(&mut self, task: LocalTask, at: &Iterate) {
-        self.extents.clear();
-        let extents =
-            at.x.iter()
-                .zip(task.region)
-                .map(|(&x, side)| extent(x, side));
-        self.extents.extend(extents);
-        let sweep = |slopes: &[f64]| {
-            let terms = slopes.iter().zip(&self.extents);
-            terms
-                .map(|(slope, extent)| slope.abs() * extent)
-                .fold(0.0, larger)
-        };
-        let of_objective = Some(sweep(&self.norms)).filter(|sweep| sweep.is_normal());
-        self.pulls.fill(0.0);
-        let rows = self
-            .jacobian
-            .chunks_exact(at.x.len())
-            .zip(&task.packed.roles);
-        for (row, _) in rows.filter(|(_, role)| !role.is_in_objective()) {
-            let multiplier = of_objective.unwrap_or(1.0) / sweep(row);
-            if multiplier.is_normal() {
-                for (pull, slope) in self.pulls.iter_mut().zip(row) {
-                    *pull = larger(*pull, (multiplier * slope).abs().min(LARGEST));
-                }
-            }
         }
     }
 
@@ -432,17 +399,4 @@ impl Subproblem {
         let moved = self.multipliers.iter().map(rounding).sum();
         larger(f64::EPSILON * at.objective.abs(), moved)
     }
-}
-
-/// Upper bounds of the constraints, by slot, within a radius of each coordinate of `x`.
-pub(super) fn constraint_bounds(
-    packed: &Packed,
-    x: &[f64],
-    radius: impl Fn(usize, f64) -> f64,
-) -> Vec<f64> {
-    let side = |(j, &x): (usize, &f64)| Interval::new(x - radius(j, x), x + radius(j, x));
-    let sides: Vec<Interval> = x.iter().enumerate().map(side).collect();
-    let mut bounds = vec![0.0; packed.rows.len()];
-    eval::bound_constraints(packed, &sides, &mut bounds);
-    bounds
 }

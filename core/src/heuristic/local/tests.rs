@@ -7,6 +7,7 @@ use crate::eval::upper_bound;
 use crate::examples;
 use crate::heuristic::Points;
 use crate::model::{Model, Role};
+use crate::proof::Instance;
 
 const EFFORT: Effort = Effort {
     iterations: 200,
@@ -183,6 +184,29 @@ fn awkward_problems_are_solved_with_proved_feasibility() {
             assert!(
                 value.is_some_and(|value| (value / optimum - 1.0).abs() < 1e-13),
                 "{source} from {start:?}: {value:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn equations_and_pairs_of_inequalities_are_met_from_any_start() {
+    let circle = "var x, y in [-2, 3]; term x + 2*y; constraint x^2 + y^2";
+    let cases = [
+        (format!("{circle} == 1"), -(5.0_f64.sqrt())),
+        (format!("{circle} == 1; constraint 3 == 3*y^2 + 3*x^2"), -(5.0_f64.sqrt())),
+        (format!("{circle} <= 1; constraint x^2 + y^2 >= 1"), -(5.0_f64.sqrt())),
+        ("var x in [1, 100]; var y, z in [0.1, 10]; term x; constraint 7/(x*y*z) <= 1; constraint 0.3*y + 0.7*z == 1".into(), 5.88),
+    ];
+    for (source, optimum) in cases {
+        let model = parse(&source);
+        let instance = Instance::new(model.clone());
+        for start in random_starts(&model, 10) {
+            let solution = solve(&model, &start, &EFFORT);
+            let upper = solution.and_then(|it| Some(instance.witness_near(&it.point)?.upper()));
+            assert!(
+                upper.is_some_and(|upper| (upper / optimum - 1.0).abs() < 1e-12),
+                "{source} from {start:?}: {upper:?}"
             );
         }
     }
