@@ -42,7 +42,8 @@ pub(super) fn of_asin_or_acos(x: Interval, order: i32) -> Interval {
     }
 }
 
-/// From the partial fractions of 1/(1 - x²), one of which has a divisor of at least 1.
+/// From the partial fractions of 1/(1 - x²). One is bounded as for asin, and the other's divisor is
+/// at least 1.
 pub(super) fn of_atanh(x: Interval, order: i32) -> Interval {
     (of_asin_or_acos(x, order) + factorial(order - 1)) * 0.5
 }

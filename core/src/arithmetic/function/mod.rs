@@ -28,6 +28,8 @@ pub(crate) enum HigherDerivatives {
     /// Given an interval and an order from 2 to 4, the upper end of the result bounds the size of
     /// that derivative there. [`Interval::ENTIRE`] is always right.
     AtMost(fn(Interval, i32) -> Interval),
+    /// The same. And where |x| is at least this number, those up to order 5 keep their signs.
+    SettleBeyond(f64, fn(Interval, i32) -> Interval),
     /// The function is straight on both sides of a kink at zero.
     KinkAtZero,
     /// The slope is infinite at zero. On either side, each keeps one sign.

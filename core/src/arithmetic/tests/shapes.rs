@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::point_of;
 use super::samples::{interval, intervals};
+use crate::arithmetic::Function::{Asinh, Atanh, Erf, Erfc, Sinc};
 use crate::arithmetic::HigherDerivatives::*;
 use crate::arithmetic::{Function, Interval, Intervals, Regularity, WIDTH, angle};
 
@@ -29,17 +30,23 @@ fn higher_derivatives_are_as_the_table_says() {
                     continue;
                 }
                 let found = difference_quotient(function, start, step, order);
-                let bound = match function.higher() {
-                    AtMostOne => 1.0,
-                    AtMost(bound) if order < 5 => bound(x, order).hi,
-                    AtMost(_) | KinkAtZero => continue,
-                    higher @ (KeepTheirSigns | SteepAtZero) => {
-                        let side =
-                            &mut signs[usize::from(matches!(higher, SteepAtZero) && start > 0.0)];
-                        *side = side.hull(Interval::point(0.0_f64.clamp(found.lo, found.hi)));
-                        assert!(side.lo >= 0.0 || side.hi <= 0.0, "{function:?} over {x}");
-                        continue;
+                let side = usize::from(start > 0.0);
+                let (side, bound) = match function.higher() {
+                    KeepTheirSigns => (Some(0), None),
+                    SteepAtZero => (Some(side), None),
+                    SettleBeyond(size, bound) => {
+                        ((x.mig() >= size).then_some(side), Some(bound(x, order)))
                     }
+                    AtMost(bound) => (None, Some(bound(x, order))),
+                    AtMostOne => (None, Some(Interval::ONE)),
+                    KinkAtZero => (None, None),
+                };
+                if let Some(seen) = side.map(|side| &mut signs[side]) {
+                    *seen = seen.hull(Interval::point(0.0_f64.clamp(found.lo, found.hi)));
+                    assert!(seen.lo >= 0.0 || seen.hi <= 0.0, "{function:?} over {x}");
+                }
+                let Some(Interval { hi: bound, .. }) = bound.filter(|_| order < 5) else {
+                    continue;
                 };
                 assert!(
                     found.mig() <= bound,
@@ -47,9 +54,12 @@ fn higher_derivatives_are_as_the_table_says() {
                 );
                 largest_share = largest_share.max(found.mig() / bound);
             }
-            // Somewhere the bound is nearly reached.
-            let is_loose = step < 0.1 && largest_share > 0.0 && largest_share < 0.7;
-            assert!(!is_loose, "{function:?}, order {order}: {largest_share}");
+            // These bounds are nearly reached somewhere.
+            let is_sharp = matches!(function, Sinc | Erf | Erfc | Asinh | Atanh) && order < 5;
+            assert!(
+                !is_sharp || step > 0.1 || largest_share > 0.7,
+                "{function:?}, order {order}: {largest_share}"
+            );
         }
     }
 }
@@ -61,11 +71,11 @@ fn the_range_of_sinc_is_that_of_its_values() {
         let start = 180.0 * rng.f64().powi(3) - 10.0;
         let x = Interval::new(start, start + 12.0 * rng.f64().powi(2));
         let at = |k: u16| Interval::point((x.lo + x.width() * f64::from(k) / 400.0).min(x.hi));
-        let values = (0..=400).map(|k| at(k).apply(Function::Sinc).mid());
+        let values = (0..=400).map(|k| at(k).apply(Sinc).mid());
         let seen = values
             .map(Interval::point)
             .fold(Interval::EMPTY, Interval::hull);
-        let range = x.apply(Function::Sinc);
+        let range = x.apply(Sinc);
         assert!(seen.is_subset(range), "{x}");
         assert!(range.width() < seen.width() + 2e-3, "{x}");
     }

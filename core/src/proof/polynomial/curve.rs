@@ -5,9 +5,8 @@
 
 use std::sync::LazyLock;
 
-use crate::arithmetic::{
-    Function, HigherDerivatives, Interval, Intervals, Lanes, Mask, WIDTH, dispatch,
-};
+use crate::arithmetic::HigherDerivatives::{self, *};
+use crate::arithmetic::{Function, Interval, Intervals, Lanes, Mask, WIDTH, dispatch};
 use crate::eval::spots;
 use crate::model::spots::series::Outer;
 
@@ -48,8 +47,8 @@ impl Univariate {
     fn higher(self) -> HigherDerivatives {
         match self {
             Self::Function(function) => function.higher(),
-            Self::Reciprocal | Self::Power | Self::XLogX => HigherDerivatives::KeepTheirSigns,
-            Self::Derivative(..) => HigherDerivatives::AtMost(|_, _| Interval::ENTIRE),
+            Self::Reciprocal | Self::Power | Self::XLogX => KeepTheirSigns,
+            Self::Derivative(..) => AtMost(|_, _| Interval::ENTIRE),
         }
     }
 }
@@ -109,8 +108,14 @@ pub(crate) fn interpolate(
             places[degree + 1] = Intervals::point(range.lo);
             places[degree + 2] = Intervals::point(range.hi);
             let higher = curve.higher();
-            let is_steep = matches!(higher, HigherDerivatives::SteepAtZero);
-            let uses_ends = is_steep || matches!(higher, HigherDerivatives::KeepTheirSigns);
+            let keeps_signs = match higher {
+                _ if curve == Univariate::Reciprocal => !range.holds_zero(),
+                KeepTheirSigns => !Mask::NONE,
+                SteepAtZero => !range.straddles_zero(),
+                SettleBeyond(size, _) => range.mig().ge(Lanes::splat(size)),
+                AtMostOne | AtMost(_) | KinkAtZero => Mask::NONE,
+            };
+            let uses_ends = keeps_signs.any();
             let (mut values, mut doubt) = ([Lanes::ZERO; MOST_DEGREE + 3], Lanes::ZERO);
             for (value, &place) in values
                 .iter_mut()
@@ -143,7 +148,8 @@ pub(crate) fn interpolate(
             // has weights that are right to 16 eps and five more roundings; then the first value is added.
             let drift = doubt * 2.0 + (variation * 128.0 + coefficients[0].abs()) * f64::EPSILON;
 
-            let remainder = if uses_ends {
+            let mut remainder = Lanes::INFINITY;
+            if uses_ends {
                 // The error is g(x) T_{n+1}(s), where g is a divided difference of order n + 1. It is
                 // monotone in x, since the next derivative keeps its sign, and |T_{n+1}| is greatest at
                 // the ends. So the error is greatest at an end, where it can be computed.
@@ -161,20 +167,16 @@ pub(crate) fn interpolate(
                     right -= coefficient;
                     size += coefficient.abs();
                 }
-                let changes_signs = match curve {
-                    Univariate::Reciprocal => range.holds_zero(),
-                    _ if is_steep => range.straddles_zero(),
-                    _ => Mask::NONE,
-                };
-                let pole = changes_signs.select(Lanes::INFINITY, Lanes::ZERO);
-                left.abs().max(right.abs()) + size * (4.0 * f64::EPSILON) + doubt + drift + pole
-            } else {
+                remainder =
+                    left.abs().max(right.abs()) + size * (4.0 * f64::EPSILON) + doubt + drift;
+            }
+            if !keeps_signs.all() {
                 // Lagrange's bound: |f^(n+1)| r^(n+1) / (2^n (n+1)!).
                 const DIVISORS: [f64; MOST_DEGREE + 1] = [1.0, 4.0, 24.0, 192.0];
                 let power =
                     radius.powi(degree as i32 + 1) * derivative_bound(higher, range, degree + 1);
-                power.hi / DIVISORS[degree]
-            };
+                remainder = keeps_signs.select(remainder, power.hi / DIVISORS[degree]);
+            }
             Interpolant {
                 coefficients,
                 error: remainder + drift,
@@ -188,8 +190,8 @@ pub(crate) fn interpolate(
 fn derivative_bound(higher: HigherDerivatives, range: Intervals, order: usize) -> Intervals {
     let mut bounds = Intervals::splat(Interval::NON_NEGATIVE);
     match higher {
-        HigherDerivatives::AtMostOne => bounds = Intervals::ONE,
-        HigherDerivatives::AtMost(bound) => {
+        AtMostOne => bounds = Intervals::ONE,
+        AtMost(bound) | SettleBeyond(_, bound) => {
             for lane in 0..WIDTH {
                 let bound = bound(range.get(lane), order as i32);
                 if !bound.is_empty() {
@@ -197,9 +199,7 @@ fn derivative_bound(higher: HigherDerivatives, range: Intervals, order: usize) -
                 }
             }
         }
-        HigherDerivatives::KeepTheirSigns
-        | HigherDerivatives::KinkAtZero
-        | HigherDerivatives::SteepAtZero => {}
+        KeepTheirSigns | KinkAtZero | SteepAtZero => {}
     }
     bounds
 }
