@@ -141,6 +141,15 @@ fn the_cut_belongs_to_the_upper_half_plane() {
 }
 
 #[test]
+fn a_ray_of_minimizers_may_end_at_the_origin() {
+    let text = "var x, y in [-2, 2]; residual atan2(y, x) - 1; residual atan2(y, x) - 2";
+    let model = Model::parse(text).unwrap();
+    let report = advance(&mut search(&model, Scheme::Auto, 1), 2000);
+    assert_eq!(report.status, Status::Solved);
+    assert!(report.lower <= 0.5 && 0.5 <= report.upper);
+}
+
+#[test]
 fn the_origin_has_no_angle() {
     let model = Model::parse("var x, y in [0, 0]; term atan2(y, x)").unwrap();
     for scheme in schemes(&model) {

@@ -213,7 +213,9 @@ impl<'a> Lowering<'a> {
         let reciprocal = self.curve(Univariate::Reciprocal, v);
         let ratio = self.push(PolyOp::Mul(u, reciprocal));
         let turn = self.curve(Univariate::Function(Function::Atan), ratio);
-        self.push(PolyOp::Add(t, turn))
+        // Unlike a sum's, a product's model gives way to the node's range where that is tighter.
+        let (sum, one) = (self.push(PolyOp::Add(t, turn)), self.number(1.0));
+        self.push(PolyOp::Mul(sum, one))
     }
 
     pub fn integer_power(&mut self, mut base: Id, exponent: i32) -> Id {
