@@ -63,7 +63,7 @@ impl<'a> Expander<'a> {
             self.angle(point[0].clone(), point[1].clone())
         } else {
             let square = self.sum_of_squares(&point);
-            self.function(Function::Sqrt, square)
+            self.length_from(square)
         };
         result.map(Into::into).map_err(|why| undefined(why, span))
     }

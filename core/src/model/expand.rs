@@ -84,6 +84,8 @@ pub(super) struct Code {
     pub constants: Vec<Value>,
     /// Whether it has complex arithmetic, which may leave operations unused.
     pub may_drop: bool,
+    /// The square roots that `hypot` and `abs` took, in order. Their operands are never negative.
+    pub lengths: Vec<Node>,
 }
 
 pub(super) struct Local {
@@ -171,6 +173,7 @@ impl<'a> Expander<'a> {
         self.code.ops.clear();
         self.code.constants.clear();
         self.code.may_drop = false;
+        self.code.lengths.clear();
         self.memo.forget_row();
         let before = self.folder.calculations();
         let result = work(self);

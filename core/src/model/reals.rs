@@ -101,6 +101,21 @@ impl Expander<'_> {
         sum.unwrap_or(Operand::ZERO)
     }
 
+    /// The root of something whose form shows that it is never negative.
+    pub fn length_from(&mut self, square: Operand) -> Defined<Operand> {
+        let length = self.function(Function::Sqrt, square)?;
+        if let Operand::Node(node) = length {
+            self.code.lengths.push(node);
+        }
+        Ok(length)
+    }
+
+    /// The square of `node`, if that is such a root.
+    pub fn square_of_length(&self, node: Node) -> Option<Node> {
+        self.code.lengths.binary_search(&node).ok()?;
+        self.code.ops[node as usize].operands().next()
+    }
+
     /// Joins two operands of which either may be missing.
     pub fn either<T>(
         &mut self,
@@ -123,9 +138,13 @@ impl Expander<'_> {
             }
             (&Operand::Node(base), Operand::Constant(exponent)) => {
                 if let Some(whole) = self.folder.as_integer(exponent)? {
-                    return Ok(Operand::Node(match small_exponent(whole)? {
+                    let whole = small_exponent(whole)?;
+                    // The square of a length is smooth, where the length may not be.
+                    let square = self.square_of_length(base).filter(|_| whole % 2 == 0);
+                    let (base, whole) = square.map_or((base, whole), |it| (it, whole / 2));
+                    return Ok(Operand::Node(match whole {
                         1 => base,
-                        whole => self.emit(Op::Powi(base, whole)),
+                        _ => self.emit(Op::Powi(base, whole)),
                     }));
                 }
             }

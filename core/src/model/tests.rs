@@ -50,6 +50,14 @@ fn complex_rows_have_one_shape_whatever_their_data() {
 }
 
 #[test]
+fn the_square_of_a_length_has_no_root() {
+    let plain = parse("term x^2 + y^2");
+    for text in ["term abs(x + 1j*y)^2", "term hypot(x, y)^2"] {
+        assert_eq!(parse(text).relation_to(&plain), Relation::SameRows);
+    }
+}
+
+#[test]
 fn only_what_the_first_release_reads_is_in_its_format() {
     assert!(parse("let floor(t) = t; term floor(x); constraint x >= y").is_in_first_format());
     let later = "constraint x == y; constraint 0 <= x <= y; const c = 1j; let f(t) = ceil(t); \

@@ -32,7 +32,8 @@ impl Expander<'_> {
         let mut factor = None;
         for (node, &op) in ops.iter().enumerate().rev() {
             let is_left = earliest[node] == node as Node && known[node] == Known::Nothing;
-            if is_left && may_fail(op, &ops, &known) {
+            let is_length = self.square_of_length(node as Node).is_some();
+            if is_left && !is_length && may_fail(op, &ops, &known) {
                 known[node] = Known::Defined;
                 let one = Operand::Node(self.emit(Op::Powi(node as Node, 0)));
                 factor = self.either(Self::times, factor, Some(one));

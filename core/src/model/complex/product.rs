@@ -185,13 +185,13 @@ impl Expander<'_> {
         let square = match (self.norms(z.above())?, self.norms(z.below())?) {
             (None, None) => return Ok(size.unwrap_or(Operand::ONE)),
             (None, Some(below)) => {
-                let root = self.function(Function::Sqrt, below)?;
+                let root = self.length_from(below)?;
                 return Ok(self.over(size.unwrap_or(Operand::ONE), root));
             }
             (Some(above), None) => above,
             (Some(above), Some(below)) => self.over(above, below),
         };
-        let root = self.function(Function::Sqrt, square)?;
+        let root = self.length_from(square)?;
         Ok(match size {
             Some(size) => self.times(size, root),
             None => root,
