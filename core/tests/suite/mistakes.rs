@@ -115,6 +115,12 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ),
     ("term abs(x/(1j - 1j))", "1j - 1j", "divisor is zero"),
     ("term abs(x + 2i)", "i", "`2j` for an imaginary"),
+    (
+        "data re = [1]; term re(i) for i in 1..1",
+        "re",
+        "square brackets",
+    ),
+    ("term x if 1 < 2 && 2 < 3 else k", "&", "write `and`"),
     ("term real(1j*x)", "real", "`re(z)`"),
     ("!ls", "!", "no shell commands"),
     ("len y", "len", "round brackets"),

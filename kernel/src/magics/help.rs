@@ -108,7 +108,7 @@ fn language() -> Display {
         .filter(|found| found.kind == "function")
         .map(|found| found.name);
     Document::new()
-        .paragraph("A model asks for the least value, over the region, of the largest of its absolute residuals and terms.")
+        .paragraph("A model asks for the least value, over the region, of the largest of its absolute residuals and terms. One with only constraints asks for its feasible set.")
         .table(&table)
         .paragraph(Text::marked(&format!("Expressions use `+ - * / ^`, `pi` and the functions {}.", listed(functions))))
         .paragraph(Text::marked(

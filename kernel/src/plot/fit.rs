@@ -180,6 +180,10 @@ pub fn residuals(model: &Model, report: &Report) -> Result<Figure, CellError> {
     let (values, v) = (model.values(best_point(report)?), report.upper);
     let has_residuals = count(model, Role::Residual) > 0;
     let noun = match count(model, Role::Term) {
+        0 if !has_residuals => {
+            let lack = "this model has only constraints; `%plot` draws its feasible set";
+            return Err(CellError::usage(lack));
+        }
         0 => "residual",
         _ if has_residuals => "residual or term",
         _ => "term",

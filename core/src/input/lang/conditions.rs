@@ -65,7 +65,9 @@ impl Parser<'_> {
         let mut parts = vec![first];
         while self.eat("if") {
             parts.push(self.nested(Self::condition)?);
-            if !self.eat("else") {
+            if self.token == Token::Stray {
+                return Err(self.expected("`else`"));
+            } else if !self.eat("else") {
                 return Err(self.expected("`else`").with_help(
                     "write `A if CONDITION else B`; to leave terms \
                      out of a sum, write `sum(A if CONDITION else 0 for ...)`",

@@ -340,7 +340,7 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
         Form::Rows(rows, clauses) => {
             let formula = match rows {
                 RowKind::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
-                RowKind::Term(inner) => expr(inner),
+                RowKind::Term(inner) => side(inner),
                 RowKind::Constraint(comparator, sides) => {
                     compared(repeat(*comparator), sides, 1, side)
                 }

@@ -243,8 +243,8 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
         }
         Form::Rows(rows, ranges) => {
             let formula = match rows {
-                RowKind::Residual(expr) => format!("residual {}", text(expr)),
-                RowKind::Term(expr) => format!("term {}", text(expr)),
+                RowKind::Residual(expr) => format!("residual {}", side(expr)),
+                RowKind::Term(expr) => format!("term {}", side(expr)),
                 RowKind::Constraint(comparator, sides) => {
                     format!(
                         "constraint {}",

@@ -50,6 +50,8 @@ pub(crate) struct Resolver {
     /// Each global's binding and, for a `let`, its number of parameters.
     globals: FxHashMap<Arc<str>, (Binding, usize)>,
     locals: Vec<Arc<str>>,
+    /// How many of those are parameters. The others are indices.
+    parameters: usize,
     /// All names that the model declares, above or below.
     anywhere: Vec<Arc<str>>,
 }
@@ -111,6 +113,7 @@ impl Resolver {
                 parameters
                     .iter_mut()
                     .try_for_each(|parameter| self.bind(parameter))?;
+                self.parameters = parameters.len();
                 self.expression(body)?;
                 let varies = body.first_varying(&self.symbols).is_some();
                 self.declare(name, Binding::Let, position, varies, parameters.len())?;
@@ -129,6 +132,7 @@ impl Resolver {
                 .try_for_each(|pair| self.assignment(pair))?,
         }
         self.locals.clear();
+        self.parameters = 0;
         Ok(())
     }
 
@@ -270,6 +274,10 @@ impl Resolver {
         )
     }
 
+    fn is_index(&self, expr: &Expr) -> bool {
+        matches!(&expr.kind, Kind::Name(name) if self.locals[self.parameters..].contains(&name.text))
+    }
+
     fn is_function(&self, name: &str) -> bool {
         matches!(self.globals.get(name), Some((_, 1..)))
     }
@@ -392,6 +400,10 @@ impl Resolver {
             }
             (Some(Builtin::Hypot), _) => return Err(miscount("two or more arguments")),
             (Some(Builtin::Atan2), _) => return Err(miscount("two arguments")),
+            // Beside a list `re`, the call `re(i)` is a slip for `re[i]`.
+            (Some(Builtin::Part(_)), [only]) if self.is_list(&text) && self.is_index(only) => {
+                return Err(self.uncallable(name));
+            }
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
             (Some(_), _) => return Err(miscount("one argument")),
             (None, [Expr { kind, .. }]) if &*text == "len" => {
