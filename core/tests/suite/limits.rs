@@ -62,6 +62,12 @@ fn past_a_limit_the_model_is_refused() {
         (tower(5000, "f(t)", "x"), "deep"),
         (tower(5000, "sum(f(t) for j in 1..1)", "x"), "deep"),
         (tower(5000, "2^f(t)", "1"), "deep"),
+        (tower(5000, "1 if not f(t) > 0 else 2", "1"), "deep"),
+        (tower(5000, "hypot(f(t), 1)", "x"), "deep"),
+        (tower(5000, "conj(f(t))", "1j"), "deep"),
+        (tower(60, "f(t)*f(t)", "x + 1j"), "at most 2^30"),
+        (format!("term {}x", "1 if ".repeat(1000)), "nested more"),
+        (format!("term 1 if {}x", "not ".repeat(1000)), "nested more"),
     ];
     for (text, message) in cases {
         let error = Model::parse(&format!("{HEAD}{text}")).unwrap_err();
