@@ -11,6 +11,6 @@ pub use jacobian::{
 };
 pub use published::{Published, PublishedRun, published};
 pub use relax::{Relaxation, RelaxedVariable, relax};
-pub use verify::{Attempt, Verification, verify};
+pub use verify::{Attempt, Candidate, Verification, verify};
 
 pub use crate::proof::unique::{Argument, Proof};

@@ -34,7 +34,9 @@ pub struct Relaxation {
     pub variables: Vec<RelaxedVariable>,
     /// Its inequalities, such as `w1 >= 2 x - 1`, without those that the ranges imply.
     pub inequalities: Vec<String>,
-    /// For a model of one unknown, samples of `[x, objective, relaxation]` from left to right.
+    /// What the model's equations become, such as `w2 = -w1 + 1`.
+    pub equations: Vec<String>,
+    /// For one unknown and no equation, samples of `[x, objective, relaxation]` from left to right.
     /// NaN stands where there is no value.
     pub profile: Vec<[f64; 3]>,
 }
@@ -93,18 +95,22 @@ pub fn relax(model: &Model, scheme: Scheme, stop: &dyn Fn() -> bool) -> Result<R
         let value = if violation > 0.0 { f64::NAN } else { value };
         [x, value, height(relaxed, x, stop).unwrap_or(f64::NAN)]
     };
-    let has_profile = region.len() == 1 && region[0].is_bounded() && !region[0].is_point();
-    let (added, forms) = (
-        region.len()..transcript.columns.len(),
-        &transcript.inequalities,
-    );
+    // An equation in one unknown leaves single points, which no sample would meet.
+    let is_curve = region.len() == 1 && transcript.equations.is_empty();
+    let has_profile = is_curve && region[0].is_bounded() && !region[0].is_point();
+    let added = region.len()..transcript.columns.len();
+    let written = |forms: &[AffineForm], signs| {
+        let relations = forms.iter().map(|form| writer.relation(form, signs));
+        relations.collect()
+    };
     Ok(Relaxation {
         bound,
         interval_bound,
         point: lowest_point(relaxed, stop),
         rows: whole.rows,
         variables: added.map(|column| writer.variable(column)).collect(),
-        inequalities: forms.iter().map(|form| writer.inequality(form)).collect(),
+        inequalities: written(&transcript.inequalities, ["<=", ">="]),
+        equations: written(&transcript.equations, ["=", "="]),
         profile: (0..=STEPS).filter(|_| has_profile).map(sample).collect(),
     })
 }
@@ -160,15 +166,15 @@ impl<'a> FormWriter<'a> {
         }
     }
 
-    /// `form <= 0`, solved for its latest column.
-    fn inequality(&self, form: &AffineForm) -> String {
+    /// `form <= 0` or `form = 0`, solved for its latest column, which may reverse the `sign`.
+    fn relation(&self, form: &AffineForm, [sign, reversed]: [&str; 2]) -> String {
         let mut linear = self.unscaled(form);
         let Some((column, leading)) = linear.terms.pop() else {
-            return format!("{} <= 0", six_digits(linear.constant));
+            return format!("{} {sign} 0", six_digits(linear.constant));
         };
         linear.terms.iter_mut().for_each(|term| term.1 /= -leading);
         linear.constant /= -leading;
-        let relation = if leading > 0.0 { "<=" } else { ">=" };
+        let relation = if leading > 0.0 { sign } else { reversed };
         format!("{} {relation} {}", self.names[column], self.sum(&linear))
     }
 

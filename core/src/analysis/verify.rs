@@ -19,7 +19,7 @@ pub struct Verification {
     /// The given point, refined by the local solver. It proves nothing by itself.
     pub point: Vec<f64>,
     /// The names of the rows and faces that seem to hold it in place, with their approximate
-    /// multipliers. A residual's has the residual's sign. It is empty at a perfect fit.
+    /// multipliers. A residual's has the residual's sign, and an equation's either. It is empty at a perfect fit.
     pub active: Vec<(String, f64)>,
     /// The methods that were tried, in order. Only the last can have succeeded.
     pub attempts: Vec<Attempt>,
@@ -27,6 +27,18 @@ pub struct Verification {
     pub proof: Option<Proof>,
     /// With a proof, an enclosure of the objective at the minimizer.
     pub minimum: Option<Interval>,
+    /// Without one, a candidate at `point`, if that much can be proved.
+    pub candidate: Option<Candidate>,
+}
+
+/// The proof that a tiny box holds a candidate. That point meets every equation exactly.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The box.
+    pub sides: Vec<Interval>,
+    /// An upper bound of the objective at the candidate.
+    pub upper: f64,
 }
 
 /// One method of proof, and how it fared.
@@ -56,7 +68,7 @@ pub struct Attempt {
 ///
 /// # Errors
 /// If the point is not in the region, no candidate is found near it, or the model has no
-/// objective or more than 200 unknowns.
+/// rows or more than 200 unknowns.
 pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     check(model, point)?;
     let packed = Packed::new(model.program(), None);
@@ -69,7 +81,7 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     if is_perfect {
         attempts.extend(try_fritz_john(model, &problem, &guess.point));
     }
-    let proof = Method::ALL.iter().find_map(|&method| {
+    let proof = Method::all(&problem).find_map(|method| {
         let result = prove_widely(&mut problem, &guess, method);
         let failure = result.as_ref().err().map(|why| why.describe(model));
         attempts.push(Attempt {
@@ -78,13 +90,19 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
         });
         result.ok()
     });
-    let held = guess.multipliers().filter(|_| !is_perfect);
+    let held = guess
+        .multipliers()
+        .filter(|_| !is_perfect && problem.has_objective());
     let describe = |(g, weight): (Inequality, f64)| match g.is_face() {
         true => (g.label(model), weight),
         false => (g.label(model), g.signed(weight)),
     };
+    let candidate = proof
+        .is_none()
+        .then(|| problem.candidate(&guess.point).ok());
     Ok(Verification {
         active: held.map(describe).collect(),
+        candidate: (candidate.flatten()).map(|(sides, upper)| Candidate { sides, upper }),
         minimum: proof.as_ref().and_then(|proof| problem.minimum(proof)),
         point: guess.point,
         attempts,
@@ -94,8 +112,8 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
 
 fn check(model: &Model, point: &[f64]) -> Result<(), String> {
     let unknowns = model.variables().len();
-    if unknowns == 0 || !(0..model.rows()).any(|row| model.role(row).is_in_objective()) {
-        return Err("the model needs an unknown, and a residual or a term".into());
+    if unknowns == 0 || model.rows() == 0 {
+        return Err("the model needs an unknown, and a residual, a term or a constraint".into());
     }
     if unknowns > MOST_UNKNOWNS {
         return Err(format!(

@@ -9,8 +9,8 @@ use crate::proof::kearfott::{
 };
 use crate::tuning::kearfott::{LARGEST_MULTIPLIER, MOST_RELAXED_ROWS, MOST_SLICES, SLICE};
 
-/// Of many rows, keeps those in `wanted`, and from each stretch of the rest the one that is
-/// largest at the centre of the box.
+/// Of many rows, keeps the equations, those in `wanted`, and from each stretch of the rest the one
+/// that is largest at the centre of the box.
 pub(crate) fn thin_out(
     rows: &mut ActiveRows,
     sides: &[Interval],
@@ -34,6 +34,9 @@ pub(crate) fn thin_out(
             chosen.extend(largest.map(|row| row.number));
         }
     }
+    let is_equation = |row: &&ActiveRow| !row.role.is_in_objective() && row.role.is_two_sided();
+    let equations = rows.list().iter().filter(is_equation);
+    chosen.extend(equations.take(MOST_RELAXED_ROWS).map(|row| row.number));
     chosen.sort_unstable();
     rows.retain(|row| chosen.binary_search(&row.number).is_ok());
 }

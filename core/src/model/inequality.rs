@@ -1,4 +1,7 @@
 //! The smooth form of a problem: minimize a level v, subject to inequalities g(x, v) <= 0.
+//!
+//! An equation counts as one of them: it is always active, and its multiplier has either sign. As
+//! two inequalities it would make every feasible point a Fritz John point.
 
 use std::ops::Neg;
 
@@ -19,15 +22,15 @@ pub(crate) enum Inequality {
     Square(usize),
     /// f <= 0.
     Constraint(usize),
-    /// -f <= 0, the other side of an equation.
-    Opposite(usize),
+    /// f = 0.
+    Equation(usize),
     /// A face of the region: lo - x <= 0.
     Lower(usize),
     /// A face of the region: x - hi <= 0.
     Upper(usize),
 }
 
-use Inequality::{Constraint, Lower, Minus, Opposite, Plus, Square, Term, Upper};
+use Inequality::{Constraint, Equation, Lower, Minus, Plus, Square, Term, Upper};
 
 impl Inequality {
     /// Those that a row stands for, without squaring. The one with a plus sign comes first.
@@ -36,7 +39,7 @@ impl Inequality {
             Role::Residual => (Plus(row), Some(Minus(row))),
             Role::Term => (Term(row), None),
             Role::Constraint => (Constraint(row), None),
-            Role::Equation => (Constraint(row), Some(Opposite(row))),
+            Role::Equation => (Equation(row), None),
         };
         std::iter::once(first).chain(second)
     }
@@ -45,14 +48,14 @@ impl Inequality {
     pub fn squared(self) -> Self {
         match self {
             Minus(row) | Plus(row) => Square(row),
-            Term(_) | Square(_) | Constraint(_) | Opposite(_) | Lower(_) | Upper(_) => self,
+            Term(_) | Square(_) | Constraint(_) | Equation(_) | Lower(_) | Upper(_) => self,
         }
     }
 
     /// The number of its row, or for a face of its unknown.
     pub fn index(self) -> usize {
         match self {
-            Minus(at) | Plus(at) | Term(at) | Square(at) | Constraint(at) | Opposite(at) => at,
+            Minus(at) | Plus(at) | Term(at) | Square(at) | Constraint(at) | Equation(at) => at,
             Lower(at) | Upper(at) => at,
         }
     }
@@ -65,19 +68,28 @@ impl Inequality {
         matches!(self, Lower(_) | Upper(_))
     }
 
+    pub fn is_equation(self) -> bool {
+        matches!(self, Equation(_))
+    }
+
+    /// The factors under which it holds as g <= 0, which are also the signs of its multiplier.
+    pub fn sides(self) -> impl Iterator<Item = f64> {
+        std::iter::once(1.0).chain(self.is_equation().then_some(-1.0))
+    }
+
     /// Whether the level bounds it. Otherwise zero does.
     pub fn is_objective(self) -> bool {
         match self {
             Minus(_) | Plus(_) | Term(_) | Square(_) => true,
-            Constraint(_) | Opposite(_) | Lower(_) | Upper(_) => false,
+            Constraint(_) | Equation(_) | Lower(_) | Upper(_) => false,
         }
     }
 
     /// Whether its row or unknown enters with a minus sign.
     pub fn is_negated(self) -> bool {
         match self {
-            Minus(_) | Opposite(_) | Lower(_) => true,
-            Plus(_) | Term(_) | Square(_) | Constraint(_) | Upper(_) => false,
+            Minus(_) | Lower(_) => true,
+            Plus(_) | Term(_) | Square(_) | Constraint(_) | Equation(_) | Upper(_) => false,
         }
     }
 

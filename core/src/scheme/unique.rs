@@ -27,6 +27,5 @@ pub(crate) fn prove_unique(
         true => Guess::new(problem, &hint.point, hint.value, &hint.multipliers),
         false => guess_near(problem, around, &hint.point)?,
     };
-    let prove = |method: Method| method.prove(problem, &guess, around).ok();
-    Method::ALL.into_iter().find_map(prove)
+    Method::all(problem).find_map(|method| method.prove(problem, &guess, around).ok())
 }

@@ -16,7 +16,7 @@ fn options(scheme: Scheme, at: &str) -> JacobianOptions {
     options
 }
 
-fn jacobian(source: &str, scheme: Scheme, at: &str) -> Jacobian {
+pub fn jacobian(source: &str, scheme: Scheme, at: &str) -> Jacobian {
     let (model, mut options, mut settings) =
         (model(source), options(scheme, at), Settings::default());
     // Unlike the search that a Jacobian would run for itself, this one does not depend on the clock.
@@ -27,7 +27,7 @@ fn jacobian(source: &str, scheme: Scheme, at: &str) -> Jacobian {
     Jacobian::new(&model, &options).unwrap()
 }
 
-fn kinds(jacobian: &Jacobian) -> Vec<&'static str> {
+pub fn kinds(jacobian: &Jacobian) -> Vec<&'static str> {
     jacobian
         .findings()
         .iter()
@@ -36,7 +36,7 @@ fn kinds(jacobian: &Jacobian) -> Vec<&'static str> {
 }
 
 /// The names and the exact values of the columns that are not zero.
-fn solution(jacobian: &Jacobian) -> String {
+pub fn solution(jacobian: &Jacobian) -> String {
     let value = |j| {
         format!(
             "{}={}",
@@ -51,7 +51,7 @@ fn solution(jacobian: &Jacobian) -> String {
 }
 
 /// `printed` has the names of the columns, and then the rows.
-fn assert_matrix(jacobian: &Jacobian, printed: &str, condition: f64, determinant: &str) {
+pub fn assert_matrix(jacobian: &Jacobian, printed: &str, condition: f64, determinant: &str) {
     let size = jacobian.layout().size();
     let names = (0..size).map(|j| jacobian.layout().column(j).text);
     let entries =
@@ -374,7 +374,7 @@ fn regularity_is_proved_only_where_it_holds() {
 #[test]
 fn the_formulas_give_the_numbers() {
     let source = "var a, k in [0, 2]; data t = [0.5, 1, 2]; residual a*exp(-k*t[i]) - i for i in 1..3; \
-                  residual a/(1 + k^2); constraint a*k <= 3";
+                  residual a/(1 + k^2); constraint a*k <= 3; constraint a^2*k == exp(k)";
     let (model, mut random) = (model(source), Rng::with_seed(2));
     for (scheme, kkt) in [
         (Epigraph, false),
@@ -386,7 +386,11 @@ fn the_formulas_give_the_numbers() {
         options.kkt = kkt;
         let mut formulas = JacobianFormulas::new(&model, &options).unwrap();
         let (layout, size) = (formulas.layout().clone(), formulas.layout().size());
-        let given = |j| format!("{} = 0.{}", layout.column(j).text, random.u32(100..999));
+        let given = |j| {
+            let name = layout.column(j).text;
+            let sign = if name == "u6" { "-" } else { "" };
+            format!("{name} = {sign}0.{}", random.u32(100..999))
+        };
         let given: Vec<String> = (0..size).map(given).collect();
         options.at = given.join(", ");
         let numbers = Jacobian::new(&model, &options).unwrap();
@@ -397,6 +401,7 @@ fn the_formulas_give_the_numbers() {
             .collect();
         let calculator = Model::parse(&constants).unwrap();
         let check = |text: String, expected: f64| {
+            let text = text.replace("sign(u6)", "u6/abs(u6)");
             let value = calculator
                 .enclose(&text.replace('⁻', "m").replace('⁺', "p"))
                 .unwrap()

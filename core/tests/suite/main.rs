@@ -7,6 +7,7 @@ mod constants;
 mod editing;
 mod equations;
 mod examples;
+mod fritz_john;
 mod functions;
 mod histories;
 mod jacobian;

@@ -85,12 +85,19 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &RelaxOptions) -> D
         .plain("Minimize ")
         .code(&variables[goal].name)
         .plain(" within these ranges and the region");
-    if inequalities.is_empty() {
+    let equations = &relaxation.equations;
+    let kinds = [
+        (equations, "equation", "equations"),
+        (inequalities, "inequality", "inequalities"),
+    ];
+    let kinds = kinds.iter().filter(|(list, ..)| !list.is_empty());
+    let counts: Vec<_> = (kinds.map(|(list, one, many)| counted(list.len(), one, many))).collect();
+    let lines = [&equations[..], inequalities].concat();
+    if lines.is_empty() {
         document.paragraph(task.plain("."));
     } else {
-        let count = counted(inequalities.len(), "inequality", "inequalities");
-        document.paragraph(task.plain(format!(", subject to {count}:")));
-        document.code(&inequalities[..inequalities.len().min(limit(MOST_INEQUALITIES))].join("\n"));
+        document.paragraph(task.plain(format!(", subject to {}:", counts.join(" and "))));
+        document.code(&lines[..lines.len().min(limit(MOST_INEQUALITIES))].join("\n"));
     }
 
     let mut notes = String::from("The ranges and coefficients are rounded for display.");
@@ -101,7 +108,7 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &RelaxOptions) -> D
             relaxation.rows
         );
     }
-    if variables.len() > limit(MOST_VARIABLES) || inequalities.len() > limit(MOST_INEQUALITIES) {
+    if variables.len() > limit(MOST_VARIABLES) || lines.len() > limit(MOST_INEQUALITIES) {
         let count = counted(variables.len(), "variable", "variables");
         notes += &format!(" `%relax --all` lists the {count} and every inequality.");
     }

@@ -1,8 +1,8 @@
 //! `%verify`: a proof that a small box holds exactly one minimizer.
 
 use clap::Args;
-use verimax_core::analysis::{self, Argument, Proof, Verification};
-use verimax_core::{Budget, Interval, Model, Search};
+use verimax_core::analysis::{self, Argument, Candidate, Proof, Verification};
+use verimax_core::{Budget, Interval, Model, Role, Search};
 
 use super::{Call, Context, Magic, Offer, options_of};
 use crate::format::{Document, Table, Text, Tone, elided, number, proved};
@@ -16,6 +16,8 @@ pub const MAGIC: Magic = Magic {
     details: "It starts from the search's best point, or from the one given, and refines that to a \
               local minimizer nearby. It lists the methods that it tried and the argument that \
               worked.\n\n\
+              A point need only be near the model's equations. The proof is about one that meets \
+              them exactly.\n\n\
               The proof is about the box alone. Whether its minimizer is global is for `%solve` \
               to say.",
     examples: &["%verify", "%verify --at x1 = 2, x2 = 1"],
@@ -57,18 +59,32 @@ fn best_point(cx: &Context, search: &Search) -> Option<Vec<f64>> {
 fn page(search: &Search, found: &Verification) -> Display {
     let mut page = Document::new();
     let model = search.model();
+    let roles = || (0..model.rows()).map(|row| model.role(row));
+    let has_equations = roles().any(|role| role == Role::Equation);
+    let minimizes = roles().any(|role| matches!(role, Role::Residual | Role::Term));
+    let sought = if minimizes {
+        "minimizer"
+    } else {
+        "feasible point"
+    };
     if let Some(proof) = &found.proof {
         let argument = proof.argument;
-        let claim = format!(" the box below holds exactly one minimizer, by {argument}.");
+        let claim = format!(" the box below holds exactly one {sought}, by {argument}.");
         page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
-        page.table(&boxes(model, proof, &found.point));
+        page.table(&boxes(model, proof, &found.point, sought));
         page.paragraph(argument.explanation());
+        if has_equations && minimizes && argument != Argument::Isolated {
+            page.paragraph("That minimizer meets every equation exactly, with no tolerance.");
+        }
     } else {
         let point = render::model::point(model, &found.point);
-        let place = format!(" no method shows a unique minimizer at {point}.");
+        let place = format!(" no method shows a unique {sought} at {point}.");
         page.verdict(Tone::Open, Text::new().strong("Not proved:").plain(place));
+        if has_equations || !minimizes {
+            existence(&mut page, model, found.candidate.as_ref(), minimizes);
+        }
     }
-    if let Some(minimum) = found.minimum {
+    if let Some(minimum) = found.minimum.filter(|_| minimizes) {
         page.paragraph(standing(search, minimum));
     }
     if !found.active.is_empty() {
@@ -83,19 +99,46 @@ fn page(search: &Search, found: &Verification) -> Display {
         None => format!("{} succeeds", attempt.method),
     }));
     if found.proof.is_none() {
-        page.note(Text::marked(
-            "This does not show that there are several. `%boxes` shows where the minimizers can \
-             be, and `%jacobian` says what is singular.",
-        ));
+        let more = if minimizes {
+            ", and `%jacobian` says what is singular"
+        } else {
+            ""
+        };
+        page.note(Text::marked(&format!(
+            "This does not show that there are several. `%boxes` shows where the {sought}s can \
+             be{more}."
+        )));
     }
     page.finish()
 }
 
-fn boxes(model: &Model, proof: &Proof, point: &[f64]) -> Table {
+/// What is known of feasible points there, where a point of doubles may only come near one.
+fn existence(page: &mut Document, model: &Model, found: Option<&Candidate>, minimizes: bool) {
+    let Some(Candidate { sides, upper, .. }) = found else {
+        page.paragraph(
+            "Nor is any point there proved to meet the constraints exactly. That can fail where \
+             equations are dependent, or where the other constraints leave no room.",
+        );
+        return;
+    };
+    let mut claim =
+        String::from(" the box below holds a point that meets every constraint exactly.");
+    if minimizes {
+        claim += &format!(" Its objective is at most {}.", proved::above(*upper, 10));
+    }
+    page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
+    let mut table = Table::new(["unknown", "box"]);
+    for (name, &side) in model.variables().iter().zip(sides) {
+        table.row([name.clone(), proved::value(side)]);
+    }
+    page.table(&table);
+}
+
+fn boxes(model: &Model, proof: &Proof, point: &[f64], sought: &str) -> Table {
     // Convexity does not say where in the box the minimizer is.
     let is_located = proof.argument != Argument::Convex;
     let columns = if is_located { 3 } else { 2 };
-    let mut table = Table::new(["unknown", "box", "minimizer"].into_iter().take(columns));
+    let mut table = Table::new(["unknown", "box", sought].into_iter().take(columns));
     for (j, name) in model.variables().iter().enumerate() {
         let enclosure = if is_located {
             proof.enclosure[j]

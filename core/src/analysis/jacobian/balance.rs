@@ -9,7 +9,7 @@ use super::layout::row_inequalities;
 use super::number::Number;
 use super::point::{Point, finite};
 use super::{dense, rational};
-use crate::model::Inequality::{self, Constraint, Lower, Minus, Plus, Upper};
+use crate::model::Inequality::{self, Constraint, Equation, Lower, Minus, Plus, Upper};
 
 /// How far from binding an inequality may be and count as active, relative to its sensitivity.
 /// The first of these that lets the gradients balance is taken.
@@ -22,7 +22,7 @@ pub(super) struct Balance {
     /// In the order of the system.
     pub active: Vec<Inequality>,
     /// The multiplier of each active inequality. Those of the objective's rows sum to one, unless
-    /// the balance is `abnormal`.
+    /// the balance is `abnormal`. Only an equation's can be negative.
     pub weights: Vec<Number>,
     /// Whether only the constraints and bounds balance, with `u0 = 0`.
     pub abnormal: bool,
@@ -78,10 +78,9 @@ impl Balance {
             return balance;
         }
         let (gradients, _) = scaled_gradients(point, &active);
-        let solve = |abnormal: bool| {
-            let counts = |g: &Inequality| g.is_objective() != abnormal;
-            let counted: Vec<bool> = active.iter().map(counts).collect();
-            let (weights, miss) = weigh(&gradients, &counted, abnormal);
+        let solve = |counts: &dyn Fn(Inequality) -> bool, abnormal: bool| {
+            let counted: Vec<bool> = active.iter().map(|&g| counts(g)).collect();
+            let (weights, miss) = weigh_signed(&gradients, &active, &counted, abnormal);
             let exact = (slack == 0.0 && miss <= ROUNDING[1])
                 .then(|| weigh_exactly(point, &active, &weights, &counted))
                 .flatten();
@@ -100,28 +99,39 @@ impl Balance {
                 violated: Vec::new(),
             }
         };
-        let normal = solve(false);
-        let constrained = active.iter().any(|g| !g.is_objective());
-        let abnormal = (constrained && normal.closeness > Closeness::Rounding).then(|| solve(true));
-        abnormal
+        let normal = solve(&Inequality::is_objective, false);
+        if normal.closeness <= Closeness::Rounding {
+            return normal;
+        }
+        // The equations' multipliers could cancel in a sum, so at most one of them is counted.
+        let dependent = dependent_equations(point, &active).pop();
+        let counts = |g: Inequality| match dependent {
+            Some(equation) => g == equation,
+            None => !g.is_objective() && !g.is_equation(),
+        };
+        let abnormal = active.iter().any(|&g| counts(g));
+        (abnormal.then(|| solve(&counts, true)))
             .filter(|other| other.closeness <= Closeness::Rounding)
             .unwrap_or(normal)
     }
 
     /// If only residuals are active, each with both its signs, then equal weights balance.
+    /// Equations need none.
     fn of_perfect_fit(point: &Point, active: &[Inequality], slack: f64) -> Option<Self> {
-        let (negative, positive) = active.split_at(active.len() / 2);
+        let sides = active.iter().filter(|g| !g.is_equation()).count();
+        let (negative, positive) = active[..sides].split_at(sides / 2);
         let twins =
             |(a, b): (&Inequality, &Inequality)| (*a, *b) == (Minus(b.index()), Plus(a.index()));
         let paired = negative.len() == positive.len() && negative.iter().zip(positive).all(twins);
-        let share = (paired && !active.is_empty()).then(|| RBig::ONE / RBig::from(active.len()))?;
+        let share = (paired && sides > 0).then(|| RBig::ONE / RBig::from(sides))?;
         let exact = |&g: &Inequality| point.binds_exactly(g);
         let closeness = match slack {
             _ if active.iter().all(exact) => Closeness::Exact,
             _ if slack <= ROUNDING[0] => Closeness::Rounding,
             _ => Closeness::Near,
         };
-        let weights = vec![share.into(); active.len()];
+        let mut weights = vec![share.into(); sides];
+        weights.resize(active.len(), Number::integer(0));
         Some(Self {
             active: active.to_vec(),
             weights,
@@ -131,7 +141,7 @@ impl Balance {
         })
     }
 
-    /// The active inequalities with a multiplier above zero.
+    /// The active inequalities with a multiplier other than zero.
     pub fn support(&self) -> impl Iterator<Item = (Inequality, &Number)> {
         let all = self.active.iter().copied().zip(&self.weights);
         all.filter(|(_, weight)| !weight.is_zero())
@@ -168,13 +178,15 @@ fn slacks(point: &Point) -> Vec<(Inequality, f64)> {
     let slack = |g: Inequality| {
         let scale = match g {
             Lower(j) | Upper(j) => point.unit(j),
-            Constraint(row) => point.sensitivity(row),
+            Constraint(row) | Equation(row) => point.sensitivity(row),
             // The level is only as accurate as the row that sets it.
             _ => point.sensitivity(g.index()) + top,
         };
         let excess = point.excess(g, &point.level).cleaned().enclosure();
         if excess.contains(0.0) {
             0.0
+        } else if g.is_equation() {
+            -excess.mid().abs() / scale
         } else {
             -excess.mid() / scale
         }
@@ -214,24 +226,58 @@ pub(super) fn scaled_gradients(
     (gradients, scales)
 }
 
-/// Weights that bring the sum of the columns nearest to zero, with those that are `counted` summing
-/// to one, and the size of that sum. If `only` is set, the other columns get no weight.
-fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f64) {
-    let n = gradients.nrows();
-    let mut a = gradients.clone().insert_row(n, 0.0);
-    for (k, &counted) in counted.iter().enumerate() {
-        a[(n, k)] = f64::from(counted);
-        if only && !counted {
-            a.column_mut(k).fill(0.0);
-        }
+/// The equations among `inequalities` whose gradients take part in a linear dependence.
+pub(super) fn dependent_equations(point: &Point, inequalities: &[Inequality]) -> Vec<Inequality> {
+    let mut equations = inequalities.to_vec();
+    equations.retain(|g| g.is_equation());
+    let change =
+        |j, k: usize| finite(point.slope(equations[k], j).value()) * point.size(point.free[j]);
+    let mut changes = DMatrix::from_fn(point.free.len(), equations.len(), change);
+    for mut column in changes.column_iter_mut() {
+        column /= column.amax().max(f64::MIN_POSITIVE);
     }
+    let combinations = dense::null_space(changes, 1e-10);
+    let takes_part = |&k: &usize| combinations.row(k).iter().any(|x| x.abs() > 1e-7);
+    let dependent = (0..equations.len()).filter(takes_part);
+    dependent.map(|k| equations[k]).collect()
+}
+
+/// Multipliers that bring the sum of the `gradients` of `active` nearest to zero, with those that
+/// are `counted` summing to one, and the size of that sum. If `abnormal`, the objective has none.
+fn weigh_signed(
+    gradients: &DMatrix<f64>,
+    active: &[Inequality],
+    counted: &[bool],
+    abnormal: bool,
+) -> (Vec<f64>, f64) {
+    let n = gradients.nrows();
+    let sides: Vec<(usize, f64)> = (0..active.len())
+        .filter(|&k| !(abnormal && active[k].is_objective()))
+        .flat_map(|k| active[k].sides().map(move |sign| (k, sign)))
+        .collect();
+    let (weights, miss) = weigh(&DMatrix::from_fn(n + 1, sides.len(), |j, side| {
+        let (k, sign) = sides[side];
+        let count = f64::from(counted[k]);
+        sign * if j < n { gradients[(j, k)] } else { count }
+    }));
+    let mut multipliers = vec![0.0; active.len()];
+    for ((k, sign), weight) in sides.into_iter().zip(weights) {
+        multipliers[k] += sign * weight;
+    }
+    (multipliers, miss)
+}
+
+/// Weights, none negative, that give the last row of `a` the sum one and bring the sums of the
+/// others nearest to zero, and the largest of those.
+fn weigh(a: &DMatrix<f64>) -> (Vec<f64>, f64) {
+    let n = a.nrows() - 1;
     let b = DVector::from_fn(n + 1, |j, _| f64::from(j == n));
     let finish = |x: DVector<f64>| {
         let parts: Vec<f64> = (0..x.len()).map(|k| a.column(k).amax() * x[k]).collect();
         let noise = 1e-13 * parts.iter().copied().fold(0.0, f64::max);
         let x = DVector::from_fn(x.len(), |k, _| if parts[k] > noise { x[k] } else { 0.0 });
         let x = &x / a.row(n).tr_dot(&x).max(f64::MIN_POSITIVE);
-        let miss = (&a * &x - &b).amax();
+        let miss = (a * &x - &b).amax();
         (x.iter().copied().collect::<Vec<f64>>(), miss)
     };
     // A constraint may be written at any scale, which must not decide whether it is used.
@@ -241,13 +287,14 @@ fn weigh(gradients: &DMatrix<f64>, counted: &[bool], only: bool) -> (Vec<f64>, f
     let (weights, miss) = finish(basic);
     // Where the multipliers are not unique, the most even ones are the natural choice.
     let choice = miss <= ROUNDING[1] && weights.contains(&0.0);
-    let spread = choice.then(|| dense::spread_solution(&a, &b).map(finish));
-    let allowed = miss + 1e-13 + f64::EPSILON * counted.len() as f64;
+    let spread = choice.then(|| dense::spread_solution(a, &b).map(finish));
+    let allowed = miss + 1e-13 + f64::EPSILON * a.ncols() as f64;
     let spread = spread.flatten().filter(|(_, other)| *other <= allowed);
     spread.unwrap_or((weights, miss))
 }
 
-/// Exact multipliers on the inequalities that have `approximate` ones, if there are any.
+/// Exact multipliers on the inequalities that have `approximate` ones and on the equations, which
+/// must all hold exactly, if there are any.
 fn weigh_exactly(
     point: &Point,
     active: &[Inequality],
@@ -256,7 +303,7 @@ fn weigh_exactly(
 ) -> Option<Vec<Number>> {
     let n = point.free.len();
     let used: Vec<usize> = (0..active.len())
-        .filter(|&k| approximate[k] > 0.0)
+        .filter(|&k| approximate[k] > 0.0 || active[k].is_equation())
         .collect();
     let column = |&k: &usize| -> Option<Vec<RBig>> {
         point.binds_exactly(active[k]).then_some(())?;
@@ -268,7 +315,9 @@ fn weigh_exactly(
     let mut weights = vec![Number::integer(0); active.len()];
     let solution = rational::shortest_solution(&columns, &target)?;
     for (k, weight) in used.into_iter().zip(solution) {
-        weights[k] = (weight >= RBig::ZERO).then_some(weight)?.into();
+        weights[k] = (weight >= RBig::ZERO || active[k].is_equation())
+            .then_some(weight)?
+            .into();
     }
     Some(weights)
 }
@@ -276,11 +325,11 @@ fn weigh_exactly(
 /// Floats as numbers with room for their rounding errors. A lone weight of one is exact.
 fn numbers(weights: &[f64]) -> Vec<Number> {
     let zero = Number::integer(0);
-    let alone = weights.iter().filter(|&&weight| weight > 0.0).count() == 1;
+    let alone = weights.iter().filter(|&&weight| weight != 0.0).count() == 1;
     let number = |&weight: &f64| match weight {
         0.0 => zero.clone(),
         _ if alone => Number::integer(1),
-        _ => Number::float(weight).widened(weight * 1e-14),
+        _ => Number::float(weight).widened(weight.abs() * 1e-14),
     };
     weights.iter().map(number).collect()
 }

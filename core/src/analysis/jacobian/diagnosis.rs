@@ -1,6 +1,6 @@
 //! Says in words why a Jacobian is singular, or nearly so.
 
-use super::balance::{Balance, scaled_gradients};
+use super::balance::{Balance, dependent_equations, scaled_gradients};
 use super::verdict::{active_rows, several};
 use super::{Finding, Jacobian, Topic, dense, flat};
 use crate::arithmetic::display::three_digits;
@@ -50,13 +50,15 @@ pub(super) fn reasons(jacobian: &Jacobian, balance: &Balance, solves: bool) -> V
 /// The reasons that make the Jacobian exactly singular.
 fn degeneracies(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Finding> {
     let system = &jacobian.system;
-    let mut reasons = Vec::new();
-    if balance.holds() {
+    let mut reasons = Vec::from_iter(dependence(jacobian));
+    let are_independent = reasons.is_empty();
+    // Dependent equations may hold a point in place without a gradient that shows it.
+    if balance.holds() && are_independent {
         reasons.extend(flat::flatness(&system.point, balance));
     }
     if balance.is_perfect() && system.at.v.value().abs() <= system.point.level.value().abs() {
         reasons.extend(perfect_fit(jacobian));
-    } else {
+    } else if are_independent {
         let dependent = || {
             nearly_dependent(jacobian, balance)
                 .filter(|x| x.0 > DEGENERATE)
@@ -78,6 +80,25 @@ fn degeneracies(jacobian: &Jacobian, balance: &Balance, solves: bool) -> Vec<Fin
 )));
     }
     reasons
+}
+
+/// The row of an equation holds only its gradient.
+fn dependence(jacobian: &Jacobian) -> Option<Finding> {
+    let (layout, point) = (jacobian.layout(), &jacobian.system.point);
+    let dependent = dependent_equations(point, &layout.inequalities);
+    let names = several(dependent.iter().map(|&g| point.describe(g)));
+    let text = match dependent.len() {
+        0 => return None,
+        1 => format!(
+            "The gradient of {names} is zero here, and so is its row of the Jacobian. If it is a \
+             square or a power, set its base to zero instead."
+        ),
+        _ => format!(
+            "The gradients of {names} are dependent here, and so are their rows of the Jacobian. \
+             Their multipliers are not determined. If one follows from the others, leave it out."
+        ),
+    };
+    Some(Topic::DEPENDENT_EQUATIONS.says(text))
 }
 
 fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
@@ -107,8 +128,12 @@ fn perfect_fit(jacobian: &Jacobian) -> Option<Finding> {
 /// The columns of the active inequalities, with that of u0, have only n + 2 rows that are not zero.
 fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
     let (count, most) = (balance.active.len(), jacobian.layout().free.len() + 1);
+    let kinds = match jacobian.layout().equations().next() {
+        Some(_) => "inequalities and equations",
+        None => "inequalities",
+    };
     let text = format!(
-        "More than n + 1 = {most} inequalities are active: {}. Their gradients cannot be \
+        "More than n + 1 = {most} {kinds} are active: {}. Their gradients cannot be \
          independent, so neither can their columns of the Jacobian.",
         active_rows(jacobian, balance)
     );
@@ -118,8 +143,8 @@ fn too_many(jacobian: &Jacobian, balance: &Balance) -> Option<Finding> {
 /// An inequality with g = 0 and u = 0 has a row of zeros.
 fn idle(jacobian: &Jacobian) -> Option<Finding> {
     let system = &jacobian.system;
-    let idle = |c: &usize| system.excess[*c].enclosure().contains(0.0) && system.at.u[*c].is_zero();
-    let idle: Vec<usize> = (0..system.excess.len()).filter(idle).collect();
+    let idle = |c: &usize| system.excess[*c].enclosure().contains(0.0);
+    let idle: Vec<usize> = system.unused().filter(idle).collect();
     let text = format!(
         "Strict complementarity fails for {}: where an inequality is active and its multiplier is \
          zero, its row of the Jacobian is zero.",
@@ -155,15 +180,14 @@ fn good_fit(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
          {}{level}{name}, so the condition number grows like 1/{level}{name}.",
         if layout.squared { "" } else { "2" },
     );
-    let inactive = jacobian.system.used().count() < layout.inequalities.len();
+    let inactive = jacobian.system.unused().next().is_some();
     (inactive && v > 0.0).then(|| (most.recip(), topic.says(text)))
 }
 
 /// The inactive inequality that is nearest to binding, compared with the level.
 fn nearly_active(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
     let system = &jacobian.system;
-    let inactive = (0..system.excess.len()).filter(|&c| system.at.u[c].is_zero());
-    let gaps = inactive.map(|c| {
+    let gaps = system.unused().map(|c| {
         (
             system.layout.inequalities[c],
             system.excess[c].value().abs(),
@@ -223,14 +247,15 @@ fn nearly_dependent(jacobian: &Jacobian, balance: &Balance) -> Option<Cause> {
 
 fn small_multiplier(jacobian: &Jacobian, _: &Balance) -> Option<Cause> {
     let system = &jacobian.system;
-    let sizes = || system.used().map(|(c, u)| (c, u.value().abs()));
+    let inequalities = || system.used().filter(|(c, _)| !system.is_equation(*c));
+    let sizes = || inequalities().map(|(c, u)| (c, u.value().abs()));
     let (c, least) = sizes().min_by(|a, b| a.1.total_cmp(&b.1))?;
     let text = format!(
         "The multiplier of {} is only {}, and it scales the whole of its row of the Jacobian.",
         system.describe(c),
         three_digits(least)
     );
-    let most = sizes().map(|(_, u)| u).fold(0.0, f64::max);
+    let most = (system.used().map(|(_, u)| u.value().abs())).fold(0.0, f64::max);
     Some((most / least, Topic::SMALL_MULTIPLIER.says(text)))
 }
 

@@ -32,6 +32,7 @@ impl Topic {
     pub const TOO_MANY_ACTIVE: Self = Self("too-many-active");
     pub const TOO_FEW_ACTIVE: Self = Self("too-few-active");
     pub const DEPENDENT_ROWS: Self = Self("dependent-rows");
+    pub const DEPENDENT_EQUATIONS: Self = Self("dependent-equations");
     pub const ZERO_MULTIPLIER: Self = Self("zero-multiplier");
     pub const SMALL_MULTIPLIER: Self = Self("small-multiplier");
     pub const NEARLY_ACTIVE: Self = Self("nearly-active");

@@ -44,11 +44,13 @@ pub(super) fn flatness(point: &Point, balance: &Balance) -> Option<Finding> {
     }
 }
 
-/// As columns, the directions that keep the inequalities with a multiplier binding, and along which
-/// the Lagrangian has no curvature.
+/// As columns, the directions that keep the equations and the inequalities with a multiplier
+/// binding, and along which the Lagrangian has no curvature.
 fn directions(point: &Point, balance: &Balance) -> DMatrix<f64> {
     let n = point.free.len();
     let mut support: Vec<Inequality> = balance.support().map(|(g, _)| g).collect();
+    support.retain(|g| !g.is_equation());
+    support.extend(balance.active.iter().filter(|g| g.is_equation()));
     if balance.is_perfect() {
         // Every residual binds then, whichever of the many multipliers were chosen.
         let is_plus = |g: &&Inequality| matches!(g, Inequality::Plus(_));

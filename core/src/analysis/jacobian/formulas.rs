@@ -102,9 +102,10 @@ impl JacobianFormulas {
     /// One component of G.
     pub fn equation(&mut self, row: usize) -> Option<Formula> {
         let expr = match self.layout.row_slot(row) {
+            Slot::Multiplier(c) if self.is_equation(c) => self.excess(c, None, false)?,
             Slot::Multiplier(c) => self.multiplier(c) * self.excess(c, None, false)?,
             Slot::Objective => {
-                let rows = self.over_rows(false, |row| Some(self.weights(row, 1)))?;
+                let rows = self.over_rows(false, |row| Some(self.size(row)))?;
                 Symbolic::sum([
                     self.objective_multiplier(),
                     rows,
@@ -133,6 +134,15 @@ impl JacobianFormulas {
             (Level, Level) if self.layout.squared => self.level_weight()? * Symbolic::number(2),
             (Level, Objective) => self.rise(),
             (by @ (Unknown(_) | Level), Multiplier(c)) => self.excess(c, Some(by), brief)?,
+            (Multiplier(c), by @ Unknown(_)) if self.is_equation(c) => {
+                self.excess(c, Some(by), brief)?
+            }
+            (Multiplier(c), _) if self.is_equation(c) => Symbolic::number(0),
+            (Objective, Multiplier(c)) if self.is_equation(c) => {
+                let Formula { text, latex } = self.layout.column(column);
+                let typeset = format!(r"\operatorname{{sign}}({latex})");
+                Symbolic::coined(&format!("sign({text})"), &typeset)
+            }
             (Multiplier(c), by @ (Unknown(_) | Level)) => {
                 self.multiplier(c) * self.excess(c, Some(by), brief)?
             }
@@ -257,6 +267,21 @@ impl JacobianFormulas {
             Role::Residual if !self.layout.squared => u("+") + Symbolic::number(sign) * u("-"),
             Role::Residual | Role::Term | Role::Constraint | Role::Equation => u(""),
         }
+    }
+
+    /// What a row's multipliers add to the normalization.
+    fn size(&self, row: RowRef) -> Symbolic {
+        match self.role(row) {
+            Role::Residual | Role::Term | Role::Constraint => self.weights(row, 1),
+            Role::Equation => {
+                let Formula { text, latex } = self.scripted(&self.layout.letters.u, row, "");
+                Symbolic::coined(&format!("abs({text})"), &format!(r"\left|{latex}\right|"))
+            }
+        }
+    }
+
+    fn is_equation(&self, c: usize) -> bool {
+        self.layout.inequalities[c].is_equation()
     }
 
     /// u0 less the multipliers of the objective's rows.

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Slot};
 use super::number::Number;
-use super::system::Multipliers;
+use super::system::{Multipliers, total_size};
 use crate::arithmetic::Interval;
 use crate::model::Model;
 
@@ -76,7 +76,7 @@ impl Given {
         at.u.fill(rest.unwrap_or(Number::integer(0)));
         named.into_iter().for_each(|(c, value)| at.u[c] = value);
         if !layout.kkt {
-            let left = || &Number::integer(1) - &at.u.iter().cloned().sum();
+            let left = || &Number::integer(1) - &total_size(layout, &at.u);
             at.u0 = objective.unwrap_or_else(left);
         }
         Ok(())

@@ -10,8 +10,8 @@ use crate::settings::Scheme;
 /// The columns and rows of a Jacobian.
 ///
 /// The columns are the unknowns, the level `v`, the objective's multiplier `u0`, and one multiplier
-/// for each inequality. The rows are stationarity in the unknowns and in `v`, complementarity for
-/// each inequality, and the normalization. A Kuhn–Tucker system lacks `u0` and the last row.
+/// for each inequality or equation. The rows are stationarity in the unknowns and in `v`, complementarity for
+/// each inequality, each equation itself, and the normalization. A Kuhn–Tucker system lacks `u0` and the last row.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub(super) model: Model,
@@ -28,7 +28,7 @@ pub struct Layout {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Band {
-    /// One of `x`, `v`, `u0`, `u-`, `u+`, `u`, `constraints`, `bounds` and `N`.
+    /// One of `x`, `v`, `u0`, `u-`, `u+`, `u`, `constraints`, `equations`, `bounds` and `N`.
     pub name: &'static str,
     /// Its heading, such as u_i^+.
     pub label: Formula,
@@ -115,12 +115,13 @@ impl Layout {
 
     /// The name of a row, such as `∂L/∂x1`, `u2+ g2+` or `N(u)`.
     pub fn row(&self, row: usize) -> Formula {
-        let Letters { u, g, .. } = &self.letters;
+        let u = &self.letters.u;
         match self.row_slot(row) {
             Slot::Unknown(_) | Slot::Level => stationarity(&self.column(row)),
             Slot::Objective => formula(format!("N({u})"), format!("N({})", latex::name(u))),
             Slot::Multiplier(c) => {
-                side_by_side(&[u, g].map(|letter| self.indexed(letter, self.inequalities[c])))
+                let g = self.inequalities[c];
+                side_by_side(&self.factors(g), |letter| self.indexed(letter, g))
             }
         }
     }
@@ -130,15 +131,14 @@ impl Layout {
         let mut bands = self.leading_bands(Formula::clone);
         let n = self.free.len();
         bands.extend((!self.kkt).then(|| band("u0", self.column(n + 1), n + 1..n + 2)));
-        bands.extend(self.inequality_bands(self.head(), &[&self.letters.u]));
+        bands.extend(self.inequality_bands(self.head(), |_| vec![&self.letters.u]));
         bands
     }
 
     /// The blocks of rows, from the top.
     pub fn rows(&self) -> Vec<Band> {
         let mut bands = self.leading_bands(stationarity);
-        let Letters { u, g, .. } = &self.letters;
-        bands.extend(self.inequality_bands(self.free.len() + 1, &[u, g]));
+        bands.extend(self.inequality_bands(self.free.len() + 1, |g| self.factors(g)));
         let last = self.size() - 1;
         bands.extend((!self.kkt).then(|| band("N", self.row(last), last..last + 1)));
         bands
@@ -177,6 +177,13 @@ impl Layout {
     pub(super) fn groups(&self) -> impl Iterator<Item = &[Inequality]> {
         let band = |g: &Inequality| Pattern::of(*g).band;
         self.inequalities.chunk_by(move |a, b| band(a) == band(b))
+    }
+
+    pub(super) fn equations(&self) -> impl Iterator<Item = Inequality> {
+        self.inequalities
+            .iter()
+            .copied()
+            .filter(|g| g.is_equation())
     }
 
     pub(super) fn residuals(&self) -> usize {
@@ -228,14 +235,24 @@ impl Layout {
         bands.into_iter().skip(usize::from(n == 0)).collect()
     }
 
-    fn inequality_bands(&self, mut start: usize, letters: &[&String]) -> Vec<Band> {
+    /// The letters in the name of a multiplier's row: u g, or g alone for an equation.
+    fn factors(&self, inequality: Inequality) -> Vec<&str> {
+        let Letters { u, g, .. } = &self.letters;
+        [u.as_str(), g][usize::from(inequality.is_equation())..].to_vec()
+    }
+
+    fn inequality_bands<'a>(
+        &self,
+        mut start: usize,
+        letters: impl Fn(Inequality) -> Vec<&'a str>,
+    ) -> Vec<Band> {
         let bands = self.groups().map(|group| {
             let pattern = Pattern::of(group[0]);
             let (index, sign) = pattern.scripts();
-            let names: Vec<_> = letters.iter().map(|x| scripted(x, &index, sign)).collect();
+            let label = side_by_side(&letters(group[0]), |x| scripted(x, &index, sign));
             let range = start..start + group.len();
             start = range.end;
-            band(pattern.band, side_by_side(&names), range)
+            band(pattern.band, label, range)
         });
         bands.collect()
     }
@@ -251,7 +268,8 @@ pub(super) fn row_inequalities(model: &Model, squared: bool) -> Vec<Inequality> 
     inequalities
 }
 
-fn side_by_side(names: &[Formula]) -> Formula {
+fn side_by_side(letters: &[&str], name: impl Fn(&str) -> Formula) -> Formula {
+    let names: Vec<_> = letters.iter().map(|letter| name(letter)).collect();
     let join = |part: fn(&Formula) -> &str| names.iter().map(part).collect::<Vec<_>>().join(" ");
     formula(join(|name| &name.text), join(|name| &name.latex))
 }

@@ -1,7 +1,9 @@
 //! How the symbols of an optimality system are written, in text and in LaTeX.
 
 use crate::input::lang::{Formula, latex};
-use crate::model::Inequality::{self, Constraint, Lower, Minus, Plus, Square, Term, Upper};
+use crate::model::Inequality::{
+    self, Constraint, Equation, Lower, Minus, Plus, Square, Term, Upper,
+};
 use crate::model::Model;
 
 /// The paper's letters, or others where the model has taken them.
@@ -62,9 +64,8 @@ impl Pattern {
             Plus(_) => ("u+", "+", "_i⁺", "F_i - V", "", "∇F_i", "-1"),
             Term(_) => ("u", "", "_i", "F_i - V", "", "∇F_i", "-1"),
             Square(_) => ("u", "", "_i", "F_i² - V²", "2·", "F_i·∇F_i", "-2V"),
-            Constraint(_) | Inequality::Opposite(_) => {
-                ("constraints", "", "_c", "F_c", "", "∇F_c", "0")
-            }
+            Constraint(_) => ("constraints", "", "_c", "F_c", "", "∇F_c", "0"),
+            Equation(_) => ("equations", "", "_e", "F_e", "", "∇F_e", "0"),
             Lower(_) => ("bounds", "-", "_b", "G_b", "", "∇G_b", "0"),
             Upper(_) => ("bounds", "+", "_b", "G_b", "", "∇G_b", "0"),
         };

@@ -79,6 +79,16 @@ impl Number {
         }
     }
 
+    /// The slopes of `abs` over its range. At zero itself any would do, and this takes zero.
+    pub(super) fn sign(&self) -> Self {
+        match self.enclosure {
+            _ if self.is_zero() => Self::integer(0),
+            range if range.lo() >= 0.0 => Self::integer(1),
+            range if range.hi() <= 0.0 => Self::integer(-1),
+            _ => ball(1.0).into(),
+        }
+    }
+
     /// With the sign that `inequality` gives its row or unknown.
     pub(super) fn signed(&self, inequality: Inequality) -> Self {
         if inequality.is_negated() {

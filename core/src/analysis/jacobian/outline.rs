@@ -6,11 +6,11 @@ use super::layout::{Layout, Slot};
 use super::notation::{Pattern, formula};
 use crate::input::lang::{Formula, latex};
 use crate::model::Degree;
-use crate::model::Inequality::{self, Constraint, Minus, Plus, Square, Term};
+use crate::model::Inequality::{self, Constraint, Equation, Minus, Plus, Square, Term};
 use crate::model::program::Block;
 
 /// The signs of the shorthand that differ from plain text or from LaTeX.
-const SIGNS: [(&str, &str, &str); 11] = [
+const SIGNS: [(&str, &str, &str); 12] = [
     ("∇²", "∇²", r"\nabla^2 "),
     ("∇", "∇", r"\nabla "),
     ("Σ", "Σ", r"\sum"),
@@ -22,6 +22,7 @@ const SIGNS: [(&str, &str, &str); 11] = [
     ("⋯", "...", r"\;\cdots\;"),
     ("·", " ", r"\,"),
     ("diag", "diag", r"\operatorname{diag}"),
+    ("sign", "sign", r"\operatorname{sign}"),
 ];
 
 /// In the shorthand, U, V, F and G stand for the layout's letters.
@@ -65,6 +66,7 @@ fn multipliers(layout: &Layout, wanted: fn(Inequality) -> bool) -> Vec<String> {
     sums(layout, |group| match group[0] {
         Minus(_) => String::new(),
         Plus(_) => "(U_i⁺ + U_i⁻)".into(),
+        kind @ Equation(_) if wanted(kind) => "|U_e|".into(),
         kind if wanted(kind) => format!("U{}", Pattern::of(kind).index),
         _ => String::new(),
     })
@@ -88,7 +90,8 @@ pub(super) fn problem(layout: &Layout, bounds: &[Formula]) -> Vec<[Formula; 2]> 
                 ),
             )
         } else {
-            let line = expand(layout, &format!("G{index} = {excess} ≤ 0"));
+            let relation = if group[0].is_equation() { "=" } else { "≤" };
+            let line = expand(layout, &format!("G{index} = {excess} {relation} 0"));
             let rows = rows_of(group);
             let index = &index[1..2];
             formula(
@@ -139,6 +142,7 @@ pub(super) fn equation(layout: &Layout, row: usize) -> Formula {
         Slot::Level if layout.squared => format!("2V·({})", level_weight(layout)),
         Slot::Level => level_weight(layout),
         Slot::Objective => format!("U_0 + {} - 1", multipliers(layout, |_| true).join(" + ")),
+        Slot::Multiplier(c) if layout.inequalities[c].is_equation() => "F_e".into(),
         Slot::Multiplier(c) => {
             let Pattern { index, excess, .. } = Pattern::of(layout.inequalities[c]);
             match excess.contains(' ') {
@@ -158,6 +162,7 @@ fn level_weight(layout: &Layout) -> String {
 pub(super) fn block(layout: &Layout, row: usize, column: usize) -> Formula {
     use Slot::*;
     let of = |c: usize| Pattern::of(layout.inequalities[c]);
+    let is_equation = |c: usize| layout.inequalities[c].is_equation();
     let shorthand = match (layout.row_slot(row), layout.column_slot(column)) {
         (Unknown(_), Unknown(_)) => second_order(layout),
         (Level, Level) if layout.squared => format!("2·({})", level_weight(layout)),
@@ -167,6 +172,9 @@ pub(super) fn block(layout: &Layout, row: usize, column: usize) -> Formula {
             "0" => "0".into(),
             slope => format!("({slope} ⋯ {{{slope}}})"),
         },
+        (Multiplier(c), Unknown(_)) if is_equation(c) => "∇F_eᵀ".into(),
+        (Multiplier(c), _) if is_equation(c) => "0".into(),
+        (Objective, Multiplier(c)) if is_equation(c) => "(⋯ sign(U_e) ⋯)".into(),
         (Multiplier(c), Unknown(_)) => format!("{}ᵀ", of(c).weighted_gradient()),
         (Multiplier(c), Level) => match of(c).by_level {
             "0" => "0".into(),
@@ -204,6 +212,7 @@ fn second_order(layout: &Layout) -> String {
             (Plus(_), true) => "(U_i⁺ - U_i⁻)·∇²F_i",
             (Term(_), true) => "U_i·∇²F_i",
             (Constraint(_), true) => "U_c·∇²F_c",
+            (Equation(_), true) => "U_e·∇²F_e",
             _ => "",
         }
         .into()

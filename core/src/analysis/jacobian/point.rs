@@ -7,7 +7,9 @@ use super::number::Number;
 use super::rational;
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
-use crate::model::Inequality::{self, Constraint, Lower, Minus, Plus, Square, Term, Upper};
+use crate::model::Inequality::{
+    self, Constraint, Equation, Lower, Minus, Plus, Square, Term, Upper,
+};
 use crate::model::Model;
 use crate::model::program::Role;
 
@@ -183,15 +185,14 @@ impl Point {
             .collect()
     }
 
-    /// g(x, v), which the inequality wants to be at most zero.
+    /// g(x, v), which the inequality wants to be at most zero, or an equation to be zero.
     pub fn excess(&self, inequality: Inequality, v: &Number) -> Number {
         let bound = |j: usize, end: usize| Number::from(&self.model.bounds()[j][end]);
         match inequality {
             Minus(row) => &-&self.values[row] - v,
             Plus(row) | Term(row) => &self.values[row] - v,
             Square(row) => &self.values[row].sqr() - &v.sqr(),
-            Constraint(row) => self.values[row].clone(),
-            Inequality::Opposite(row) => -&self.values[row],
+            Constraint(row) | Equation(row) => self.values[row].clone(),
             Lower(j) => &bound(j, 0) - &self.x[j],
             Upper(j) => &self.x[j] - &bound(j, 1),
         }

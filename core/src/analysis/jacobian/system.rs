@@ -1,7 +1,8 @@
 //! The system G = 0 and its Jacobian, at values of the unknowns, the level and the multipliers.
 //!
 //! With the Lagrangian L = u0 v + sum of u g, or u0 v^2 + sum of u g when squared, the equations
-//! are grad L = 0, u g = 0 for each inequality, and u0 + sum of u = 1.
+//! are grad L = 0, u g = 0 for each inequality, and u0 + sum of u = 1. An equation has g = 0 in
+//! place of u g = 0, and its multiplier, which may be negative, enters that sum as |u|.
 
 use super::balance::Balance;
 use super::layout::{Layout, Slot};
@@ -51,11 +52,10 @@ impl Multipliers {
         let mut u0 = Number::integer((layout.kkt || !balance.abnormal).into());
         if !layout.kkt {
             let plain = !balance.abnormal && balance.support().all(|(c, _)| c.is_objective());
-            let others = u.iter().filter(|u| !u.is_zero()).cloned();
             let rest = if plain {
                 Number::integer(1)
             } else {
-                others.sum()
+                total_size(layout, &u)
             };
             let total = &u0 + &rest;
             for u in u.iter_mut().chain([&mut u0]) {
@@ -64,6 +64,13 @@ impl Multipliers {
         }
         Self { v, u0, u }
     }
+}
+
+/// What the multipliers `u` of the layout's inequalities add to the normalization.
+pub(super) fn total_size(layout: &Layout, u: &[Number]) -> Number {
+    let size = |(g, u): (&Inequality, &Number)| if g.is_equation() { u.abs() } else { u.clone() };
+    let all = layout.inequalities.iter().zip(u);
+    all.filter(|(_, u)| !u.is_zero()).map(size).sum()
 }
 
 impl System {
@@ -102,9 +109,10 @@ impl System {
     /// A component of G.
     pub fn equation(&self, row: usize) -> Number {
         match self.layout.row_slot(row) {
+            Slot::Multiplier(c) if self.is_equation(c) => self.excess[c].clone(),
             Slot::Multiplier(c) => &self.at.u[c] * &self.excess[c],
             Slot::Objective => {
-                let all = self.used().map(|(_, u)| u.clone()).sum();
+                let all = total_size(&self.layout, &self.at.u);
                 &(&self.at.u0 + &all) - &Number::integer(1)
             }
             by => {
@@ -128,6 +136,9 @@ impl System {
             }
             (Level, Objective) => self.rise(),
             (by @ (Unknown(_) | Level), Multiplier(c)) => self.slope(c, by),
+            (Multiplier(c), by @ Unknown(_)) if self.is_equation(c) => self.slope(c, by),
+            (Multiplier(c), _) if self.is_equation(c) => Number::integer(0),
+            (Objective, Multiplier(c)) if self.is_equation(c) => self.at.u[c].sign(),
             (Multiplier(c), Unknown(_) | Level) if self.at.u[c].is_zero() => self.at.u[c].clone(),
             (Multiplier(c), by @ (Unknown(_) | Level)) => &self.at.u[c] * &self.slope(c, by),
             (Multiplier(c), Multiplier(other)) if c == other => self.excess[c].clone(),
@@ -139,6 +150,15 @@ impl System {
     /// The inequalities whose multiplier is not zero, by position.
     pub fn used(&self) -> impl Iterator<Item = (usize, &Number)> {
         self.at.u.iter().enumerate().filter(|(_, u)| !u.is_zero())
+    }
+
+    pub fn is_equation(&self, c: usize) -> bool {
+        self.layout.inequalities[c].is_equation()
+    }
+
+    /// The positions of the inequalities, less the equations, whose multiplier is zero.
+    pub fn unused(&self) -> impl Iterator<Item = usize> {
+        (0..self.excess.len()).filter(|&c| self.at.u[c].is_zero() && !self.is_equation(c))
     }
 
     /// The name of the inequality at a position.

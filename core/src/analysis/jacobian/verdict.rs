@@ -123,10 +123,12 @@ fn of_given(jacobian: &Jacobian) -> Finding {
     } else {
         1e-9 * scale.sum::<f64>()
     };
-    let negative =
-        (layout.free.len() + 1..layout.size()).find(|&j| jacobian.value(j).value() < 0.0);
+    let is_free = |j: usize| j >= layout.head() && system.is_equation(j - layout.head());
+    let negative = (layout.free.len() + 1..layout.size())
+        .find(|&j| jacobian.value(j).value() < 0.0 && !is_free(j));
     let allowed = noise + 1e-12 * system.at.v.value().abs();
-    let broken = system.excess.iter().position(|g| g.value() > allowed);
+    let broken = (0..system.excess.len())
+        .find(|&c| system.excess[c].value() > allowed && !system.is_equation(c));
     let why = match (negative, broken) {
         (Some(column), _) => format!("{} is negative", layout.column(column).text),
         (_, Some(c)) => format!("{} exceeds the level", system.describe(c)),
@@ -172,7 +174,7 @@ pub(super) fn several(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 8;
     let count = items.len();
     let mut items: Vec<String> = items.take(SHOWN).collect();
-    let mut nouns = ["residual ", "term ", "constraint "].into_iter();
+    let mut nouns = ["residual ", "term ", "constraint ", "equation "].into_iter();
     if let Some(noun) = nouns.find(|noun| count > 1 && items.iter().all(|x| x.starts_with(noun))) {
         items
             .iter_mut()

@@ -25,7 +25,7 @@ impl ActiveRow {
             0.0
         };
         let all = Inequality::of_row(self.role, self.number as usize);
-        all.filter(move |g| g.signed(self.range).hi >= level)
+        all.filter(move |g| g.is_equation() || g.signed(self.range).hi >= level)
     }
 }
 
@@ -36,8 +36,8 @@ pub(crate) struct ActiveRows<'a> {
 }
 
 impl<'a> ActiveRows<'a> {
-    /// The rows that can attain an objective of at least `lower`, and the constraints that can
-    /// bind, after a pass of `propagator` that kept the box.
+    /// The rows that can attain an objective of at least `lower`, the constraints that can bind and
+    /// the equations, after a pass of `propagator` that kept the box.
     pub(super) fn new(propagator: &'a Propagator, lower: f64) -> Self {
         let mut rows = Self {
             propagator,

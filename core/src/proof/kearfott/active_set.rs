@@ -8,8 +8,8 @@ use crate::proof::Visit;
 use crate::settings::Scheme;
 use crate::tuning::kearfott::MOST_NEWTON_ROWS;
 
-/// An inequality p <= v, or p <= 0 for a constraint, where p is a row f, -f or f². Under
-/// `Scheme::Squared`, v stands for the square of the objective.
+/// An inequality p <= v, or p <= 0 for a constraint, or an equation p = 0, where p is a row f, -f
+/// or f². Under `Scheme::Squared`, v stands for the square of the objective.
 pub(super) struct ActiveInequality {
     pub inequality: Inequality,
     /// Of p over the box; generalized at kinks.
@@ -22,7 +22,8 @@ pub(super) struct ActiveInequality {
 /// A function p about the centre c of the box. For every x in the box, p(x) is in
 /// `value + slope (x - c)`, and each generalized gradient is in `gradient + hessian (x - c)`.
 pub(super) struct Expansion {
-    pub is_objective: bool,
+    /// For a max of several, the first.
+    pub inequality: Inequality,
     pub value: Interval,
     pub slope: Vec<Interval>,
     pub gradient: Vec<Interval>,
@@ -74,6 +75,16 @@ impl ActiveSet {
         self.list.iter().map(|p| &p.row_gradient[..])
     }
 
+    /// Each inequality, and each equation as two, with what gives a quantity of p its sign there.
+    pub(super) fn sides(
+        &self,
+    ) -> impl Iterator<Item = (&ActiveInequality, impl Fn(Interval) -> Interval)> {
+        self.list.iter().flat_map(|p| {
+            let signed = |side: f64| move |x: Interval| if side < 0.0 { -x } else { x };
+            p.inequality.sides().map(move |side| (p, signed(side)))
+        })
+    }
+
     /// How many multipliers the system has.
     pub(super) fn multipliers(&self) -> usize {
         let constraints = self.list.iter().filter(|p| !p.inequality.is_objective());
@@ -117,7 +128,7 @@ impl Expansion {
         let hull = self.slope.iter().zip(other.slope).map(|(a, b)| a.hull(b));
         let slope: Vec<Interval> = hull.collect();
         Self {
-            is_objective: true,
+            inequality: self.inequality,
             value: self.value.max(other.value),
             gradient: slope.clone(),
             slope,
@@ -153,7 +164,7 @@ impl ActiveInequality {
         let mut gradient = vec![Interval::ZERO; n];
         let (value, _) = scalar.gradient(self.row(), centre, &mut gradient);
         Expansion {
-            is_objective: self.inequality.is_objective(),
+            inequality: self.inequality,
             value: apply(self.inequality, value),
             slope: self.gradient.clone(),
             gradient: chain_rule(self.inequality, value, &gradient),
@@ -164,7 +175,7 @@ impl ActiveInequality {
     /// Lebourg's mean value theorem holds with the generalized gradient.
     fn expand_at_kink(&self, centre: &[Interval], scalar: &mut Scalar) -> Expansion {
         Expansion {
-            is_objective: self.inequality.is_objective(),
+            inequality: self.inequality,
             value: self.value(centre, scalar),
             slope: self.gradient.clone(),
             gradient: self.gradient.clone(),

@@ -1,13 +1,18 @@
 //! Interval Newton on the Fritz John system.
 //!
 //! Let x be a local minimizer about which every row is Lipschitz, and v its objective. By Clarke's
-//! form of the Fritz John conditions there are multipliers u >= 0 for the functions p of the
-//! inequalities such that
+//! form of the Fritz John conditions there are multipliers u for the functions p, of either sign
+//! for an equation and otherwise not negative, such that
 //!
 //! - sum u ∂p/∂x_j = 0 for each unknown that is not on a face of the region, while that sum may be
 //!   positive on a lower face and negative on an upper one;
-//! - u (p - v) = 0 for each p of the objective, and u p = 0 for each constraint;
-//! - sum u = 1, and each p <= v, or p <= 0.
+//! - u (p - v) = 0 for each p of the objective, u p = 0 for each constraint, and p = 0 for each
+//!   equation;
+//! - sum |u| = 1, and each p <= v, or p <= 0.
+//!
+//! Any multipliers that are not all zero can be scaled to that sum, which puts each in [-1, 1]. A
+//! sum with signs could be zero, and would lose such points. Where equations are dependent, every
+//! feasible point meets the conditions, so Newton keeps it.
 //!
 //! This is the paper's system with u0 eliminated by the equation for v, and without the p that
 //! cannot be active, whose multipliers are zero. Under `Scheme::Squared` that elimination divides by
@@ -44,10 +49,11 @@ pub(super) fn narrow(
     let Some(expansions) = active.expand(&sides, &centre, scalar, stop) else {
         return Some(sides);
     };
+    let multiplier = |p: &Expansion| Interval::new(p.inequality.sides().fold(0.0, f64::min), 1.0);
     let mut unknowns = NewtonBox {
         steps: (0..n).map(|j| sides[j] - centre[j]).collect(),
         objective,
-        multipliers: vec![Interval::new(0.0, 1.0); expansions.len()],
+        multipliers: expansions.iter().map(multiplier).collect(),
     };
     for _ in 0..MOST_SWEEPS {
         let inside: Vec<usize> = (0..n)
@@ -65,11 +71,11 @@ pub(super) fn narrow(
     Some(sides)
 }
 
-/// The first equations alone. Their sum is a mean of the partial derivatives, so if these all have
-/// one sign, a minimizer can only be on the face that lies downhill.
+/// The first equations alone. Their sum is a mean of the partial derivatives, with those of an
+/// equation under both signs. If all have one sign, a minimizer can only be on the face downhill.
 fn follow_monotonicity(active: &ActiveSet, sides: &mut [Interval], visit: &Visit) -> Option<()> {
     for (j, side) in sides.iter_mut().enumerate() {
-        let partials = active.list.iter().map(|p| p.gradient[j]);
+        let partials = active.sides().map(|(p, sign)| sign(p.gradient[j]));
         let mean = partials.fold(Interval::EMPTY, Interval::hull);
         let (outer, inner) = (visit.region().outer[j], visit.region().interior[j]);
         if mean.lo > 0.0 {
@@ -95,14 +101,15 @@ fn follow_slopes(
     scalar: &mut Scalar,
 ) -> Option<()> {
     let centre = centre_of(sides);
-    for p in active.list.iter().take_while(|_| !stop()) {
+    for (p, sign) in active.sides().take_while(|_| !stop()) {
         let limit = if p.inequality.is_objective() {
             highest
         } else {
             0.0
         };
-        let room = Interval::new(f64::NEG_INFINITY, limit) - p.value(&centre, scalar);
-        let term = |j: usize| p.gradient[j] * (sides[j] - centre[j]);
+        let room = Interval::new(f64::NEG_INFINITY, limit) - sign(p.value(&centre, scalar));
+        let slope = |j: usize| sign(p.gradient[j]);
+        let term = |j: usize| slope(j) * (sides[j] - centre[j]);
         let terms: Vec<Interval> = (0..sides.len()).map(term).collect();
         let least: Interval = terms.iter().map(|term| Interval::point(term.lo)).sum();
         if !least.is_bounded() {
@@ -110,7 +117,7 @@ fn follow_slopes(
         }
         for (j, side) in sides.iter_mut().enumerate() {
             let others = least - terms[j].lo;
-            let step = Interval::solve_product(room - others, p.gradient[j], *side - centre[j]);
+            let step = Interval::solve_product(room - others, slope(j), *side - centre[j]);
             *side = Some(side.intersect(centre[j] + step)).filter(|side| !side.is_empty())?;
         }
     }
@@ -149,8 +156,7 @@ impl NewtonBox {
         for (k, p) in active.iter().enumerate() {
             self.add_complementarity(&mut system, p, k, v0);
         }
-        let total: Interval = u0.iter().map(|&u| Interval::point(u)).sum();
-        system.equation(total - 1.0)[n + 1..].fill(Interval::ONE);
+        self.add_normalization(&mut system, u0);
 
         let mut changes: Vec<_> = values.iter().zip(&middles).map(|(&x, &m)| x - m).collect();
         system.narrow(&mut changes)?;
@@ -182,12 +188,33 @@ impl NewtonBox {
         }
     }
 
+    /// sum |u| = 1. For any s in [-1, 1], |u| - s u is convex and not negative, so it is largest at
+    /// an end of the range of u. The slope of the secant makes that least.
+    fn add_normalization(&self, system: &mut LinearEquations, u0: &[f64]) {
+        let size = |(&u, &u0): (&Interval, &f64)| match u {
+            _ if u.lo >= 0.0 => (Interval::point(u0), 1.0),
+            _ if u.hi <= 0.0 => (Interval::point(-u0), -1.0),
+            Interval { lo, hi } => {
+                let slope = ((hi + lo) / (hi - lo)).clamp(-1.0, 1.0);
+                let [left, right] = [lo, hi].map(Interval::point).map(|u| u.abs() - u * slope);
+                let rest = Interval::new(0.0, left.hi.max(right.hi));
+                (Interval::point(u0) * slope + rest, slope)
+            }
+        };
+        let sizes = || self.multipliers.iter().zip(u0).map(size);
+        let row = system.equation(sizes().map(|(value, _)| value).sum::<Interval>() - 1.0);
+        for (entry, (_, slope)) in row[self.steps.len() + 1..].iter_mut().zip(sizes()) {
+            *entry = Interval::point(slope);
+        }
+    }
+
     /// With g = p - v: u g = u0 g(c) + (u - u0) g(c) + u (g - g(c)). Once u is known to be
-    /// positive, g = 0 itself holds, which is sharper.
+    /// positive, g = 0 itself holds, which is sharper. For an equation it always does.
     fn add_complementarity(&self, system: &mut LinearEquations, p: &Expansion, k: usize, v0: f64) {
         let (n, u) = (self.steps.len(), self.multipliers[k]);
-        let gap = p.value - if p.is_objective { v0 } else { 0.0 };
-        let (value, by_u, factor) = if u.lo > 0.0 {
+        let is_objective = p.inequality.is_objective();
+        let gap = p.value - if is_objective { v0 } else { 0.0 };
+        let (value, by_u, factor) = if u.lo > 0.0 || p.inequality.is_equation() {
             (gap, Interval::ZERO, Interval::ONE)
         } else {
             (gap * u.mid(), gap, u)
@@ -196,7 +223,7 @@ impl NewtonBox {
         for (entry, &slope) in row.iter_mut().zip(&p.slope) {
             *entry = factor * slope;
         }
-        if p.is_objective {
+        if is_objective {
             row[n] = -factor;
         }
         row[n + 1 + k] = by_u;

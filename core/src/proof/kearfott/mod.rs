@@ -153,6 +153,15 @@ impl Propagated<'_> {
             return Ok(());
         };
         inspect(&active, visit.sides());
+        // Without an objective every candidate is a minimizer, though no gradients balance there.
+        if !rows
+            .packed()
+            .roles
+            .iter()
+            .any(|role| role.is_in_objective())
+        {
+            return Ok(());
+        }
         // Every row, active or not, must be Lipschitz on a neighbourhood of the box. Otherwise a
         // minimizer may lie on the edge of a domain, where no multipliers need exist.
         for &row in &tests.propagator.rows().rows {

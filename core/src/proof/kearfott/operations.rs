@@ -32,6 +32,8 @@ pub(crate) struct Transcript {
     pub columns: Vec<(StandsFor, Interval)>,
     /// Forms that are at most zero.
     pub inequalities: Vec<AffineForm>,
+    /// Forms that are zero.
+    pub equations: Vec<AffineForm>,
 }
 
 /// A linear program that grows operation by operation.
@@ -252,6 +254,16 @@ impl Relaxer {
             && let Some(transcript) = &mut self.transcript
         {
             transcript.inequalities.push(form);
+        }
+    }
+
+    /// Requires a quantity to be zero: at most zero under both signs.
+    pub fn require_zero(&mut self, form: &AffineForm) {
+        let sides = [form, &-form.clone()].map(|side| self.program.require(side));
+        if sides.contains(&true)
+            && let Some(transcript) = &mut self.transcript
+        {
+            transcript.equations.push(form.clone());
         }
     }
 }

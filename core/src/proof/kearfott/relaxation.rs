@@ -126,10 +126,7 @@ impl LinearRelaxation {
     fn add_row(&mut self, row: &ActiveRow, form: &AffineForm, below: &mut Vec<AffineForm>) {
         match row.role {
             Role::Constraint => self.relaxer.require(form.clone()),
-            Role::Equation => {
-                self.relaxer.require(form.clone());
-                self.relaxer.require(-form.clone());
-            }
+            Role::Equation => self.relaxer.require_zero(form),
             Role::Term => below.push(form.clone()),
             Role::Residual if self.scheme == Scheme::Direct => {
                 let size = self

@@ -71,25 +71,24 @@ fn prove_at(
     let active = exactly_active(problem, &undecided, point).ok_or(Unproved::NotRational)?;
     let sides = problem.claimed(&enclosure, around);
     let zeros = vanishing(&active);
-    let argument =
-        if !zeros.is_empty() && LinearGrowth::of_residuals(problem, &zeros, &sides).is_ok() {
-            Argument::PerfectFit
-        } else {
-            match LinearGrowth::prove(problem, &active, None, &sides) {
-                Ok(_) => Argument::ExactTie,
-                Err(why) => {
-                    let Some(weights) = multipliers(problem, guess, &active, &enclosure) else {
-                        return Err(match why {
-                            Unproved::FewActive if zeros.is_empty() => Unproved::NotRational,
-                            Unproved::FewActive => Unproved::NoGrowth,
-                            other => other,
-                        });
-                    };
-                    prove_curved(problem, &guess.active, &weights, &sides)?;
-                    Argument::SecondOrder
-                }
+    let argument = if !zeros.is_empty() && LinearGrowth::of_zeros(problem, &zeros, &sides).is_ok() {
+        Argument::PerfectFit
+    } else {
+        match LinearGrowth::prove(problem, &active, None, &sides) {
+            Ok(_) => Argument::ExactTie,
+            Err(why) => {
+                let Some(weights) = multipliers(problem, guess, &active, &enclosure) else {
+                    return Err(match why {
+                        Unproved::FewActive if zeros.is_empty() => Unproved::NotRational,
+                        Unproved::FewActive => Unproved::NoGrowth,
+                        other => other,
+                    });
+                };
+                prove_curved(problem, &guess.active, &weights, &sides)?;
+                Argument::SecondOrder
             }
-        };
+        }
+    };
     Ok(problem.proof(argument, &enclosure, around))
 }
 
@@ -107,16 +106,16 @@ fn exactly_active(
             row if at > 0 && list[at - 1].row() == row => -&values[at - 1],
             Some(row) => g.signed(problem.scalar.exact(row, point)?),
         };
-        if !g.is_objective() && value > RBig::ZERO {
+        if !g.is_objective() && value > RBig::ZERO || g.is_equation() && !value.is_zero() {
             return None;
         }
         values.push(value);
     }
     let valued = || list.iter().zip(&values);
     let rows = valued().filter(|(g, _)| g.is_objective());
-    let objective = rows.map(|(_, value)| value).max()?;
+    let objective = rows.map(|(_, value)| value).max();
     let active = valued().filter(|&(g, value)| match g.is_objective() {
-        true => value == objective,
+        true => Some(value) == objective,
         false => value.is_zero(),
     });
     Some(active.map(|(&g, _)| g).collect())

@@ -2,14 +2,17 @@
 //!
 //! Both start from the same fact. If the inequalities are active at x, and y is a candidate that is
 //! no worse, then each has a slack s = g(x) - g(y) >= 0. By the mean value theorem s = -J (y - x)
-//! for some J in the interval Jacobian over a box that holds both.
+//! for some J in the interval Jacobian over a box that holds both. An equation is active at y too,
+//! so its slack is zero.
+
+use std::iter::zip;
 
 use nalgebra::{DMatrix, DVector};
 
 use super::Unproved;
 use super::problem::Problem;
-use crate::arithmetic::Interval;
 use crate::arithmetic::matrix::{IntervalMatrix, ball};
+use crate::arithmetic::{Interval, boxes};
 use crate::model::Inequality;
 use crate::tuning::unique::MOST_SAMPLED;
 
@@ -18,8 +21,11 @@ use crate::tuning::unique::MOST_SAMPLED;
 /// Take positive weights w and n of the inequalities, B, and write the step as C u with C near the
 /// inverse of their Jacobian. Let R bound |I - J_B C| and t bound |w'J C|. Then |u| <= s_B + R|u|
 /// and w's <= t'|u|, and together m'|u| <= 0 with m = w_B - R'w_B - t. So m > 0 forces u = 0.
+///
+/// An equation enters with both signs, as two inequalities.
 pub(super) struct LinearGrowth {
-    pub inequalities: Vec<Inequality>,
+    /// The inequalities, each with the factor 1 or -1.
+    pub sides: Vec<(Inequality, f64)>,
     weights: Vec<f64>,
     basis: Vec<usize>,
     pub inverse: IntervalMatrix,
@@ -27,41 +33,66 @@ pub(super) struct LinearGrowth {
 }
 
 impl LinearGrowth {
-    /// With weights under which the gradients nearly cancel, or else with the most even such.
+    /// With multipliers under which the gradients nearly cancel, or else with the most even such.
     pub fn prove(
         problem: &mut Problem,
         list: &[Inequality],
         weights: Option<&[f64]>,
         sides: &[Interval],
     ) -> Result<Self, Unproved> {
-        if list.len() <= problem.free.len() {
+        let n = problem.free.len();
+        if list.len() <= n && problem.equations.len() < n {
             return Err(Unproved::FewActive);
         }
         let list = weights.map_or_else(|| sample(list), |_| list.to_vec());
-        let jacobian = problem.jacobian(&list, sides)?;
-        let weights = weights
-            .map(<[f64]>::to_vec)
-            .or_else(|| balance(jacobian.mid()));
+        let slopes = problem.jacobian(&list, sides)?;
+        let signed: Vec<(usize, f64)> = (0..list.len())
+            .flat_map(|k| list[k].sides().map(move |sign| (k, sign)))
+            .collect();
+        let jacobian = IntervalMatrix::new(signed.len(), n, |row, j| match signed[row] {
+            (k, 1.0) => slopes.get(k, j),
+            (k, _) => -slopes.get(k, j),
+        });
+        // The two sides of an equation cancel under equal weights, so both can be given as much
+        // pull as the strongest row has, on top of the equation's multiplier.
+        let length = |k: usize| slopes.mid().row(k).amax();
+        let positive = |weights: &[f64]| {
+            let pulls = (0..list.len()).map(|k| weights[k].abs() * length(k));
+            let pull = pulls.filter(|pull| pull.is_normal()).reduce(f64::max);
+            let weight = |&(k, sign): &(usize, f64)| match list[k].is_equation() {
+                true => (sign * weights[k]).max(0.0) + pull.unwrap_or(1.0) / length(k),
+                false => weights[k],
+            };
+            signed.iter().map(weight).collect()
+        };
+        let weights = weights.map(positive).or_else(|| balance(jacobian.mid()));
+        let sides = signed.iter().map(|&(k, sign)| (list[k], sign)).collect();
         weights
-            .and_then(|weights| Self::test(list, weights, &jacobian))
+            .and_then(|weights| Self::test(sides, weights, &jacobian))
             .ok_or(Unproved::NoGrowth)
     }
 
-    /// For both sides of the most independent of `residuals`. It proves full column rank.
-    pub fn of_residuals(
+    /// For both sides of the most independent of `residuals` and the equations. It proves full
+    /// column rank.
+    pub fn of_zeros(
         problem: &mut Problem,
         residuals: &[Inequality],
         sides: &[Interval],
     ) -> Result<Self, Unproved> {
-        let residuals = sample(residuals);
-        let jacobian = problem.jacobian(&residuals, sides)?;
+        let zeros = [&sample(residuals)[..], &problem.equations].concat();
+        let jacobian = problem.jacobian(&zeros, sides)?;
         let chosen = independent_rows(jacobian.mid().clone()).ok_or(Unproved::NoGrowth)?;
-        let rows = chosen.iter().filter_map(|&at| residuals[at].row());
+        let rows = chosen.iter().filter_map(|&at| zeros[at].row());
         let list: Vec<_> = rows.flat_map(|row| problem.inequalities(row)).collect();
-        Self::prove(problem, &list, Some(&vec![1.0; list.len()]), sides)
+        let weights: Vec<_> = list.iter().map(|g| f64::from(!g.is_equation())).collect();
+        Self::prove(problem, &list, Some(&weights), sides)
     }
 
-    fn test(list: Vec<Inequality>, weights: Vec<f64>, jacobian: &IntervalMatrix) -> Option<Self> {
+    fn test(
+        sides: Vec<(Inequality, f64)>,
+        weights: Vec<f64>,
+        jacobian: &IntervalMatrix,
+    ) -> Option<Self> {
         if !weights.iter().all(|&w| w > 0.0 && w.is_finite()) {
             return None;
         }
@@ -70,7 +101,7 @@ impl LinearGrowth {
         let inverse = IntervalMatrix::from(mid.select_rows(&basis).lu().try_inverse()?);
         let product = jacobian.times(&inverse);
         let margin = |j: usize| {
-            let drift: Interval = (0..list.len())
+            let drift: Interval = (0..sides.len())
                 .map(|k| product.get(k, j) * weights[k])
                 .sum();
             let error = |(i, &k)| (product.get(k, j) - f64::from(i == j)).abs() * weights[k];
@@ -79,7 +110,7 @@ impl LinearGrowth {
         };
         let margins: Vec<f64> = (0..basis.len()).map(margin).collect();
         margins.iter().all(|&margin| margin > 0.0).then_some(Self {
-            inequalities: list,
+            sides,
             weights,
             basis,
             inverse,
@@ -146,14 +177,14 @@ fn balance(rows: &DMatrix<f64>) -> Option<Vec<f64>> {
 ///
 /// Taylor's theorem for the Lagrangian gives d'Hd / 2 = -w's. For any r with r s <= 2w throughout
 /// the box, adding the sum of r s² / 2 shows d'(H + J' r J)d <= 0. If that matrix is positive
-/// definite, the step d is zero.
+/// definite, the step d is zero. An equation has s = 0, so any w and any r will do for it.
 pub(super) fn prove_curved(
     problem: &mut Problem,
     list: &[Inequality],
     weights: &[Interval],
     sides: &[Interval],
 ) -> Result<(), Unproved> {
-    if !weights.iter().all(|weight| weight.lo > 0.0) {
+    if !zip(list, weights).all(|(g, weight)| g.is_equation() || weight.lo > 0.0) {
         return Err(Unproved::ZeroMultiplier);
     }
     let hessian = problem.hessian(list, weights, sides);
@@ -167,13 +198,27 @@ pub(super) fn prove_curved(
         let slack = changes.sum::<Interval>().mag().max(1e-200);
         (Interval::point(weights[k].lo) * 2.0 / slack).sqrt().lo
     };
-    let roots: Vec<f64> = (0..list.len()).map(most_root).collect();
-    // Too small an r leaves negative curvature, and too large a one drowns H in rounding.
-    let holds = [1e-3, 1e-1, 1e-5, 1.0].iter().any(|share| {
+    // With this root of r, an equation adds about as much curvature as H has.
+    let middle = boxes::midpoint(sides);
+    let scales = problem.free.iter().map(|&at| problem.scale(&middle, at));
+    let scales = DVector::from_iterator(problem.free.len(), scales);
+    let curvature = (hessian.mid().abs() * &scales).dot(&scales);
+    let even_root = |k: usize| curvature.sqrt() / jacobian.mid().row(k).abs().tr_dot(&scales);
+    let holds_with = |share: f64, excess: f64| {
+        let root = |k: usize| match list[k].is_equation() {
+            true => excess * even_root(k),
+            false => share * most_root(k),
+        };
+        let roots: Vec<f64> = (0..list.len()).map(root).collect();
         let rows = IntervalMatrix::new(jacobian.rows(), jacobian.columns(), |k, j| {
-            jacobian.get(k, j) * (share * roots[k])
+            jacobian.get(k, j) * roots[k]
         });
-        hessian.is_positive_definite(Some(&rows))
-    });
+        roots.iter().all(|root| root.is_finite()) && hessian.is_positive_definite(Some(&rows))
+    };
+    // Too small an r leaves negative curvature, and too large a one drowns H in rounding.
+    let excesses = &[3.0, 1e2, 1e4][..if problem.has_equations() { 3 } else { 1 }];
+    let holds = [1e-3, 1e-1, 1e-5, 1.0]
+        .iter()
+        .any(|&share| excesses.iter().any(|&excess| holds_with(share, excess)));
     holds.then_some(()).ok_or(Unproved::NoCurvature)
 }

@@ -10,7 +10,8 @@ use crate::model::Inequality;
 pub(crate) struct Guess {
     pub point: Vec<f64>,
     pub(super) value: f64,
-    /// The inequalities whose multipliers are clearly positive, and those multipliers.
+    /// The inequalities whose multipliers are clearly positive, all equations, and those
+    /// multipliers.
     pub(super) active: Vec<Inequality>,
     pub(super) weights: Vec<f64>,
 }
@@ -20,11 +21,19 @@ impl Guess {
     pub fn new(problem: &mut Problem, point: &[f64], value: f64, rows: &[(u32, f64)]) -> Self {
         let (mut active, mut weights) = (Vec::new(), Vec::new());
         for &(row, weight) in rows {
-            let counts = |g: &Inequality| !g.is_objective() || g.signed(weight) >= 1e-13;
+            let counts = |g: &Inequality| match g.is_objective() {
+                true => g.signed(weight) >= 1e-13,
+                false => !g.is_equation(),
+            };
             if let Some(g) = problem.inequalities(row).find(counts) {
                 active.push(g);
                 weights.push(weight.abs());
             }
+        }
+        for &equation in &problem.equations {
+            let own = rows.iter().filter(|(row, _)| Some(*row) == equation.row());
+            active.push(equation);
+            weights.push(own.fold(0.0, |sum, (_, weight)| sum + weight));
         }
         let mut guess = Self {
             point: point.to_vec(),

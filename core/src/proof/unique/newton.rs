@@ -76,7 +76,7 @@ impl ActiveSystem<'_> {
         let mut radii: Vec<f64> = problem.free.iter().map(radius).collect();
         // The Jacobian does not depend on the value.
         radii.push(f64::INFINITY);
-        radii.extend(weights.iter().map(|weight| 1e-9 * weight));
+        radii.extend(weights.iter().map(|weight| 1e-9 * weight.abs()));
         for round in 0..4 {
             // A box that has to grow as far as a pole or a kink shows ill-conditioning.
             let jacobian = match self.jacobian(problem, &radii) {

@@ -37,7 +37,7 @@ pub enum Argument {
     SecondOrder,
     /// All residuals are exactly zero at a rational point.
     PerfectFit,
-    /// As many residuals as unknowns have a common zero.
+    /// As many residuals and equations as unknowns have a common zero.
     Root,
     /// Rows or faces tie exactly at a rational point.
     ExactTie,
@@ -49,6 +49,8 @@ pub enum Argument {
     Pinned,
     /// The model is linear, and n + 1 independent rows or faces have positive multipliers.
     Linear,
+    /// The equations have only one solution in the box.
+    Isolated,
 }
 
 impl Argument {
@@ -61,19 +63,19 @@ impl Argument {
                  that point raises the max or leaves the feasible set."
             }
             Self::SecondOrder => {
-                "The box holds a candidate that is a Kuhn–Tucker point with positive multipliers. \
-                 Throughout the box the Lagrangian curves upward along the active rows, so every \
+                "The box holds a candidate that is a Kuhn–Tucker point, and its inequalities have \
+                 positive multipliers. Throughout the box the Lagrangian curves upward along the active rows, so every \
                  other candidate has a larger objective."
             }
             Self::PerfectFit => {
                 "In exact arithmetic every residual is zero at a rational point, so the optimum is \
-                 zero. Throughout the box the Jacobian of the residuals has full column rank, so \
-                 they have no second common zero."
+                 zero. Throughout the box the Jacobian of the residuals, with any equations, has \
+                 full column rank, so they have no second common zero."
             }
             Self::Root => {
-                "The objective has a minimizer inside the box. The Jacobian of the residuals is \
-                 square and nonsingular throughout it, so a minimizer is a zero of all residuals, \
-                 and there is only one."
+                "The objective has a minimizer inside the box. The Jacobian of the residuals, with \
+                 any equations, is square and nonsingular throughout it, so a minimizer is a zero of \
+                 all residuals, and there is only one."
             }
             Self::ExactTie => {
                 "Exact arithmetic shows which rows and faces are active at a rational point. \
@@ -93,6 +95,10 @@ impl Argument {
                 "The model is linear. At a minimizer, n + 1 independent rows or faces have positive \
                  multipliers, so every other minimizer lies on all of them too."
             }
+            Self::Isolated => {
+                "The box holds a candidate, which meets the equations exactly. Throughout the box \
+                 their Jacobian has full column rank, so they have no second solution."
+            }
             Self::Pinned => "Every unknown is pinned, and that one point is a candidate.",
         }
     }
@@ -109,6 +115,7 @@ impl fmt::Display for Argument {
             Self::Haar => "the Haar condition",
             Self::Convex => "strict convexity",
             Self::Linear => "the multipliers of a linear program",
+            Self::Isolated => "equations of full rank",
             Self::Pinned => "a region of one point",
         })
     }
@@ -130,6 +137,7 @@ pub(crate) enum Unproved {
     Dependent,
     TooManyRows,
     NotConvex(u32),
+    NotLinear(u32),
 }
 
 impl Unproved {
@@ -139,6 +147,7 @@ impl Unproved {
             Self::Undefined(row) => return format!("{} may be undefined there", label(row)),
             Self::NotSmooth(row) => return format!("{} is not smooth there", label(row)),
             Self::NotConvex(row) => return format!("{} may not be strictly convex", label(row)),
+            Self::NotLinear(row) => return format!("{} may not be linear", label(row)),
             Self::NoCandidate => "no point there is proved to be a candidate",
             Self::Singular => "the equations of the active set are singular, or too nearly so",
             Self::ZeroMultiplier => "a multiplier may be zero",

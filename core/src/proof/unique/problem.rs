@@ -8,7 +8,8 @@ use crate::eval::{self, Packed, Scalar, Screen};
 use crate::model::{Inequality, Model};
 
 /// A model with the means to evaluate its inequalities, none of which is squared. Their values
-/// leave out the level, so at a candidate each is at most the objective, or at most zero.
+/// leave out the level, so at a candidate each is at most the objective, or at most zero. An
+/// equation is zero there, and is among those that may be active on every box.
 ///
 /// Derivatives are by the free unknowns only; a pinned one is a parameter that the enclosure of
 /// its value stands for.
@@ -17,6 +18,7 @@ pub(crate) struct Problem<'a> {
     packed: &'a Packed,
     pub(super) scalar: Scalar,
     pub(super) free: Vec<usize>,
+    pub(super) equations: Vec<Inequality>,
     /// What each unknown is measured against near zero. They only size the boxes that are tried.
     units: Vec<f64>,
 }
@@ -29,7 +31,10 @@ impl<'a> Problem<'a> {
             lo != hi && !model.region()[unknown].is_point()
         };
         let free = (0..packed.unknowns).filter(is_free).collect();
+        let of_row = |row: usize| Inequality::of_row(packed.roles[row], row);
+        let all = (0..model.rows()).flat_map(of_row);
         Self {
+            equations: all.filter(|g| g.is_equation()).collect(),
             model,
             packed,
             scalar: Scalar::new(model),
@@ -44,6 +49,14 @@ impl<'a> Problem<'a> {
 
     pub fn free_unknowns(&self) -> usize {
         self.free.len()
+    }
+
+    pub fn has_objective(&self) -> bool {
+        self.packed.roles.iter().any(|role| role.is_in_objective())
+    }
+
+    pub fn has_equations(&self) -> bool {
+        !self.equations.is_empty()
     }
 
     pub fn inequalities(&self, row: u32) -> impl Iterator<Item = Inequality> + use<> {
@@ -112,12 +125,13 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Proves that a `centre` holds a candidate of the region, and bounds its objective.
-    pub fn upper_bound(&self, centre: &[Interval]) -> Result<f64, Unproved> {
+    /// A box at `point` that is proved to hold a candidate, and an upper bound of its objective.
+    pub fn candidate(&self, point: &[f64]) -> Result<(Vec<Interval>, f64), Unproved> {
+        let centre = self.centre(point);
         let is_inside = |&at: &usize| centre[at].is_subset(self.interior(at));
         let holds_point = self.free.iter().all(is_inside);
-        let upper = holds_point.then(|| eval::upper_bound(self.model, self.packed, centre));
-        upper.flatten().ok_or(Unproved::NoCandidate)
+        let upper = holds_point.then(|| eval::upper_bound(self.model, self.packed, &centre));
+        Ok((centre, upper.flatten().ok_or(Unproved::NoCandidate)?))
     }
 
     /// The range of a row on a box where it is defined throughout.
@@ -208,8 +222,10 @@ impl<'a> Problem<'a> {
         for row in screen.doubtful {
             let range = self.range(row, sides)?;
             let may_bind = |g: &Inequality| !g.is_objective() && g.signed(range).hi >= 0.0;
-            open.extend(self.inequalities(row).filter(may_bind));
+            let inequalities = self.inequalities(row).filter(|g| !g.is_equation());
+            open.extend(inequalities.filter(may_bind));
         }
+        open.extend(&self.equations);
         for &unknown in &self.free {
             let (side, interior) = (sides[unknown], self.interior(unknown));
             open.extend((side.lo <= interior.lo).then_some(Inequality::Lower(unknown)));
@@ -230,7 +246,8 @@ impl<'a> Problem<'a> {
 
     /// Encloses the objective at a proof's minimizer.
     pub fn minimum(&mut self, proof: &Proof) -> Option<Interval> {
-        if matches!(proof.argument, Argument::PerfectFit | Argument::Root) {
+        let is_zero = matches!(proof.argument, Argument::PerfectFit | Argument::Root);
+        if is_zero || !self.has_objective() {
             return Some(Interval::ZERO);
         }
         let list = self.undecided(&proof.enclosure).ok()?;

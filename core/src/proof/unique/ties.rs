@@ -5,7 +5,8 @@
 //! compactness. It is a Fritz John point: zero is in the convex hull of its active gradients. If
 //! any n gradients that may be active are independent, zero is never on the boundary of that hull,
 //! and so stays inside it for every matrix in the interval Jacobian. A second minimizer would be a
-//! step that raises no active inequality, and there is none.
+//! step that raises no active inequality, and there is none. An equation counts as an inequality
+//! with the sign of its multiplier.
 
 use super::growth::LinearGrowth;
 use super::problem::{Problem, vanishing};
@@ -25,7 +26,7 @@ pub(super) fn prove(
     let is_perfect = !zeros.is_empty();
     let (growth, enclosure) = confine(problem, guess, around, |problem, sides| {
         if is_perfect {
-            LinearGrowth::of_residuals(problem, &zeros, sides)
+            LinearGrowth::of_zeros(problem, &zeros, sides)
         } else {
             LinearGrowth::prove(problem, &close, None, sides)
         }
@@ -42,10 +43,10 @@ pub(super) fn prove(
         return Err(Unproved::TooManyRows);
     }
     let gradients = problem.jacobian(&list, &enclosure)?.times(&growth.inverse);
-    check_independence(&gradients, !is_perfect)?;
+    check_independence(&gradients, |k| !is_perfect && !list[k].is_equation())?;
     // With only n gradients zero is not in their hull, which leaves an optimum of zero.
-    let is_residual = |g: &Inequality| zeros.iter().any(|zero| zero.row() == g.row());
-    let is_root = is_perfect && list.len() == n && list.iter().all(is_residual);
+    let vanishes = |g: &Inequality| g.is_equation() || zeros.iter().any(|z| z.row() == g.row());
+    let is_root = is_perfect && list.len() == n && list.iter().all(vanishes);
     let by = if is_root {
         Argument::Root
     } else {
@@ -54,7 +55,7 @@ pub(super) fn prove(
     Ok(problem.proof(by, &enclosure, around))
 }
 
-/// Encloses the candidates that are no worse than the guess, strictly inside a box that holds
+/// Encloses the candidates that are no worse than one at the guess, strictly inside a box that holds
 /// `around`. So the minimizers over that box are local minimizers over the region.
 fn confine(
     problem: &mut Problem,
@@ -63,15 +64,16 @@ fn confine(
     prove_growth: impl Fn(&mut Problem, &[Interval]) -> Result<LinearGrowth, Unproved>,
 ) -> Result<(LinearGrowth, Vec<Interval>), Unproved> {
     let centre = problem.centre(&guess.point);
-    let upper = problem.upper_bound(&centre)?;
+    let (candidate, upper) = problem.candidate(&guess.point)?;
     for share in [1e-10, 1e-7] {
         let mut outer = problem.neighbourhood(&guess.point, share);
         boxes::absorb(&mut outer, around);
+        boxes::absorb(&mut outer, &candidate);
         let growth = prove_growth(problem, &problem.clip(&outer))?;
         let mut allowances = Vec::new();
-        for &g in &growth.inequalities {
+        for &(g, sign) in &growth.sides {
             let level = if g.is_objective() { upper } else { 0.0 };
-            allowances.push(-problem.value(g, &centre)? + level);
+            allowances.push(problem.value(g, &centre)? * -sign + level);
         }
         let steps = growth.confine(&allowances);
         let enclosure = problem.spread(&guess.point, |k| steps[k]);
@@ -93,15 +95,20 @@ fn is_affordable(count: usize, n: usize) -> bool {
 
 /// Proves that any n rows are independent, for every matrix in `gradients`.
 ///
-/// With `merge`, rows that may be equal are replaced by their hull. That holds their convex
-/// combinations, so it serves when the rows' signs are fixed.
-fn check_independence(gradients: &IntervalMatrix, merge: bool) -> Result<(), Unproved> {
+/// Rows that may be equal are replaced by their hull. That holds their convex combinations, so it
+/// serves only for those whose sign `is_fixed`.
+fn check_independence(
+    gradients: &IntervalMatrix,
+    is_fixed: impl Fn(usize) -> bool,
+) -> Result<(), Unproved> {
     let n = gradients.columns();
     let mut rows: Vec<Interval> = Vec::new();
-    for k in 0..gradients.rows() {
+    let (fixed, others): (Vec<_>, Vec<_>) = (0..gradients.rows()).partition(|&k| is_fixed(k));
+    // The others come last, so that nothing is merged into them.
+    for k in fixed.into_iter().chain(others) {
         let row: Vec<_> = (0..n).map(|j| gradients.get(k, j)).collect();
         let overlaps = |other: &&mut [Interval]| boxes::meet(other, &row);
-        let twin = merge.then(|| rows.chunks_exact_mut(n).find(overlaps));
+        let twin = is_fixed(k).then(|| rows.chunks_exact_mut(n).find(overlaps));
         match twin.flatten() {
             Some(twin) => boxes::absorb(twin, &row),
             None => rows.extend(row),

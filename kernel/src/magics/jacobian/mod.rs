@@ -24,13 +24,13 @@ pub const MAGIC: Magic = Magic {
     details: "The system holds at every minimizer of a smooth form of the problem: minimize the \
         level v subject to −v ≤ f ≤ v for each residual f, and f ≤ v for each term. With \
         `--scheme squared` a residual has f² ≤ v² instead. The system takes in the constraints and \
-        the active bounds.\n\n\
+        the active bounds. An equation has a multiplier of either sign.\n\n\
         By default the Jacobian is taken at the best point, in exact fractions where the data \
         allow, with its rank, its condition number and a picture. `--at` gives other values for any \
         unknowns, the level `v` or multipliers such as `u1-`. A range such as `a in [0, 1]` there, \
         or `--radius`, gives the interval Jacobian.\n\n\
         `--block` and `--entry` take rows, then columns: a block (`x`, `v`, `u0`, `u-`, `u+`, `u`, \
-        `constraints`, `bounds`, `N` or `all`), the name of a column, a number, or a range such as \
+        `constraints`, `equations`, `bounds`, `N` or `all`), the name of a column, a number, or a range such as \
         `3..8`. A row goes by the name of its unknown or multiplier.",
     examples: &[
         "%jacobian",
