@@ -3,9 +3,9 @@
 use super::jacobian::Topic;
 use super::{Jacobian, JacobianOptions};
 use crate::arithmetic::{Interval, boxes};
-use crate::eval::Packed;
 use crate::heuristic::{guess_near, units};
 use crate::model::{Inequality, Model, Role};
+use crate::proof::Instance;
 use crate::proof::unique::{Guess, Method, Problem, Proof, Unproved};
 use crate::tuning::unique::MOST_UNKNOWNS;
 
@@ -71,8 +71,8 @@ pub struct Attempt {
 /// rows or more than 200 unknowns.
 pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     check(model, point)?;
-    let packed = Packed::new(model.program(), None);
-    let mut problem = Problem::new(model, &packed, units(model, point));
+    let instance = Instance::new(model.clone());
+    let mut problem = Problem::new(&instance, units(model, point));
     let guess = refine(&mut problem, point).ok_or(
         "no candidate was found near this point: a row is undefined, or a constraint fails",
     )?;

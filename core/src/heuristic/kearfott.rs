@@ -34,8 +34,7 @@ pub(crate) fn thin_out(
             chosen.extend(largest.map(|row| row.number));
         }
     }
-    let is_equation = |row: &&ActiveRow| !row.role.is_in_objective() && row.role.is_two_sided();
-    let equations = rows.list().iter().filter(is_equation);
+    let equations = rows.list().iter().filter(|row| row.role.is_equation());
     chosen.extend(equations.take(MOST_RELAXED_ROWS).map(|row| row.number));
     chosen.sort_unstable();
     rows.retain(|row| chosen.binary_search(&row.number).is_ok());

@@ -4,25 +4,23 @@
 mod tests;
 
 use crate::arithmetic::Interval;
-use crate::eval::Packed;
 use crate::heuristic::local::Solution;
 use crate::heuristic::{guess_near, units};
-use crate::model::Model;
+use crate::proof::Instance;
 use crate::proof::unique::{Guess, Method, Problem, Uniqueness};
 use crate::tuning::unique::MOST_UNKNOWNS;
 
 /// Tries to prove that `around`, within the region, holds exactly one point that minimizes over
-/// it. `packed` holds all rows, and `hint` is near that point. It is refined unless it has converged.
+/// it. `hint` is near that point. It is refined unless it has converged.
 pub(crate) fn prove_unique(
-    model: &Model,
-    packed: &Packed,
+    instance: &Instance,
     around: &[Interval],
     hint: &Solution,
 ) -> Option<Uniqueness> {
-    if packed.unknowns > MOST_UNKNOWNS {
+    if around.len() > MOST_UNKNOWNS {
         return None;
     }
-    let problem = &mut Problem::new(model, packed, units(model, &hint.point));
+    let problem = &mut Problem::new(instance, units(&instance.model, &hint.point));
     let guess = match hint.converged {
         true => Guess::new(problem, &hint.point, hint.value, &hint.multipliers),
         false => guess_near(problem, around, &hint.point)?,

@@ -32,7 +32,7 @@ impl Search {
         }
         let hint = self.incumbents.within(hull).cloned();
         let hint = hint.unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
-        crate::scheme::prove_unique(self.model(), &self.instance().rows, hull, &hint)
+        crate::scheme::prove_unique(self.instance(), hull, &hint)
     }
 
     /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its

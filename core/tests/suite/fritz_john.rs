@@ -103,7 +103,7 @@ fn a_jacobian_says_what_the_equations_do() {
         (
             "term x + y^2; constraint x^2 == 0",
             "x = 0, y = 0",
-            dependent,
+            abnormal,
         ),
         (
             "term y; constraint x == y^2; constraint x == -y^2",

@@ -4,8 +4,9 @@ use super::{Argument, Proof, Unproved};
 use crate::arithmetic::constant::Constant;
 use crate::arithmetic::matrix::{IntervalMatrix, ball};
 use crate::arithmetic::{Interval, Regularity, boxes};
-use crate::eval::{self, Packed, Scalar, Screen};
+use crate::eval::{Packed, Scalar, Screen};
 use crate::model::{Inequality, Model};
+use crate::proof::Instance;
 
 /// A model with the means to evaluate its inequalities, none of which is squared. Their values
 /// leave out the level, so at a candidate each is at most the objective, or at most zero. An
@@ -14,8 +15,8 @@ use crate::model::{Inequality, Model};
 /// Derivatives are by the free unknowns only; a pinned one is a parameter that the enclosure of
 /// its value stands for.
 pub(crate) struct Problem<'a> {
+    instance: &'a Instance,
     model: &'a Model,
-    packed: &'a Packed,
     pub(super) scalar: Scalar,
     pub(super) free: Vec<usize>,
     pub(super) equations: Vec<Inequality>,
@@ -24,19 +25,18 @@ pub(crate) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(model: &'a Model, packed: &'a Packed, units: Vec<f64>) -> Self {
-        assert_eq!(packed.rows.len(), model.rows(), "a proof needs every row");
+    pub fn new(instance: &'a Instance, units: Vec<f64>) -> Self {
+        let model = &instance.model;
         let is_free = |&unknown: &usize| {
             let [lo, hi] = &model.bounds()[unknown];
             lo != hi && !model.region()[unknown].is_point()
         };
-        let free = (0..packed.unknowns).filter(is_free).collect();
-        let of_row = |row: usize| Inequality::of_row(packed.roles[row], row);
-        let all = (0..model.rows()).flat_map(of_row);
+        let free = (0..model.region().len()).filter(is_free).collect();
+        let equation = |row: u32| Inequality::Equation(row as usize);
         Self {
-            equations: all.filter(|g| g.is_equation()).collect(),
+            equations: model.equations().into_iter().map(equation).collect(),
+            instance,
             model,
-            packed,
             scalar: Scalar::new(model),
             free,
             units,
@@ -44,7 +44,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn packed(&self) -> &'a Packed {
-        self.packed
+        &self.instance.rows
     }
 
     pub fn free_unknowns(&self) -> usize {
@@ -52,7 +52,10 @@ impl<'a> Problem<'a> {
     }
 
     pub fn has_objective(&self) -> bool {
-        self.packed.roles.iter().any(|role| role.is_in_objective())
+        self.packed()
+            .roles
+            .iter()
+            .any(|role| role.is_in_objective())
     }
 
     pub fn has_equations(&self) -> bool {
@@ -60,7 +63,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn inequalities(&self, row: u32) -> impl Iterator<Item = Inequality> + use<> {
-        Inequality::of_row(self.packed.roles[row as usize], row as usize)
+        Inequality::of_row(self.packed().roles[row as usize], row as usize)
     }
 
     pub fn face(&self, unknown: usize, upper: bool) -> &'a Constant {
@@ -127,11 +130,13 @@ impl<'a> Problem<'a> {
 
     /// A box at `point` that is proved to hold a candidate, and an upper bound of its objective.
     pub fn candidate(&self, point: &[f64]) -> Result<(Vec<Interval>, f64), Unproved> {
-        let centre = self.centre(point);
-        let is_inside = |&at: &usize| centre[at].is_subset(self.interior(at));
-        let holds_point = self.free.iter().all(is_inside);
-        let upper = holds_point.then(|| eval::upper_bound(self.model, self.packed, &centre));
-        Ok((centre, upper.flatten().ok_or(Unproved::NoCandidate)?))
+        let in_fractions = || {
+            let near = self.clip(&self.neighbourhood(point, 1e-12));
+            (self.has_equations()).then(|| self.instance.witness_in_fractions(&near))?
+        };
+        let witness = self.instance.witness_at(point).or_else(in_fractions);
+        let proved = witness.and_then(|found| Some((found.sides()?.to_vec(), found.upper())));
+        proved.ok_or(Unproved::NoCandidate)
     }
 
     /// The range of a row on a box where it is defined throughout.
@@ -209,7 +214,7 @@ impl<'a> Problem<'a> {
     /// Proves that every row is defined, and so continuous, on the box. Returns the inequalities
     /// that may be active or broken somewhere in it; all others are strictly slack throughout.
     pub fn undecided(&mut self, sides: &[Interval]) -> Result<Vec<Inequality>, Unproved> {
-        let screen = Screen::new(self.packed, sides).ok_or(Unproved::NoCandidate)?;
+        let screen = Screen::new(self.packed(), sides).ok_or(Unproved::NoCandidate)?;
         let mut ranges = Vec::with_capacity(screen.contenders.len());
         for &(row, _) in &screen.contenders {
             let range = self.range(row, sides)?;

@@ -63,10 +63,11 @@ fn confine(
     around: &[Interval],
     prove_growth: impl Fn(&mut Problem, &[Interval]) -> Result<LinearGrowth, Unproved>,
 ) -> Result<(LinearGrowth, Vec<Interval>), Unproved> {
-    let centre = problem.centre(&guess.point);
     let (candidate, upper) = problem.candidate(&guess.point)?;
+    let point = boxes::midpoint(&candidate);
+    let centre = problem.centre(&point);
     for share in [1e-10, 1e-7] {
-        let mut outer = problem.neighbourhood(&guess.point, share);
+        let mut outer = problem.neighbourhood(&point, share);
         boxes::absorb(&mut outer, around);
         boxes::absorb(&mut outer, &candidate);
         let growth = prove_growth(problem, &problem.clip(&outer))?;
@@ -76,7 +77,7 @@ fn confine(
             allowances.push(problem.value(g, &centre)? * -sign + level);
         }
         let steps = growth.confine(&allowances);
-        let enclosure = problem.spread(&guess.point, |k| steps[k]);
+        let enclosure = problem.spread(&point, |k| steps[k]);
         let is_inside = |&at: &usize| enclosure[at].is_interior(outer[at]);
         if problem.free.iter().all(is_inside) {
             return Ok((growth, problem.clip(&enclosure)));

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::examples;
+use crate::model::Model;
 use crate::proof::unique::Proof;
 use crate::proof::unique::{Argument, Unproved};
 
@@ -15,8 +16,7 @@ fn attempt(source: &str, point: &[f64], radius: f64) -> Option<Proof> {
     let side = |&x: &f64| Interval::new(-radius, radius) * x.abs().max(1.0) + x;
     let around: Vec<_> = point.iter().map(side).collect();
     let proof: Proof = prove_unique(
-        &model,
-        &Packed::new(model.program(), None),
+        &Instance::new(model.clone()),
         &around,
         &Solution::guess(point.to_vec()),
     )?
@@ -245,9 +245,9 @@ fn the_haar_test_gives_up_when_elimination_takes_too_long() {
                   residual sum(x[i]^2 - 1.01 for i in 1..60); \
                   residual sum(i*(x[i]^2 - 1.01) for i in 1..60)/60";
     let model = Model::parse(&source.replace("; ", "\n")).unwrap();
-    let packed = Packed::new(model.program(), None);
+    let instance = Instance::new(model.clone());
     let point = [1.01_f64.sqrt(); 60];
-    let mut problem = Problem::new(&model, &packed, units(&model, &point));
+    let mut problem = Problem::new(&instance, units(&model, &point));
     let around = problem.neighbourhood(&point, 1e-12);
     let guess = guess_near(&mut problem, &around, &point).unwrap();
     assert_eq!(
