@@ -8,6 +8,9 @@ pub(crate) const MOST_UNKNOWNS: usize = 200;
 pub(crate) const GUESS_REACH: f64 = 1e-3;
 pub(crate) const GUESS_ITERATIONS: usize = 200;
 
+/// A guess within this share of an unknown's scale from a face is taken to lie on it.
+pub(crate) const ON_FACE: f64 = 1e-11;
+
 /// Any of the active inequalities are enough for a proof of linear growth, so this many are
 /// sampled.
 pub(crate) const MOST_SAMPLED: usize = 256;

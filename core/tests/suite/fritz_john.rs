@@ -112,7 +112,7 @@ fn a_jacobian_says_what_the_equations_do() {
         ),
         (
             "term x + y; constraint x + y == 1",
-            "",
+            "x = 1/2, y = 1/2",
             &["solution", "not-isolated"],
         ),
         (
@@ -268,7 +268,7 @@ fn each_argument_covers_equations() {
             ExactTie,
         ),
         (
-            "term i*(x^2 - 2) for i in 1..2; term 2 - x^2; constraint y^2 == x",
+            "term x^2 - 2 for i in 1..2; term 1 - y; constraint y^2 == x",
             Haar,
         ),
         (

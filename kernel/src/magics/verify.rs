@@ -59,9 +59,8 @@ fn best_point(cx: &Context, search: &Search) -> Option<Vec<f64>> {
 fn page(search: &Search, found: &Verification) -> Display {
     let mut page = Document::new();
     let model = search.model();
-    let roles = || (0..model.rows()).map(|row| model.role(row));
-    let has_equations = roles().any(|role| role == Role::Equation);
-    let minimizes = roles().any(|role| matches!(role, Role::Residual | Role::Term));
+    let has_equations = render::model::count(model, Role::Equation) > 0;
+    let minimizes = model.has_objective();
     let sought = if minimizes {
         "minimizer"
     } else {
@@ -81,7 +80,7 @@ fn page(search: &Search, found: &Verification) -> Display {
         let place = format!(" no method shows a unique {sought} at {point}.");
         page.verdict(Tone::Open, Text::new().strong("Not proved:").plain(place));
         if has_equations || !minimizes {
-            existence(&mut page, model, found.candidate.as_ref(), minimizes);
+            existence(&mut page, model, found.candidate.as_ref());
         }
     }
     if let Some(minimum) = found.minimum.filter(|_| minimizes) {
@@ -113,7 +112,7 @@ fn page(search: &Search, found: &Verification) -> Display {
 }
 
 /// What is known of feasible points there, where a point of doubles may only come near one.
-fn existence(page: &mut Document, model: &Model, found: Option<&Candidate>, minimizes: bool) {
+fn existence(page: &mut Document, model: &Model, found: Option<&Candidate>) {
     let Some(Candidate { sides, upper, .. }) = found else {
         page.paragraph(
             "Nor is any point there proved to meet the constraints exactly. That can fail where \
@@ -123,7 +122,7 @@ fn existence(page: &mut Document, model: &Model, found: Option<&Candidate>, mini
     };
     let mut claim =
         String::from(" the box below holds a point that meets every constraint exactly.");
-    if minimizes {
+    if model.has_objective() {
         claim += &format!(" Its objective is at most {}.", proved::above(*upper, 10));
     }
     page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));

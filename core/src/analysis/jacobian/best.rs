@@ -46,7 +46,11 @@ pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance),
         false => Number::from(&layout.model.bounds()[j][0]),
     };
     let point = Point::new(layout, (0..guess.len()).map(coordinate).collect(), ERROR)?;
-    let mut candidates = REACHES.map(|reach| simplest_near(&point, reach)).to_vec();
+    let within = |reach: f64| simplest_near(&point, |j| reach * point.size(j));
+    let mut candidates = REACHES.map(within).to_vec();
+    // Next to a zero at which all rows vanish, the sizes are as tiny as the error of the point.
+    let plain = crate::proof::plain_units(&layout.model);
+    candidates.push(simplest_near(&point, |j| ERROR * plain[j]));
     candidates.dedup_by(|a, b| a.iter().map(Number::exact).eq(b.iter().map(Number::exact)));
     let recovered = candidates
         .into_iter()
@@ -63,9 +67,9 @@ pub(super) fn descend(model: &Model, start: &[f64]) -> Option<Solution> {
     local::descend(&packed, model.region(), start, 60)
 }
 
-fn simplest_near(point: &Point, reach: f64) -> Vec<Number> {
+fn simplest_near(point: &Point, reach: impl Fn(usize) -> f64) -> Vec<Number> {
     let simplest = |j: usize, x: &Number| {
-        let around = x.widened(reach * point.size(j)).enclosure();
+        let around = x.widened(reach(j)).enclosure();
         let [lo, hi] = [around.lo(), around.hi()].map(|end| RBig::try_from(end).ok());
         Some(RBig::simplest_in(lo?, hi?).into()).filter(|_| x.exact().is_none())
     };

@@ -23,7 +23,7 @@ pub(super) fn prove(
     for point in [fractions, decimals].iter().flatten() {
         match prove_at(problem, guess, point, around) {
             Ok(proof) => return Ok(proof),
-            Err(Unproved::NotRational) => {}
+            Err(Unproved::NotRational | Unproved::NoCandidate) => {}
             Err(other) => why = other,
         }
     }

@@ -1,9 +1,9 @@
 //! The point that a proof is tried at, and the inequalities that seem to hold it in place.
 
 use super::Problem;
-use crate::arithmetic::Interval;
 use crate::arithmetic::matrix::ball;
 use crate::model::Inequality;
+use crate::tuning::unique::ON_FACE;
 
 /// An approximate Kuhn-Tucker point. Its inequalities are the model's; nothing else in it is sure.
 #[derive(Clone, Debug)]
@@ -54,9 +54,9 @@ impl Guess {
 
     /// Adds the faces that the point lies on and that the Lagrangian's gradient presses against.
     fn add_faces(&mut self, problem: &mut Problem) {
-        let touches = |&unknown: &usize| {
-            !Interval::point(self.point[unknown]).is_interior(problem.interior(unknown))
-        };
+        // Backing off from a constraint may have taken the point a rounding error off a face.
+        let near = problem.neighbourhood(&self.point, ON_FACE);
+        let touches = |&unknown: &usize| !near[unknown].is_interior(problem.interior(unknown));
         if !problem.free.iter().any(touches) {
             return;
         }
@@ -64,12 +64,12 @@ impl Guess {
         let weights: Vec<_> = self.weights.iter().map(blurred).collect();
         let gradient = problem.gradient(&self.active, &weights, &problem.centre(&self.point));
         for (&unknown, slope) in problem.free.iter().zip(gradient) {
-            let (x, interior) = (self.point[unknown], problem.interior(unknown));
+            let interior = problem.interior(unknown);
             let (face, end) = match slope.hi < 0.0 {
                 true => (Inequality::Upper(unknown), interior.hi),
                 false => (Inequality::Lower(unknown), interior.lo),
             };
-            if !slope.contains(0.0) && x == end {
+            if !slope.contains(0.0) && near[unknown].contains(end) {
                 self.active.push(face);
                 self.weights.push(slope.mid().abs());
             }

@@ -52,10 +52,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn has_objective(&self) -> bool {
-        self.packed()
-            .roles
-            .iter()
-            .any(|role| role.is_in_objective())
+        self.model.has_objective()
     }
 
     pub fn has_equations(&self) -> bool {

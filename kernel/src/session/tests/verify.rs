@@ -45,3 +45,24 @@ fn bad_points_are_refused() {
     session.refuses("%verify", "no candidate is known");
     session.refuses("%verify --at x = 0.5", "no candidate was found");
 }
+
+#[test]
+fn with_equations_it_says_which_point_is_meant() {
+    let circle = "%%residuals\nvar x, y in [0, 2]\nconstraint x^2 + y^2 == 3";
+    let verify = |rows: &str| {
+        Session::after(&format!("{circle}\n{rows}")).run("%verify --at x = 1.22474, y = 1.22474")
+    };
+    verify("term -x - y")
+        .says("exactly one minimizer, by second-order sufficiency")
+        .says("meets every equation exactly");
+    verify("term x^2 + y^2")
+        .says("Not proved")
+        .says("holds a point that meets every constraint exactly")
+        .says("at most 3.000000001");
+    verify("constraint x == y")
+        .says("exactly one feasible point, by equations of full rank")
+        .omits("objective");
+    verify("constraint 1 <= x <= 3/2")
+        .says("no method shows a unique feasible point")
+        .says("holds a point that meets every constraint exactly");
+}
