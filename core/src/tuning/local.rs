@@ -3,6 +3,11 @@
 /// How often a start at which some row is undefined is moved, before it is given up.
 pub(crate) const MOST_MOVES: i32 = 16;
 
+/// A descent that ends where a broken constraint has no slope begins again this share of the way
+/// back to its start, up to so many times.
+pub(crate) const ESCAPE: f64 = 0.01;
+pub(crate) const MOST_ESCAPES: usize = 6;
+
 /// A step is taken if it achieves this share of its promise.
 pub(crate) const ACCEPTABLE: f64 = 1e-3;
 /// Rejected steps in a row after which the point counts as stuck.

@@ -1,7 +1,7 @@
 //! Upper bounds under constraints: exact equations, dependent ones, and inequalities without room.
 
 use fastrand::Rng;
-use verimax_core::{Interval, Model, Report, Scheme, Search, Sources, Status};
+use verimax_core::{Budget, Interval, Model, Part, Report, Scheme, Search, Sources, Status};
 
 use crate::planted::{Planted, difference, seeds};
 use crate::truth::{Faults, advance, check_claims, number, schemes, search};
@@ -123,7 +123,9 @@ fn unknowns_that_are_only_in_constraints_do_not_hinder_the_first_local_solve() {
             1.14362315979461,
         ),
     ];
-    for (source, optimum) in cases {
+    let from_zero =
+        "var x, y, z in [0, 1000]; term x; constraint x*y*z >= 7; constraint 0.3*y + 0.7*z <= 1";
+    for (source, optimum) in cases.into_iter().chain([(from_zero, 5.88)]) {
         let report = advance(&mut begin(source), 1);
         assert!((report.upper / optimum - 1.0).abs() < 1e-10, "{report:?}");
         assert!(report.best_point.is_some() && report.best_point_exact.is_some());
@@ -190,6 +192,32 @@ fn transport_problems_end_in_one_box() {
         assert_eq!(report.status, Status::Solved, "{source}");
         let total: i32 = costs.iter().zip(&plan).map(|(c, p)| c * p).sum();
         assert_tight(&report, &format!("{total}/10"), 1e-12, &source);
+    }
+}
+
+#[test]
+fn steps_threads_and_parts_keep_the_box() {
+    let model = Model::parse(include_str!("../../../benchmarks/reach/say-hs71.mmx")).unwrap();
+    let mut stepped = search(&model, Scheme::Auto, 1);
+    stepped.step().unwrap();
+    let mut merged = stepped.clone();
+    let travel = |part: Part| {
+        let mut part = Part::from_bytes(&part.to_bytes()).unwrap();
+        part.advance(&Budget::default());
+        Part::from_bytes(&part.to_bytes()).unwrap()
+    };
+    let parts = merged.split(2).into_iter().map(travel).collect();
+    merged.merge(parts, 0.0).unwrap();
+    for mut search in [stepped, merged, search(&model, Scheme::Auto, 2)] {
+        let report = advance(&mut search, 9999);
+        assert_eq!(report.status, Status::Solved);
+        assert!((report.upper - 17.014017289156).abs() < 1e-11);
+        let squares = report.best_box.unwrap().into_iter().map(|side| side * side);
+        assert!(
+            squares
+                .fold(Interval::ZERO, |sum, square| sum + square)
+                .contains(40.0)
+        );
     }
 }
 

@@ -2,13 +2,23 @@
 
 use super::constraints::constraint_bounds;
 use super::descent::{Descent, LocalTask};
-use super::extent;
+use super::{extent, size};
 use crate::tuning::local::MOST_BACKOFFS;
 
 /// A constraint nearly holds if it fails by at most this many times its rounding errors.
 const NEARLY: f64 = 64.0;
 
 impl Descent {
+    /// Whether a constraint fails and has no slope to follow, as `x*y >= 1` where both are zero.
+    pub fn is_stranded(&self, task: LocalTask) -> bool {
+        let rows = task.packed.roles.iter().zip(&self.current.values);
+        rows.enumerate().any(|(slot, (&role, &value))| {
+            !role.is_in_objective()
+                && size(role, value) > self.model.margins[slot].abs()
+                && self.model.gradient(slot).iter().all(|&slope| slope == 0.0)
+        })
+    }
+
     /// Moves onto the equations, and backs off from the inequalities until intervals prove that
     /// they hold. Where they leave no room for that, it ends at the first point that is nearly
     /// feasible. It returns whether there was one.

@@ -21,13 +21,15 @@ mod subproblem;
 mod tests;
 mod trial;
 
+use std::borrow::Cow;
+
 use descent::{Descent, LocalTask};
 
 use crate::arithmetic::Interval;
 use crate::eval::Packed;
 use crate::model::Role;
 use crate::model::program::Program;
-use crate::tuning::local::{LEAST_SIZE, MOST_MOVES, most_rows_at_once};
+use crate::tuning::local::{ESCAPE, LEAST_SIZE, MOST_ESCAPES, MOST_MOVES, most_rows_at_once};
 
 /// Limits on one local solve.
 #[derive(Clone, Copy)]
@@ -153,7 +155,17 @@ impl Solver {
     }
 
     fn descend(&mut self, task: LocalTask, start: &[f64]) -> Option<Solution> {
-        let converged = self.descent.run(task, start)?;
+        let mut converged = self.descent.run(task, start)?;
+        let mut start = Cow::Borrowed(start);
+        for _ in 0..MOST_ESCAPES {
+            let end = &self.descent.current.x;
+            if !self.descent.is_stranded(task) || *end == *start || task.is_stopped() {
+                break;
+            }
+            let pairs = start.to_mut().iter_mut().zip(end);
+            pairs.for_each(|(x, end)| *x = end + ESCAPE * (*x - end));
+            converged = self.descent.run(task, &start)?;
+        }
         if !self.descent.make_feasible(task) {
             return None;
         }

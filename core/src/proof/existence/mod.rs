@@ -34,15 +34,9 @@ impl Instance {
     /// Looks for such a box next to `point`, on which the other constraints hold throughout.
     pub(super) fn existence(&self, point: &[f64]) -> Option<Existence> {
         let (mut anchor, mut tight) = (self.region.anchor(point), self.model.equations());
-        let mut scalar = Scalar::new(&self.model);
+        let (mut scalar, inside) = (Scalar::new(&self.model), &self.region.interior);
         for _ in 0..=MOST_RESTARTS {
-            let pivots = Pivots::choose(
-                &mut scalar,
-                &anchor,
-                &self.region.interior,
-                &tight,
-                CANCELLED,
-            )?;
+            let pivots = Pivots::choose(&mut scalar, &anchor, inside, &tight, CANCELLED)?;
             // A row that is left over may hold only on the exact faces, and not at the doubles inside.
             let mut sides = match pivots.left_over.is_empty() {
                 true => anchor.clone(),
@@ -71,12 +65,8 @@ impl Instance {
         let (anchor, equations) = (self.region.anchor(point), self.model.equations());
         let mut scalar = Scalar::new(&self.model);
         // An unknown on a face counts here, unless it is pinned.
-        let beyond = Vec::from_iter(
-            self.region
-                .interior
-                .iter()
-                .map(|&side| side + ball(side.width())),
-        );
+        let widen = |&side: &Interval| side + ball(side.width());
+        let beyond = Vec::from_iter(self.region.interior.iter().map(widen));
         let pivots = Pivots::choose(&mut scalar, &anchor, &beyond, &equations, NEARLY_CANCELLED)?;
         let proof = self.prove_left_over(&mut scalar, &pivots, &anchor, &anchor);
         proof.err().map(|row| row as usize)
@@ -86,14 +76,8 @@ impl Instance {
     /// `near`. They must be linear in those, with rational factors. The caller checks the result.
     pub fn solve_equations(&self, near: &[f64], point: &mut [RBig]) -> Option<()> {
         let (anchor, equations) = (self.region.anchor(near), self.model.equations());
-        let mut scalar = Scalar::new(&self.model);
-        let pivots = Pivots::choose(
-            &mut scalar,
-            &anchor,
-            &self.region.interior,
-            &equations,
-            CANCELLED,
-        )?;
+        let (mut scalar, inside) = (Scalar::new(&self.model), &self.region.interior);
+        let pivots = Pivots::choose(&mut scalar, &anchor, inside, &equations, CANCELLED)?;
         let held = point.iter().cloned().map(Constant::from);
         let mut forms = Forms::new(self.model.program(), held, &pivots)?;
         for &j in &pivots.unknowns {
