@@ -14,6 +14,7 @@ mod expand;
 mod extend;
 mod first_release;
 mod fit;
+mod fuse;
 mod inequality;
 pub(crate) mod program;
 mod reals;

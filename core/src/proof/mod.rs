@@ -3,6 +3,7 @@
 //! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
+mod convexity;
 mod curvature;
 mod existence;
 mod instance;
@@ -18,6 +19,7 @@ pub(crate) mod unique;
 mod visit;
 mod witness;
 
+pub(crate) use convexity::Confinement;
 pub(crate) use curvature::Lagrangian;
 use instance::Stamp;
 pub(crate) use instance::{Instance, Region};

@@ -11,6 +11,17 @@ pub(crate) const WORTH_A_PASS: f64 = 0.7;
 /// A second-order bound that keeps less of the volume is repeated at once, with no relaxation.
 pub(crate) const COLLAPSE: f64 = 0.1;
 
+/// How far the square of an active constraint may outweigh the rest of a second-order bound, and
+/// the share of that rest which the doubt in its slopes may cost.
+pub(crate) const STIFFNESS: f64 = 30.0;
+pub(crate) const MOST_SOFTENING: f64 = 0.02;
+
+/// The radii of the parts of a convex model that are looked at in turn, beside the size of each
+/// unknown. The points that matter must fit in, and the tests must converge. An unknown that may
+/// be zero counts as at least this large.
+pub(crate) const SURROUNDINGS: [f64; 4] = [1e-3, 3e-2, 1e-5, 1e-7];
+pub(crate) const LEAST_SCALE: f64 = 1.0;
+
 /// A box is finished only once its gap is this share of the tolerance.
 pub(crate) const FINISHED_GAP: f64 = 0.5;
 
@@ -30,6 +41,13 @@ pub(crate) const MOST_LIFTED_KINKS: usize = 64;
 
 /// How deep a row is searched for a better form, and a lifted coordinate traced to the unknowns.
 pub(crate) const DEEPEST: usize = 8;
+
+/// A block with more limits than this is not searched for pairs that make a band.
+pub(crate) const MOST_LIMITS_TO_PAIR: usize = 16;
+
+/// A row is multiplied out in at most so many steps, and only up to this power.
+pub(crate) const MOST_EXPANSIONS: usize = 256;
+pub(crate) const HIGHEST_EXPONENT: u32 = 8;
 
 /// A form is passed over if, for each of its rows, more inequalities have no finite model.
 pub(crate) const MOST_LOST_PER_ROW: usize = 3;

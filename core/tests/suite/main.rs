@@ -4,6 +4,7 @@ mod answers;
 mod awkward;
 mod complex;
 mod constants;
+mod convex;
 mod editing;
 mod equations;
 mod examples;

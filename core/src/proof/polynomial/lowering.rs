@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::curve::Univariate;
+use super::source::{Common, Formula, Name};
 use crate::arithmetic::Function;
 use crate::eval::PackedBlock;
 use crate::model::program::{Node, Op};
@@ -26,6 +27,8 @@ pub(crate) enum PolyOp {
     Doubt(Node, u32),
     /// Some number from 0 to 1, which may differ from point to point and from row to row.
     Share(usize),
+    /// The sign of a step, which counts as a constant: it is known only as far as the range shows.
+    Sign(Id),
     /// A coordinate of the polynomials: an unknown, or after those a lifted subexpression.
     Coordinate(usize),
     Add(Id, Id),
@@ -45,7 +48,7 @@ impl PolyOp {
             | Self::Mul(a, b)
             | Self::Max(a, b)
             | Self::Curve(_, a, b) => Some([a, b]),
-            Self::Neg(a) => Some([a, a]),
+            Self::Neg(a) | Self::Sign(a) => Some([a, a]),
             Self::Constant(_) | Self::Number(_) | Self::Level | Self::Coordinate(_) => None,
             Self::Bisector(_) | Self::Doubt(..) | Self::Share(_) => None,
         }
@@ -76,33 +79,40 @@ pub(crate) struct Lift {
     pub definition: Id,
     /// If it is the larger of two steps, those steps.
     pub branches: Option<[Id; 2]>,
+    /// Whether no block before this one in the plan has the coordinate.
+    pub is_first: bool,
 }
 
 /// The steps of one block.
-pub(crate) struct Lowering<'a> {
+pub(super) struct Lowering<'a, 'c> {
     pub block: &'a PackedBlock,
     pub entries: Vec<PolyStep>,
     pub lifts: Vec<Lift>,
-    /// The number of coordinates so far, in this block and those before it.
-    pub coordinates: usize,
-    /// The unknowns that rows depend on directly, even with everything lifted that can be.
-    direct: &'a [bool],
+    pub common: &'c mut Common<'a>,
+    /// Whether some operation divides by a node that is not constant.
+    pub has_denominator: bool,
+    /// Those of the first steps, as far as they were asked for.
+    names: Vec<Name>,
     known: FxHashMap<PolyOp, Id>,
     lowered: Vec<Id>,
 }
 
-impl<'a> Lowering<'a> {
-    pub fn new(block: &'a PackedBlock, coordinates: usize, direct: &'a [bool]) -> Self {
+impl<'a, 'c> Lowering<'a, 'c> {
+    pub fn new(block: &'a PackedBlock, common: &'c mut Common<'a>) -> Self {
         let mut lowering = Self {
             block,
             entries: Vec::with_capacity(2 * block.ops.len()),
             lifts: Vec::new(),
-            coordinates,
-            direct,
+            common,
+            has_denominator: false,
+            names: Vec::new(),
             known: FxHashMap::default(),
             lowered: Vec::with_capacity(block.ops.len()),
         };
         lowering.lower_all(false);
+        let divides =
+            |op: &Op| matches!(*op, Op::Div(_, a) | Op::Powi(a, ..0) if !lowering.is_constant(a));
+        lowering.has_denominator = block.ops.iter().any(divides);
         lowering
     }
 
@@ -136,6 +146,11 @@ impl<'a> Lowering<'a> {
     /// The step that computes a node of the block.
     pub fn of(&self, node: Node) -> Id {
         self.lowered[node as usize]
+    }
+
+    /// The same, but never a lifted coordinate.
+    pub fn spelled_out(&self, node: Node) -> Id {
+        self.definition(self.of(node)).unwrap_or(self.of(node))
     }
 
     pub fn is_constant(&self, node: Node) -> bool {
@@ -259,7 +274,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Adds a step, unless it is there already. Where a shared subexpression first meets one
-    /// that differs from row to row, it is lifted.
+    /// that differs from row to row, it is lifted. A single row uses what others have lifted.
     pub fn push(&mut self, step: PolyOp) -> Id {
         let any_operand = |this: &Self, step: PolyOp, has: fn(&PolyStep) -> bool| {
             let operands = step.operands();
@@ -288,7 +303,7 @@ impl<'a> Lowering<'a> {
         let degree = |id: Id| self.entries[id].degree;
         let degree = match step {
             PolyOp::Constant(_) | PolyOp::Number(_) | PolyOp::Level | PolyOp::Bisector(_) => 0,
-            PolyOp::Doubt(..) | PolyOp::Share(_) => 0,
+            PolyOp::Doubt(..) | PolyOp::Share(_) | PolyOp::Sign(_) => 0,
             PolyOp::Coordinate(_) => 1,
             PolyOp::Add(a, b) | PolyOp::Sub(a, b) => degree(a).max(degree(b)),
             PolyOp::Neg(a) => degree(a),
@@ -296,10 +311,10 @@ impl<'a> Lowering<'a> {
             PolyOp::Max(a, b) | PolyOp::Curve(_, a, b) => 2 * degree(a).max(degree(b)).min(1),
         };
         let replaceable = match step {
-            PolyOp::Coordinate(k) => self.direct.get(k) != Some(&true),
+            PolyOp::Coordinate(k) => self.common.direct.get(k) != Some(&true),
             _ => any_operand(self, step, |entry| entry.replaceable),
         };
-        *self.known.entry(step).or_insert_with(|| {
+        let id = *self.known.entry(step).or_insert_with(|| {
             self.entries.push(PolyStep {
                 step,
                 source: None,
@@ -308,7 +323,41 @@ impl<'a> Lowering<'a> {
                 replaceable,
             });
             self.entries.len() - 1
-        })
+        });
+        let may_be_lifted = self.block.height == 1 && degree == 2 && !self.common.lifted.is_empty();
+        if may_be_lifted && let Some(name) = self.name(id) {
+            return self.lift(id, None, self.common.lifted.contains_key(&name));
+        }
+        id
+    }
+
+    /// What a step is called in all blocks, if there are several.
+    fn name(&mut self, wanted: Id) -> Option<Name> {
+        (self.common.source.packed().blocks.len() > 1).then_some(())?;
+        for id in self.names.len()..=wanted {
+            let (entry, names) = (self.entries[self.definition(id).unwrap_or(id)], &self.names);
+            let [a, b] = (entry.step.operands()).map_or([0; 2], |ids| ids.map(|id| names[id]));
+            let own = Formula::Own(self.block.block, id);
+            let formula = match entry.step {
+                _ if entry.varies => own,
+                PolyOp::Bisector(_) | PolyOp::Doubt(..) | PolyOp::Share(_) => own,
+                PolyOp::Constant(node) => {
+                    Formula::Constant(self.common.source.constant(self.block, node))
+                }
+                PolyOp::Number(_) | PolyOp::Level | PolyOp::Coordinate(_) => {
+                    Formula::Step(entry.step)
+                }
+                PolyOp::Add(..) => Formula::Step(PolyOp::Add(a.min(b), a.max(b))),
+                PolyOp::Mul(..) => Formula::Step(PolyOp::Mul(a.min(b), a.max(b))),
+                PolyOp::Max(..) => Formula::Step(PolyOp::Max(a, b)),
+                PolyOp::Sub(..) => Formula::Step(PolyOp::Sub(a, b)),
+                PolyOp::Neg(_) => Formula::Step(PolyOp::Neg(a)),
+                PolyOp::Sign(_) => Formula::Step(PolyOp::Sign(a)),
+                PolyOp::Curve(curve, ..) => Formula::Step(PolyOp::Curve(curve, a, b)),
+            };
+            self.names.push(self.common.name(formula));
+        }
+        Some(self.names[wanted])
     }
 
     /// The larger of two steps. No polynomial follows a kink, but a coordinate of its own can be
@@ -332,14 +381,19 @@ impl<'a> Lowering<'a> {
         if !wanted || self.entries[definition].degree < 2 {
             return definition;
         }
-        let coordinate = self.coordinates;
-        self.coordinates += 1;
+        let next = self.common.coordinates;
+        let coordinate = match self.name(definition) {
+            Some(name) => *self.common.lifted.entry(name).or_insert(next),
+            None => next,
+        };
+        self.common.coordinates = next.max(coordinate + 1);
         let alias = self.push(PolyOp::Coordinate(coordinate));
         self.lifts.push(Lift {
             coordinate,
             alias,
             definition,
             branches,
+            is_first: true,
         });
         alias
     }

@@ -5,11 +5,11 @@
 //! and the right one makes a hard fit nearly linear.
 
 use super::curve::Univariate;
-use super::lowering::{Id, Lowering, PolyOp};
+use super::limits::{Bound, Limit};
+use super::lowering::{Id, Lift, Lowering, PolyOp};
 use crate::arithmetic::Function;
-use crate::model::Role;
-use crate::model::program::{Node, Op, Output};
-use crate::tuning::auto::DEEPEST;
+use crate::model::program::{Node, Op};
+use crate::tuning::auto::{DEEPEST, MOST_LIMITS_TO_PAIR};
 
 /// How rows are to be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,24 +32,49 @@ pub(crate) struct Minorant {
     pub slope: Option<Id>,
 }
 
-impl Lowering<'_> {
-    /// The inequalities of all outputs, in this form where they have it and otherwise plain, and
-    /// whether any has it.
-    pub fn minorants(&mut self, form: Reformulation) -> (Vec<Minorant>, bool) {
-        let uses_series = form == Reformulation::NearSpots && self.lower_all(true);
-        let (mut all, mut applies) = (Vec::new(), uses_series);
-        for output in &self.block.outputs {
+impl Lowering<'_, '_> {
+    /// The inequalities of all outputs, in this form where they have it and otherwise plain.
+    pub fn minorants(&mut self, form: Reformulation) -> Vec<Minorant> {
+        // A form pays by making all rows of a fit alike, so a single row takes it only with those.
+        let is_fit = self.block.height > 1 || self.common.has_form;
+        self.common.has_form |= match form {
+            Reformulation::Plain => true,
+            Reformulation::NearSpots => self.lower_all(true),
+            Reformulation::Cleared | Reformulation::Logarithmic => false,
+        };
+        let (mut limits, mut all) = (self.limits(), Vec::new());
+        limits.reverse();
+        while let Some(limit) = limits.pop() {
             let special = match form {
-                Reformulation::Plain => Some(self.plain(output)),
-                Reformulation::Cleared if self.block.height > 1 => self.cleared(output),
-                Reformulation::Logarithmic if self.block.height > 1 => self.logarithmic(output),
-                Reformulation::Cleared | Reformulation::Logarithmic => None,
-                Reformulation::NearSpots => None,
+                Reformulation::Cleared => self.paired(limit, &mut limits, is_fit, Self::cleared),
+                Reformulation::Logarithmic if is_fit => {
+                    self.paired(limit, &mut limits, is_fit, |this, it, _| {
+                        this.logarithmic(it)
+                    })
+                }
+                _ => None,
             };
-            applies |= special.is_some();
-            all.extend(special.unwrap_or_else(|| self.plain(output)));
+            self.common.has_form |= special.is_some();
+            all.extend(special.unwrap_or_else(|| self.plain(limit)));
         }
-        (all, applies)
+        all
+    }
+
+    /// Writes a limit in a form, together with one of the `others` if the two make a band.
+    fn paired(
+        &mut self,
+        limit: Limit,
+        others: &mut Vec<Limit>,
+        is_fit: bool,
+        write: fn(&mut Self, Limit, bool) -> Option<Vec<Minorant>>,
+    ) -> Option<Vec<Minorant>> {
+        let mut places = (0..others.len()).filter(|_| is_fit && others.len() < MOST_LIMITS_TO_PAIR);
+        let pair = places.find_map(|place| Some((place, self.band(limit, others[place])?)));
+        let inequalities = write(self, pair.map_or(limit, |(_, band)| band), is_fit)?;
+        if let Some((place, _)) = pair {
+            others.remove(place);
+        }
+        Some(inequalities)
     }
 
     /// Ties each lifted coordinate to its definition, if that has a coordinate in common with
@@ -60,7 +85,7 @@ impl Lowering<'_> {
         let reached = self.needed(values(), true);
         let lifts = || self.lifts.iter().filter(|lift| reached[lift.alias]);
         let mut ordered = Vec::new();
-        for lift in lifts() {
+        for lift in lifts().filter(|lift| !self.common.linked.contains(&lift.coordinate)) {
             let (alias, definition) = (lift.alias, lift.definition);
             if let Some([a, b]) = lift.branches {
                 ordered.extend([(a, alias), (b, alias), (alias, definition)]);
@@ -69,69 +94,79 @@ impl Lowering<'_> {
             let others = lifts().filter(|other| other.alias != alias);
             let elsewhere = self.needed(values().chain(others.map(|it| it.definition)), false);
             let inside = self.needed([definition], false);
-            let is_coordinate = |id: Id| matches!(self.entries[id].step, PolyOp::Coordinate(_));
-            if (0..inside.len()).any(|id| inside[id] && elsewhere[id] && is_coordinate(id)) {
+            let is_in_common = |id: Id| match self.entries[id].step {
+                PolyOp::Coordinate(k) => elsewhere[id] || self.common.direct.get(k) == Some(&true),
+                _ => false,
+            };
+            if (0..inside.len()).any(|id| inside[id] && is_in_common(id)) {
                 ordered.extend([(alias, definition), (definition, alias)]);
             }
         }
-        let link = |(lesser, greater)| self.at_most(lesser, greater, None);
+        let is_tied = |lift: &&Lift| ordered.contains(&(lift.alias, lift.definition));
+        let tied = self.lifts.iter().filter(is_tied);
+        self.common.linked.extend(tied.map(|lift| lift.coordinate));
+        let link = |(lesser, greater)| Minorant {
+            value: self.push(PolyOp::Sub(lesser, greater)),
+            slope: None,
+        };
         ordered.into_iter().map(link).collect()
     }
 
-    /// f - U <= F - U, and for a residual also -f - U <= F - U.
-    fn plain(&mut self, output: &Output) -> Vec<Minorant> {
-        let (value, slope) = (self.of(output.node), None);
-        let sides = match output.role {
-            Role::Constraint => return vec![Minorant { value, slope }],
-            Role::Equation => {
-                let sides = [value, self.push(PolyOp::Neg(value))];
-                return sides.map(|value| Minorant { value, slope }).to_vec();
-            }
-            Role::Term => 1,
-            Role::Residual => 2,
-        };
-        let (level, one) = (self.push(PolyOp::Level), self.number(1.0));
-        self.on_both_sides(value, level, one)[..sides].to_vec()
-    }
-
-    /// `a - b <= slope * (F - U)`.
-    fn at_most(&mut self, a: Id, b: Id, slope: Option<Id>) -> Minorant {
-        let value = self.push(PolyOp::Sub(a, b));
-        Minorant { value, slope }
-    }
-
-    fn on_both_sides(&mut self, value: Id, bound: Id, slope: Id) -> [Minorant; 2] {
-        [value, self.push(PolyOp::Neg(value))].map(|value| self.at_most(value, bound, Some(slope)))
-    }
-
-    /// From |p/q| <= F follows ±p - U|q| <= |q| (F - U). From sqrt(p/q) <= F follows
-    /// ±p - U²|q| <= |q| (F + U)(F - U) <= |q| U (F - U), since 0 <= F <= U.
-    fn cleared(&mut self, output: &Output) -> Option<Vec<Minorant>> {
-        let (node, squared) = match (self.block.ops[output.node as usize], output.role) {
-            (_, Role::Constraint | Role::Equation) => return None,
-            (Op::Call(Function::Sqrt, square), Role::Residual | Role::Term) => (square, true),
-            (_, Role::Residual) => (output.node, false),
-            (_, Role::Term) => return None,
-        };
-        let (p, q) = self.fraction(node, 0)?;
-        let (level, size) = (self.push(PolyOp::Level), self.abs(q));
-        let slope = if squared {
-            self.push(PolyOp::Mul(level, size))
-        } else {
-            size
-        };
-        let bound = self.push(PolyOp::Mul(level, slope));
-        let mut inequalities = self.on_both_sides(p, bound, slope).to_vec();
-        if squared {
-            inequalities.extend(self.polygon(p, size).unwrap_or_default());
+    /// For a limit with no centre.
+    fn plain(&mut self, limit: Limit) -> Vec<Minorant> {
+        let value = self.spelled_out(limit.node);
+        match limit.is_two_sided {
+            true => self.on_both_sides(value, limit.bound).into(),
+            false => vec![self.on_one_side(value, limit.is_negated, limit.bound)],
         }
+    }
+
+    fn at_most(&mut self, value: Id, bound: Bound) -> Minorant {
+        Minorant {
+            value: self.minus(value, bound.value),
+            slope: (!self.is_number(bound.gain, 0.0)).then_some(bound.gain),
+        }
+    }
+
+    fn on_one_side(&mut self, mut value: Id, is_negated: bool, bound: Bound) -> Minorant {
+        if is_negated {
+            value = self.push(PolyOp::Neg(value));
+        }
+        self.at_most(value, bound)
+    }
+
+    fn on_both_sides(&mut self, value: Id, bound: Bound) -> [Minorant; 2] {
+        [false, true].map(|is_negated| self.on_one_side(value, is_negated, bound))
+    }
+
+    /// A limit on p/q, multiplied by |q|. On one side only, that takes the sign of q. Under a root
+    /// p/q is not negative, so its limit holds on both sides.
+    fn cleared(&mut self, limit: Limit, is_fit: bool) -> Option<Vec<Minorant>> {
+        self.has_denominator.then_some(())?;
+        let has_bound = !self.is_number(limit.bound.value, 0.0);
+        let (p, q) = match is_fit.then(|| self.fraction(limit.node, 0)).flatten() {
+            Some(fraction) => fraction,
+            None if self.block.height > 1 && !self.is_number(limit.bound.gain, 0.0) => return None,
+            None => self.over_common_denominator(limit.node, has_bound)?,
+        };
+        let (offset, size) = (self.times(limit.centre, q), self.abs(q));
+        let (p, bound) = (self.minus(p, offset), self.scaled(limit.bound, size));
+        let mut inequalities = if limit.is_two_sided || limit.root.is_some() {
+            self.on_both_sides(p, bound).to_vec()
+        } else {
+            let sign = self.push(PolyOp::Sign(q));
+            let signed = self.times(p, sign);
+            vec![self.on_one_side(signed, limit.is_negated, bound)]
+        };
+        inequalities.extend(self.polygon(limit, p, q).unwrap_or_default());
         Some(inequalities)
     }
 
-    /// If sqrt((a² + b²)/q) <= F, then the point (a, b) lies in a disc, and so in the octagon
-    /// about it: c a + s b - U sqrt(q) <= sqrt(q) (F - U) whenever c² + s² <= 1. On a wide box
-    /// these are far tighter than a model of the squares.
-    fn polygon(&mut self, p: Id, q: Id) -> Option<Vec<Minorant>> {
+    /// If sqrt((a² + b²)/q) <= R, then the point (a, b) lies in a disc, and so in the octagon
+    /// about it: c a + s b <= R sqrt(q) whenever c² + s² <= 1. On a wide box these are far
+    /// tighter than a model of the squares. They are dropped where q may be negative, unless the
+    /// limit is on the size of the fraction.
+    fn polygon(&mut self, limit: Limit, p: Id, q: Id) -> Option<Vec<Minorant>> {
         let base = |id: Id| match self.entries[id].step {
             PolyOp::Mul(a, b) if a == b => Some(a),
             _ => None,
@@ -139,24 +174,28 @@ impl Lowering<'_> {
         let PolyOp::Add(first, second) = self.entries[p].step else {
             return None;
         };
-        let (a, b, level) = (base(first)?, base(second)?, self.push(PolyOp::Level));
+        let (a, b) = (base(first).filter(|_| !limit.is_negated)?, base(second)?);
+        let is_size = limit.is_two_sided || limit.root.is_some();
+        let q = if is_size { self.abs(q) } else { q };
         let root = self.curve(Univariate::Function(Function::Sqrt), q);
-        let (radius, diagonal) = (self.push(PolyOp::Mul(level, root)), self.number(0.707));
+        let modulus = limit.root.unwrap_or_else(|| self.root(limit.bound));
+        let (radius, diagonal) = (self.scaled(modulus, root), self.number(0.707));
         let slanted = [PolyOp::Add(a, b), PolyOp::Sub(a, b)].map(|step| {
             let sum = self.push(step);
             self.push(PolyOp::Mul(diagonal, sum))
         });
         let projections = [a, b].into_iter().chain(slanted);
-        let sides = projections.flat_map(|side| self.on_both_sides(side, radius, root));
+        let sides = projections.flat_map(|side| self.on_both_sides(side, radius));
         Some(sides.collect())
     }
 
     /// A node as p/q, if it has just one denominator that differs from row to row.
     fn fraction(&mut self, node: Node, depth: usize) -> Option<(Id, Id)> {
         let op = self.block.ops[node as usize];
+        let differs = |node: Node| self.block.varies[node as usize] || self.block.height == 1;
         let (a, b, join): (_, _, fn(Id, Id) -> PolyOp) = match op {
             _ if depth > DEEPEST => return None,
-            Op::Div(a, b) if self.block.varies[b as usize] && !self.is_constant(b) => {
+            Op::Div(a, b) if differs(b) && !self.is_constant(b) => {
                 let is_only = self.fraction(a, depth + 1).is_none();
                 return is_only.then(|| (self.of(a), self.of(b)));
             }
@@ -193,36 +232,41 @@ impl Lowering<'_> {
         Some((self.push(join(left, right)), q))
     }
 
-    /// For |h ± y| <= F <= U with a constant y, we have |y| - F <= |h| <= |y| + F. By the
+    /// For G = |h - y| <= V with a constant y, we have |y| - G <= |h| <= |y| + G. By the
     /// concavity of the logarithm,
     ///
     /// ```text
-    /// log|h| - log(|y| + U) <= (F - U)/(|y| + U),    log(|y| - U) - log|h| <= (F - U)/|y|.
+    /// log|h| - log(|y| + V) <= (G - V)/(|y| + V),    log(|y| - V) - log|h| <= (G - V)/|y|.
     /// ```
     ///
     /// Where the argument of a logarithm may be zero or less, its model has an infinite error
     /// and the inequality is dropped.
-    fn logarithmic(&mut self, output: &Output) -> Option<Vec<Minorant>> {
-        let (Op::Add(a, b) | Op::Sub(a, b)) = self.block.ops[output.node as usize] else {
+    fn logarithmic(&mut self, limit: Limit) -> Option<Vec<Minorant>> {
+        let node = limit.is_two_sided.then(|| self.core(limit))?;
+        let op = self.block.ops[node as usize];
+        let (Op::Add(a, b) | Op::Sub(a, b)) = op else {
             return None;
         };
         let (h, y) = if self.is_constant(b) { (a, b) } else { (b, a) };
-        let is_size = output.role.is_in_objective() && output.role.is_two_sided();
-        if !is_size || !self.is_constant(y) || self.gain_from_logarithm(h, 0)? == 0 {
+        if !self.is_constant(y) || self.gain_from_logarithm(h, 0)? == 0 {
             return None;
         }
-        let (logarithm, level) = (self.log_of_size(h), self.push(PolyOp::Level));
-        let datum = self.abs(self.of(y));
-        let most = self.push(PolyOp::Add(datum, level));
-        let least = self.push(PolyOp::Sub(datum, level));
+        let Limit { centre, bound, .. } = self.stripped(limit);
+        let datum = match op == Op::Sub(h, y) {
+            true => self.plus(self.of(y), centre),
+            false => self.minus(self.of(y), centre),
+        };
+        let (logarithm, datum) = (self.log_of_size(h), self.abs(datum));
+        let (most, least) = (
+            self.plus(datum, bound.value),
+            self.minus(datum, bound.value),
+        );
         let (ceiling, floor) = (self.log(most), self.log(least));
-        let sides = [
-            (PolyOp::Sub(logarithm, ceiling), most),
-            (PolyOp::Sub(floor, logarithm), datum),
-        ];
-        let inequality = |(value, run)| Minorant {
-            value: self.push(value),
-            slope: Some(self.curve(Univariate::Reciprocal, run)),
+        let sides = [(logarithm, ceiling, most), (floor, logarithm, datum)];
+        let inequality = |(lesser, value, run)| {
+            let slope = self.curve(Univariate::Reciprocal, run);
+            let gain = self.times(bound.gain, slope);
+            self.at_most(lesser, Bound { value, gain })
         };
         Some(sides.map(inequality).into())
     }

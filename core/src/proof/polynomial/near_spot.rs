@@ -7,7 +7,7 @@ use crate::model::program::Node;
 use crate::model::spots::Gauge;
 use crate::model::spots::series::{Atom, Outer, Powers, Series, WHOLE};
 
-impl Lowering<'_> {
+impl Lowering<'_, '_> {
     /// A node as the first of its series that has steps, plus what that may be off by.
     pub fn near_spot(&mut self, node: Node) -> Option<Id> {
         let spots = self.block.spots.get(node as usize)?;

@@ -7,7 +7,7 @@ use super::lowering::{Id, Lift, Lowering, PolyOp, PolyStep};
 use super::minorants::{Minorant, Reformulation};
 use super::monomial::Monomial;
 use super::planner::Planner;
-use crate::eval::Packed;
+use super::source::{Common, Source};
 
 /// Where a polynomial's coefficients lie. The constant comes first, then the rest by degree.
 #[derive(Clone, Copy, Debug, Default)]
@@ -113,38 +113,49 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// Writes each row in `form` if it has it, and plainly if not. `None` if no row has it, or
-    /// if the polynomials would have more than `most_columns` monomials.
-    pub fn new(
-        packed: &Packed,
+    /// Writes each row in `form` if it has it, and plainly if not. It takes the first of `degrees`
+    /// that needs no more monomials than are given with it. `None` if no row has the form.
+    pub fn new(source: &Source, form: Reformulation, degrees: &[(usize, usize)]) -> Option<Self> {
+        let direct = direct_unknowns(source, form)?;
+        let mut degrees = degrees.iter();
+        degrees.find_map(|&(degree, most)| Self::of_degree(source, form, &direct, degree, most))
+    }
+
+    fn of_degree(
+        source: &Source,
         form: Reformulation,
+        direct: &[bool],
         degree: usize,
         most_columns: usize,
     ) -> Option<Self> {
         assert!((1..=MOST_DEGREE).contains(&degree));
-        let direct = direct_unknowns(packed, form)?;
-        let (mut coordinates, mut places) = (packed.unknowns, 0..0);
+        let (mut common, packed) = (Common::new(source, direct), source.packed());
         let (mut blocks, mut columns) = (Vec::new(), vec![Monomial::ONE]);
-        for rows in &packed.blocks {
-            let mut lowering = Lowering::new(rows, coordinates, &direct);
-            let (mut minorants, _) = lowering.minorants(form);
+        blocks.resize_with(packed.blocks.len(), BlockPlan::default);
+        for (position, rows) in common.blocks() {
+            let mut lowering = Lowering::new(rows, &mut common);
+            let mut minorants = lowering.minorants(form);
             minorants.extend(lowering.links(&minorants));
-            coordinates = Some(lowering.coordinates).filter(|&n| n <= Monomial::COORDINATES)?;
+            (lowering.common.coordinates <= Monomial::COORDINATES).then_some(())?;
             let mut block = Planner::plan(lowering, &minorants, degree, most_columns)?;
-            places = places.end..places.end + rows.chunks * block.entries.len();
-            block.places = places.clone();
             for minorant in minorants {
                 columns.extend(block.monomials(block.slots[minorant.value]));
                 block.minorants.push((minorant, Embedding::default()));
             }
-            blocks.push(block);
+            blocks[position] = block;
         }
         columns.sort_unstable_by_key(|monomial| (monomial.len(), *monomial));
         columns.dedup();
         if columns.len() > most_columns {
             return None;
         }
-        for block in &mut blocks {
+        let (mut is_new, mut places) = (vec![true; common.coordinates], 0..0);
+        for (block, rows) in blocks.iter_mut().zip(&packed.blocks) {
+            places = places.end..places.end + rows.chunks * block.entries.len();
+            block.places = places.clone();
+            for lift in &mut block.lifts {
+                lift.is_first = std::mem::take(&mut is_new[lift.coordinate]);
+            }
             for (minorant, own) in &mut block.minorants {
                 let slot = block.slots[minorant.value];
                 let monomials = block.monomials[slot.start..][..slot.len].iter();
@@ -157,7 +168,7 @@ impl Plan {
             blocks,
             linear: linear.flat_map(|monomial| monomial.factors()).collect(),
             columns,
-            coordinates,
+            coordinates: common.coordinates,
             degree,
         })
     }
@@ -171,20 +182,20 @@ impl Plan {
 
 /// The unknowns that rows depend on directly when everything is lifted that can be; `None` if
 /// no row has this form.
-fn direct_unknowns(packed: &Packed, form: Reformulation) -> Option<Vec<bool>> {
-    let (mut direct, mut applies) = (vec![false; packed.unknowns], false);
-    for block in &packed.blocks {
-        let mut lowering = Lowering::new(block, packed.unknowns, &[]);
-        let (minorants, has_form) = lowering.minorants(form);
-        applies |= has_form;
+fn direct_unknowns(source: &Source, form: Reformulation) -> Option<Vec<bool>> {
+    let mut direct = vec![false; source.packed().unknowns];
+    let mut common = Common::new(source, &[]);
+    for (_, block) in common.blocks() {
+        let mut lowering = Lowering::new(block, &mut common);
+        let minorants = lowering.minorants(form);
         let needed = lowering.needed(minorants.iter().map(|minorant| minorant.value), false);
         for (entry, is_needed) in lowering.entries.iter().zip(needed) {
             if let PolyOp::Coordinate(j) = entry.step
-                && j < packed.unknowns
+                && j < direct.len()
             {
                 direct[j] |= is_needed;
             }
         }
     }
-    applies.then_some(direct)
+    common.has_form.then_some(direct)
 }

@@ -13,7 +13,7 @@ const MOST_COEFFICIENTS: usize = 1 << 19;
 /// Coordinates in which every step is jointly affine, such as the amplitudes of a sum of
 /// exponentials. They do not count towards the degree: a polynomial can follow them exactly.
 fn amplitudes(lowering: &Lowering, needed: &[bool]) -> Vec<bool> {
-    let mut chosen = vec![false; lowering.coordinates];
+    let mut chosen = vec![false; lowering.common.coordinates];
     let mut depends = vec![false; needed.len()];
     let all = || lowering.entries.iter().map(|entry| entry.step).enumerate();
     let steps = || all().filter(|&(id, _)| needed[id]);
@@ -26,6 +26,7 @@ fn amplitudes(lowering: &Lowering, needed: &[bool]) -> Vec<bool> {
             let operands = step.operands();
             let [a, b] = operands.map_or([false; 2], |ids| ids.map(|id| depends[id]));
             depends[id] = a || b || matches!(step, PolyOp::Coordinate(k) if chosen[k]);
+            depends[id] &= lowering.entries[id].degree > 0;
             match step {
                 PolyOp::Mul(..) => !(a && b),
                 PolyOp::Curve(..) => !a,
@@ -93,6 +94,7 @@ impl Planner {
             | PolyOp::Level
             | PolyOp::Bisector(_)
             | PolyOp::Doubt(..)
+            | PolyOp::Sign(_)
             | PolyOp::Share(_) => return (self.allocate(Vec::new()), Rule::Constant),
             PolyOp::Mul(..) => {
                 let (slot, product) = self.product(a, b, PolySlot::default());

@@ -221,9 +221,17 @@ impl BlockPass<'_> {
                     PolyOp::Coordinate(k) => {
                         let lift = self.block.lifts.iter().find(|lift| lift.alias == id);
                         let range = lift.map_or(Intervals::ENTIRE, |lift| of(lift.definition));
-                        self.axes[k] = Axis::over(range.get(0));
+                        // Rows of earlier blocks are written in the axis that those gave it.
+                        if lift.is_some_and(|lift| lift.is_first) {
+                            self.axes[k] = Axis::over(range.get(0));
+                        }
                         range
                     }
+                    // It is only taken of a denominator, which is not zero at a candidate.
+                    PolyOp::Sign(a) => Intervals {
+                        lo: of(a).lo.ge(Lanes::ZERO).select(Lanes::ONE, -Lanes::ONE),
+                        hi: of(a).hi.le(Lanes::ZERO).select(-Lanes::ONE, Lanes::ONE),
+                    },
                     PolyOp::Add(a, b) => of(a) + of(b),
                     PolyOp::Sub(a, b) => of(a) - of(b),
                     PolyOp::Neg(a) => -of(a),

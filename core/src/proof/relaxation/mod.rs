@@ -13,19 +13,17 @@ mod rows;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::sync::Arc;
-
 use cuts::CutPool;
 pub(crate) use linearizer::Linearizer;
 pub(crate) use rows::{Combination, LinearRow, RowSet};
 
 use super::curvature::BoxQuadratic;
-use super::polynomial::Reformulation;
 use super::polynomial::plan::Plan;
+use super::polynomial::{Reformulation, Source};
 use super::{Discarded, Visit};
 use crate::arithmetic::Interval;
 use crate::arithmetic::round::div_up;
-use crate::eval::{Packed, Propagator};
+use crate::eval::Propagator;
 use crate::outcome::Test;
 
 /// A box in hand, with the ranges that propagation found in it. It borrows both, so those ranges
@@ -59,10 +57,6 @@ impl<'a> PropagatedBox<'a> {
         })
     }
 
-    pub fn rows(&self) -> &Arc<Packed> {
-        self.propagator.rows()
-    }
-
     pub fn is_near_spot(&self) -> bool {
         self.propagator.is_near_spot()
     }
@@ -85,14 +79,9 @@ pub(crate) struct PolyRelaxer {
 }
 
 impl PolyRelaxer {
-    /// `None` if no row has this form, or if that takes more than `most_columns` monomials.
-    pub fn new(
-        packed: &Arc<Packed>,
-        form: Reformulation,
-        degree: usize,
-        most_columns: usize,
-    ) -> Option<Self> {
-        let plan = Plan::new(packed, form, degree, most_columns)?;
+    /// `None` where [`Plan::new`] finds no plan.
+    pub fn new(source: &Source, form: Reformulation, degrees: &[(usize, usize)]) -> Option<Self> {
+        let (plan, packed) = (Plan::new(source, form, degrees)?, source.packed());
         Some(Self {
             cuts: CutPool::among(&plan.columns),
             sum: Combination::default(),

@@ -1,5 +1,7 @@
 //! The rows of a relaxation, against arithmetic in 160 bits on random boxes of all sizes.
 
+use std::sync::Arc;
+
 use dashu_float::FBig;
 use dashu_float::round::mode::HalfEven;
 use fastrand::Rng;
@@ -7,6 +9,7 @@ use fastrand::Rng;
 use super::*;
 use crate::arithmetic::Function;
 use crate::arithmetic::tests::precise::call;
+use crate::eval::Packed;
 use crate::model::program::{Block, Op};
 use crate::model::{Model, Role};
 use crate::proof::polynomial::arithmetic::Axis;
@@ -17,7 +20,7 @@ use crate::proof::polynomial::{BlockPlan, PolyOp};
 type Big = FBig<HalfEven>;
 
 /// Between them they have every form, every function, lifted coordinates and constraints.
-const ROWS: [&str; 23] = [
+const ROWS: &[&str] = &[
     "term abs(a*b - 1) + abs(abs(c) - a) - min(b, c^2)\nresidual max(a, exp(b))*c",
     "residual a*exp(b*i/3) + c - i/7 for i in 0..9",
     "residual (a + b*i)/(1 + c*i + b*i^2/5) - 0.3*i for i in 1..5",
@@ -41,6 +44,24 @@ const ROWS: [&str; 23] = [
     "term a^2 + a*b + 3*b^2 + c^4\nterm exp(a - c)\nconstraint a*b + c <= 0.5",
     "term (a + 1e9)*(b - 1e9) + 1e18 + c*i for i in 1..3",
     "residual a*b*c - 0.1*i for i in 1..3\nconstraint sqrt(a + i) >= b for i in 1..3",
+];
+
+/// Limits in other spellings, blocks that share coordinates, and rows with several denominators.
+const SPELLINGS: &[&str] = &[
+    "let e(i) = a*b + (a + b)*i + c^2*i^2 - i/3\nterm e(i) for i in 1..3\nterm -e(i) for i in 1..3",
+    "let f(i) = a*exp(b*i/3)/c\nterm f(i) - i for i in 1..3\nterm i/2 - f(i) for i in 1..3",
+    "let f(i) = (a + b*i)/(1 + c*i)\nterm 2*max(f(i) - i, 3*i - f(i)) - 1 for i in 1..3",
+    "term 3*(a*exp(b*i/3) + i)^2 - c*0.5 for i in 1..3\nterm (a/(b + i) - c)^2/i + 1 for i in 1..4",
+    "residual (i - a*exp(b*i))/(-i) for i in 1..3\nresidual -(c*exp(b/i) + i)*2 for i in 1..4",
+    "residual exp(a)*i + b*c for i in 1..3\nresidual i - c*b*i^2 + exp(a) for i in 1..5\nterm b*c - exp(a)",
+    "term a*b\nconstraint a/(b + i) <= c + i for i in 1..3\nconstraint a/(b + i) >= c - 4 for i in 1..3",
+    "term a\nconstraint c*exp(b*i) <= 9*i for i in 1..3\nconstraint c*exp(b*i) >= -i for i in 1..3",
+    "term c\nconstraint abs(a*exp(b/i) - i/5) <= c + 3 for i in 1..3",
+    "term ((a - i)^2 + (b*i)^2)/(c + i/2) for i in 1..3",
+    "term -2*sqrt((a - i/2)^2 + b^2) + 1 for i in 1..3\nterm -min(a*c, sqrt(b + 2))",
+    "term c - a\nconstraint sqrt(a^2 + b^2) >= c\nconstraint sqrt((a - b)^2 + 1) <= 3 - c",
+    "term a/b - 2*c/b^2\nconstraint a/b/c + 3/c - b^-1 <= 2\nresidual (a + 1)/(c - b)",
+    "term a^2 - b^2 + c\nconstraint a*b - c^2 <= 0.5\nconstraint a + b + c <= 1",
 ];
 
 pub(crate) fn big(x: f64) -> Big {
@@ -125,7 +146,7 @@ fn cases(model: &Model, packed: &Packed, rng: &mut Rng) -> Vec<Case> {
 
 pub(crate) fn each_model(mut check: impl FnMut(&str, &Model, Arc<Packed>, Vec<Case>)) {
     let mut rng = Rng::with_seed(5);
-    for rows in ROWS {
+    for rows in ROWS.iter().chain(SPELLINGS) {
         let model = Model::parse(&format!("var a, b, c in [-5, 5]\n{rows}")).unwrap();
         let packed = Packed::new(model.program(), None);
         let cases = cases(&model, &packed, &mut rng);
@@ -135,13 +156,14 @@ pub(crate) fn each_model(mut check: impl FnMut(&str, &Model, Arc<Packed>, Vec<Ca
 }
 
 /// The scaled value of every coordinate, lifted ones included.
-fn coordinates(model: &Model, packed: &Packed, models: &Linearizer, point: &[f64]) -> Vec<Big> {
-    fn value(block: &BlockPlan, id: usize, nodes: &[Big], known: &[Big]) -> Big {
-        let of = |id| value(block, id, nodes, known);
+fn coordinates(source: &Source, models: &Linearizer, case: &Case) -> Vec<Big> {
+    fn value(block: &BlockPlan, id: usize, nodes: &[Big], known: &[Big], level: f64) -> Big {
+        let of = |id| value(block, id, nodes, known, level);
         match block.entries[id].step {
             PolyOp::Constant(node) => nodes[node as usize].clone(),
             PolyOp::Number(bits) => big(f64::from_bits(bits)),
-            PolyOp::Level => unreachable!("the level is not lifted"),
+            PolyOp::Level => big(level),
+            PolyOp::Sign(a) => big(of(a).to_f64().value().signum()),
             // The angle itself is a direction near enough, and gives the same sum.
             PolyOp::Bisector(node) => nodes[node as usize].clone(),
             PolyOp::Doubt(..) | PolyOp::Share(_) => unreachable!("series have their own tests"),
@@ -157,12 +179,13 @@ fn coordinates(model: &Model, packed: &Packed, models: &Linearizer, point: &[f64
             PolyOp::Curve(Univariate::Function(function), a, _) => call(function, &of(a)),
         }
     }
+    let point = &case.point;
     let mut known: Vec<Big> = point.iter().map(|&x| big(x)).collect();
     known.resize(models.plan.coordinates, big(0.0));
-    for (block, rows) in models.plan.blocks.iter().zip(&packed.blocks) {
-        let nodes = nodes(&model.program().blocks[rows.block], 0, point);
+    for (block, rows) in models.plan.blocks.iter().zip(&source.packed().blocks) {
+        let nodes = nodes(&source.program().blocks[rows.block], 0, point);
         for lift in &block.lifts {
-            known[lift.coordinate] = value(block, lift.definition, &nodes, &known);
+            known[lift.coordinate] = value(block, lift.definition, &nodes, &known, case.level);
         }
     }
     let scale = |(x, axis): (Big, &Axis)| match axis.radius {
@@ -181,6 +204,8 @@ fn chebyshev(degree: usize, x: &Big) -> Big {
 fn every_row_holds_at_every_point_that_matters() {
     let mut checked = [0; 3];
     each_model(|text, model, packed, cases| {
+        let source = Source::new(model, packed);
+        let packed = source.packed();
         let mut propagator = Propagator::new(packed.clone());
         let forms = [
             Reformulation::Plain,
@@ -191,7 +216,7 @@ fn every_row_holds_at_every_point_that_matters() {
             .into_iter()
             .flat_map(|form| [1, 2, 3].map(|degree| (form, degree)))
         {
-            let Some(plan) = Plan::new(&packed, form, degree, 500) else {
+            let Some(plan) = Plan::new(&source, form, &[(degree, 500)]) else {
                 continue;
             };
             let mut models = Linearizer::new(plan, packed.clone());
@@ -205,7 +230,7 @@ fn every_row_holds_at_every_point_that_matters() {
                 over.visit = &mut unbounded;
                 assert!(models.build(&mut over, &|| false).expect(&context));
                 let rows = &models.rows;
-                let xi = coordinates(model, &packed, &models, &case.point);
+                let xi = coordinates(&source, &models, case);
                 let monomial = |monomial: &Monomial| {
                     monomial.powers().fold(big(1.0), |product, (k, degree)| {
                         product * chebyshev(degree, &xi[k])

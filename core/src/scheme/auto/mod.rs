@@ -1,13 +1,16 @@
 //! Scheme `auto`: rounds of constraint propagation, a second-order bound and a linear relaxation.
 //!
-//! [`tightening`] chooses the relaxation, and solves its linear programs.
+//! [`tightening`] chooses the relaxation, and solves its linear programs. A box that the rounds
+//! leave unfinished may still be settled by [`convex`].
 
+mod convex;
 #[cfg(test)]
 mod tests;
 mod tightening;
 
 use std::sync::Arc;
 
+use convex::Convex;
 use tightening::Tightening;
 
 use super::{Advice, Recipe};
@@ -16,12 +19,19 @@ use crate::arithmetic::boxes::holds_point;
 use crate::eval::{Packed, Propagator};
 use crate::heuristic::local::Solution;
 use crate::model::Model;
+use crate::proof::polynomial::Source;
 use crate::proof::relaxation::PropagatedBox;
 use crate::proof::{Discarded, Lagrangian, Visit};
 use crate::tuning::auto as tuning;
 
 /// The recipe of scheme `auto`.
 pub(crate) struct Auto {
+    rounds: Rounds,
+    convex: Convex,
+}
+
+/// The tests that are repeated on a box while they gain.
+struct Rounds {
     propagator: Propagator,
     lagrangian: Lagrangian,
     tightening: Tightening,
@@ -31,17 +41,35 @@ pub(crate) struct Auto {
 
 impl Auto {
     pub fn new(model: &Model, packed: Arc<Packed>, relaxes: bool) -> Self {
-        Self {
-            propagator: Propagator::new(packed),
+        let source = Source::new(model, packed);
+        let rounds = Rounds {
+            propagator: Propagator::new(source.packed().clone()),
             lagrangian: Lagrangian::new(model),
-            tightening: Tightening::default(),
+            tightening: Tightening::new(source),
             relaxes,
+        };
+        Self {
+            rounds,
+            convex: Convex::default(),
         }
     }
 }
 
 impl Recipe for Auto {
     fn process(&mut self, visit: &mut Visit, advice: &mut Advice) -> Result<(), Discarded> {
+        self.rounds.apply(visit, advice)?;
+        if !self.rounds.relaxes || is_finished(visit, advice) || (advice.stop)() {
+            return Ok(());
+        }
+        let mut tests = |part: &mut Visit, advice: &mut Advice| {
+            let _ = self.rounds.apply(part, advice);
+        };
+        self.convex.apply(visit, advice, &mut tests)
+    }
+}
+
+impl Rounds {
+    fn apply(&mut self, visit: &mut Visit, advice: &mut Advice) -> Result<(), Discarded> {
         self.tightening.begin();
         let mut before = visit.sides().to_vec();
         for _ in 0..tuning::MOST_ROUNDS {
@@ -51,8 +79,11 @@ impl Recipe for Auto {
             }
             let left = propagated.visit();
             if let Some(best) = incumbent_in_valley(left, advice) {
-                self.lagrangian
-                    .apply(left, &best.point, &best.multipliers)?;
+                let (point, multipliers) = (&best.point, &best.multipliers);
+                self.lagrangian.apply(left, point, multipliers, false)?;
+                if shrinkage(&before, left.sides()) >= tuning::COLLAPSE {
+                    self.lagrangian.apply(left, point, multipliers, true)?;
+                }
             }
             let collapses = shrinkage(&before, left.sides()) < tuning::COLLAPSE;
             if !collapses && !is_finished(left, advice) {

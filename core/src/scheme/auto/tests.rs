@@ -10,7 +10,12 @@ fn the_recipe_keeps_a_point_at_the_level_and_bounds_it() {
         for case in cases {
             let context = format!("{text}\n{:?}", case.sides);
             // Any multipliers must do, so these are arbitrary.
-            let multipliers = vec![(0, 0.7), (1, 0.3), (model.rows() as u32 - 1, -0.2)];
+            let multipliers = vec![
+                (0, 0.7),
+                (model.rows() as u32 - 1, 0.3),
+                (model.rows() as u32 - 1, -0.2),
+                (1, 5.0),
+            ];
             let guess = Solution {
                 point: case.point.clone(),
                 value: 0.0,

@@ -1,21 +1,19 @@
 //! Optimization-based bound tightening: the linear programs whose multipliers a relaxation takes.
 
-use std::sync::Arc;
-
 use crate::arithmetic::Interval;
-use crate::eval::Packed;
 use crate::heuristic::branching::Scorer;
 use crate::heuristic::simplex::{Simplex, SimplexStatus};
 use crate::outcome::Test;
 use crate::proof::polynomial::Reformulation::{self, Cleared, Logarithmic, NearSpots, Plain};
+use crate::proof::polynomial::Source;
 use crate::proof::relaxation::{Linearizer, PolyRelaxer, PropagatedBox, RelaxedBox};
 use crate::proof::{Discarded, Visit};
 use crate::scheme::Advice;
 use crate::tuning::auto as tuning;
 
 /// The relaxations of one set of rows.
-#[derive(Default)]
 pub(super) struct Tightening {
+    source: Source,
     /// Each is planned when first needed, and is `None` if it does not apply.
     relaxers: Vec<(Reformulation, Option<PolyRelaxer>)>,
     /// The one that was last used on this box.
@@ -24,6 +22,15 @@ pub(super) struct Tightening {
 }
 
 impl Tightening {
+    pub fn new(source: Source) -> Self {
+        Self {
+            source,
+            relaxers: Vec::new(),
+            used: None,
+            programs: LinearPrograms::default(),
+        }
+    }
+
     /// Takes up a new box.
     pub fn begin(&mut self) {
         self.used = None;
@@ -54,12 +61,12 @@ impl Tightening {
         over: &mut PropagatedBox,
         advice: &mut Advice,
     ) -> Result<bool, Discarded> {
-        let packed = &over.rows().clone();
+        let unknowns = self.source.packed().unknowns;
         let index = match self.relaxers.iter().position(|(known, _)| *known == form) {
             Some(index) => index,
             None if (advice.stop)() => return Ok(false),
             None => {
-                self.relaxers.push((form, plan(packed, form)));
+                self.relaxers.push((form, plan(&self.source, form)));
                 self.relaxers.len() - 1
             }
         };
@@ -75,7 +82,7 @@ impl Tightening {
         self.programs.scorer.reset(looseness.rows.len());
         let is_finite = looseness.lost.len() <= tuning::MOST_LOST_PER_ROW * looseness.rows.len();
         if is_finite {
-            self.programs.solve(&mut relaxed, packed.unknowns, advice)?;
+            self.programs.solve(&mut relaxed, unknowns, advice)?;
         }
         Ok(is_finite)
     }
@@ -89,11 +96,11 @@ impl Tightening {
 }
 
 /// A form at the highest degree that pays.
-fn plan(packed: &Arc<Packed>, form: Reformulation) -> Option<PolyRelaxer> {
-    let operations: usize = packed.blocks.iter().map(|block| block.ops.len()).sum();
+fn plan(source: &Source, form: Reformulation) -> Option<PolyRelaxer> {
+    let blocks = source.packed().blocks.iter();
+    let operations: usize = blocks.map(|block| block.ops.len()).sum();
     (operations <= tuning::MOST_OPERATIONS_FOR_MODELS).then_some(())?;
-    let mut degrees = tuning::DEGREES.into_iter();
-    degrees.find_map(|(degree, most)| PolyRelaxer::new(packed, form, degree, most))
+    PolyRelaxer::new(source, form, &tuning::DEGREES)
 }
 
 /// Whether the box is tiny and still holds the gap open. Another form rounds differently.

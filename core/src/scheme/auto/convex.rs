@@ -1,0 +1,96 @@
+//! When to try the proofs by convexity, and how large a part of the box to look at.
+
+use crate::arithmetic::Interval;
+use crate::arithmetic::boxes::holds_point;
+use crate::heuristic::local::Solution;
+use crate::proof::{Confinement, Discarded, Visit};
+use crate::scheme::Advice;
+use crate::tuning::auto::{LEAST_SCALE, SURROUNDINGS};
+
+/// The tests that a part of the box is given to.
+type Tests<'a> = &'a mut dyn FnMut(&mut Visit, &mut Advice);
+
+/// What convexity has proved of the whole region. It only saves work: each box would find the same.
+#[derive(Default)]
+pub(super) struct Convex {
+    /// The local solution, the level and the two tolerances that it was asked with.
+    question: Option<(Solution, [f64; 3])>,
+    answer: Option<Confinement>,
+}
+
+impl Convex {
+    /// Uses the best local solution on any box if the rows are convex on the whole region, and
+    /// otherwise only on the box that holds it.
+    pub fn apply(
+        &mut self,
+        visit: &mut Visit,
+        advice: &Advice,
+        tests: Tests,
+    ) -> Result<(), Discarded> {
+        let level = visit.level();
+        let is_best =
+            |best: &&Solution| level.is_finite() && best.value <= level + advice.tolerance;
+        let Some(best) = advice.incumbents.first().filter(is_best) else {
+            return Ok(());
+        };
+        // A box this small and this well bounded has nothing to gain.
+        let is_near = |(side, radius): (&Interval, f64)| side.rad() <= radius;
+        if level - visit.lower() <= advice.tolerance
+            && (visit
+                .sides()
+                .iter()
+                .zip(radii(visit, best, SURROUNDINGS[0])))
+            .all(is_near)
+        {
+            return Ok(());
+        }
+        let aim = [level, advice.tolerance, advice.xtol];
+        if !matches!(&self.question, Some((old, old_aim)) if old == best && *old_aim == aim) {
+            self.answer = confine(visit, &visit.region().outer, best, advice, tests);
+            self.question = Some((best.clone(), aim));
+        }
+        match &self.answer {
+            Some(proof) => proof.apply(visit),
+            None if holds_point(visit.sides(), &best.point) => {
+                let proof = confine(visit, visit.sides(), best, advice, tests);
+                proof.map_or(Ok(()), |proof| proof.apply(visit))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// A share of the size of each unknown at a local solution.
+fn radii(visit: &Visit, best: &Solution, share: f64) -> impl Iterator<Item = f64> {
+    let sides = best.point.iter().zip(&visit.region().outer);
+    sides.map(move |(x, side)| {
+        let least = if side.contains(0.0) { LEAST_SCALE } else { 0.0 };
+        share * x.abs().max(least).min(side.width())
+    })
+}
+
+fn confine(
+    visit: &Visit,
+    over: &[Interval],
+    best: &Solution,
+    advice: &Advice,
+    tests: Tests,
+) -> Option<Confinement> {
+    let mut proof = Confinement::new(visit, over, &best.multipliers)?;
+    proof.bound_by_tangent(&best.point, &best.multipliers);
+    for share in SURROUNDINGS {
+        let radii = Vec::from_iter(radii(visit, best, share));
+        let mut own = Advice {
+            tolerance: advice.tolerance,
+            xtol: advice.xtol,
+            incumbents: std::slice::from_ref(best),
+            stop: advice.stop,
+            ..Advice::none(over.len())
+        };
+        let test = |part: &mut Visit| tests(part, &mut own);
+        if (advice.stop)() || proof.shut_in(&best.point, &radii, advice.stop, test) {
+            break;
+        }
+    }
+    Some(proof)
+}
