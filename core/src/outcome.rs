@@ -167,13 +167,14 @@ pub struct Peak {
 }
 
 /// A line that removes the obstacle of an unresolved search, and what is proved of the rest of the
-/// region. A search of the model with that line has closed its gap.
+/// region. A search of the model with that line has closed its gap, or has left no box.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Remedy {
     /// `%region` with shorter ranges, or `constraint` statements to add.
     pub line: String,
-    /// A lower bound of the objective at the candidates that the line leaves.
+    /// A lower bound of the objective at the candidates that the line leaves; infinite if there
+    /// are none.
     pub lower: f64,
     /// An upper bound of the optimum over them.
     pub upper: f64,

@@ -33,4 +33,13 @@ impl Visit {
             }
         }
     }
+
+    /// Raises the bound to `level`, if propagation from there leaves nothing of the box. Unlike
+    /// an enclosure of the objective, this sees a constraint on a part of it.
+    pub fn probe(&mut self, propagator: &mut Propagator, level: f64) {
+        // Every candidate in the box is then above the level.
+        if let Contraction::Empty { .. } = propagator.contract(&mut self.sides().to_vec(), level) {
+            self.raise(level);
+        }
+    }
 }

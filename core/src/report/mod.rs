@@ -74,7 +74,8 @@ impl Search {
         let line = line.to_owned();
         let remedy = Remedy { line, lower, upper };
         let is_its = remedy.apply(self.model()).ok()?.source() == trial.model().source();
-        (is_its && self.settings().closes(lower, upper)).then_some(remedy)
+        let is_settled = self.settings().closes(lower, upper) || trial.status() == Status::Empty;
+        (is_its && is_settled).then_some(remedy)
     }
 }
 

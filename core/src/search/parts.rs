@@ -1,9 +1,8 @@
 //! Parts of a search, which run elsewhere. The ledger deals their boxes and takes them back.
 
 use super::Search;
-use crate::heuristic::can_cut;
 use crate::outcome::Status;
-use crate::proof::ledger::{Cell, Ticket};
+use crate::proof::ledger::{Cell, Queue, Ticket};
 use crate::settings::Budget;
 use crate::tuning::search::RECORD_BYTES_OF_PART;
 
@@ -55,21 +54,21 @@ impl Search {
     /// If a part is missing, repeated, or from another search or moment. The search is then
     /// unchanged.
     pub fn merge(&mut self, parts: Vec<Part>, seconds: f64) -> Result<Status, String> {
-        let kept = parts
-            .iter()
-            .flat_map(|part| &part.search.ledger.frontier().kept);
-        let kept: Vec<Cell> = kept.cloned().collect();
+        let spots = parts.iter().filter_map(|part| part.search.worst_spot());
+        let spots: Vec<Cell> = spots.cloned().collect();
         let parts = parts
             .into_iter()
             .map(|part| (part.ticket, part.search.ledger));
         let cells = self.ledger.take_back(parts.collect(), &self.settings)?;
-        for cell in kept {
-            if !can_cut(&self.ledger.ruler, &cell.sides) {
+        self.follow_best_point();
+        for cell in cells {
+            if spots.iter().any(|spot| spot.sides == cell.sides) && !self.closes(cell.lower) {
                 self.note_impasse(cell.lower);
+                self.ledger.put(cell, Queue::Kept);
+            } else {
+                self.enqueue(cell);
             }
         }
-        self.follow_best_point();
-        self.enqueue_all(cells);
         self.bound_record();
         self.ledger.stats.seconds += seconds;
         self.history.add(self.ledger.progress());

@@ -9,6 +9,9 @@ use super::Search;
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
 use crate::eval;
+use crate::heuristic::choose_cut;
+use crate::outcome::End;
+use crate::proof::Visit;
 use crate::proof::ledger::{Cell, Queue, clusters};
 use crate::tuning::search::{MOST_TRIMMED_HULLS, STRAY, TRIMMING_ROUNDS};
 
@@ -62,6 +65,16 @@ impl Search {
     fn is_inside(&self, sides: &[Interval]) -> bool {
         self.seeks_feasible_set()
             && eval::upper_bound(self.model(), &self.instance().rows, sides).is_some()
+    }
+
+    /// A recipe would split where its bound gains most, and so cut slivers along a smooth edge.
+    pub(super) fn split_widest(&self, visit: &Visit) -> Option<End> {
+        let (ruler, sides) = (&self.ledger.ruler, visit.sides().iter().enumerate());
+        let widths: Vec<f64> = sides
+            .map(|(j, &side)| ruler.scaled_width(j, side))
+            .collect();
+        let (unknown, at) = choose_cut(ruler, visit, &widths, self.settings.xtol)?;
+        Some(End::Split { unknown, at })
     }
 
     /// After each box: ends the paving once its allowance is spent, and from then on keeps the

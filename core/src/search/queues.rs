@@ -2,6 +2,7 @@
 
 use super::Search;
 use crate::arithmetic::boxes;
+use crate::eval::Screen;
 use crate::proof::ledger::{FirstBound, Loan, Queue};
 use crate::scheme::linear::Linear;
 use crate::tuning::search::{DIVE_FROM, MOST_ZONES};
@@ -67,9 +68,21 @@ impl Search {
 
     pub(super) fn branch(&mut self, cell: Loan, unknown: usize, at: f64) {
         let mut halves = self.ledger.split(cell, unknown, at);
-        // A dive takes the last box first, and does best to stay near the best point.
+        // A dive takes the last box first. It makes for any pole, and else for the best point.
+        let may_be_undefined = |half: &Loan| {
+            let (rows, model) = (&self.rows.packed, self.model());
+            let doubtful = Screen::new(rows, &half.sides).map(|screen| screen.doubtful);
+            let mut rows = doubtful.into_iter().flatten();
+            rows.any(|row| model.role(row as usize).is_in_objective())
+        };
+        let seeks_poles = self.is_diving() && self.end_game.impasse.is_none();
+        let [below, above] = halves
+            .each_ref()
+            .map(|half| seeks_poles && may_be_undefined(half));
         let best = self.ledger.witness();
-        if best.is_some_and(|best| boxes::holds_point(&halves[0].sides, best.point())) {
+        let holds_best =
+            best.is_some_and(|best| boxes::holds_point(&halves[0].sides, best.point()));
+        if (below, holds_best) > (above, false) {
             halves.reverse();
         }
         self.enqueue_all(halves);

@@ -81,15 +81,26 @@ impl Search {
         if self.end_game.impasse.is_none() {
             return;
         }
-        let closing = self.ledger.stats.boxes - rest.boxes;
-        if rest.boxes > TRIAL_EFFORT * (self.allowance() + closing) {
+        if self.boxes_left(&rest) == 0 {
             rest.trials.clear();
         }
-        rest.upper = Some(self.ledger.upper());
+        // The spot may be on its way between queues. It is then looked at in the end.
+        let has_spot = self.worst_spot().is_some() || self.is_finished();
+        rest.upper = Some(if has_spot {
+            self.ledger.upper()
+        } else {
+            f64::INFINITY
+        });
         self.end_game.rest = rest;
         if !self.is_rest_pending() {
             self.go_on_from_impasse();
         }
+    }
+
+    /// What the trials may still take.
+    fn boxes_left(&self, rest: &Rest) -> u64 {
+        let own = self.ledger.stats.boxes - rest.boxes;
+        (TRIAL_EFFORT * (self.allowance() + own)).saturating_sub(rest.boxes)
     }
 
     fn take_turn(
@@ -108,14 +119,17 @@ impl Search {
             return;
         };
         let before = search.ledger.stats.boxes;
+        trial.turn = trial.turn.min(before + self.boxes_left(rest));
         budget.boxes = Some(budget.boxes.unwrap_or(u64::MAX).min(trial.turn - before));
         let status = search.advance(&budget);
         let now = search.ledger.progress();
         self.ledger.stats.boxes += now.stats.boxes - before;
         rest.boxes += now.stats.boxes - before;
-        let is_closed = self.settings.closes(now.lower, now.upper);
+        // To leave no candidate helps only where none is known.
+        let is_closed = self.settings.closes(now.lower, now.upper)
+            || status == Status::Empty && self.ledger.witness().is_none();
         let has_failed = search.end_game.impasse.is_some()
-            || matches!(status, Status::Empty | Status::Stopped(Stop::Memory))
+            || status == Status::Stopped(Stop::Memory)
             || search.is_finished();
         if !is_closed && !has_failed && now.stats.boxes < trial.turn {
             trial.search = Some(search);
@@ -127,14 +141,20 @@ impl Search {
             self.take_finds(finder);
         }
         if is_closed {
-            search.shorten_record(0);
+            search.shorten_record(self.memory.cap / 8);
             trial.search = Some(search);
             self.accept(rest, trial, now.lower, now.stats.boxes);
-        } else if rest.found.is_none() && has_failed {
-            self.plan(rest, &trial.fences, &search);
         } else if rest.found.is_none() {
-            (trial.search, trial.turn) = (Some(search), TURN_GROWTH * trial.turn);
-            rest.trials.push_back(trial);
+            if let Some(best) = self.ledger.witness() {
+                let halve = |fence: &Fence| fence.one_sided(self.model(), best.point());
+                self.propose(rest, trial.fences.iter().map(halve).collect(), FIRST_TURN);
+            }
+            if has_failed {
+                self.plan(rest, &trial.fences, &search);
+            } else {
+                (trial.search, trial.turn) = (Some(search), TURN_GROWTH * trial.turn);
+                rest.trials.push_back(trial);
+            }
         }
     }
 

@@ -139,6 +139,8 @@ impl Search {
             end = End::Requeued;
         } else if matches!(end, End::Split { .. }) && self.is_split_futile(task.visit.start()) {
             end = End::Kept;
+        } else if matches!(end, End::Split { .. }) && task.is_narrowing && self.paves() {
+            end = self.split_widest(&task.visit).unwrap_or(end);
         }
         let story = run.narrates.then(|| self.story(&task, end));
         if let Some(cell) = self.ledger.end_visit(task.visit, task.hint) {

@@ -3,7 +3,7 @@
 use super::Search;
 use super::finder::Finder;
 use crate::arithmetic::boxes;
-use crate::model::Model;
+use crate::model::{Model, Relation};
 use crate::outcome::{Change, ChangeKind, Stop};
 use crate::proof::Witness;
 use crate::proof::ledger::Queue;
@@ -16,7 +16,11 @@ impl Search {
     /// To be able to undo the change, keep a clone.
     pub fn retarget(&mut self, model: Model) -> Change {
         let (before, best) = (self.ledger.record().steps(), self.ledger.witness().cloned());
+        let trial = self.trial_of(&model);
         let kind = self.ledger.retarget(model);
+        if let Some(trial) = trial {
+            return self.go_on_from_trial(trial, kind, best);
+        }
         let (kept, added, best_point_kept) = if kind == ChangeKind::Same {
             self.prepare();
             (before, 0, true)
@@ -51,6 +55,44 @@ impl Search {
         }
     }
 
+    /// The trial of the line that was offered, if the new model is the old one with that line.
+    fn trial_of(&self, model: &Model) -> Option<Self> {
+        let (_, trial) = self.rest()?;
+        let is_same = model.relation_to(trial.model()) == Relation::SameRows;
+        (is_same && model.bounds() == trial.model().bounds()).then(|| trial.clone())
+    }
+
+    /// The trial has closed the gap, which the specks that the old search left might not allow.
+    fn go_on_from_trial(
+        &mut self,
+        mut trial: Self,
+        kind: ChangeKind,
+        old: Option<Witness>,
+    ) -> Change {
+        trial.retarget(self.model().clone());
+        (trial.settings, trial.is_part) = (self.settings.clone(), false);
+        trial.ledger.stats = self.ledger.stats;
+        trial.history = std::mem::take(&mut self.history);
+        *self = trial;
+        let mut finder = Finder::new(self.instance().clone());
+        let best_point_kept = old.is_some_and(|old| self.still_holds(&old, &mut finder));
+        self.take_finds(&mut finder);
+        self.requeue();
+        self.stop = Stop::Waiting;
+        self.history.add(self.ledger.progress());
+        Change {
+            kind,
+            kept: self.ledger.record().steps(),
+            reopened: 0,
+            added: 0,
+            best_point_kept,
+        }
+    }
+
+    fn still_holds(&self, old: &Witness, finder: &mut Finder) -> bool {
+        boxes::holds_point(&self.instance().region.outer, old.point()) && finder.try_again(old)
+    }
+
     /// Proves an upper bound for the new model, starting from the old solutions. Says whether
     /// the old best point does as well as before.
     fn find_upper_bound_anew(&mut self, old: Option<Witness>) -> bool {
@@ -59,7 +101,7 @@ impl Search {
         let region = &self.instance().region.outer;
         let has_held = old
             .as_ref()
-            .is_some_and(|old| boxes::holds_point(region, old.point()) && finder.try_again(old));
+            .is_some_and(|old| self.still_holds(old, &mut finder));
         let best = old.map(|old| old.point().to_vec());
         if self.linear.is_some() {
             // Its program finds the best point as soon as there is a box to search.

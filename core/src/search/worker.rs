@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::finder::Finder;
 use crate::arithmetic::boxes;
-use crate::eval::Packed;
+use crate::eval::{Packed, Propagator};
 use crate::heuristic::{self, Incumbents, WorkingSet};
 use crate::outcome::End;
 use crate::proof::linear::Enclosure;
 use crate::proof::{Discarded, Instance, Ruler, Visit};
 use crate::scheme::{Advice, Recipe};
 use crate::settings::Settings;
-use crate::tuning::search::{EXPLORE_EVERY, MOST_VECTORS_TO_PROPAGATE};
+use crate::tuning::search::{EXPLORE_EVERY, MOST_VECTORS_TO_PROPAGATE, PROBE_FROM};
 
 /// A box, with what a worker must know of the search.
 pub(super) struct Task {
@@ -36,6 +36,7 @@ pub(super) struct Task {
 /// change a result, so a search does not depend on how its budget is sliced.
 pub(super) struct Worker {
     recipe: Option<(Arc<Packed>, Box<dyn Recipe>)>,
+    prober: Option<Propagator>,
     pub finder: Finder,
 }
 
@@ -43,6 +44,7 @@ impl Worker {
     pub fn new(instance: Arc<Instance>) -> Self {
         Self {
             recipe: None,
+            prober: None,
             finder: Finder::new(instance),
         }
     }
@@ -62,6 +64,7 @@ impl Worker {
         if let Some((test, level)) = task.visit.discarded_by() {
             return End::Discarded { test, level };
         }
+        self.probe(task);
         let is_closed = task.aim.closes(task.visit.bound(), task.upper);
         if task.is_final || task.enclosure.is_some() && is_closed {
             // Smaller boxes would not do better than the program.
@@ -90,6 +93,23 @@ impl Worker {
             )
         });
         recipe.process(&mut task.visit, advice)
+    }
+
+    /// In a long search with constraints, tries for a bound that just closes the gap.
+    fn probe(&mut self, task: &mut Task) {
+        let rows = &task.rows.packed;
+        if task.visit.step() >= PROBE_FROM
+            && task.upper.is_finite()
+            && !task.aim.closes(task.visit.bound(), task.upper)
+            && !rows.roles.iter().all(|role| role.is_in_objective())
+        {
+            self.prober.take_if(|old| !Arc::ptr_eq(old.rows(), rows));
+            let prober = self
+                .prober
+                .get_or_insert_with(|| Propagator::new(rows.clone()));
+            task.visit
+                .probe(prober, task.upper - 0.5 * task.aim.tolerance(task.upper));
+        }
     }
 
     /// Tries the recipe's suggestion or the centre, and now and then runs the local solver anyway.

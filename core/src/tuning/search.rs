@@ -23,6 +23,8 @@ pub const MARGIN: f64 = 1e-3;
 pub const MOST_OBLONG: f64 = 1e6;
 /// Most searches end before this many boxes, and never dive.
 pub const DIVE_FROM: u64 = 512;
+/// A probe costs a pass of propagation, and pays only along a continuum of minimizers.
+pub const PROBE_FROM: u64 = 128;
 /// The working set draws on at least this many stretches of the data.
 pub const LEAST_STRETCHES: usize = 12;
 /// Each expanded box cuts others into pieces, so they are kept few.

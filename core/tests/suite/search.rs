@@ -148,7 +148,7 @@ fn a_pole_does_not_hide_the_row_that_rules_it_out() {
 fn the_lower_bound_is_still_raised_when_no_point_can_be_proved_feasible() {
     let waves = "var x[1..4] in [-4, 4]\nterm sum(x[j]^2/9 + 3*sin(3*x[j] + j) for j in 1..4) + x[1]*x[2]/5";
     let optimum = solved(&Model::parse(waves).unwrap()).report().upper;
-    let text = format!("{waves}\nvar y in [0, 2]\nconstraint y^2 <= 2\nconstraint y^2 >= 2");
+    let text = format!("{waves}\nvar y in [0, 2]\nconstraint (y^2 - 2)^2 <= 0");
     let report = advance(
         &mut search(&Model::parse(&text).unwrap(), Scheme::Auto, 1),
         100_000,

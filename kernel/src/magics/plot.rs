@@ -72,6 +72,11 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         _ if aimed => {
             return Err(call.misuse(format!("`%plot {kind}` takes no unknowns or ranges")));
         }
+        "fit" | "residuals" if !model.has_objective() => {
+            return Err(CellError::usage(
+                "this model has only constraints; `%plot` draws its feasible set",
+            ));
+        }
         "fit" => fit::fit(model, &report)?,
         "residuals" => fit::residuals(model, &report)?,
         _ => progress::figure(&search)?,

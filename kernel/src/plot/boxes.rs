@@ -131,7 +131,7 @@ impl Scene<'_> {
         let (model, sought) = (self.search.model(), feasible::sought(self.search.model()));
         let title = match self.clusters.len() {
             _ if lower == f64::INFINITY => "No point is a candidate".to_owned(),
-            _ if stats.boxes == 0 => "The region, before the search".to_owned(),
+            _ if stats.boxes == 0 && open > 0 => "The region, before the search".to_owned(),
             count if open > 0 || count == 0 => format!("The search after {boxes}"),
             1 => format!("Every {sought} lies in one cluster of boxes"),
             count => format!("Every {sought} lies in one of {count} clusters of boxes"),

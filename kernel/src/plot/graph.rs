@@ -1,6 +1,6 @@
 //! The picture of a search in one unknown: the objective, over the boxes and between its bounds.
 
-use verimax_core::{Interval, Model};
+use verimax_core::{Interval, Model, Role};
 
 use super::boxes::{BEST, Scene, Seen, colour};
 use super::evenly;
@@ -28,17 +28,25 @@ pub(super) fn figure(scene: &Scene, unknown: usize) -> Figure {
 
     let mut figure = scene.blank(450.0);
     let [bottom, top] = figure.frame().split(STRIP, 8.0);
-    let label = if model.variables().len() == 1 {
-        render::model::objective(model)
-    } else {
-        "objective, with the other unknowns held"
+    let has_objective = model.has_objective();
+    let label = match model.variables().len() {
+        _ if !has_objective => "the constraint that fails most",
+        1 => render::model::objective(model),
+        _ => "objective, with the other unknowns held",
     };
     let heights = heights(&curve, scene.progress.lower, scene.progress.upper);
     let mut axes = figure.axes(top, x.clone(), Axis::linear(label, heights).padded(0.06));
     axes.grid();
-    axes.level(scene.progress.upper, UPPER);
+    axes.level(
+        if has_objective {
+            scene.progress.upper
+        } else {
+            0.0
+        },
+        UPPER,
+    );
     axes.line(&curve, CURVE);
-    if scene.view.until.is_none() {
+    if scene.view.until.is_none() && has_objective {
         let remaining = boxes::remaining(scene.search, MOST_BOUNDS);
         for sides in remaining.iter().filter(|sides| on_line(sides)) {
             let lower = boxes::lower_bound(scene.search, sides);
@@ -55,8 +63,10 @@ pub(super) fn figure(scene: &Scene, unknown: usize) -> Figure {
     strip.finish_in_grid(true, false);
     let beside = [bottom.left - 7.0, bottom.centre()[1]];
     figure.small_label(beside, "boxes", Anchor::End);
-    figure.legend(Key::Line(UPPER), "upper bound");
-    figure.legend(Key::Line(LOWER), "a box's lower bound");
+    if has_objective {
+        figure.legend(Key::Line(UPPER), "upper bound");
+        figure.legend(Key::Line(LOWER), "a box's lower bound");
+    }
     scene.legend(&mut figure, &seen);
     figure
 }
@@ -85,7 +95,8 @@ fn draw_strip(
     }
 }
 
-/// The objective along one unknown, with NaN where a point is no candidate.
+/// The objective along one unknown, with NaN where a point is no candidate; or for lack of one, the
+/// worst constraint.
 fn sample(model: &Model, anchor: &[f64], unknown: usize, [lo, hi]: [f64; 2]) -> Vec<[f64; 2]> {
     let count = (3_000_000 / model.rows().max(1)).clamp(60, 900);
     let mut places: Vec<f64> = evenly([lo, hi], count)
@@ -96,9 +107,24 @@ fn sample(model: &Model, anchor: &[f64], unknown: usize, [lo, hi]: [f64; 2]) -> 
     let mut point = anchor.to_vec();
     let height = |x| {
         point[unknown] = x;
-        [x, render::model::objective_at(model, &point)]
+        match model.has_objective() {
+            true => [x, render::model::objective_at(model, &point)],
+            false => [x, worst_constraint(model, &point)],
+        }
     };
     places.into_iter().map(height).collect()
+}
+
+/// The value of the constraint that fails most or holds least; NaN if one is undefined.
+fn worst_constraint(model: &Model, point: &[f64]) -> f64 {
+    let excess = |&(row, value): &(usize, f64)| match model.role(row) {
+        _ if value.is_nan() => f64::INFINITY,
+        Role::Equation => value.abs(),
+        _ => value,
+    };
+    let rows = model.values(point).into_iter().enumerate();
+    let worst = rows.max_by(|a, b| excess(a).total_cmp(&excess(b)));
+    worst.map_or(f64::NAN, |(_, value)| value)
 }
 
 /// A range for the curve that a pole or a steep wall does not flatten, and the bounds if near.

@@ -144,21 +144,29 @@ impl Statement<'_> {
         let Some(remedy) = &self.report.remedy else {
             return;
         };
-        page.paragraph(match self.advises {
-            true => "This line removes the obstacle, and the search is then solved:",
-            false if remedy.line.starts_with('%') => {
-                "With these ranges in the model's `var` lines, the search is solved:"
-            }
-            false => "With this line at the end of the model, the search is solved:",
-        });
-        page.code(&remedy.line);
-        let cost = match remedy.lower > self.report.upper {
-            true => " The line cuts off better points, such as this one:",
-            false => " No better point is known in the part that the line cuts off.",
+        let is_empty = remedy.lower == f64::INFINITY;
+        let end = if is_empty { "finishes" } else { "is solved" };
+        let means = match self.advises {
+            true => "With this line",
+            false if remedy.line.starts_with('%') => "With these ranges in the model's `var` lines",
+            false => "With this line at the end of the model",
         };
-        let words = Text::from("Proved for the rest of the region: the optimum there lies in ");
-        let words = words.bounds(proved::bounds(remedy.lower, remedy.upper));
-        page.paragraph(words.plain(format!(".{cost}")));
+        page.paragraph(Text::marked(&format!(
+            "{means}, the obstacle is gone and the search {end}:"
+        )));
+        page.code(&remedy.line);
+        let words = Text::from("Proved for the rest of the region: ");
+        page.paragraph(match self.model.has_objective() {
+            _ if is_empty => words.plain("it holds no candidate."),
+            false => words.plain("it holds a feasible point."),
+            true => words
+                .plain("the optimum there lies in ")
+                .bounds(proved::bounds(remedy.lower, remedy.upper))
+                .plain(match remedy.lower > self.report.upper {
+                    true => ".\nThe line cuts off better points, such as this one:",
+                    false => ".\nTo the tolerance, no better point is known anywhere.",
+                }),
+        });
     }
 
     /// The bounds. The upper one is that of the printed values, so that it holds for them too.

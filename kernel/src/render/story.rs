@@ -3,6 +3,7 @@
 use verimax_core::{End, Fate, Interval, Model, Role, Search, Step, Test};
 
 use super::boxes;
+use super::feasible::sought;
 use crate::format::{Document, Text, Tone, elided, number, proved, sentence};
 use crate::frontend::Display;
 
@@ -14,6 +15,7 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     let [earlier, upper] = step.upper;
     match [earlier, upper].map(|bound| proved::above(bound, 6)) {
         [from, to] if from == to => {}
+        _ if !model.has_objective() => events.push("A feasible point is found.".to_owned()),
         [_, to] if earlier == f64::INFINITY => events.push(format!(
             "A first candidate is found, so the optimum is at most {to}."
         )),
@@ -25,6 +27,7 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     let sides = step.narrowed.last().map_or(&step.sides, |(_, left)| left);
     let digits = number::digits_for(step.lower, upper).clamp(6, 12);
     let bound = match step.lower {
+        _ if !model.has_objective() => "No test rules it out".to_owned(),
         f64::NEG_INFINITY => "No lower bound holds on it yet".to_owned(),
         lower if upper.is_finite() && step.end != End::Kept => format!(
             "Its lower bound, {}, is not above the upper bound, {}",
@@ -35,12 +38,20 @@ pub fn step(page: &mut Document, model: &Model, step: &Step) {
     };
     events.push(match step.end {
         End::Discarded { test, level, .. } => {
-            format!("It is discarded: {}.", proof(test, level, upper, "in it"))
+            format!(
+                "It is discarded: {}.",
+                proof(model, test, level, upper, "in it")
+            )
         }
         End::Split { unknown, at, .. } => {
             let digits = number::digits_for(sides[unknown].lo(), sides[unknown].hi());
             let (name, at) = (&model.variables()[unknown], number::about(at, digits));
-            format!("{bound}, so it may hold a minimizer. It is split at {name} = {at}.")
+            let sought = if model.has_objective() {
+                "minimizer"
+            } else {
+                sought(model)
+            };
+            format!("{bound}, so it may hold a {sought}. It is split at {name} = {at}.")
         }
         End::Kept => format!("{bound}. It needs no more work, and stays in the answer."),
         _ => format!("{bound}. It has shrunk enough to wait for another turn without a split."),
@@ -75,11 +86,13 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
     let (tone, verdict, reason) = match search.fate(point) {
         Fate::Candidate { sides, lower, .. } => {
             let (sides, lower) = (boxes::inline(model, &sides), proved::below(lower, 9));
-            let reason =
-                format!("It lies in the remaining box {sides}, whose lower bound is {lower}");
+            let mut reason = format!("It lies in the remaining box {sides}");
+            if model.has_objective() {
+                reason += &format!(", whose lower bound is {lower}");
+            }
             // Few points of such a box meet an equation.
             let verdict = match super::model::count(model, Role::Equation) {
-                0 => "is still a candidate",
+                0 if model.has_objective() => "is still a candidate",
                 _ => "is not ruled out",
             };
             (Tone::Neutral, verdict, reason)
@@ -95,9 +108,12 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
                 "It was discarded at step {}, with all or part of the box {}: {}",
                 number::grouped(step),
                 boxes::inline(model, &sides),
-                proof(test, level, search.progress().upper, "in that part")
+                proof(model, test, level, search.progress().upper, "in that part")
             );
-            (Tone::Proved, "is no global minimizer", reason)
+            match model.has_objective() {
+                true => (Tone::Proved, "is no global minimizer", reason),
+                false => (Tone::Proved, "is not feasible", reason),
+            }
         }
         _ => {
             let sides = model.variables().iter().zip(model.region()).zip(point);
@@ -128,7 +144,10 @@ fn value_at(model: &Model, point: &[f64]) -> String {
     }
     let (row, value) = super::model::largest(model, &values);
     let (label, value) = (model.label(row), number::about(value, 9));
-    let objective = format!("At the point the objective is about {value}, set by {label}.");
+    let objective = match model.has_objective() {
+        true => format!("At the point the objective is about {value}, set by {label}."),
+        false => "At the point no inequality fails, as far as floats can tell.".to_owned(),
+    };
     let equations = (0..values.len()).filter(|&row| model.role(row) == Role::Equation);
     let worst = equations.max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs()));
     match worst.map(|row| (model.label(row), values[row].abs())) {
@@ -144,12 +163,14 @@ fn value_at(model: &Model, point: &[f64]) -> String {
 }
 
 /// Why a discarded piece holds no global minimizer.
-fn proof(test: Test, level: f64, upper: f64, place: &str) -> String {
+fn proof(model: &Model, test: Test, level: f64, upper: f64, place: &str) -> String {
     let subject = subject(test);
     if test == Test::Newton {
         return format!(
             "{subject} shows that no point {place} is a local minimizer as good as the best point"
         );
+    } else if !model.has_objective() {
+        return format!("{subject} shows that no point {place} is feasible");
     } else if level == f64::INFINITY {
         return format!("at every point {place} a constraint fails or an expression is undefined");
     }

@@ -94,6 +94,9 @@ impl<'a> Excerpt<'a> {
             Op::Div(..) => product(operands, true),
             Op::Neg(_) => Kind::Neg(operands.pop()?.into()),
             Op::Powi(_, n) => Kind::Power(operands.pop()?.into(), Expr::integer(n.into()).into()),
+            Op::Pow(..) if matches!(&operands[0].kind, Kind::Number(base) if base.is_one()) => {
+                operands.remove(0).kind
+            }
             Op::Pow(..) => Kind::Power(operands.remove(0).into(), operands.pop()?.into()),
             Op::Call(function, _) => call(function.name(), operands),
             Op::Atan2(..) => call("atan2", operands),
@@ -104,8 +107,14 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-/// Two terms. A sum on the left needs no brackets.
+/// Two terms, less one that the data make zero. A sum on the left needs no brackets.
 fn sum(mut operands: Vec<Expr>, inverse: bool) -> Kind {
+    let is_zero = |term: &Expr| matches!(&term.kind, Kind::Number(number) if number.is_zero());
+    if is_zero(&operands[1]) {
+        return operands.remove(0).kind;
+    } else if is_zero(&operands[0]) && !inverse {
+        return operands.remove(1).kind;
+    }
     let last = Link::new(inverse, operands.remove(1));
     let mut links = match operands.remove(0).kind {
         Kind::Sum(links) => links,
@@ -120,6 +129,9 @@ fn product(mut operands: Vec<Expr>, inverse: bool) -> Kind {
     let (last, first) = (operands.remove(1), operands.remove(0).kind);
     let place = match &last.kind {
         Kind::Number(number) if number.is_one() => return first,
+        Kind::Number(number) if number.is_zero() && matches!(first, Kind::Name(_)) => {
+            return last.kind;
+        }
         Kind::Number(_) if !inverse => Some(0),
         _ => None,
     };

@@ -71,7 +71,7 @@ impl Gauge {
 }
 
 impl Obstacle<'_> {
-    /// Fences that shut the spot out, the one that takes least first.
+    /// Fences that shut the spot out and leave some of each range, the one that takes least first.
     pub fn fences(&self, best: Option<&[f64]>) -> Vec<Fence> {
         let mut fences = Vec::new();
         let near = self.source.ranges(&self.within(FENCE_SHARES[0]));
@@ -89,6 +89,12 @@ impl Obstacle<'_> {
             Cause::NoRoom | Cause::Rounding => {}
         }
         fences.extend(best.and_then(|best| self.halfway(best)));
+        let region = self.source.model.region();
+        fences.retain(|fence| match (fence.gauge, fence.side) {
+            (Gauge::Unknown(j), Side::Above) => fence.hole().hi < region[j].hi,
+            (Gauge::Unknown(j), Side::Below) => fence.hole().lo > region[j].lo,
+            _ => true,
+        });
         fences
     }
 
@@ -132,21 +138,22 @@ impl Obstacle<'_> {
         let [close, wide] = FENCE_SHARES.map(reach);
         let distances = [close, wide.max(at_best.abs() / 2.0)].map(power_of_ten);
         let whole = gauge.over(model, model.region()).intersect(domain);
-        let sides: &[Side] = match () {
-            () if whole.lo >= edge => &[Side::Above],
-            () if whole.hi <= edge => &[Side::Below],
-            () if at_best < 0.0 => &[Side::Either, Side::Below],
-            () => &[Side::Either, Side::Above],
+        let side = match () {
+            () if whole.lo >= edge => Side::Above,
+            () if whole.hi <= edge => Side::Below,
+            () => Side::Either,
         };
-        let fences = sides.iter().flat_map(|&side| {
-            distances.map(|distance| Fence {
+        let distances = distances
+            .into_iter()
+            .filter(|distance| distance.is_normal());
+        distances
+            .map(|distance| Fence {
                 gauge,
                 side,
                 edge,
                 distance,
             })
-        });
-        fences.filter(|fence| fence.distance.is_normal()).collect()
+            .collect()
     }
 
     /// Limits on what overflows, or on the argument of a function that does.
@@ -232,6 +239,16 @@ impl Fence {
             true => Self { distance, ..self },
             false => self,
         }
+    }
+
+    /// The same, but shutting out the whole side on which a point is not.
+    pub fn one_sided(self, model: &Model, point: &[f64]) -> Self {
+        let side = match self.side {
+            Side::Either if self.gauge.at(model, point) < self.edge => Side::Below,
+            Side::Either => Side::Above,
+            side => side,
+        };
+        Self { side, ..self }
     }
 
     fn constraint(self, model: &Model) -> Option<String> {

@@ -96,6 +96,39 @@ fn every_status_is_put_into_words() {
 }
 
 #[test]
+fn the_line_that_removes_an_obstacle_can_be_pasted() {
+    for (model, line) in [
+        ("var x in [0, 1]; term log(x)", "%region x in [0.01, 1]"),
+        ("var x in [-1, 1]; term 1/x", "constraint abs(x) >= 0.01"),
+    ] {
+        let mut session = Session::after(model);
+        let shown = session.run("%solve");
+        shown.says(line).says("Proved for the rest of the region");
+        shown.says("cuts off better points");
+        session.run(line);
+        session.run("%solve").says("Solved");
+    }
+}
+
+#[test]
+fn a_feasible_set_is_not_called_an_optimum() {
+    let mut session = Session::after("var x in [-3, 3]; constraint x^2 >= 2");
+    for cell in [
+        "%step 2",
+        "%solve",
+        "%why x = 0",
+        "%why x = 2",
+        "%boxes",
+        "%plot",
+    ] {
+        let shown = session.run(cell);
+        shown.omits("optimum").omits("minimizer").omits("objective");
+    }
+    solve("var x in [-3, 3]; constraint x^2 == 2").says("there are exactly 2 solutions");
+    solve("var x in [-3, 3]; constraint x^2*(x^2 - 2) == 0").says("at least 2 solutions");
+}
+
+#[test]
 fn a_minimizer_on_the_boundary_suggests_a_larger_region() {
     solve("var x in [1, 3]; var y in [2, 2]; term x + y")
         .says("sits on the boundary of the region, at x = 1.")
