@@ -141,8 +141,6 @@ pub const TRIAL_EFFORT: u64 = 10;
 
 /// For a system of equations narrowing is the whole search, so it gets this many allowances.
 pub const ROOTS_EFFORT: u64 = 100;
-/// The proof of a lone root needs room for its rounding errors: this share of each coordinate.
-pub const LEAST_ROOT_BOX: f64 = 1e-9;
 /// Further parts of a feasible set are trimmed together, as one hull.
 pub const MOST_TRIMMED_HULLS: usize = 16;
 /// Each round splits one box for each face of a hull, and looks at all boxes to find it.

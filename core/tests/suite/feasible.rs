@@ -78,6 +78,7 @@ fn only_what_is_proved_is_called_a_lone_solution() {
     for (constraints, boxes, lone) in [
         ("x^2 == 2; constraint x >= 0", 1, 1),
         ("x^2*(x^2 - 2) == 0", 3, 2),
+        ("x^2 == 1; constraint x^3 == x", 2, 2),
         ("(x - 1)*(x - 1 - 1e-9)*(x + 1) == 0", 2, 1),
         // The root on the right just fails, which doubles cannot show.
         ("x^2 == 2; constraint x <= sqrt(2) - 1e-30", 2, 1),
