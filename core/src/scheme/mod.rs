@@ -13,7 +13,7 @@ pub(crate) use unique::prove_unique;
 use crate::eval::Packed;
 use crate::heuristic::local::Solution;
 use crate::model::Model;
-use crate::proof::{Discarded, Visit};
+use crate::proof::{Discarded, Ruler, Visit};
 use crate::settings::Scheme;
 
 /// A scheme's treatment of one box. Each thread has its own, made for one set of rows.
@@ -28,6 +28,8 @@ pub(crate) struct Advice<'a> {
     pub tolerance: f64,
     /// The scaled diameter below which narrowing gains nothing.
     pub xtol: f64,
+    /// How the search measures that. Without one, all units are 1.
+    pub ruler: Option<&'a Ruler>,
     /// The best local solutions known.
     pub incumbents: &'a [Solution],
     /// Whether the search was interrupted: a slow recipe then returns with what it has.
@@ -46,12 +48,19 @@ impl Advice<'_> {
         Self {
             tolerance: 0.0,
             xtol: 0.0,
+            ruler: None,
             incumbents: &[],
             stop: &|| false,
             scores: vec![0.0; unknowns],
             suggestion: Vec::new(),
             lp_failures: 0,
         }
+    }
+
+    /// The length against which a side of unknown `j` about `x` is measured.
+    pub fn scale(&self, j: usize, x: f64) -> f64 {
+        let plain = x.abs().max(1.0);
+        self.ruler.map_or(plain, |ruler| ruler.scale(j, x))
     }
 }
 

@@ -51,10 +51,11 @@ impl Worker {
 
     pub fn process(&mut self, task: &mut Task, stop: &dyn Fn() -> bool) -> End {
         self.finder.upper = task.upper;
-        let incumbents = task.incumbents.clone();
+        let (incumbents, ruler) = (task.incumbents.clone(), task.ruler.clone());
         let mut advice = Advice {
             tolerance: task.aim.tolerance(task.upper),
             xtol: task.aim.xtol,
+            ruler: Some(&ruler),
             incumbents: incumbents.all(),
             stop,
             ..Advice::none(task.visit.sides().len())

@@ -17,10 +17,8 @@ pub(crate) const STIFFNESS: f64 = 30.0;
 pub(crate) const MOST_SOFTENING: f64 = 0.02;
 
 /// The radii of the parts of a convex model that are looked at in turn, beside the size of each
-/// unknown. The points that matter must fit in, and the tests must converge. An unknown that may
-/// be zero counts as at least this large.
-pub(crate) const SURROUNDINGS: [f64; 4] = [1e-3, 3e-2, 1e-5, 1e-7];
-pub(crate) const LEAST_SCALE: f64 = 1.0;
+/// unknown. The points that matter must fit in, and the tests must converge.
+pub(crate) const SURROUNDINGS: [f64; 3] = [1e-3, 3e-2, 1e-5];
 
 /// A box is finished only once its gap is this share of the tolerance.
 pub(crate) const FINISHED_GAP: f64 = 0.5;

@@ -59,6 +59,7 @@ fn convex_models_end_in_a_few_boxes() {
         for rows in [
             "term (1 + i/50)*norm(i) + p(i, 1)/3 for i in 1..60",
             "term sum(norm(i) for i in 1..9)",
+            "var idle in [0, 1]; term norm(i) for i in 1..9",
             "term log(sum(exp(plane(i)) for i in 1..3*n))",
             "term plane(1); constraint norm(i) <= 1.3*sqrt(n) for i in 1..9",
             "term norm(i) for i in 1..9; constraint sum(x[j] for j in 1..n) == n",
@@ -68,6 +69,13 @@ fn convex_models_end_in_a_few_boxes() {
             boxes(&format!("{head}; {rows}"), 40);
         }
     }
+}
+
+#[test]
+fn a_tiny_convex_model_is_narrowed_in_its_own_units() {
+    let text = "var x[1..10] in [-1, 1]
+        term sqrt(sum((x[j] - 1e-5*sin(i*i*j))^2 for j in 1..10)) for i in 1..50";
+    boxes(text, 100);
 }
 
 #[test]

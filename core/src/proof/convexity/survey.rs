@@ -116,7 +116,8 @@ impl<'a> Row<'a> {
             Op::Neg(_) => Some(a.negated()),
             Op::Mul(x, y) => self.entropy(x, y, range).or(Some(a.times(b, range))),
             Op::Div(..) => Some(a.times(b.reciprocal()?, range)),
-            Op::Powi(_, n) if n != 0 => a.power(whole(n), Interval::ONE, range),
+            Op::Powi(_, 0) => Some(Shape::constant(range)),
+            Op::Powi(_, n) => a.power(whole(n), Interval::ONE, range),
             Op::Pow(_, exponent) if b.is_constant => {
                 let [p, q] = self.fraction(exponent).unwrap_or([b.range, Interval::ONE]);
                 a.above_zero(is_partial)?.power(p, q, range)

@@ -5,7 +5,7 @@ use crate::arithmetic::boxes::holds_point;
 use crate::heuristic::local::Solution;
 use crate::proof::{Confinement, Discarded, Visit};
 use crate::scheme::Advice;
-use crate::tuning::auto::{LEAST_SCALE, SURROUNDINGS};
+use crate::tuning::auto::SURROUNDINGS;
 
 /// The tests that a part of the box is given to.
 type Tests<'a> = &'a mut dyn FnMut(&mut Visit, &mut Advice);
@@ -13,8 +13,8 @@ type Tests<'a> = &'a mut dyn FnMut(&mut Visit, &mut Advice);
 /// What convexity has proved of the whole region. It only saves work: each box would find the same.
 #[derive(Default)]
 pub(super) struct Convex {
-    /// The local solution, the level and the two tolerances that it was asked with.
-    question: Option<(Solution, [f64; 3])>,
+    /// The local solution that it was asked with; and the level, tolerances, shares and units.
+    question: Option<(Solution, Vec<f64>)>,
     answer: Option<Confinement>,
 }
 
@@ -35,24 +35,23 @@ impl Convex {
         };
         // A box this small and this well bounded has nothing to gain.
         let is_near = |(side, radius): (&Interval, f64)| side.rad() <= radius;
-        if level - visit.lower() <= advice.tolerance
-            && (visit
-                .sides()
-                .iter()
-                .zip(radii(visit, best, SURROUNDINGS[0])))
-            .all(is_near)
-        {
+        let nearest = || radii(visit, best, advice, SURROUNDINGS[0]);
+        let is_closed = level - visit.lower() <= advice.tolerance;
+        if is_closed && visit.sides().iter().zip(nearest()).all(is_near) {
             return Ok(());
         }
-        let aim = [level, advice.tolerance, advice.xtol];
+        // Narrowing alone is worth only one look.
+        let shares = &SURROUNDINGS[..if is_closed { 1 } else { SURROUNDINGS.len() }];
+        let units = advice.ruler.map_or(&[][..], |ruler| &ruler.units);
+        let aim = [&[level, advice.tolerance, advice.xtol], shares, units].concat();
         if !matches!(&self.question, Some((old, old_aim)) if old == best && *old_aim == aim) {
-            self.answer = confine(visit, &visit.region().outer, best, advice, tests);
+            self.answer = confine(visit, &visit.region().outer, shares, best, advice, tests);
             self.question = Some((best.clone(), aim));
         }
         match &self.answer {
             Some(proof) => proof.apply(visit),
             None if holds_point(visit.sides(), &best.point) => {
-                let proof = confine(visit, visit.sides(), best, advice, tests);
+                let proof = confine(visit, visit.sides(), shares, best, advice, tests);
                 proof.map_or(Ok(()), |proof| proof.apply(visit))
             }
             None => Ok(()),
@@ -60,29 +59,36 @@ impl Convex {
     }
 }
 
-/// A share of the size of each unknown at a local solution.
-fn radii(visit: &Visit, best: &Solution, share: f64) -> impl Iterator<Item = f64> {
+/// A share of the size of each unknown at a local solution. Its unit counts only if it may be zero,
+/// or is as near to that as it can be. One that no row uses keeps its side.
+fn radii(visit: &Visit, best: &Solution, advice: &Advice, share: f64) -> Vec<f64> {
+    let radius = |(j, (&x, side)): (usize, (&f64, &Interval))| match advice.ruler {
+        Some(ruler) if ruler.used.binary_search(&j).is_err() => f64::INFINITY,
+        _ if side.contains(0.0) || x.abs() <= side.mig() => {
+            share * advice.scale(j, x).min(side.width())
+        }
+        _ => share * x.abs().min(side.width()),
+    };
     let sides = best.point.iter().zip(&visit.region().outer);
-    sides.map(move |(x, side)| {
-        let least = if side.contains(0.0) { LEAST_SCALE } else { 0.0 };
-        share * x.abs().max(least).min(side.width())
-    })
+    sides.enumerate().map(radius).collect()
 }
 
 fn confine(
     visit: &Visit,
     over: &[Interval],
+    shares: &[f64],
     best: &Solution,
     advice: &Advice,
     tests: Tests,
 ) -> Option<Confinement> {
     let mut proof = Confinement::new(visit, over, &best.multipliers)?;
     proof.bound_by_tangent(&best.point, &best.multipliers);
-    for share in SURROUNDINGS {
-        let radii = Vec::from_iter(radii(visit, best, share));
+    for &share in shares {
+        let radii = radii(visit, best, advice, share);
         let mut own = Advice {
             tolerance: advice.tolerance,
             xtol: advice.xtol,
+            ruler: advice.ruler,
             incumbents: std::slice::from_ref(best),
             stop: advice.stop,
             ..Advice::none(over.len())

@@ -128,11 +128,10 @@ fn incumbent_in_valley<'a>(visit: &Visit, advice: &Advice<'a>) -> Option<&'a Sol
 
 /// Whether the box needs no more work.
 fn is_finished(visit: &Visit, advice: &Advice) -> bool {
-    let narrow = |(side, whole): (&Interval, &Interval)| {
-        side.width() <= advice.xtol * side.mag().max(whole.width().min(1.0))
-    };
+    let narrow =
+        |(j, side): (usize, &Interval)| side.width() <= advice.xtol * advice.scale(j, side.mag());
     visit.level() - visit.lower() <= tuning::FINISHED_GAP * advice.tolerance
-        && visit.sides().iter().zip(&visit.region().outer).all(narrow)
+        && visit.sides().iter().enumerate().all(narrow)
 }
 
 /// The share of its volume that a box has kept.
