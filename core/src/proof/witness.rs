@@ -92,7 +92,12 @@ impl Instance {
         let mut rows = Vec::from_iter(0..self.model.rows());
         rows.sort_by_key(|&row| self.model.role(row).is_in_objective());
         for row in rows {
-            let value = Constant::from(scalar.exact(row as u32, &point)?).enclosure();
+            let Some(value) = scalar.exact(row as u32, &point) else {
+                // Intervals may do for the rows that are not rational.
+                upper = self.bound_at(&point, self.rows.floor, f64::INFINITY)?;
+                break;
+            };
+            let value = Constant::from(value).enclosure();
             match self.model.role(row) {
                 Role::Residual => upper = upper.max(value.mag()),
                 Role::Term => upper = upper.max(value.hi),

@@ -71,6 +71,10 @@ fn equations_are_solved_with_tight_upper_bounds() {
             "var x, y in [0, 3]; term (x - 1)^2 + (y - sqrt(2))^2; constraint x*y == 0",
             "1",
         ),
+        (
+            "var x in [-1, 1]; term exp(x); constraint (3*x - 1)^2 == 0",
+            "exp(1/3)",
+        ),
         // Dependent.
         (
             &format!("{CIRCLE}; constraint 2*b^2 == 2 - 2*a^2; constraint a^2 + b^2 <= 1"),
