@@ -111,6 +111,11 @@ fn a_jacobian_says_what_the_equations_do() {
             abnormal,
         ),
         (
+            "term x + y; constraint x^2 + y^2 == 1; constraint (x - 2)^2 + y^2 == 1",
+            "",
+            abnormal,
+        ),
+        (
             "term x + y; constraint x + y == 1",
             "x = 1/2, y = 1/2",
             &["solution", "not-isolated"],

@@ -40,25 +40,39 @@ pub(super) fn settle(layout: &Layout, guess: &[f64]) -> Result<(Point, Balance),
     let near = |x: &Vec<f64>| {
         (0..x.len()).all(|j| (x[j] - guess[j]).abs() <= 1e-3 * guess[j].abs().max(units[j]))
     };
-    let guess = polished.filter(near).unwrap_or_else(|| guess.to_vec());
-    let coordinate = |j: usize| match layout.free.contains(&j) {
-        true => Number::float(guess[j]),
-        false => Number::from(&layout.model.bounds()[j][0]),
+    let point = rounded(layout, &polished.filter(near).unwrap_or(guess.to_vec()))?;
+    // Between equations that touch, the local solver gains far more than it breaks them by.
+    let unpolished = || {
+        layout.equations().next()?;
+        recover(layout, &rounded(layout, guess).ok()?)
     };
-    let point = Point::new(layout, (0..guess.len()).map(coordinate).collect(), ERROR)?;
-    let within = |reach: f64| simplest_near(&point, |j| reach * point.size(j));
-    let mut candidates = REACHES.map(within).to_vec();
-    // Next to a zero at which all rows vanish, the sizes are as tiny as the error of the point.
-    let plain = crate::proof::plain_units(&layout.model);
-    candidates.push(simplest_near(&point, |j| ERROR * plain[j]));
-    candidates.dedup_by(|a, b| a.iter().map(Number::exact).eq(b.iter().map(Number::exact)));
-    let recovered = candidates
-        .into_iter()
-        .find_map(|x| confirm(layout, x, &point));
+    let recovered = recover(layout, &point).or_else(unpolished);
     Ok(recovered.unwrap_or_else(|| {
         let balance = Balance::at(&point);
         (point, balance)
     }))
+}
+
+/// The point of these floats, with the exact values of the pinned unknowns.
+fn rounded(layout: &Layout, x: &[f64]) -> Result<Point, String> {
+    let coordinate = |j: usize| match layout.free.contains(&j) {
+        true => Number::float(x[j]),
+        false => Number::from(&layout.model.bounds()[j][0]),
+    };
+    Point::new(layout, (0..x.len()).map(coordinate).collect(), ERROR)
+}
+
+/// The solution in simple fractions that `point` stands for, if there is one.
+fn recover(layout: &Layout, point: &Point) -> Option<(Point, Balance)> {
+    let within = |reach: f64| simplest_near(point, |j| reach * point.size(j));
+    let mut candidates = REACHES.map(within).to_vec();
+    // Next to a zero at which all rows vanish, the sizes are as tiny as the error of the point.
+    let plain = crate::proof::plain_units(&layout.model);
+    candidates.push(simplest_near(point, |j| ERROR * plain[j]));
+    candidates.dedup_by(|a, b| a.iter().map(Number::exact).eq(b.iter().map(Number::exact)));
+    candidates
+        .into_iter()
+        .find_map(|x| confirm(layout, x, point))
 }
 
 /// Where the local solver gets to from `start`.

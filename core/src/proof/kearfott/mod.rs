@@ -154,12 +154,7 @@ impl Propagated<'_> {
         };
         inspect(&active, visit.sides());
         // Without an objective every candidate is a minimizer, though no gradients balance there.
-        if !rows
-            .packed()
-            .roles
-            .iter()
-            .any(|role| role.is_in_objective())
-        {
+        if !visit.instance.model.has_objective() {
             return Ok(());
         }
         // Every row, active or not, must be Lipschitz on a neighbourhood of the box. Otherwise a
