@@ -104,6 +104,11 @@ impl NearSpot<'_> {
                 let between = self.sum(&pair[0])? + self.sum(&pair[1])?.hull(Interval::ZERO);
                 derivative(*outer, *order, between)
             }
+            Atom::Portion(node, others) => {
+                let (own, rest): (_, Interval) =
+                    ((self.of)(*node), others.iter().map(|&a| (self.of)(a)).sum());
+                ((own * rest).lo >= 0.0).then_some(Interval::new(0.0, 1.0))
+            }
             Atom::Decay(x) => Some(decay(self.sum(x)?)),
         }
     }

@@ -14,9 +14,14 @@ impl Intervals {
     pub fn exp(self) -> Self {
         dispatch(
             #[inline(always)]
-            move || Self {
-                lo: self.lo.exp().min(Lanes::MAX) * (1.0 - 2.0 * f64::EPSILON),
-                hi: self.hi.exp() * (1.0 + 2.0 * f64::EPSILON) + TINY,
+            move || {
+                let lo = self.lo.exp().min(Lanes::MAX) * (1.0 - 2.0 * f64::EPSILON);
+                let hi = self.hi.exp() * (1.0 + 2.0 * f64::EPSILON) + TINY;
+                // Exact at zero, so that exp(x) - 1 has the sign of x.
+                Self {
+                    lo: self.lo.eq(ZERO).select(Lanes::ONE, lo),
+                    hi: self.hi.eq(ZERO).select(Lanes::ONE, hi),
+                }
             },
         )
     }

@@ -4,9 +4,11 @@
 //! This file guesses a quantity s that vanishes at the spot. [`rules`] then writes each node as a
 //! [`series`] in powers of s, in which the zeros and poles cancel. So (1 - exp(-b t))/b becomes
 //! t - b t² exp(ξ)/2, for some ξ between 0 and -b t. A poor guess still gives a true formula.
+//! [`portions`] has the corners where several quantities vanish together.
 //!
 //! The program itself stays as it was typed, and with it the domain.
 
+mod portions;
 mod rules;
 pub(crate) mod series;
 
@@ -66,6 +68,13 @@ pub(super) fn find(block: &Block) -> Vec<Vec<Spot>> {
         let traits = traits(block, gauge, &singular);
         if traits.iter().any(|node| node.is_suspect) && finder.expand(gauge, &traits, false) {
             finder.expand(gauge, &traits, true);
+        }
+    }
+    for (node, &op) in block.ops.iter().enumerate().take(MOST_EXPANDED) {
+        if let Op::Div(dividend, divisor) = op {
+            for spot in portions::of_quotient(&block.ops, dividend, divisor) {
+                finder.add(node, spot);
+            }
         }
     }
     // A later node makes the plainer gauge: 1 - x is never negative under a logarithm, but x - 1 is.
@@ -225,6 +234,11 @@ struct SpotFinder<'a> {
 }
 
 impl SpotFinder<'_> {
+    fn add(&mut self, node: usize, spot: Spot) {
+        self.spots.resize(self.block.ops.len(), Vec::new());
+        self.spots[node].push(spot);
+    }
+
     /// Expands the suspects, and keeps those that have a spot. Says whether `grows` mattered.
     fn expand(&mut self, gauge: Gauge, traits: &[Traits], grows: bool) -> bool {
         let (ops, (first, other)) = (&self.block.ops, gauge.nodes());
@@ -269,12 +283,14 @@ impl SpotFinder<'_> {
                 let is_new = traits[node].is_suspect && (notes.is_steep || !grows);
                 if is_new && notes.needs_s && is_spot(ops[node], [a, b].map(|k| done[&k].0.trend()))
                 {
-                    self.spots.resize(ops.len(), Vec::new());
-                    self.spots[node].push(Spot {
-                        gauge,
-                        formula: formula.clone(),
-                        nonzero: notes.nonzero.iter().cloned().collect(),
-                    });
+                    self.add(
+                        node,
+                        Spot {
+                            gauge,
+                            formula: formula.clone(),
+                            nonzero: notes.nonzero.iter().cloned().collect(),
+                        },
+                    );
                 }
                 done.insert(node, (formula, notes));
             }

@@ -38,6 +38,8 @@ pub(crate) enum Atom {
     Derivative(Outer, u8, Arc<[Series; 2]>),
     /// x^DECAY exp(x), which vanishes as x falls.
     Decay(Arc<Series>),
+    /// A node over the sum of itself and some others, which is not zero.
+    Portion(Node, Vec<Node>),
 }
 
 /// An exponential that vanishes does so faster than any power. This even one stands for them all.
@@ -216,7 +218,7 @@ impl Series {
         let atom = |(atom, exponent): (&Atom, &i32)| {
             exponent.unsigned_abs() as usize / 8
                 + match atom {
-                    Atom::Node(_) => 1,
+                    Atom::Node(_) | Atom::Portion(..) => 1,
                     Atom::Sum(x) | Atom::Call(_, x) | Atom::Decay(x) => 1 + x.weight(),
                     Atom::Derivative(.., pair) => 1 + pair[0].weight() + pair[1].weight(),
                 }

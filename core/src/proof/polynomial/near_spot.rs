@@ -62,16 +62,21 @@ impl Lowering<'_, '_> {
         let (curve, argument) = match atom {
             Atom::Node(node) => return Some(self.of(*node)),
             Atom::Sum(x) => return self.series(x, s),
-            Atom::Decay(_) => return None,
+            Atom::Decay(_) | Atom::Portion(..) => return None,
             Atom::Call(function, x) => (Univariate::Function(*function), self.series(x, s)?),
             Atom::Derivative(outer, order, pair) => {
                 let (from, step) = (self.series(&pair[0], s)?, self.series(&pair[1], s)?);
                 // Each has a share of its own, so that no two are taken for the same number.
                 let share = self.push(PolyOp::Share(self.entries.len()));
-                let part = self.push(PolyOp::Mul(share, step));
-                let curve = match outer {
-                    Outer::Call(Function::Exp) => Univariate::Function(Function::Exp),
-                    _ => Univariate::Derivative(*outer, *order),
+                let (curve, part) = match outer {
+                    Outer::Call(Function::Exp) => (
+                        Univariate::Function(Function::Exp),
+                        self.part_for_exp(step, share, *order),
+                    ),
+                    _ => (
+                        Univariate::Derivative(*outer, *order),
+                        self.push(PolyOp::Mul(share, step)),
+                    ),
                 };
                 (curve, self.push(PolyOp::Add(from, part)))
             }
@@ -80,5 +85,18 @@ impl Lowering<'_, '_> {
             Univariate::Function(Function::Abs) => self.abs(argument),
             _ => self.curve(curve, argument),
         })
+    }
+
+    /// How far along a step h Taylor's theorem finds its point, for the exponential. That part p
+    /// has exp(p) = E exp(h X), for an X in [0, 1] whose mean is 1/(order + 1). By Jensen's
+    /// inequality and Hoeffding's lemma, p exceeds h times that mean by 0 to h²/8.
+    fn part_for_exp(&mut self, step: Id, share: Id, order: u8) -> Id {
+        let (count, eighth) = (self.number(f64::from(order + 1)), self.number(0.125));
+        let mean = self.integer_power(count, -1);
+        let [square, share] =
+            [PolyOp::Mul(step, step), PolyOp::Mul(share, eighth)].map(|it| self.push(it));
+        let [least, excess] =
+            [PolyOp::Mul(step, mean), PolyOp::Mul(share, square)].map(|it| self.push(it));
+        self.push(PolyOp::Add(least, excess))
     }
 }
