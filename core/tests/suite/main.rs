@@ -28,6 +28,7 @@ mod scopes;
 mod search;
 #[cfg(feature = "xlsx")]
 mod sheets;
+mod spots;
 mod stopped;
 mod tables;
 mod truth;
