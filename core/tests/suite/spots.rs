@@ -4,7 +4,7 @@ use fastrand::Rng;
 use verimax_core::{Model, Scheme, Status};
 
 use crate::planted::seeds;
-use crate::truth::{Faults, Truth, advance, number, schemes, search};
+use crate::truth::{Faults, Truth, advance, number, require, schemes, search};
 
 #[test]
 fn limits_are_found_in_any_spelling() {
@@ -44,7 +44,7 @@ fn limits_are_found_in_any_spelling() {
 
 #[test]
 fn the_spot_itself_stays_no_candidate() {
-    for term in ["sin(x)/x", "x*log(x)", "x^x", "x^2/(x + x^2)"] {
+    for term in ["sin(x)/x", "x*log(x)", "x^x", "x/(x + 2*x)"] {
         let model = Model::parse(&format!("var x in [0, 0]; term {term}")).unwrap();
         let report = advance(&mut search(&model, Scheme::Auto, 1), 10);
         assert_eq!(report.status, Status::Empty, "{term}");
@@ -148,11 +148,11 @@ fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
             let reach = ["0", "1e-6", "0.01", "1"][rng.usize(..4)];
             format!("x in [min({0}), max({0})], y in [{y} - {reach}, {y} + {reach}]", ends.join(", "))
         };
+        let rows = ["1..1", "0..4", "1..9"][rng.usize(..3)];
         // Both terms are 1 at the planted point, and elsewhere one of them is at least 1.
         let text = format!(
             "let g(x, y, t) = {g}; var x, y in [0, 1]; start x = {x}, y = {y}
-             term 1 + (-1)^k*(g(x, y, i/2) - g({x}, {y}, i/2)) for i in {} for k in 0..1",
-            ["1..1", "0..4", "1..9"][rng.usize(..3)]
+             term 1 + (-1)^k*(g(x, y, i/2) - g({x}, {y}, i/2)) for i in {rows} for k in 0..1"
         );
         let Ok(model) = Model::parse(&text) else {
             continue;
@@ -167,9 +167,17 @@ fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
         for digits in [digits, 1, digits] {
             let change = region(rng, digits);
             search.retarget(model.with_region(&change).unwrap());
-            let report = advance(&mut search, 8);
+            let mut report = advance(&mut search, 8);
+            // Floats cancel here, so the best point is judged as a constant, in high precision.
+            let is_below = report.best_point.take().is_none_or(|point| {
+                let [u, v] = [0, 1].map(|j| format!("{:.200e}", point[j]));
+                let error = format!("abs(g({u}, {v}, i/2) - g({x}, {y}, i/2))");
+                let objective = model.enclose(&format!("1 + max({error} for i in {rows})"));
+                objective.unwrap().lo() <= report.upper
+            });
+            let outcome = require(is_below, "the best point is above the upper bound");
             let context = || format!("seed {seed}: {text}\n  {change}");
-            faults.note(truth.check(search.model(), &report), &report, context);
+            faults.note(outcome.and(truth.check(search.model(), &report)), &report, context);
         }
     }
     faults.assert_none();
