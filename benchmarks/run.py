@@ -12,6 +12,7 @@ from pathlib import Path
 import cluster
 import compare
 import linear
+import reach
 import scaling
 import what_if
 from measure import FOLDERS, PROBLEMS, ROOT, SETS
@@ -68,6 +69,7 @@ def parser() -> argparse.ArgumentParser:
     usage = "a JSON file of the peers' runs: those in it are reused, and new ones added"
     peers.add_argument("--peer-results", type=Path, metavar="FILE", help=usage)
     command("linear", "linear fits beside HiGHS", "linear", 30)
+    command("reach", "degenerate spots, constraints and complex numbers", limit=10)
     command("simplex", "how often the simplex method gives up", ",".join(FOLDERS), 90)
     command("stopping", "how soon a time limit and an interrupt take effect")
     command("threads", "two threads against one", "jaulin,oet5,transformer,filter,osborne2", 60)
@@ -116,6 +118,9 @@ def main() -> None:
         case "linear":
             require("highspy")
             if not linear.compare(binary, options.problems, options.seconds):
+                sys.exit("verimax failed or was wrong on some problem")
+        case "reach":
+            if not reach.solve_all(binary, options.seconds):
                 sys.exit("verimax failed or was wrong on some problem")
         case "simplex":
             linear.failures(binary, options.problems, options.seconds)

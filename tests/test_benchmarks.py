@@ -12,6 +12,7 @@ sys.path.append(str(ROOT / "benchmarks"))
 import compare
 import mmx
 import peers
+import reach
 from measure import PROBLEMS, run_verimax
 
 
@@ -30,6 +31,13 @@ def test_a_wrong_answer_is_caught(binary, name):
     assert compare.is_right(name, run, [])
     assert not compare.is_right(name, replace(run, lower=run.upper * 1.0001), [])
     assert not compare.is_right(name, replace(run, upper=run.lower * 0.9999), [])
+
+
+@pytest.mark.parametrize("name", reach.REFERENCE)
+def test_models_as_people_write_them_are_solved(binary, name):
+    run = run_verimax(binary, reach.FOLDER / f"{name}.mmx", 600, "--boxes", 4000)
+    assert reach.is_right(name, run), run
+    assert not reach.is_right(name, replace(run, lower=run.upper + 1e-3 * abs(run.upper)))
 
 
 def test_a_lost_minimizer_is_caught(binary):

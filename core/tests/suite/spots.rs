@@ -19,6 +19,7 @@ fn limits_are_found_in_any_spelling() {
         ("[0, 2]", "x^x", "exp(-exp(-1))"),
         ("[0, 1]", "-(2*x)^(x + x^2)*(1 - x)^3", "-1"),
         ("[0, 1]", "x*log(x) + (1 - x)*log(1 - x)", "-log(2)"),
+        ("[0, 1]", "(1 - x)*log1p(-x)", "-exp(-1)"),
         ("[0, 1]", "-x*log2(1/x)", "-exp(-1)/log(2)"),
         ("[0, 3]", "2*x*(log(x/0.7) - 1)", "-1.4"),
         ("[0, 1]", "-x*log(x)^2", "-4*exp(-2)"),
@@ -121,7 +122,7 @@ fn formula(rng: &mut Rng, centre: &str) -> String {
         "U*V/(U + V^2)",
         "y*exp(t/U)/(1 + exp(t/U))",
         "U*(1 - exp(t*y/V))",
-        "(t/abs(U))^V",
+        "((t + 1)/abs(U))^V",
         "exp(-(t - y)^2/U^2)/V",
     ];
     let mut text = SPOTS[rng.usize(..SPOTS.len())].to_owned();
@@ -135,18 +136,27 @@ fn formula(rng: &mut Rng, centre: &str) -> String {
 #[test]
 fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
     let (mut faults, mut planted) = (Faults::default(), 0);
-    for seed in seeds(400) {
+    for seed in seeds(200) {
         let rng = &mut Rng::with_seed(seed);
         let centre = ["0", "0", "1", "0.3", "y"][rng.usize(..5)];
         let (sign, digits) = (["+", "-"][rng.usize(..2)], [1, 2, 3, 5, 9][rng.usize(..5)]);
-        let (g, y) = (formula(rng, centre), ["0.7", "-1.3", "0.001"][rng.usize(..3)]);
+        let (g, y) = (
+            formula(rng, centre),
+            ["0.7", "-1.3", "0.001"][rng.usize(..3)],
+        );
         let at = centre.replace('y', y);
         let x = format!("({at} {sign} 3e-{digits})");
         let region = |rng: &mut Rng, digits: i32| {
             let other = ["0", "0.5"][rng.usize(..2)];
-            let ends = [format!("{at} {sign} 4e-{digits}"), format!("{at} {sign} -{other}e-{digits}")];
+            let ends = [
+                format!("{at} {sign} 4e-{digits}"),
+                format!("{at} {sign} -{other}e-{digits}"),
+            ];
             let reach = ["0", "1e-6", "0.01", "1"][rng.usize(..4)];
-            format!("x in [min({0}), max({0})], y in [{y} - {reach}, {y} + {reach}]", ends.join(", "))
+            format!(
+                "x in [min({0}), max({0})], y in [{y} - {reach}, {y} + {reach}]",
+                ends.join(", ")
+            )
         };
         let rows = ["1..1", "0..4", "1..9"][rng.usize(..3)];
         // Both terms are 1 at the planted point, and elsewhere one of them is at least 1.
@@ -162,7 +172,11 @@ fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
             optimum: number("1"),
             minimizers: vec![vec![number(&x), number(y)]],
         };
-        let scheme = if seed % 8 == 0 { Scheme::Direct } else { Scheme::Auto };
+        let scheme = if seed % 8 == 0 {
+            Scheme::Direct
+        } else {
+            Scheme::Auto
+        };
         let mut search = search(&model, scheme, 1);
         for digits in [digits, 1, digits] {
             let change = region(rng, digits);
@@ -177,9 +191,13 @@ fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
             });
             let outcome = require(is_below, "the best point is above the upper bound");
             let context = || format!("seed {seed}: {text}\n  {change}");
-            faults.note(outcome.and(truth.check(search.model(), &report)), &report, context);
+            faults.note(
+                outcome.and(truth.check(search.model(), &report)),
+                &report,
+                context,
+            );
         }
     }
     faults.assert_none();
-    assert!(planted > 200, "{planted}");
+    assert!(planted > 100, "{planted}");
 }

@@ -84,11 +84,12 @@ pub(super) fn find(block: &Block) -> Vec<Vec<Spot>> {
     finder.spots
 }
 
-/// The operand at whose zero an operation is singular.
-fn singular_operand(op: Op) -> Option<Node> {
+/// An operand, and the value of it at which an operation is singular.
+fn singular_operand(op: Op) -> Option<(Node, f64)> {
     match op {
-        Op::Div(_, a) | Op::Powi(a, ..0) | Op::Pow(a, _) => Some(a),
-        Op::Call(function, a) if function.eval(0.0).is_nan() => Some(a),
+        Op::Div(_, a) | Op::Powi(a, ..0) | Op::Pow(a, _) => Some((a, 0.0)),
+        Op::Call(Function::Log | Function::Log2 | Function::Log10, a) => Some((a, 0.0)),
+        Op::Call(Function::Log1p, a) => Some((a, -1.0)),
         _ => None,
     }
 }
@@ -97,7 +98,7 @@ fn singular_operand(op: Op) -> Option<Node> {
 fn guesses(block: &Block) -> BTreeMap<Gauge, Vec<Node>> {
     let (mut guesses, mut typical) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
     for (node, &op) in (0..).zip(&block.ops) {
-        let Some(operand) = singular_operand(op) else {
+        let Some((operand, pole)) = singular_operand(op) else {
             continue;
         };
         if typical.is_empty() {
@@ -113,7 +114,7 @@ fn guesses(block: &Block) -> BTreeMap<Gauge, Vec<Node>> {
             };
             let pinned = Some((gauge.nodes().0, value));
             evaluate(block, below.iter().copied(), pinned, &mut typical);
-            if matches!(gauge, Gauge::Reciprocal(_)) || typical[operand as usize].contains(0.0) {
+            if matches!(gauge, Gauge::Reciprocal(_)) || typical[operand as usize].contains(pole) {
                 guesses.entry(gauge).or_default().push(node);
             }
             evaluate(block, below.iter().copied(), None, &mut typical);
@@ -159,7 +160,7 @@ fn gauges(ops: &[Op], below: &[Node], singular: Op) -> BTreeSet<Gauge> {
     for &node in below {
         match ops[node as usize] {
             Op::Var(_) => {
-                gauges.extend([0, 1].map(|number| Gauge::Offset(node, number)));
+                gauges.extend([-1, 0, 1].map(|number| Gauge::Offset(node, number)));
                 gauges.extend(unknowns.iter().map(|&v| Gauge::Difference(node, 1, v)));
                 unknowns.push(node);
             }

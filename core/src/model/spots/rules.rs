@@ -56,6 +56,9 @@ impl Notes {
         let per_log = |base: u8| Some(taylor(LOG, &RBig::from(base).into())?.raised(-1));
         match function {
             Function::Log => self.log(x),
+            Function::Log1p if x.split()?[0].number() == Some(RBig::NEG_ONE) => {
+                self.log(&(x.clone() + RBig::ONE.into()))
+            }
             Function::Log2 => Some(self.log(x)? * &per_log(2)?),
             Function::Log10 => Some(self.log(x)? * &per_log(10)?),
             Function::Abs if order != 0 => Some(size(order) * &taylor(ABS, &rest)?),
