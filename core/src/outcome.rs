@@ -215,13 +215,13 @@ pub struct Report {
     /// An upper bound of the optimum; infinite until a candidate is known.
     pub upper: f64,
     /// A candidate whose objective is at most `upper`. In a model with equations, it may instead be
-    /// a point within rounding errors of one: both then lie in `best_box`.
+    /// a point next to one: both then lie in `best_box`.
     pub best_point: Option<Vec<f64>>,
     /// A tiny box that is proved to hold a candidate whose objective is at most `upper`. Its sides
     /// are single numbers if `best_point` is itself that candidate.
     pub best_box: Option<Vec<Interval>>,
     /// `best_point`, or where no point of doubles is a candidate (an unknown is pinned to 0.1,
-    /// say), doubles within rounding errors of the candidate that gave the upper bound.
+    /// say), doubles next to the candidate that gave the upper bound.
     pub nearby_point: Option<Vec<f64>>,
     /// A candidate whose objective is at most `upper`, in exact decimals with as many digits as
     /// that takes. There is none if an unknown is pinned to 1/3, say, or must solve x^2 == 2.

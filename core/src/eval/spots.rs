@@ -2,7 +2,7 @@
 
 use super::{Application, regularity};
 use crate::arithmetic::constant::Constant;
-use crate::arithmetic::{Interval, Intervals, Regularity, WIDTH};
+use crate::arithmetic::{Function, Interval, Intervals, Regularity, WIDTH};
 use crate::model::program::{Node, Op};
 use crate::model::spots::series::{Atom, DECAY, Outer, Series, WHOLE};
 use crate::model::spots::{Gauge, Spot};
@@ -114,8 +114,13 @@ impl NearSpot<'_> {
     }
 }
 
-/// The first or second derivative over `a`, if Taylor's theorem of that order holds there.
+/// The first or second derivative, or the third of a sine, over `a`, if Taylor's theorem of that order holds there.
 pub(crate) fn derivative(outer: Outer, order: u8, a: Interval) -> Option<Interval> {
+    let (outer, order) = match (outer, order) {
+        (Outer::Call(Function::Sin), 3) => (Outer::Call(Function::Cos), 2),
+        (Outer::Call(Function::Sinh), 3) => (Outer::Call(Function::Cosh), 2),
+        same => same,
+    };
     let (op, z) = match outer {
         Outer::Call(function) => (Op::Call(function, 0), a.apply(function)),
         Outer::Power(exponent) => (Op::Powi(0, exponent), a.powi(exponent)),
@@ -123,7 +128,7 @@ pub(crate) fn derivative(outer: Outer, order: u8, a: Interval) -> Option<Interva
     let application = Application { op, a, b: a, z };
     match (order, regularity(op, a, a)) {
         (1, Regularity::Lipschitz | Regularity::Smooth) => Some(application.first()[0]),
-        (_, Regularity::Smooth) => Some(application.second(application.first())[0]),
+        (2, Regularity::Smooth) => Some(application.second(application.first())[0]),
         _ => None,
     }
 }

@@ -13,7 +13,6 @@ pub(crate) mod linear;
 pub(crate) mod polynomial;
 mod propagation;
 pub(crate) mod relaxation;
-mod root;
 mod ruler;
 pub(crate) mod unique;
 mod visit;

@@ -26,7 +26,7 @@ impl Witness {
         self.upper
     }
 
-    /// The candidate that proves it, or doubles within rounding errors of one.
+    /// The candidate that proves it, or doubles next to one.
     pub fn point(&self) -> &[f64] {
         &self.point
     }

@@ -26,7 +26,7 @@ impl Search {
         self.ledger().progress()
     }
 
-    /// The candidate that gave the upper bound, or doubles within rounding errors of it.
+    /// The candidate that gave the upper bound, or doubles next to it.
     pub fn best_point(&self) -> Option<&[f64]> {
         self.ledger().witness().map(Witness::point)
     }

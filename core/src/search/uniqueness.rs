@@ -20,7 +20,11 @@ impl Search {
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Uniqueness> {
         if self.seeks_feasible_set() {
-            return self.instance().lone_root(hull);
+            let centre = Solution {
+                converged: true,
+                ..Solution::guess(boxes::midpoint(hull))
+            };
+            return crate::scheme::prove_unique(self.instance(), hull, &centre);
         }
         let program = self.enclosure().filter(|_| self.is_linear_alone());
         let program = program.zip(self.ledger.witness());

@@ -12,6 +12,16 @@ fn limits_are_found_in_any_spelling() {
         ("[-5, 5]", "-sin(x)/x", "-1"),
         ("[-1, 2]", "(cos(x) - 1)/x^2", "-1/2"),
         ("[0, 2]", "(sin(x) - x)/x^3", "-1/6"),
+        (
+            "[0, 3]",
+            "(sinh(x) - x)/(x*(cosh(x) - 1))",
+            "(sinh(3) - 3)/(3*cosh(3) - 3)",
+        ),
+        (
+            "[0, 3]",
+            "(x - sin(x))/(x*(cos(x) - 1))",
+            "(3 - sin(3))/(3*cos(3) - 3)",
+        ),
         ("[-1, 1]", "-sin(5*x/2)/sin(x/2)", "-5"),
         ("[0, 10]", "x/(exp(x) - 1)", "10/(exp(10) - 1)"),
         ("[0, 2]", "(1 - x^3)/(1 - x) - 3*x", "0"),
@@ -85,7 +95,7 @@ fn fits_are_solved_on_ranges_that_touch_or_cross_zero() {
 
 /// A formula in x, y and t with a spot where x is `centre`.
 fn formula(rng: &mut Rng, centre: &str) -> String {
-    const VANISHING: [&str; 20] = [
+    const VANISHING: [&str; 21] = [
         "S",
         "S",
         "(y*S)",
@@ -93,6 +103,7 @@ fn formula(rng: &mut Rng, centre: &str) -> String {
         "S^3",
         "sin(t*S)",
         "sinh(S)",
+        "(sin(S) - S)",
         "tanh(y*S)",
         "(1 - cos(S))",
         "(exp(-t*S) - 1)",

@@ -39,15 +39,18 @@ pub fn printed(report: &Report) -> Option<Vec<String>> {
 
 /// What is known of those decimals, where they are not proved to be a candidate.
 pub fn nearness(report: &Report) -> String {
-    let sides = report.best_point.as_ref().and(report.best_box.as_ref());
-    let pair = sides.zip(printed(report));
-    match pair.and_then(|(sides, values)| proved::distance(sides, &values)) {
+    match report.best_point.as_ref().and(distance(report)) {
         Some(distance) => format!(
             "These values are rounded. A candidate that meets the equations exactly, and keeps to \
              the upper bound, lies within {distance} of each."
         ),
         None => "These values are rounded: no candidate in decimals is known.".into(),
     }
+}
+
+/// How far each printed value may be from the candidate that proves the upper bound.
+pub(super) fn distance(report: &Report) -> Option<String> {
+    proved::distance(report.best_box.as_ref()?, &printed(report)?)
 }
 
 /// The peaks with their signs, and the constraints that bind.

@@ -2,6 +2,7 @@
 
 use verimax_core::{Minimizer, Model, Report};
 
+use super::best;
 use crate::format::{counted, number};
 
 /// What the remaining boxes hold.
@@ -44,13 +45,18 @@ fn lone_solutions(clusters: &[Minimizer]) -> usize {
 }
 
 /// What is proved of the values that are shown.
-pub(super) fn claim(report: &Report) -> &'static str {
-    match (&report.rounded, &report.nearby_point) {
-        (Some(_), _) => "Proved: these values meet every constraint, as printed.",
-        (None, Some(_)) => {
-            "Proved: there is a feasible point within rounding errors of these values."
+pub(super) fn claim(report: &Report) -> String {
+    match (
+        &report.rounded,
+        &report.nearby_point,
+        best::distance(report),
+    ) {
+        (Some(_), ..) => "Proved: these values meet every constraint, as printed.".into(),
+        (_, _, Some(distance)) => {
+            format!("Proved: a feasible point lies within {distance} of each of these values.")
         }
-        (None, None) => "No point is proved to be feasible.",
+        (_, Some(_), None) => "Proved: there is a feasible point. These values are near it.".into(),
+        (_, None, None) => "No point is proved to be feasible.".into(),
     }
 }
 

@@ -143,19 +143,18 @@ fn taylor(outer: Outer, x: &Series) -> Option<Series> {
     let [limit, step] = x.split()?;
     let (value, slope) = at(outer, &limit);
     let pair = std::sync::Arc::new([limit, step.clone()]);
-    let remainder = |outer, derivative, power, factorial: u8| {
-        let derivative = Series::from(Atom::Derivative(outer, derivative, pair.clone()));
+    let remainder = |order: u8, factorial: u8| {
+        let derivative = Series::from(Atom::Derivative(outer, order, pair.clone()));
         let share = Series::from(RBig::ONE / RBig::from(factorial));
-        derivative * &step.bracketed().raised(power) * &share
+        derivative * &step.bracketed().raised(order.into()) * &share
     };
     let Some(slope) = slope.filter(|_| !step.0.is_empty()) else {
         return Some(value + Series::from(Atom::Derivative(outer, 1, pair)) * &step);
     };
-    // Here the limit of a sine is 0, so its second derivative is too; its third is the cosine's second.
     let last = match outer {
-        Outer::Call(Function::Sin) => remainder(Outer::Call(Function::Cos), 2, 3, 6),
-        Outer::Call(Function::Sinh) => remainder(Outer::Call(Function::Cosh), 2, 3, 6),
-        _ => remainder(outer, 2, 2, 2),
+        // The limit is 0 here, where their second derivatives vanish.
+        Outer::Call(Function::Sin | Function::Sinh) => remainder(3, 6),
+        _ => remainder(2, 2),
     };
     Some(value + Series::from(slope) * &step + last)
 }

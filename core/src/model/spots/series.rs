@@ -33,8 +33,8 @@ pub(crate) enum Atom {
     Node(Node),
     Sum(Arc<Series>),
     Call(Function, Arc<Series>),
-    /// The first or second derivative at the point between x and x + step that Taylor's theorem
-    /// gives, for the pair `[x, step]`.
+    /// The derivative of this order in Lagrange's remainder, for the pair `[x, step]`. Each function
+    /// and order has a point of its own between x and x + step.
     Derivative(Outer, u8, Arc<[Series; 2]>),
     /// x^DECAY exp(x), which vanishes as x falls.
     Decay(Arc<Series>),

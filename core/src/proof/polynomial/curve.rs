@@ -22,7 +22,7 @@ pub(crate) enum Univariate {
     Power,
     /// x log(x), which is 0 at 0.
     XLogX,
-    /// The first or second derivative of a function. It has a range, but no polynomial.
+    /// A derivative of a function. It has a range, but no polynomial.
     Derivative(Outer, u8),
 }
 

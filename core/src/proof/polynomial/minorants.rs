@@ -164,8 +164,8 @@ impl Lowering<'_, '_> {
 
     /// If sqrt((a² + b²)/q) <= R, then the point (a, b) lies in a disc, and so in the octagon
     /// about it: c a + s b <= R sqrt(q) whenever c² + s² <= 1. On a wide box these are far
-    /// tighter than a model of the squares. They are dropped where q may be negative, unless the
-    /// limit is on the size of the fraction.
+    /// tighter than a model of the squares. The limit must be on the size of the fraction: one on
+    /// its upper side alone also holds wherever q is negative.
     fn polygon(&mut self, limit: Limit, p: Id, q: Id) -> Option<Vec<Minorant>> {
         let base = |id: Id| match self.entries[id].step {
             PolyOp::Mul(a, b) if a == b => Some(a),
@@ -175,8 +175,8 @@ impl Lowering<'_, '_> {
             return None;
         };
         let (a, b) = (base(first).filter(|_| !limit.is_negated)?, base(second)?);
-        let is_size = limit.is_two_sided || limit.root.is_some();
-        let q = if is_size { self.abs(q) } else { q };
+        (limit.is_two_sided || limit.root.is_some()).then_some(())?;
+        let q = self.abs(q);
         let root = self.curve(Univariate::Function(Function::Sqrt), q);
         let modulus = limit.root.unwrap_or_else(|| self.root(limit.bound));
         let (radius, diagonal) = (self.scaled(modulus, root), self.number(0.707));

@@ -48,6 +48,7 @@ const ROWS: &[&str] = &[
 
 /// Limits in other spellings, blocks that share coordinates, and rows with several denominators.
 const SPELLINGS: &[&str] = &[
+    "residual a*exp(b*i/9) + c - i for i in 1..5\nconstraint (a^2 + b^2)/(c + 0.6) <= 0",
     "let e(i) = a*b + (a + b)*i + c^2*i^2 - i/3\nterm e(i) for i in 1..3\nterm -e(i) for i in 1..3",
     "let f(i) = a*exp(b*i/3)/c\nterm f(i) - i for i in 1..3\nterm i/2 - f(i) for i in 1..3",
     "let f(i) = (a + b*i)/(1 + c*i)\nterm 2*max(f(i) - i, 3*i - f(i)) - 1 for i in 1..3",
