@@ -172,3 +172,9 @@ fn planted_points_are_never_lost() {
         }
     }
 }
+
+#[test]
+fn a_residual_over_an_empty_range_does_not_ask_for_the_feasible_set() {
+    let text = "var x in [-1, 1]; constraint x <= 0.5; residual x - 3 for i in 1..0";
+    assert!(Model::parse(text).unwrap().check_complete().is_err());
+}

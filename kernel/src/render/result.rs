@@ -97,7 +97,7 @@ impl Statement<'_> {
             best::values(&mut page, model, report, whole);
             page.paragraph(match has_objective {
                 true => self.claim(),
-                false => feasible::claim(report),
+                false => feasible::claim(report).into(),
             });
         }
         if let Some(before) = before.filter(|_| has_objective) {
