@@ -47,7 +47,7 @@ pub(crate) use relation::Relation;
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
 use crate::input::lang::resolve::resolve;
-use crate::input::lang::tree::Syntax;
+use crate::input::lang::tree::{Form, RowKind, Syntax};
 use crate::input::lang::{Sources, parser};
 use crate::input::message::ModelError;
 use crate::input::table;
@@ -172,7 +172,13 @@ impl Model {
     /// # Errors
     /// If the model has no unknown, or no row.
     pub fn check_complete(&self) -> Result<(), ModelError> {
-        match self.rows() > 0 && !self.variables().is_empty() {
+        // A residual whose range is empty is a slip, and no request for the feasible set.
+        let is_constraint = |&at: &usize| {
+            let form = &self.syntax.statements[at].form;
+            matches!(form, Form::Rows(RowKind::Constraint(..), _))
+        };
+        let seeks_feasible_set = self.syntax.row_statements.iter().all(is_constraint);
+        match seeks_feasible_set && self.rows() > 0 && !self.variables().is_empty() {
             true => Ok(()),
             false => self.check_objective(),
         }

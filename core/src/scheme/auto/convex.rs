@@ -13,7 +13,7 @@ type Tests<'a> = &'a mut dyn FnMut(&mut Visit, &mut Advice);
 /// What convexity has proved of the whole region. It only saves work: each box would find the same.
 #[derive(Default)]
 pub(super) struct Convex {
-    /// The local solution that it was asked with; and the level, tolerances, shares and units.
+    /// The local solution that it was asked with; and the level, tolerances and units.
     question: Option<(Solution, Vec<f64>)>,
     answer: Option<Confinement>,
 }
@@ -40,18 +40,16 @@ impl Convex {
         if is_closed && visit.sides().iter().zip(nearest()).all(is_near) {
             return Ok(());
         }
-        // Narrowing alone is worth only one look.
-        let shares = &SURROUNDINGS[..if is_closed { 1 } else { SURROUNDINGS.len() }];
         let units = advice.ruler.map_or(&[][..], |ruler| &ruler.units);
-        let aim = [&[level, advice.tolerance, advice.xtol], shares, units].concat();
+        let aim = [&[level, advice.tolerance, advice.xtol][..], units].concat();
         if !matches!(&self.question, Some((old, old_aim)) if old == best && *old_aim == aim) {
-            self.answer = confine(visit, &visit.region().outer, shares, best, advice, tests);
+            self.answer = confine(visit, &visit.region().outer, best, advice, tests);
             self.question = Some((best.clone(), aim));
         }
         match &self.answer {
             Some(proof) => proof.apply(visit),
             None if holds_point(visit.sides(), &best.point) => {
-                let proof = confine(visit, visit.sides(), shares, best, advice, tests);
+                let proof = confine(visit, visit.sides(), best, advice, tests);
                 proof.map_or(Ok(()), |proof| proof.apply(visit))
             }
             None => Ok(()),
@@ -76,14 +74,13 @@ fn radii(visit: &Visit, best: &Solution, advice: &Advice, share: f64) -> Vec<f64
 fn confine(
     visit: &Visit,
     over: &[Interval],
-    shares: &[f64],
     best: &Solution,
     advice: &Advice,
     tests: Tests,
 ) -> Option<Confinement> {
     let mut proof = Confinement::new(visit, over, &best.multipliers)?;
     proof.bound_by_tangent(&best.point, &best.multipliers);
-    for &share in shares {
+    for share in SURROUNDINGS {
         let radii = radii(visit, best, advice, share);
         let mut own = Advice {
             tolerance: advice.tolerance,
