@@ -68,17 +68,24 @@ impl Search {
 
     pub(super) fn branch(&mut self, cell: Loan, unknown: usize, at: f64) {
         let mut halves = self.ledger.split(cell, unknown, at);
-        // A dive takes the last box first. It makes for any pole, and else for the best point.
-        let may_be_undefined = |half: &Loan| {
-            let (rows, model) = (&self.rows.packed, self.model());
-            let doubtful = Screen::new(rows, &half.sides).map(|screen| screen.doubtful);
-            let mut rows = doubtful.into_iter().flatten();
-            rows.any(|row| model.role(row as usize).is_in_objective())
+        // A dive takes the last box first. It makes for the half in which more rows have no bound,
+        // then for one in which a row may be undefined, and else for the best point.
+        let trouble = |half: &Loan| {
+            let screen = Screen::new(&self.rows.packed, &half.sides)?;
+            let is_in_objective = |&row: &u32| self.model().role(row as usize).is_in_objective();
+            let unbounded = screen.contenders.iter().filter(|it| it.1 == f64::INFINITY);
+            Some((
+                unbounded.count(),
+                screen.doubtful.iter().any(is_in_objective),
+            ))
         };
         let seeks_poles = self.is_diving() && self.end_game.impasse.is_none();
-        let [below, above] = halves
-            .each_ref()
-            .map(|half| seeks_poles && may_be_undefined(half));
+        let [below, above] = halves.each_ref().map(|half| {
+            seeks_poles
+                .then(|| trouble(half))
+                .flatten()
+                .unwrap_or_default()
+        });
         let best = self.ledger.witness();
         let holds_best =
             best.is_some_and(|best| boxes::holds_point(&halves[0].sides, best.point()));

@@ -33,11 +33,11 @@ impl Convex {
         let Some(best) = advice.incumbents.first().filter(is_best) else {
             return Ok(());
         };
-        // A box this small and this well bounded has nothing to gain.
-        let is_near = |(side, radius): (&Interval, f64)| side.rad() <= radius;
+        // Once the gap is closed, splitting is the cheaper way to narrow a single wide side.
+        let is_wide = |(side, radius): &(&Interval, f64)| side.rad() > *radius;
         let nearest = || radii(visit, best, advice, SURROUNDINGS[0]);
         let is_closed = level - visit.lower() <= advice.tolerance;
-        if is_closed && visit.sides().iter().zip(nearest()).all(is_near) {
+        if is_closed && visit.sides().iter().zip(nearest()).filter(is_wide).count() <= 1 {
             return Ok(());
         }
         let units = advice.ruler.map_or(&[][..], |ruler| &ruler.units);
