@@ -106,7 +106,13 @@ impl Scorer {
                     }
                 } else if let Some(operands) = entry.step.operands() {
                     let [a, b] = operands.map(|id| block.place(chunk, id));
-                    let shares = divide(entry.step, score, [&sizes[own], &sizes[a], &sizes[b]]);
+                    // What a series leaves in doubt is cured by splitting the unknowns in it.
+                    let size = |id: usize| match block.entries[id].step {
+                        PolyOp::Doubt(..) => &[Lanes::ZERO; 3],
+                        _ => &sizes[block.place(chunk, id)],
+                    };
+                    let of_all = [&sizes[own], size(operands[0]), size(operands[1])];
+                    let shares = divide(entry.step, score, of_all);
                     for (operand, share) in [(a, shares[0]), (b, shares[1])] {
                         self.by_step[operand][0] += share[0];
                         self.by_step[operand][1] += share[1];
