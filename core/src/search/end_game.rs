@@ -85,7 +85,7 @@ impl Search {
     }
 
     pub(super) fn is_speck(&self, cell: &Cell) -> bool {
-        obstacle::is_speck(self.model(), &self.ledger.ruler.used, &cell.sides)
+        obstacle::is_speck(self.model(), &self.ledger.ruler, &cell.sides)
     }
 
     /// Whether a box cannot be cut, or is one of a great many specks. About the origin, doubles

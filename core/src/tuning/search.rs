@@ -109,8 +109,9 @@ pub const STEP_ASIDE: f64 = 1.0 / 64.0;
 
 /// After an impasse, the other boxes get this multiple of the effort so far, and an allowance.
 pub const IMPASSE_EFFORT: u64 = 3;
-/// Each side of a speck is below the first share of its own size, or the second of its unit.
-pub const SPECK: [f64; 2] = [1e-12, 1e-30];
+/// Each side of a speck is below the first share of its scale. That may be tiny if the best point is
+/// at the spot, so the second share of its range, or of 1, will also do.
+pub const SPECK: [f64; 2] = [1e-10, 1e-30];
 /// A search that can close its gap seldom meets any specks. So many count as an impasse.
 pub const MOST_SPECKS: u64 = 1000;
 /// The cause of an impasse is looked for in this many rows, those with the widest enclosures.

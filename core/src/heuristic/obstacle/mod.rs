@@ -15,7 +15,7 @@ use crate::eval::{Scalar, regularity};
 use crate::model::Model;
 use crate::model::program::Op;
 use crate::proof::ledger::Cell;
-use crate::proof::{Instance, plain_units};
+use crate::proof::{Instance, Ruler, plain_units};
 use crate::tuning::search::{BESIDE_POLE, BESIDE_QUOTIENT, BLURRED, MOST_SUSPECTS, SPECK};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,10 +41,11 @@ pub(crate) struct Obstacle<'a> {
 }
 
 /// Whether splitting a box further is about as hopeless as if it could not be cut.
-pub(crate) fn is_speck(model: &Model, used: &[usize], sides: &[Interval]) -> bool {
+pub(crate) fn is_speck(model: &Model, ruler: &Ruler, sides: &[Interval]) -> bool {
     let least = |j: usize| SPECK[1] * model.region()[j].width().min(1.0);
-    let is_thin = |&j: &usize| sides[j].width() <= least(j).max(SPECK[0] * sides[j].mag());
-    used.iter().all(is_thin)
+    let is_thin =
+        |&j: &usize| sides[j].width() <= least(j).max(SPECK[0] * ruler.scale(j, sides[j].mag()));
+    ruler.used.iter().all(is_thin)
 }
 
 /// The part of the region within `reach` of a point, which is given for each unknown and its scale.
