@@ -35,6 +35,11 @@ impl Text {
         self.wrapped("<strong>", text.as_ref(), "</strong>")
     }
 
+    pub fn all_strong(self) -> Self {
+        let html = format!("<strong>{}</strong>", self.html);
+        Self { html, ..self }
+    }
+
     /// Strong, and kept on one line.
     pub fn bounds(self, text: impl AsRef<str>) -> Self {
         let open = "<strong style=\"white-space:nowrap\">";

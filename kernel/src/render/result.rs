@@ -135,7 +135,7 @@ impl Statement<'_> {
                     _ => "`%solve` goes on.",
                 }))
             }
-            _ => head(format!("Unresolved: {reason}.")),
+            _ => Text::marked(&format!("Unresolved: {reason}.")).all_strong(),
         }
     }
 

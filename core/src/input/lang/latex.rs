@@ -339,6 +339,11 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
         }
         Form::Rows(rows, clauses) => {
             let formula = match rows {
+                RowKind::Residual(inner)
+                    if matches!(inner.kind, Kind::Apply(Builtin::Function(Function::Abs), _)) =>
+                {
+                    expr(inner)
+                }
                 RowKind::Residual(inner) => format!("\\left|{}\\right|", expr(inner)),
                 RowKind::Term(inner) => side(inner),
                 RowKind::Constraint(comparator, sides) => {
