@@ -1,4 +1,4 @@
-"""Solve the models with degenerate spots, constraints and complex numbers, and check each answer."""
+"""Solve the models with degenerate spots, constraints and complex numbers, and check them."""
 
 import json
 from functools import partial

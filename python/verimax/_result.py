@@ -70,7 +70,7 @@ class Result:
     optimum: Interval
     best_point: list[float] | None
     """A candidate whose value is at most the upper bound, if one is known. With equations, it may
-    instead be a point within rounding errors of one: both then lie in `best_box`."""
+    instead be a point next to one: both then lie in `best_box`."""
     minimizers: list[Minimizer] = field(repr=False)
     stats: Stats = field(repr=False)
     reason: str | None = field(repr=False)

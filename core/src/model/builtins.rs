@@ -6,7 +6,7 @@ use super::expand::{Expander, Operand, Quantity};
 use super::refusals::{not_real, only_constants, undecided, undefined};
 use crate::arithmetic::Function;
 use crate::arithmetic::constant::Value;
-use crate::input::lang::tree::{Builtin, Expr, Part};
+use crate::input::lang::tree::{Builtin, Component, Expr};
 use crate::input::message::{Result, Span};
 
 const STEPS_PER_GAMMA: usize = 40;
@@ -42,7 +42,7 @@ impl<'a> Expander<'a> {
         power.map_err(|why| undefined(why, span))
     }
 
-    pub(super) fn part_of(&mut self, part: Part, expr: &'a Expr) -> Result<Operand> {
+    pub(super) fn part_of(&mut self, part: Component, expr: &'a Expr) -> Result<Operand> {
         let z = self.quantity(expr)?.into();
         self.part(part, z).map_err(|why| undefined(why, &expr.span))
     }
@@ -88,12 +88,12 @@ impl<'a> Expander<'a> {
         argument: &Span,
         call: &Span,
     ) -> Result<Quantity> {
-        use Builtin::{Conj, Function as Plain, Gamma, Part, Step};
+        use Builtin::{Component, Conj, Function as Plain, Gamma, Jump};
         let result = match (builtin, value) {
             (Plain(function), Quantity::Real(x)) => self.function(function, x).map(Into::into),
             (Conj, real @ Quantity::Real(_)) => Ok(real),
             (Conj, z) => Ok(self.conjugate(z.into()).into()),
-            (Part(part), z) => self.part(part, z.into()).map(Into::into),
+            (Component(part), z) => self.part(part, z.into()).map(Into::into),
             (Plain(Function::Abs), z) => self.modulus(z.into()).map(Into::into),
             (Plain(Function::Exp), z) => self.complex_exp(z.into()).map(Into::into),
             (Plain(Function::Log), z) => self.complex_log(z.into()).map(Into::into),
@@ -103,7 +103,7 @@ impl<'a> Expander<'a> {
             }
             (_, Quantity::Complex(_)) => return Err(not_real(argument)),
             (_, Quantity::Real(Operand::Node(_))) => return Err(only_constants(builtin, argument)),
-            (Step(step), Quantity::Real(Operand::Constant(x))) => {
+            (Jump(step), Quantity::Real(Operand::Constant(x))) => {
                 Ok(self.step(step, x).ok_or_else(|| undecided(call))?.into())
             }
             (_, Quantity::Real(Operand::Constant(x))) => {

@@ -9,7 +9,7 @@ use crate::arithmetic::Interval;
 use crate::arithmetic::constant::{Constant, Value};
 use crate::input::lang::parser;
 use crate::input::lang::resolve::Resolver;
-use crate::input::lang::tree::{Expr, Kind, Part};
+use crate::input::lang::tree::{Component, Expr, Kind};
 use crate::input::message::{ModelError, clip};
 
 impl Model {
@@ -38,12 +38,12 @@ impl Model {
     /// If the text is no expression in the model's names.
     pub fn enclose_parts(&self, expression: &str) -> Result<[Interval; 2], ModelError> {
         let expr = self.resolved(expression)?;
-        let range = |part: Part| {
+        let range = |part: Component| {
             let mut expander = self.expander();
             let node = expander.row_of(|it| it.part_of(part, &expr))?;
             self.range_of(node, expander)
         };
-        Ok([range(Part::Re)?, range(Part::Im)?])
+        Ok([range(Component::Re)?, range(Component::Im)?])
     }
 
     fn resolved(&self, expression: &str) -> Result<Expr, ModelError> {

@@ -7,8 +7,8 @@ use dashu_ratio::RBig;
 use super::expand::{Expander, Operand, Quantity};
 use super::refusals::undecided;
 use crate::arithmetic::constant::Value;
-use crate::input::lang::conditions::{Comparator, Test, on_unknown};
-use crate::input::lang::tree::{Expr, Kind, Step};
+use crate::input::lang::conditions::{Comparator, Criterion, on_unknown};
+use crate::input::lang::tree::{Expr, Jump, Kind};
 use crate::input::message::Result;
 
 /// Each round finds some 50 bits of a whole number, and a double has 1,024.
@@ -39,10 +39,10 @@ impl<'a> Expander<'a> {
             found.transpose().map(|found| found.is_some())
         };
         let answer = match test {
-            Test::Or => any_is(true),
-            Test::Not => any_is(false),
-            Test::And => any_is(false).map(|fails| !fails),
-            Test::Compare(signs) => self.compares(signs, operands, condition, choice),
+            Criterion::Or => any_is(true),
+            Criterion::Not => any_is(false),
+            Criterion::And => any_is(false).map(|fails| !fails),
+            Criterion::Compare(signs) => self.compares(signs, operands, condition, choice),
         };
         self.depth -= 1;
         answer
@@ -73,21 +73,21 @@ impl<'a> Expander<'a> {
     }
 
     /// `None` if `x` is too close to a jump to tell on which side it lies.
-    pub(super) fn step(&mut self, step: Step, x: Value) -> Option<Value> {
+    pub(super) fn step(&mut self, step: Jump, x: Value) -> Option<Value> {
         match step {
-            Step::Sign => Some(Value::integer(self.folder.sign(&x)? as i64)),
-            Step::Floor => self.floor(x),
-            Step::Ceil => {
+            Jump::Sign => Some(Value::integer(self.folder.sign(&x)? as i64)),
+            Jump::Floor => self.floor(x),
+            Jump::Ceil => {
                 let mirrored = self.folder.neg(x);
                 self.floor(mirrored).map(|it| self.folder.neg(it))
             }
             // A half goes away from zero. If the sign is in doubt, only 0 is certain.
-            Step::Round => {
+            Jump::Round => {
                 let half = Value::Rational(RBig::ONE / RBig::from(2));
                 let sign = self.folder.sign(&x);
                 if sign == Some(Less) {
                     let lowered = self.folder.sub(x, half);
-                    return self.step(Step::Ceil, lowered);
+                    return self.step(Jump::Ceil, lowered);
                 }
                 let raised = self.folder.add(x, half);
                 self.floor(raised)

@@ -8,7 +8,7 @@ use super::program::Op;
 use crate::input::lang::conditions::Comparator;
 use crate::input::lang::statement::{STATEMENTS, first_word};
 use crate::input::lang::tree::{
-    Binding, Builtin, Expr, Form, Kind, List, Part, RowKind, Statement, Step,
+    Binding, Builtin, Component, Expr, Form, Jump, Kind, List, RowKind, Statement,
 };
 use crate::input::lang::{Formula, latex, print};
 use crate::input::message::clip;
@@ -62,15 +62,19 @@ fn usage(builtin: Builtin) -> String {
         }
         Builtin::Atan2 => return "atan2(y, x): the angle of the point (x, y), in (-pi, pi]".into(),
         Builtin::Hypot => return "hypot(x, y, ...): the square root of the sum of squares".into(),
-        Builtin::Step(Step::Floor) => "the largest whole number that is at most x, of a constant",
-        Builtin::Step(Step::Ceil) => "the least whole number that is at least x, of a constant",
-        Builtin::Step(Step::Round) => {
+        Builtin::Jump(Jump::Floor) => "the largest whole number that is at most x, of a constant",
+        Builtin::Jump(Jump::Ceil) => "the least whole number that is at least x, of a constant",
+        Builtin::Jump(Jump::Round) => {
             "the nearest whole number, of a constant; a half goes away from zero"
         }
-        Builtin::Step(Step::Sign) => "-1, 0 or 1, of a constant",
-        Builtin::Part(Part::Re) => "the real part of a complex number, such as 1 + 2j",
-        Builtin::Part(Part::Im) => "the imaginary part of a complex number, such as 1 + 2j",
-        Builtin::Part(Part::Arg) => "the angle of a complex number other than 0, in (-pi, pi]",
+        Builtin::Jump(Jump::Sign) => "-1, 0 or 1, of a constant",
+        Builtin::Component(Component::Re) => "the real part of a complex number, such as 1 + 2j",
+        Builtin::Component(Component::Im) => {
+            "the imaginary part of a complex number, such as 1 + 2j"
+        }
+        Builtin::Component(Component::Arg) => {
+            "the angle of a complex number other than 0, in (-pi, pi]"
+        }
         Builtin::Conj => "the conjugate of a complex number",
         Builtin::Gamma => "the gamma function, of a constant",
         Builtin::Lgamma => "the logarithm of abs(gamma(x)), of a constant",

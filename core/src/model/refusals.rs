@@ -1,7 +1,7 @@
 //! The errors that expanding an expression can end in.
 
 use crate::arithmetic::constant::{Undefined, Value, decimal};
-use crate::input::lang::tree::{Builtin, Name, Step};
+use crate::input::lang::tree::{Builtin, Jump, Name};
 use crate::input::message::{ModelError, Span, clip, grouped, limits};
 
 #[cold]
@@ -48,7 +48,7 @@ pub(super) fn only_constants(builtin: Builtin, argument: &Span) -> ModelError {
     let message = format!("`{name}` takes only a constant, but this depends on an unknown");
     let error = argument.error(message);
     match builtin {
-        Builtin::Step(Step::Sign) => error.with_help("write `x/abs(x)`, which is undefined at 0"),
+        Builtin::Jump(Jump::Sign) => error.with_help("write `x/abs(x)`, which is undefined at 0"),
         _ => error,
     }
 }

@@ -129,13 +129,13 @@ fn is_short(x: &RBig) -> bool {
 }
 
 /// The pivots of an elimination as (row, column), in the order in which they were taken.
-type Pivots = Vec<(usize, usize)>;
+type Positions = Vec<(usize, usize)>;
 
 /// Clears each of the first `columns` columns but for its pivot, in the rows that have no pivot
 /// yet. It goes from the right and takes the sparsest row, so a Jacobian's diagonal causes no fill.
-fn eliminate(rows: &mut [Vec<RBig>], columns: usize) -> Option<Pivots> {
+fn eliminate(rows: &mut [Vec<RBig>], columns: usize) -> Option<Positions> {
     let mut open: Vec<usize> = (0..rows.len()).collect();
-    let mut pivots = Pivots::new();
+    let mut pivots = Positions::new();
     for column in (0..columns).rev() {
         let mut touched: Vec<usize> = open
             .iter()

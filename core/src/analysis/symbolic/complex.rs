@@ -7,7 +7,7 @@
 use super::expr::{Head, Symbolic};
 use super::read::Algebra;
 use crate::arithmetic::Function;
-use crate::input::lang::tree::{Builtin, Part};
+use crate::input::lang::tree::{Builtin, Component};
 
 /// The most nodes that one formula may grow by, and the deepest that its calls are replaced.
 const GROWTH: usize = 20_000;
@@ -50,15 +50,17 @@ impl Algebra {
     }
 
     fn takes_parts(&self, head: &Head) -> bool {
-        matches!(head, Head::Builtin(ABS | Builtin::Part(_) | Builtin::Conj))
-            || self.nature(head).takes_parts
+        matches!(
+            head,
+            Head::Builtin(ABS | Builtin::Component(_) | Builtin::Conj)
+        ) || self.nature(head).takes_parts
     }
 
     /// Of a formula that `with_moduli` gave.
     pub(super) fn is_complex(&self, expr: &Symbolic) -> bool {
         match expr.head() {
             Head::Imaginary => true,
-            Head::Modulus | Head::Builtin(Builtin::Part(_)) | Head::Condition(_) => false,
+            Head::Modulus | Head::Builtin(Builtin::Component(_)) | Head::Condition(_) => false,
             head => {
                 self.nature(head).is_complex || expr.operands().iter().any(|it| self.is_complex(it))
             }
@@ -101,8 +103,15 @@ pub(super) fn derivative(expr: &Symbolic, slope: Symbolic) -> Symbolic {
     let z = expr.operands()[0].clone();
     let of = |builtin: Builtin, operand: Symbolic| Head::Builtin(builtin).of([&operand]);
     match expr.head() {
-        Head::Modulus => of(Builtin::Part(Part::Re), of(Builtin::Conj, z) * slope) / expr.clone(),
-        Head::Builtin(Builtin::Part(Part::Arg)) => of(Builtin::Part(Part::Im), slope / z),
+        Head::Modulus => {
+            of(
+                Builtin::Component(Component::Re),
+                of(Builtin::Conj, z) * slope,
+            ) / expr.clone()
+        }
+        Head::Builtin(Builtin::Component(Component::Arg)) => {
+            of(Builtin::Component(Component::Im), slope / z)
+        }
         linear => linear.clone().of([&slope]),
     }
 }

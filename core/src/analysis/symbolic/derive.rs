@@ -72,7 +72,7 @@ impl Walk<'_> {
                 _ => truth(*by == Variable::Unknown(*symbol, None)),
             }),
             Head::Fold(fold, index) => self.fold(expr, *fold, index, by),
-            Head::Modulus | Head::Builtin(Builtin::Part(_) | Builtin::Conj) => {
+            Head::Modulus | Head::Builtin(Builtin::Component(_) | Builtin::Conj) => {
                 let slope = self.derive(&operands[0], by)?;
                 Some(super::complex::derivative(expr, slope))
             }

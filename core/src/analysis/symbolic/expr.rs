@@ -6,7 +6,7 @@ use std::rc::Rc;
 use dashu_ratio::RBig;
 use rustc_hash::FxHasher;
 
-use crate::input::lang::conditions::Test;
+use crate::input::lang::conditions::Criterion;
 use crate::input::lang::tree::{Builtin, Fold};
 
 /// A shared, simplified expression.
@@ -51,7 +51,7 @@ pub(crate) enum Head {
     /// Values and conditions take turns, and a value comes last.
     Choice,
     /// Once it is decided, it is the number 1 or 0.
-    Condition(Test),
+    Condition(Criterion),
     /// Stands for a formula that has grown too long to work with.
     TooLong,
     Sign,

@@ -106,7 +106,7 @@ impl Algebra {
     fn with_data(&self, expr: &Symbolic) -> Symbolic {
         let symbol = match expr.head() {
             Head::Declared(symbol) => *symbol,
-            Head::Condition(_) | Head::Builtin(Builtin::Step(_)) => return self.reckon(expr),
+            Head::Condition(_) | Head::Builtin(Builtin::Jump(_)) => return self.reckon(expr),
             _ => return expr.map(|operand| self.with_data(operand)),
         };
         let indexed = !self.is_let(symbol);
@@ -142,7 +142,7 @@ impl Algebra {
                 let has_numbers = expr.operands().iter().all(|x| x.as_number().is_some());
                 (!self.varies(symbol) && has_numbers).then(|| self.tree(expr))?
             }
-            Head::Builtin(Builtin::Step(_)) if !has_locals() => self.tree(expr),
+            Head::Builtin(Builtin::Jump(_)) if !has_locals() => self.tree(expr),
             Head::Condition(_) if !has_locals() => {
                 Kind::Choice(vec![yes, self.tree(expr), no]).into()
             }

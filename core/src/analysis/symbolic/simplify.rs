@@ -7,8 +7,8 @@ use dashu_ratio::RBig;
 
 use super::expr::{Head, Symbolic};
 use crate::arithmetic::Function;
-use crate::input::lang::conditions::Test;
-use crate::input::lang::tree::{Builtin, Fold, Part};
+use crate::input::lang::conditions::Criterion;
+use crate::input::lang::tree::{Builtin, Component, Fold};
 
 /// A power of a number is worked out only if that takes about this many digits or fewer.
 const DIGITS: usize = 24;
@@ -23,10 +23,12 @@ impl Symbolic {
             (Head::Builtin(Builtin::Function(function)), [x]) => apply(*function, x),
             (Head::Builtin(Builtin::Min), _) => numbers(&operands).and_then(|x| x.min_by(by_value)),
             (Head::Builtin(Builtin::Max), _) => numbers(&operands).and_then(|x| x.max_by(by_value)),
-            (Head::Builtin(Builtin::Part(Part::Re) | Builtin::Conj), [x]) => {
+            (Head::Builtin(Builtin::Component(Component::Re) | Builtin::Conj), [x]) => {
                 x.as_number().map(|_| x.clone())
             }
-            (Head::Builtin(Builtin::Part(Part::Im)), [x]) => x.as_number().map(|_| Self::number(0)),
+            (Head::Builtin(Builtin::Component(Component::Im)), [x]) => {
+                x.as_number().map(|_| Self::number(0))
+            }
             (Head::Choice, _) => return choose(&operands),
             (Head::Condition(test), _) => decide(test, &operands),
             (Head::Sign, [x]) => x.as_number().map(|x| Self::number(x.signum())),
@@ -256,10 +258,10 @@ fn choose(operands: &[Symbolic]) -> Symbolic {
 }
 
 /// A shorter form of a condition, if its operands allow one.
-fn decide(test: &Test, operands: &[Symbolic]) -> Option<Symbolic> {
+fn decide(test: &Criterion, operands: &[Symbolic]) -> Option<Symbolic> {
     let truth = |holds: bool| Symbolic::number(i64::from(holds));
     let decisive = match test {
-        Test::Compare(signs) => {
+        Criterion::Compare(signs) => {
             let sides: Vec<_> = operands
                 .iter()
                 .map(Symbolic::as_number)
@@ -267,9 +269,9 @@ fn decide(test: &Test, operands: &[Symbolic]) -> Option<Symbolic> {
             let mut pairs = signs.iter().zip(sides.windows(2));
             return Some(truth(pairs.all(|(sign, it)| sign.holds(it[0].cmp(it[1])))));
         }
-        Test::Not => return operands[0].as_number().map(|it| truth(it.is_zero())),
-        Test::And => false,
-        Test::Or => true,
+        Criterion::Not => return operands[0].as_number().map(|it| truth(it.is_zero())),
+        Criterion::And => false,
+        Criterion::Or => true,
     };
     let open = operands.iter().filter(|it| it.as_number().is_none());
     let mut open: Vec<Symbolic> = open.cloned().collect();

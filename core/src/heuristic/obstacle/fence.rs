@@ -1,7 +1,7 @@
 //! Ways to keep a search away from an obstacle, and the line that a user would type for them.
 
 use super::excerpt::Excerpt;
-use super::{Cause, Obstacle, surroundings};
+use super::{Defect, Obstacle, surroundings};
 use crate::arithmetic::constant::decimal;
 use crate::arithmetic::display::fifteen_digits;
 use crate::arithmetic::{Function, Interval};
@@ -13,7 +13,7 @@ use crate::tuning::search::{
 
 /// What a fence restricts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Gauge {
+enum Fenced {
     Unknown(usize),
     /// A row and a node of it.
     Value(usize, Node),
@@ -32,13 +32,13 @@ enum Side {
 /// Keeps a gauge at least a distance away from an edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Fence {
-    gauge: Gauge,
+    gauge: Fenced,
     side: Side,
     edge: f64,
     distance: f64,
 }
 
-impl Gauge {
+impl Fenced {
     fn of(part: Excerpt) -> Self {
         match part.op() {
             Op::Var(unknown) => Self::Unknown(unknown as usize),
@@ -76,8 +76,8 @@ impl Obstacle<'_> {
         let mut fences = Vec::new();
         let near = self.source.ranges(&self.within(FENCE_SHARES[0]));
         match self.cause {
-            Cause::Undefined(_) => fences.extend(self.around(self.source, &near, best)),
-            Cause::Overflow => {
+            Defect::Undefined(_) => fences.extend(self.around(self.source, &near, best)),
+            Defect::Overflow => {
                 // It may be huge since a divisor in it is small.
                 let is_infinite = |part: &Excerpt| !near[part.node].is_bounded();
                 let first = self.source.parts().find(is_infinite);
@@ -86,13 +86,13 @@ impl Obstacle<'_> {
                 }
                 fences.extend(self.ceilings());
             }
-            Cause::NoRoom | Cause::Rounding => {}
+            Defect::NoRoom | Defect::Rounding => {}
         }
         fences.extend(best.and_then(|best| self.halfway(best)));
         let region = self.source.model.region();
         fences.retain(|fence| match (fence.gauge, fence.side) {
-            (Gauge::Unknown(j), Side::Above) => fence.hole().hi < region[j].hi,
-            (Gauge::Unknown(j), Side::Below) => fence.hole().lo > region[j].lo,
+            (Fenced::Unknown(j), Side::Above) => fence.hole().hi < region[j].hi,
+            (Fenced::Unknown(j), Side::Below) => fence.hole().lo > region[j].lo,
             _ => true,
         });
         fences
@@ -109,10 +109,10 @@ impl Obstacle<'_> {
     /// about the spot.
     fn around(&self, source: Excerpt, near: &[Interval], best: Option<&[f64]>) -> Vec<Fence> {
         let model = source.model;
-        let vanishing = |node| Gauge::of(vanishing_factor(source.at(node), near));
+        let vanishing = |node| Fenced::of(vanishing_factor(source.at(node), near));
         let is_zero = |node: Node| near[node as usize].contains(0.0);
         let (gauge, edge, domain) = match source.op() {
-            Op::Call(Function::Tan, a) => (Gauge::Cosine(source.row, a), 0.0, Interval::ENTIRE),
+            Op::Call(Function::Tan, a) => (Fenced::Cosine(source.row, a), 0.0, Interval::ENTIRE),
             Op::Call(function, a) => {
                 let (domain, x) = (function.domain().hull(), near[a as usize].mid());
                 let edge = if x - domain.lo < domain.hi - x {
@@ -120,7 +120,7 @@ impl Obstacle<'_> {
                 } else {
                     domain.hi
                 };
-                match Gauge::of(source.at(a)) {
+                match Fenced::of(source.at(a)) {
                     whole if edge != 0.0 || whole == vanishing(a) => (whole, edge, domain),
                     _ => (vanishing(a), edge, Interval::ENTIRE),
                 }
@@ -159,8 +159,8 @@ impl Obstacle<'_> {
     /// Limits on what overflows, or on the argument of a function that does.
     fn ceilings(&self) -> [Fence; 2] {
         let (gauge, limits) = match self.source.op() {
-            Op::Call(_, a) => (Gauge::of(self.source.at(a)), LARGEST_ARGUMENTS),
-            _ => (Gauge::of(self.source), LARGEST_VALUES),
+            Op::Call(_, a) => (Fenced::of(self.source.at(a)), LARGEST_ARGUMENTS),
+            _ => (Fenced::of(self.source), LARGEST_VALUES),
         };
         let at_spot = gauge.at(self.source.model, &self.spot);
         limits.map(|limit| Fence::between(gauge, limit.copysign(at_spot), at_spot))
@@ -175,7 +175,7 @@ impl Obstacle<'_> {
         let j = apart.max_by(|&a, &b| share(a).total_cmp(&share(b)))?;
         let unit = power_of_ten((spot[j] - best[j]).abs() / 2.0);
         let edge = (spot[j].midpoint(best[j]) / unit).round() * unit;
-        Some(Fence::between(Gauge::Unknown(j), edge, spot[j]))
+        Some(Fence::between(Fenced::Unknown(j), edge, spot[j]))
     }
 }
 
@@ -200,7 +200,7 @@ fn power_of_ten(x: f64) -> f64 {
 
 impl Fence {
     /// Keeps a gauge on the other side of `edge` than `shunned`.
-    fn between(gauge: Gauge, edge: f64, shunned: f64) -> Self {
+    fn between(gauge: Fenced, edge: f64, shunned: f64) -> Self {
         Self {
             gauge,
             side: if shunned < edge {
@@ -276,7 +276,7 @@ pub(crate) fn line(model: &Model, fences: &[Fence]) -> Option<String> {
 fn region_line(model: &Model, fences: &[Fence]) -> Option<String> {
     let mut ranges = std::collections::BTreeMap::new();
     for fence in fences {
-        let Gauge::Unknown(j) = fence.gauge else {
+        let Fenced::Unknown(j) = fence.gauge else {
             return None;
         };
         let (end, at) = match fence.side {

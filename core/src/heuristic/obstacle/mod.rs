@@ -19,7 +19,7 @@ use crate::proof::{Instance, Ruler, plain_units};
 use crate::tuning::search::{BESIDE_POLE, BESIDE_QUOTIENT, BLURRED, MOST_SUSPECTS, SPECK};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Cause {
+enum Defect {
     /// An operation is undefined, in the way that the words say.
     Undefined(&'static str),
     Overflow,
@@ -27,13 +27,13 @@ enum Cause {
     Rounding,
 }
 
-const EDGE: Cause = Cause::Undefined("reaches the edge of its domain");
-const ZERO_OVER_ZERO: Cause = Cause::Undefined("is 0/0");
+const EDGE: Defect = Defect::Undefined("reaches the edge of its domain");
+const ZERO_OVER_ZERO: Defect = Defect::Undefined("is 0/0");
 
 /// What holds the gap open at a spot.
 pub(crate) struct Obstacle<'a> {
     spot: Vec<f64>,
-    cause: Cause,
+    cause: Defect,
     /// The operation that fails, or else the whole row.
     source: Excerpt<'a>,
     /// The same, with any factor that vanishes where it is infinite.
@@ -90,8 +90,8 @@ impl<'a> Obstacle<'a> {
         let undecided = undecided.filter(|_| upper - highest.0 > highest.0 - cell.lower);
         let (cause, row) = match (worst, undecided) {
             (Some((fault, _)), _) if fault.cause != EDGE || undecided.is_none() => return fault,
-            (_, Some(row)) => (Cause::NoRoom, row),
-            (_, None) => (Cause::Rounding, highest.1),
+            (_, Some(row)) => (Defect::NoRoom, row),
+            (_, None) => (Defect::Rounding, highest.1),
         };
         let whole = Excerpt::row(model, row);
         Self {
@@ -117,14 +117,14 @@ impl<'a> Obstacle<'a> {
             _ => f64::INFINITY,
         };
         let fault = |source: Excerpt<'a>| {
-            let is_plain = |&(cause, _): &(Cause, _)| cause != EDGE;
+            let is_plain = |&(cause, _): &(Defect, _)| cause != EDGE;
             let is_blurred =
-                |&(cause, named): &(Cause, _)| cause == ZERO_OVER_ZERO && blur(named) > BLURRED;
+                |&(cause, named): &(Defect, _)| cause == ZERO_OVER_ZERO && blur(named) > BLURRED;
             let is_huge = here[source.node].mag() == f64::INFINITY;
             let (cause, named) = (undefined(row, source, &near).filter(is_plain))
                 .or_else(|| undefined(row, source, &here))
                 .or_else(|| undefined(row, source, &far).filter(is_blurred))
-                .or(is_huge.then_some((Cause::Overflow, source)))?;
+                .or(is_huge.then_some((Defect::Overflow, source)))?;
             let spot = spot.clone();
             let obstacle = Self {
                 spot,
@@ -146,10 +146,10 @@ impl<'a> Obstacle<'a> {
             None => format!("an expression in {row} {verb}"),
         };
         let cause = match self.cause {
-            Cause::Undefined(verb) => culprit(verb),
-            Cause::Overflow => culprit("overflows the range of doubles"),
-            Cause::Rounding => format!("rounding errors exceed the tolerance, in {row}"),
-            Cause::NoRoom => match instance.dependent_equation(&self.spot) {
+            Defect::Undefined(verb) => culprit(verb),
+            Defect::Overflow => culprit("overflows the range of doubles"),
+            Defect::Rounding => format!("rounding errors exceed the tolerance, in {row}"),
+            Defect::NoRoom => match instance.dependent_equation(&self.spot) {
                 Some(row) => format!(
                     "{} depends on the other equations or has no slope, and is not proved to hold",
                     model.label(row)
@@ -175,8 +175,8 @@ impl<'a> Obstacle<'a> {
             format!("{} = {}", model.variables()[j], six_digits(x))
         };
         let unknowns = match self.cause {
-            Cause::Undefined(_) | Cause::Overflow => self.named.unknowns(),
-            Cause::NoRoom | Cause::Rounding => (0..self.spot.len()).collect(),
+            Defect::Undefined(_) | Defect::Overflow => self.named.unknowns(),
+            Defect::NoRoom | Defect::Rounding => (0..self.spot.len()).collect(),
         };
         let place: Vec<String> = unknowns.iter().take(8).map(coordinate).collect();
         match place.is_empty() {
@@ -186,7 +186,7 @@ impl<'a> Obstacle<'a> {
     }
 
     fn is_undefined(&self) -> bool {
-        matches!(self.cause, Cause::Undefined(_))
+        matches!(self.cause, Defect::Undefined(_))
     }
 }
 
@@ -195,21 +195,21 @@ fn undefined<'a>(
     row: Excerpt<'a>,
     source: Excerpt<'a>,
     ranges: &[Interval],
-) -> Option<(Cause, Excerpt<'a>)> {
+) -> Option<(Defect, Excerpt<'a>)> {
     let (a, b) = source.op().positions(source.node);
     let (a, b) = (ranges[a], ranges[b]);
     if regularity(source.op(), a, b) != Regularity::Partial {
         return None;
     }
-    let pole = [Cause::Undefined("has a pole"), ZERO_OVER_ZERO];
+    let pole = [Defect::Undefined("has a pole"), ZERO_OVER_ZERO];
     let [alone, times_zero] = match source.op() {
         Op::Div(..) if a.contains(0.0) => return Some((ZERO_OVER_ZERO, source)),
-        Op::Pow(..) if b.contains(0.0) => return Some((Cause::Undefined("is 0^0"), source)),
-        Op::Atan2(..) => return Some((Cause::Undefined("jumps"), source)),
+        Op::Pow(..) if b.contains(0.0) => return Some((Defect::Undefined("is 0^0"), source)),
+        Op::Atan2(..) => return Some((Defect::Undefined("jumps"), source)),
         Op::Call(Function::Tan, _) => pole,
         _ if ranges[source.node].is_bounded() => return Some((EDGE, source)),
         Op::Call(..) if a.contains(0.0) => {
-            ["is the logarithm of zero", "is 0*log(0)"].map(Cause::Undefined)
+            ["is the logarithm of zero", "is 0*log(0)"].map(Defect::Undefined)
         }
         _ => pole,
     };

@@ -11,15 +11,15 @@ pub(crate) enum Builtin {
     /// Of a constant only, like `Lgamma`.
     Gamma,
     Lgamma,
-    Step(Step),
+    Jump(Jump),
     Hypot,
-    Part(Part),
+    Component(Component),
     Conj,
 }
 
 /// A function that jumps, and so takes only a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum Jump {
     Floor,
     Ceil,
     Round,
@@ -28,7 +28,7 @@ pub(crate) enum Step {
 
 /// A function other than `abs` that makes a complex number real.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Part {
+pub(crate) enum Component {
     Re,
     Im,
     Arg,
@@ -42,13 +42,13 @@ const OTHERS: [(Builtin, &str); 14] = [
     (Builtin::Max, "max"),
     (Builtin::Gamma, "gamma"),
     (Builtin::Lgamma, "lgamma"),
-    (Builtin::Step(Step::Floor), "floor"),
-    (Builtin::Step(Step::Ceil), "ceil"),
-    (Builtin::Step(Step::Round), "round"),
-    (Builtin::Step(Step::Sign), "sign"),
-    (Builtin::Part(Part::Re), "re"),
-    (Builtin::Part(Part::Im), "im"),
-    (Builtin::Part(Part::Arg), "arg"),
+    (Builtin::Jump(Jump::Floor), "floor"),
+    (Builtin::Jump(Jump::Ceil), "ceil"),
+    (Builtin::Jump(Jump::Round), "round"),
+    (Builtin::Jump(Jump::Sign), "sign"),
+    (Builtin::Component(Component::Re), "re"),
+    (Builtin::Component(Component::Im), "im"),
+    (Builtin::Component(Component::Arg), "arg"),
     (Builtin::Conj, "conj"),
 ];
 

@@ -10,7 +10,7 @@ use crate::input::message::{ModelError, Result, clip};
 
 /// What a condition asks of its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Test {
+pub(crate) enum Criterion {
     /// `a < b <= c`, with one comparator between each two numbers.
     Compare(Vec<Comparator>),
     And,
@@ -80,15 +80,15 @@ impl Parser<'_> {
 
     /// A condition or an expression. Brackets may hold either, so the resolver tells them apart.
     pub fn condition(&mut self) -> Result<Expr> {
-        self.connected("or", Test::Or, |parser| {
-            parser.connected("and", Test::And, Self::negation)
+        self.connected("or", Criterion::Or, |parser| {
+            parser.connected("and", Criterion::And, Self::negation)
         })
     }
 
     fn connected(
         &mut self,
         word: &str,
-        test: Test,
+        test: Criterion,
         operand: fn(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
         let start = self.range.start;
@@ -100,7 +100,7 @@ impl Parser<'_> {
     }
 
     /// A lone operand stays as it is.
-    fn tested(&self, test: Test, mut operands: Vec<Expr>, start: usize) -> Expr {
+    fn tested(&self, test: Criterion, mut operands: Vec<Expr>, start: usize) -> Expr {
         match operands.len() {
             1 => operands.remove(0),
             _ => Expr::new(Kind::Condition(test, operands), self.since(start)),
@@ -122,7 +122,7 @@ impl Parser<'_> {
         }
         let start = self.range.start;
         self.advance();
-        let kind = Kind::Condition(Test::Not, vec![self.nested(Self::negation)?]);
+        let kind = Kind::Condition(Criterion::Not, vec![self.nested(Self::negation)?]);
         Ok(Expr::new(kind, self.since(start)))
     }
 
@@ -143,7 +143,7 @@ impl Parser<'_> {
                 false => side,
             });
             let Some(comparator) = self.next_comparator(is_open && sides.len() > 1)? else {
-                return Ok(self.tested(Test::Compare(comparators), sides, start));
+                return Ok(self.tested(Criterion::Compare(comparators), sides, start));
             };
             check(&comparators, comparator).map_err(|error| error.at(&self.here()))?;
             comparators.push(comparator);
@@ -181,7 +181,7 @@ impl Parser<'_> {
                 .span
                 .error("a constraint cannot stand in brackets as a whole")
                 .with_help("put the brackets around one side")),
-            Kind::Condition(Test::Compare(signs), sides) => {
+            Kind::Condition(Criterion::Compare(signs), sides) => {
                 Ok(RowKind::Constraint(signs[0], sides))
             }
             _ => Err(self.expected("`<=`, `>=` or `==`")),
@@ -229,7 +229,7 @@ fn same_choice(parts: &[Expr]) -> Option<String> {
     let [first, condition, second] = parts else {
         return None;
     };
-    let Kind::Condition(Test::Compare(comparators), sides) = &condition.kind else {
+    let Kind::Condition(Criterion::Compare(comparators), sides) = &condition.kind else {
         return None;
     };
     let (small, large) = match (&comparators[..], &sides[..]) {

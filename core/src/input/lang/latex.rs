@@ -4,9 +4,11 @@ use std::iter::repeat;
 
 use dashu_ratio::RBig;
 
-use super::conditions::Test;
+use super::conditions::Criterion;
 use super::print::{Level, compared, entries, joined, level, needs_brackets, starts_with_minus};
-use super::tree::{Builtin, Clause, Expr, Fold, Form, Kind, Link, Part, RowKind, Step, Unknowns};
+use super::tree::{
+    Builtin, Clause, Component, Expr, Fold, Form, Jump, Kind, Link, RowKind, Unknowns,
+};
 use crate::arithmetic::Function;
 use crate::arithmetic::constant::decimal;
 
@@ -160,12 +162,12 @@ pub(crate) fn expr(tree: &Expr) -> String {
     }
 }
 
-fn condition(test: &Test, operands: &[Expr]) -> String {
+fn condition(test: &Criterion, operands: &[Expr]) -> String {
     let word = match test {
-        Test::Compare(signs) => return compared(signs.iter().copied(), operands, 1, side),
-        Test::Not => return format!(r"\text{{not }}{}", round(&expr(&operands[0]))),
-        Test::And => r" \text{ and } ",
-        Test::Or => r" \text{ or } ",
+        Criterion::Compare(signs) => return compared(signs.iter().copied(), operands, 1, side),
+        Criterion::Not => return format!(r"\text{{not }}{}", round(&expr(&operands[0]))),
+        Criterion::And => r" \text{ and } ",
+        Criterion::Or => r" \text{ or } ",
     };
     let write = |it: &Expr| match needs_brackets(it, test) {
         true => round(&expr(it)),
@@ -212,11 +214,11 @@ fn apply(builtin: Builtin, arguments: &[Expr]) -> String {
         Builtin::Function(Function::Asin) => "arcsin",
         Builtin::Function(Function::Acos) => "arccos",
         Builtin::Function(Function::Atan) => "arctan",
-        Builtin::Step(Step::Floor) => return format!(r"\left\lfloor {inside}\right\rfloor"),
-        Builtin::Step(Step::Ceil) => return format!(r"\left\lceil {inside}\right\rceil"),
+        Builtin::Jump(Jump::Floor) => return format!(r"\left\lfloor {inside}\right\rfloor"),
+        Builtin::Jump(Jump::Ceil) => return format!(r"\left\lceil {inside}\right\rceil"),
         Builtin::Conj => return format!(r"\overline{{{inside}}}"),
-        Builtin::Part(Part::Re) => "operatorname{Re}",
-        Builtin::Part(Part::Im) => "operatorname{Im}",
+        Builtin::Component(Component::Re) => "operatorname{Re}",
+        Builtin::Component(Component::Im) => "operatorname{Im}",
         Builtin::Gamma => "Gamma",
         Builtin::Lgamma => "log\\Gamma",
         other if OPERATORS.split(' ').any(|known| known == other.name()) => other.name(),

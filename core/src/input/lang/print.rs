@@ -4,7 +4,7 @@ use std::iter::repeat;
 
 use dashu_ratio::RBig;
 
-use super::conditions::{Comparator, Test};
+use super::conditions::{Comparator, Criterion};
 use super::tree::{Clause, Expr, Form, Kind, Link, List, RowKind, Unknowns};
 use crate::arithmetic::constant::decimal;
 
@@ -98,17 +98,21 @@ pub(crate) fn text(expr: &Expr) -> String {
             };
             parts.chunks(2).map(case).collect()
         }
-        Kind::Condition(Test::Compare(comparators), sides) => {
+        Kind::Condition(Criterion::Compare(comparators), sides) => {
             compared(comparators.iter().copied(), sides, 0, side)
         }
-        Kind::Condition(Test::Not, inner) => format!("not ({})", text(&inner[0])),
+        Kind::Condition(Criterion::Not, inner) => format!("not ({})", text(&inner[0])),
         Kind::Condition(test, operands) => {
             let write = |it: &Expr| match needs_brackets(it, test) {
                 true => format!("({})", text(it)),
                 false => text(it),
             };
             let operands: Vec<String> = operands.iter().map(write).collect();
-            operands.join(if *test == Test::And { " and " } else { " or " })
+            operands.join(if *test == Criterion::And {
+                " and "
+            } else {
+                " or "
+            })
         }
     }
 }
@@ -119,8 +123,8 @@ fn side(expr: &Expr) -> String {
 }
 
 /// Whether an operand of `test` is an `or` within an `and`.
-pub(super) fn needs_brackets(operand: &Expr, test: &Test) -> bool {
-    *test == Test::And && matches!(operand.kind, Kind::Condition(Test::Or, _))
+pub(super) fn needs_brackets(operand: &Expr, test: &Criterion) -> bool {
+    *test == Criterion::And && matches!(operand.kind, Kind::Condition(Criterion::Or, _))
 }
 
 /// The sides with the comparators between them, in one of their two notations.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
-pub(crate) use super::builtin::{Builtin, Part, Step};
-use super::conditions::{Comparator, Test};
+pub(crate) use super::builtin::{Builtin, Component, Jump};
+use super::conditions::{Comparator, Criterion};
 use super::lexer::continues_name;
 use super::print::Formula;
 use crate::input::message::{ModelError, Span, clip};
@@ -92,7 +92,7 @@ pub(crate) enum Kind {
     /// `a if c else b if d else e`, in that order: values and conditions take turns.
     Choice(Vec<Expr>),
     /// It has no value, and the resolver allows it only in a choice.
-    Condition(Test, Vec<Expr>),
+    Condition(Criterion, Vec<Expr>),
 }
 
 /// One operand of a sum or product.

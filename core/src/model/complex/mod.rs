@@ -11,19 +11,19 @@
 mod guards;
 mod product;
 
-use product::{Parts, Product};
+use product::{Factored, Parts};
 
 use super::expand::{Expander, Operand};
 use super::reals::{Defined, small_exponent};
 use crate::arithmetic::Function;
-use crate::input::lang::tree::Part;
+use crate::input::lang::tree::Component;
 
 /// `offset + product`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Complex {
     /// Only a fraction has one.
     offset: Option<Parts>,
-    product: Product,
+    product: Factored,
     /// Whether it holds a spread sum, so that further fractions are spread as they join it.
     is_spread: bool,
 }
@@ -69,7 +69,7 @@ impl Expander<'_> {
     }
 
     /// With the offset brought over the denominator.
-    fn as_product(&mut self, z: Complex) -> Defined<Product> {
+    fn as_product(&mut self, z: Complex) -> Defined<Factored> {
         let Some(offset) = z.offset else {
             return Ok(z.product);
         };
@@ -137,7 +137,7 @@ impl Expander<'_> {
 
     /// The principal logarithm.
     pub(super) fn complex_log(&mut self, z: Complex) -> Defined<Complex> {
-        let (modulus, angle) = (self.modulus(z.clone())?, self.part(Part::Arg, z)?);
+        let (modulus, angle) = (self.modulus(z.clone())?, self.part(Component::Arg, z)?);
         let log = self.function(Function::Log, modulus)?;
         Ok(Complex::of([Some(log), Some(angle)]))
     }
@@ -173,16 +173,16 @@ impl Expander<'_> {
         self.modulus_of(z)
     }
 
-    pub(super) fn part(&mut self, part: Part, z: Complex) -> Defined<Operand> {
+    pub(super) fn part(&mut self, part: Component, z: Complex) -> Defined<Operand> {
         // Even a real number has a part that may be dropped.
         self.code.may_drop = true;
-        if part == Part::Arg {
+        if part == Component::Arg {
             let z = self.as_product(z)?;
             let [x, y] = self.direction(&z)?.map(|it| it.unwrap_or(Operand::ZERO));
             return self.angle(y, x);
         }
         let [re, im] = self.both_parts(z)?;
-        Ok(if part == Part::Re { re } else { im })
+        Ok(if part == Component::Re { re } else { im })
     }
 }
 

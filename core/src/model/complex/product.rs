@@ -13,7 +13,7 @@ const ONE: Parts = [Some(Operand::ONE), None];
 
 /// The product of all that it holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Product {
+pub(super) struct Factored {
     /// A real factor.
     pub scale: Option<Operand>,
     /// Whether j is a factor.
@@ -26,7 +26,7 @@ pub(super) struct Product {
     powers: Vec<(Parts, i32)>,
 }
 
-impl From<Parts> for Product {
+impl From<Parts> for Factored {
     fn from(parts: Parts) -> Self {
         let mut product = Self::default();
         match parts {
@@ -39,7 +39,7 @@ impl From<Parts> for Product {
     }
 }
 
-impl Product {
+impl Factored {
     pub fn is_constant(&self) -> bool {
         let mut reals = self.scale.iter().chain(&self.turn);
         self.powers.is_empty() && reals.all(Operand::is_constant)
@@ -110,7 +110,7 @@ impl Expander<'_> {
         product
     }
 
-    pub(super) fn numerator(&mut self, z: &Product) -> Defined<Parts> {
+    pub(super) fn numerator(&mut self, z: &Factored) -> Defined<Parts> {
         let mut parts = z.fixed.clone();
         if let Some(turn) = &z.turn {
             let cos = self.function(Function::Cos, turn.clone())?;
@@ -127,12 +127,12 @@ impl Expander<'_> {
         })
     }
 
-    pub(super) fn denominator(&mut self, z: &Product) -> Parts {
+    pub(super) fn denominator(&mut self, z: &Factored) -> Parts {
         self.multiply_out(None, z.below()).unwrap_or(ONE)
     }
 
     /// `z` times the squared modulus of its denominator, which has the same angle.
-    pub(super) fn direction(&mut self, z: &Product) -> Defined<Parts> {
+    pub(super) fn direction(&mut self, z: &Factored) -> Defined<Parts> {
         let numerator = self.numerator(z)?;
         if !z.is_fraction() {
             return Ok(numerator);
@@ -142,7 +142,7 @@ impl Expander<'_> {
         Ok(self.multiply_parts(numerator, conjugate))
     }
 
-    pub(super) fn parts_of(&mut self, z: &Product) -> Defined<Parts> {
+    pub(super) fn parts_of(&mut self, z: &Factored) -> Defined<Parts> {
         let direction = self.direction(z)?;
         Ok(match self.norms(z.below())? {
             Some(norm) => direction.map(|part| Some(self.over(part?, norm.clone()))),
@@ -170,7 +170,7 @@ impl Expander<'_> {
     }
 
     /// Where it can be, it is sqrt((a² + b²)/q), the form whose denominator a bound can clear.
-    pub(super) fn modulus_of(&mut self, mut z: Product) -> Defined<Operand> {
+    pub(super) fn modulus_of(&mut self, mut z: Factored) -> Defined<Operand> {
         let mut size = z.scale.take().map(|it| self.size(it)).transpose()?;
         if let Some(fixed) = &z.fixed {
             let norm = self.norm(fixed);
@@ -213,11 +213,11 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn negate_product(&mut self, z: &mut Product) {
+    pub(super) fn negate_product(&mut self, z: &mut Factored) {
         z.scale = Some(self.negative(z.scale.take().unwrap_or(Operand::ONE)));
     }
 
-    pub(super) fn conjugate_product(&mut self, z: &mut Product) {
+    pub(super) fn conjugate_product(&mut self, z: &mut Factored) {
         if z.has_unit {
             self.negate_product(z);
         }
@@ -228,7 +228,7 @@ impl Expander<'_> {
         }
     }
 
-    pub(super) fn multiply_products(&mut self, mut z: Product, by: Product) -> Defined<Product> {
+    pub(super) fn multiply_products(&mut self, mut z: Factored, by: Factored) -> Defined<Factored> {
         z.scale = self.either(Self::times, z.scale, by.scale);
         z.turn = self.either(Self::plus, z.turn, by.turn);
         z.fixed = self.either(Self::multiply_parts, z.fixed, by.fixed);
@@ -247,9 +247,9 @@ impl Expander<'_> {
         Ok(z)
     }
 
-    pub(super) fn power_of_product(&mut self, mut z: Product, exponent: i32) -> Defined<Product> {
+    pub(super) fn power_of_product(&mut self, mut z: Factored, exponent: i32) -> Defined<Factored> {
         if exponent == 0 {
-            return Ok(Product::default());
+            return Ok(Factored::default());
         }
         let whole = || Operand::integer(exponent.into());
         z.scale = z.scale.map(|it| self.raise(it, whole())).transpose()?;

@@ -11,7 +11,7 @@ use super::Model;
 use super::expand::{Expander, Operand};
 use crate::arithmetic::constant::Value;
 use crate::input::lang::print;
-use crate::input::lang::tree::{Expr, Part};
+use crate::input::lang::tree::{Component, Expr};
 
 /// A model's residuals, seen as a curve that is fitted to samples.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct Fit {
     series: Vec<FitSeries>,
     samples: Vec<Sample>,
     /// Which part of a complex curve and its data it is.
-    part: Option<Part>,
+    part: Option<Component>,
 }
 
 /// One data point of a [`Fit`].
@@ -45,10 +45,13 @@ impl Model {
     /// The real and the imaginary part of a complex fit, whose residuals have the form
     /// `abs(curve(t[i]) - z[i])`.
     pub fn complex_fit(&self) -> Option<[Fit; 2]> {
-        Some([self.fit_of(Some(Part::Re))?, self.fit_of(Some(Part::Im))?])
+        Some([
+            self.fit_of(Some(Component::Re))?,
+            self.fit_of(Some(Component::Im))?,
+        ])
     }
 
-    fn fit_of(&self, part: Option<Part>) -> Option<Fit> {
+    fn fit_of(&self, part: Option<Component>) -> Option<Fit> {
         let syntax = &*self.syntax;
         let mut series: Vec<FitSeries> = syntax
             .row_statements
@@ -184,7 +187,7 @@ impl Fit {
     fn evaluate(
         &self,
         pick: fn(&FitSeries) -> &Expr,
-        part: Option<Part>,
+        part: Option<Component>,
         point: Option<Vec<Value>>,
     ) -> Vec<f64> {
         let mut expander = self.model.row_expander();
@@ -226,7 +229,7 @@ fn within<'a>(
 fn value<'a>(
     expander: &mut Expander<'a>,
     expr: &'a Expr,
-    part: Option<Part>,
+    part: Option<Component>,
     local: Option<Value>,
 ) -> Option<Value> {
     within(expander, local, |it| {

@@ -12,7 +12,7 @@ mod tests;
 use std::sync::Arc;
 
 use shape::Bend;
-use survey::Survey;
+use survey::ShapeSurvey;
 
 use super::curvature::take_weights;
 use super::ledger::Cell;
@@ -54,7 +54,7 @@ impl Confinement {
     pub fn new(visit: &Visit, over: &[Interval], multipliers: &[(u32, f64)]) -> Option<Self> {
         let model = &visit.instance.model;
         let suits = |&paths: &Paths| {
-            let mut survey = Survey::new(model.program(), over, paths);
+            let mut survey = ShapeSurvey::new(model.program(), over, paths);
             multipliers.iter().all(|&(row, weight)| {
                 let role = model.role(row as usize);
                 let is_negated = role.is_two_sided() && weight < 0.0;
@@ -81,7 +81,7 @@ impl Confinement {
     pub fn bound_by_tangent(&mut self, point: &[f64], multipliers: &[(u32, f64)]) {
         let (model, mut weights) = (&self.instance.model, Vec::new());
         let total = take_weights(model, multipliers, &mut weights);
-        let mut survey = Survey::new(model.program(), &self.over, self.paths);
+        let mut survey = ShapeSurvey::new(model.program(), &self.over, self.paths);
         let is_convex =
             |&(row, weight): &(u32, Interval)| survey.bend(row, weight.lo < 0.0) == Bend::Convex;
         if total.lo <= 0.0 || !weights.iter().all(is_convex) {
@@ -166,7 +166,7 @@ impl Confinement {
     fn rows_let_paths_pass(&self, part: &[Interval], level: f64, stop: &dyn Fn() -> bool) -> bool {
         let model = &self.instance.model;
         let mut scalar = Scalar::new(model);
-        let mut survey = Survey::new(model.program(), &self.over, self.paths);
+        let mut survey = ShapeSurvey::new(model.program(), &self.over, self.paths);
         (0..model.rows() as u32).all(|row| {
             let role = model.role(row as usize);
             let bound = if role.is_in_objective() { level } else { 0.0 };

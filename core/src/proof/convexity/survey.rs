@@ -9,7 +9,7 @@ use crate::model::program::{Block, Node, Op, Program};
 use crate::tuning::auto::MOST_UNKNOWNS_FOR_HESSIAN;
 
 /// The shapes of a program's rows along the paths of one box.
-pub(super) struct Survey<'a> {
+pub(super) struct ShapeSurvey<'a> {
     program: &'a Program,
     sides: &'a [Interval],
     paths: Paths,
@@ -17,7 +17,7 @@ pub(super) struct Survey<'a> {
     last: Option<((u32, u32), Row<'a>)>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> ShapeSurvey<'a> {
     pub fn new(program: &'a Program, sides: &'a [Interval], paths: Paths) -> Self {
         Self {
             program,

@@ -53,7 +53,7 @@ fn the_usual_convex_formulas_are_known_as_such() {
         ("x*y - x", POSITIVE, Geometric, Unknown),
     ] {
         let model = model(&format!("term {formula}"));
-        let found = Survey::new(model.program(), &sides, paths).bend(0, false);
+        let found = ShapeSurvey::new(model.program(), &sides, paths).bend(0, false);
         assert_eq!(found, bend, "{formula}");
     }
 }
@@ -91,7 +91,7 @@ fn every_claim_holds_along_random_paths() {
         let sides = [POSITIVE, SIGNED, [POSITIVE[0], -POSITIVE[0]]][rng.usize(..3)];
         let paths = [Paths::Straight, Paths::Geometric][rng.usize(..2)];
         let (mut survey, mut scalar) = (
-            Survey::new(model.program(), &sides, paths),
+            ShapeSurvey::new(model.program(), &sides, paths),
             Scalar::new(&model),
         );
         for is_negated in [false, true] {

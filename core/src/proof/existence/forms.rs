@@ -17,12 +17,12 @@ use crate::model::program::{Block, Node, Op, Program, needed};
 use crate::tuning::existence::MOST_EXACT_WORDS;
 
 /// The factor of each atom, by its number. None is zero.
-type Form = BTreeMap<u32, RBig>;
+type AtomSum = BTreeMap<u32, RBig>;
 
 const ONE: u32 = 0;
 
 #[derive(PartialEq, Eq, Hash)]
-enum Atom {
+enum FormAtom {
     Unknown(usize),
     Constant(Constant),
     /// Its operands are numbers of forms.
@@ -33,10 +33,10 @@ enum Atom {
 pub(super) struct Forms<'a> {
     program: &'a Program,
     held: Vec<Option<Constant>>,
-    atoms: FxHashMap<Atom, u32>,
-    operands: FxHashMap<Form, Node>,
+    atoms: FxHashMap<FormAtom, u32>,
+    operands: FxHashMap<AtomSum, Node>,
     /// Forms that are zero, by their last atom, whose factor is one.
-    zeros: BTreeMap<u32, Form>,
+    zeros: BTreeMap<u32, AtomSum>,
     words_left: usize,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Forms<'a> {
             let form = forms.of_row(row, false)?;
             let form = forms.reduce(form)?;
             if let Some((&atom, factor)) = form.last_key_value().filter(|last| *last.0 != ONE) {
-                let form = forms.add(Form::new(), &(RBig::ONE / factor), &form)?;
+                let form = forms.add(AtomSum::new(), &(RBig::ONE / factor), &form)?;
                 forms.zeros.insert(atom, form);
             }
         }
@@ -78,12 +78,12 @@ impl<'a> Forms<'a> {
 
     /// The same for an unknown.
     pub fn unknown(&mut self, j: usize) -> Option<RBig> {
-        let form = self.atom(Atom::Unknown(j), RBig::ONE);
+        let form = self.atom(FormAtom::Unknown(j), RBig::ONE);
         rational(&self.reduce(form)?)
     }
 
     /// Takes away multiples of the zeros for as long as that removes the last atom.
-    fn reduce(&mut self, mut form: Form) -> Option<Form> {
+    fn reduce(&mut self, mut form: AtomSum) -> Option<AtomSum> {
         while let Some((atom, factor)) = form.last_key_value()
             && let Some(zero) = self.zeros.get(atom).cloned()
         {
@@ -94,7 +94,7 @@ impl<'a> Forms<'a> {
     }
 
     /// `sum + factor * form`
-    fn add(&mut self, mut sum: Form, factor: &RBig, form: &Form) -> Option<Form> {
+    fn add(&mut self, mut sum: AtomSum, factor: &RBig, form: &AtomSum) -> Option<AtomSum> {
         for (&atom, term) in form {
             let total = sum.remove(&atom).unwrap_or_default() + factor * term;
             let words = 1 + size(&total) / 64;
@@ -107,10 +107,10 @@ impl<'a> Forms<'a> {
     }
 
     /// With `by_parts`, each operation whose value follows is replaced by that.
-    fn of_row(&mut self, row: u32, by_parts: bool) -> Option<Form> {
+    fn of_row(&mut self, row: u32, by_parts: bool) -> Option<AtomSum> {
         let (block, index, output) = self.program.locate(row as usize);
         let needed = needed(&block.ops[..=output], [output as Node]);
-        let mut forms = vec![Form::new(); output + 1];
+        let mut forms = vec![AtomSum::new(); output + 1];
         for node in (0..=output).filter(|&node| needed[node]) {
             forms[node] = self.of_operation(block.ops[node], block, index, &forms)?;
             if by_parts && let Some(value) = rational(&self.reduce(forms[node].clone())?) {
@@ -125,14 +125,14 @@ impl<'a> Forms<'a> {
         op: Op,
         block: &Block,
         index: usize,
-        forms: &[Form],
-    ) -> Option<Form> {
+        forms: &[AtomSum],
+    ) -> Option<AtomSum> {
         let at = |node: Node| &forms[node as usize];
-        let (none, minus) = (Form::new(), &RBig::NEG_ONE);
+        let (none, minus) = (AtomSum::new(), &RBig::NEG_ONE);
         Some(match op {
             Op::Var(j) => match self.held[j as usize].clone() {
                 Some(value) => self.constant(&value),
-                None => self.atom(Atom::Unknown(j as usize), RBig::ONE),
+                None => self.atom(FormAtom::Unknown(j as usize), RBig::ONE),
             },
             Op::Const(column) => self.constant(block.constant(column, index)),
             Op::Add(a, b) => self.add(at(a).clone(), &RBig::ONE, at(b))?,
@@ -143,7 +143,7 @@ impl<'a> Forms<'a> {
                 (_, Some(factor)) => self.add(none, &factor, at(a))?,
                 _ => {
                     let ((p, a), (q, b)) = (self.factored(at(a))?, self.factored(at(b))?);
-                    self.atom(Atom::Operation(Op::Mul(a.min(b), a.max(b))), p * q)
+                    self.atom(FormAtom::Operation(Op::Mul(a.min(b), a.max(b))), p * q)
                 }
             },
             Op::Div(a, _) if at(a).is_empty() => none,
@@ -151,7 +151,7 @@ impl<'a> Forms<'a> {
                 let ((p, top), (q, bottom)) = (self.factored(at(a))?, self.factored(at(b))?);
                 match rational(at(b)) {
                     Some(_) => self.add(none, &(RBig::ONE / q), at(a))?,
-                    None => self.atom(Atom::Operation(Op::Div(top, bottom)), p / q),
+                    None => self.atom(FormAtom::Operation(Op::Div(top, bottom)), p / q),
                 }
             }
             _ => {
@@ -164,7 +164,7 @@ impl<'a> Forms<'a> {
                     Some(value) => term(ONE, value),
                     None => {
                         let op = op.with_operands(|a| self.number(at(a).clone()));
-                        self.atom(Atom::Operation(op), RBig::ONE)
+                        self.atom(FormAtom::Operation(op), RBig::ONE)
                     }
                 }
             }
@@ -172,36 +172,36 @@ impl<'a> Forms<'a> {
     }
 
     /// A form other than zero, as its last factor times the form of this number.
-    fn factored(&mut self, form: &Form) -> Option<(RBig, Node)> {
+    fn factored(&mut self, form: &AtomSum) -> Option<(RBig, Node)> {
         let factor = form.values().next_back()?.clone();
-        let rest = self.add(Form::new(), &(RBig::ONE / &factor), form)?;
+        let rest = self.add(AtomSum::new(), &(RBig::ONE / &factor), form)?;
         Some((factor, self.number(rest)))
     }
 
-    fn number(&mut self, form: Form) -> Node {
+    fn number(&mut self, form: AtomSum) -> Node {
         let next = self.operands.len() as Node;
         *self.operands.entry(form).or_insert(next)
     }
 
-    fn constant(&mut self, constant: &Constant) -> Form {
+    fn constant(&mut self, constant: &Constant) -> AtomSum {
         match constant.exact() {
             Some(value) => term(ONE, value.clone()),
-            None => self.atom(Atom::Constant(constant.clone()), RBig::ONE),
+            None => self.atom(FormAtom::Constant(constant.clone()), RBig::ONE),
         }
     }
 
-    fn atom(&mut self, atom: Atom, factor: RBig) -> Form {
+    fn atom(&mut self, atom: FormAtom, factor: RBig) -> AtomSum {
         let next = ONE + 1 + self.atoms.len() as u32;
         term(*self.atoms.entry(atom).or_insert(next), factor)
     }
 }
 
-fn term(atom: u32, factor: RBig) -> Form {
-    Form::from_iter((!factor.is_zero()).then_some((atom, factor)))
+fn term(atom: u32, factor: RBig) -> AtomSum {
+    AtomSum::from_iter((!factor.is_zero()).then_some((atom, factor)))
 }
 
 /// Its value, if it has no atom but one.
-fn rational(form: &Form) -> Option<RBig> {
+fn rational(form: &AtomSum) -> Option<RBig> {
     match form.last_key_value() {
         None => Some(RBig::ZERO),
         Some((&atom, value)) => (atom == ONE).then(|| value.clone()),

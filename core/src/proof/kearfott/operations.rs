@@ -52,7 +52,7 @@ impl Relaxer {
     pub fn operation<'a>(
         &mut self,
         op: Op,
-        at: impl Fn(Node) -> Quantity<'a>,
+        at: impl Fn(Node) -> Relaxed<'a>,
         range: Interval,
     ) -> AffineForm {
         let form = match op {
@@ -76,7 +76,7 @@ impl Relaxer {
         }
     }
 
-    pub fn curve(&mut self, curve: Curve, x: Quantity, range: Interval) -> AffineForm {
+    pub fn curve(&mut self, curve: Curve, x: Relaxed, range: Interval) -> AffineForm {
         let domain = curve.within_domain(x.range);
         if curve == ABS && (domain.lo >= 0.0 || domain.hi <= 0.0) {
             return x.form * if domain.lo >= 0.0 { 1.0 } else { -1.0 };
@@ -100,7 +100,7 @@ impl Relaxer {
         result
     }
 
-    fn product(&mut self, a: Quantity, b: Quantity, range: Interval) -> AffineForm {
+    fn product(&mut self, a: Relaxed, b: Relaxed, range: Interval) -> AffineForm {
         if a.form.is_constant() {
             return b.form * a.range;
         }
@@ -117,7 +117,7 @@ impl Relaxer {
     }
 
     /// A quotient z = a/b is relaxed as the product z b = a.
-    fn quotient(&mut self, a: Quantity, b: Quantity, range: Interval) -> AffineForm {
+    fn quotient(&mut self, a: Relaxed, b: Relaxed, range: Interval) -> AffineForm {
         if b.form.is_constant() {
             return a.form * b.range.recip();
         }
@@ -139,7 +139,7 @@ impl Relaxer {
         result
     }
 
-    fn power(&mut self, base: Quantity, exponent: Quantity, range: Interval) -> AffineForm {
+    fn power(&mut self, base: Relaxed, exponent: Relaxed, range: Interval) -> AffineForm {
         if exponent.form.is_constant() {
             return self.curve(Curve::Pow(exponent.range), base, range);
         }
@@ -155,7 +155,7 @@ impl Relaxer {
     }
 
     /// The angle is t + atan(u/v), with the terms of [`angle::bisector`].
-    fn angle(&mut self, y: Quantity, x: Quantity, range: Interval) -> AffineForm {
+    fn angle(&mut self, y: Relaxed, x: Relaxed, range: Interval) -> AffineForm {
         let Some(t) = angle::bisector(range).map(Interval::point) else {
             return AffineForm::constant(range);
         };
@@ -177,14 +177,14 @@ impl Relaxer {
     }
 
     /// The max of two is (a + b + |a - b|)/2, and the min has the other sign.
-    fn extreme(&mut self, a: Quantity, b: Quantity, sign: f64) -> AffineForm {
+    fn extreme(&mut self, a: Relaxed, b: Relaxed, sign: f64) -> AffineForm {
         let (difference, range) = (a.form.clone() - b.form, a.range - b.range);
         let distance = self.curve(ABS, difference.within(range), range.abs());
         &(&distance * sign + a.form + b.form) * 0.5
     }
 
     /// McCormick's inequalities: at each corner (x, y), the sign of (a - x)(b - y) is known.
-    fn confine_product(&mut self, a: Quantity, b: Quantity, product: &AffineForm) {
+    fn confine_product(&mut self, a: Relaxed, b: Relaxed, product: &AffineForm) {
         let (up, down) = (Interval::NON_NEGATIVE, -Interval::NON_NEGATIVE);
         let (x, y) = (a.range, b.range);
         for (x, y, sign) in [
@@ -270,18 +270,18 @@ impl Relaxer {
 
 /// A quantity, enclosed in two ways.
 #[derive(Clone, Copy)]
-pub(super) struct Quantity<'a> {
+pub(super) struct Relaxed<'a> {
     pub form: &'a AffineForm,
     pub range: Interval,
 }
 
 impl AffineForm {
-    pub(super) fn within(&self, range: Interval) -> Quantity<'_> {
-        Quantity { form: self, range }
+    pub(super) fn within(&self, range: Interval) -> Relaxed<'_> {
+        Relaxed { form: self, range }
     }
 }
 
 /// The tangent plane of the product a b at (x, y). It falls short by (a - x)(b - y).
-fn plane(a: Quantity, b: Quantity, x: f64, y: f64) -> AffineForm {
+fn plane(a: Relaxed, b: Relaxed, x: f64, y: f64) -> AffineForm {
     a.form * y + &(b.form * x) + -Interval::point(x) * y
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::curve::Univariate;
-use super::source::{Common, Formula, Name};
+use super::source::{Common, Naming, StepName};
 use crate::arithmetic::Function;
 use crate::eval::PackedBlock;
 use crate::model::program::{Node, Op};
@@ -92,7 +92,7 @@ pub(super) struct Lowering<'a, 'c> {
     /// Whether some operation divides by a node that is not constant.
     pub has_denominator: bool,
     /// Those of the first steps, as far as they were asked for.
-    names: Vec<Name>,
+    names: Vec<StepName>,
     known: FxHashMap<PolyOp, Id>,
     lowered: Vec<Id>,
 }
@@ -332,28 +332,28 @@ impl<'a, 'c> Lowering<'a, 'c> {
     }
 
     /// What a step is called in all blocks, if there are several.
-    fn name(&mut self, wanted: Id) -> Option<Name> {
+    fn name(&mut self, wanted: Id) -> Option<StepName> {
         (self.common.source.packed().blocks.len() > 1).then_some(())?;
         for id in self.names.len()..=wanted {
             let (entry, names) = (self.entries[self.definition(id).unwrap_or(id)], &self.names);
             let [a, b] = (entry.step.operands()).map_or([0; 2], |ids| ids.map(|id| names[id]));
-            let own = Formula::Own(self.block.block, id);
+            let own = Naming::Own(self.block.block, id);
             let formula = match entry.step {
                 _ if entry.varies => own,
                 PolyOp::Bisector(_) | PolyOp::Doubt(..) | PolyOp::Share(_) => own,
                 PolyOp::Constant(node) => {
-                    Formula::Constant(self.common.source.constant(self.block, node))
+                    Naming::Constant(self.common.source.constant(self.block, node))
                 }
                 PolyOp::Number(_) | PolyOp::Level | PolyOp::Coordinate(_) => {
-                    Formula::Step(entry.step)
+                    Naming::Step(entry.step)
                 }
-                PolyOp::Add(..) => Formula::Step(PolyOp::Add(a.min(b), a.max(b))),
-                PolyOp::Mul(..) => Formula::Step(PolyOp::Mul(a.min(b), a.max(b))),
-                PolyOp::Max(..) => Formula::Step(PolyOp::Max(a, b)),
-                PolyOp::Sub(..) => Formula::Step(PolyOp::Sub(a, b)),
-                PolyOp::Neg(_) => Formula::Step(PolyOp::Neg(a)),
-                PolyOp::Sign(_) => Formula::Step(PolyOp::Sign(a)),
-                PolyOp::Curve(curve, ..) => Formula::Step(PolyOp::Curve(curve, a, b)),
+                PolyOp::Add(..) => Naming::Step(PolyOp::Add(a.min(b), a.max(b))),
+                PolyOp::Mul(..) => Naming::Step(PolyOp::Mul(a.min(b), a.max(b))),
+                PolyOp::Max(..) => Naming::Step(PolyOp::Max(a, b)),
+                PolyOp::Sub(..) => Naming::Step(PolyOp::Sub(a, b)),
+                PolyOp::Neg(_) => Naming::Step(PolyOp::Neg(a)),
+                PolyOp::Sign(_) => Naming::Step(PolyOp::Sign(a)),
+                PolyOp::Curve(curve, ..) => Naming::Step(PolyOp::Curve(curve, a, b)),
             };
             self.names.push(self.common.name(formula));
         }

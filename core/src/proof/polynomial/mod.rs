@@ -21,4 +21,4 @@ mod sums;
 pub(crate) use lowering::PolyOp;
 pub(crate) use minorants::Reformulation;
 pub(crate) use plan::BlockPlan;
-pub(crate) use source::Source;
+pub(crate) use source::RowSource;

@@ -7,7 +7,7 @@ use super::lowering::{Id, Lift, Lowering, PolyOp, PolyStep};
 use super::minorants::{Minorant, Reformulation};
 use super::monomial::Monomial;
 use super::planner::Planner;
-use super::source::{Common, Source};
+use super::source::{Common, RowSource};
 
 /// Where a polynomial's coefficients lie. The constant comes first, then the rest by degree.
 #[derive(Clone, Copy, Debug, Default)]
@@ -115,14 +115,18 @@ pub(crate) struct Plan {
 impl Plan {
     /// Writes each row in `form` if it has it, and plainly if not. It takes the first of `degrees`
     /// that needs no more monomials than are given with it. `None` if no row has the form.
-    pub fn new(source: &Source, form: Reformulation, degrees: &[(usize, usize)]) -> Option<Self> {
+    pub fn new(
+        source: &RowSource,
+        form: Reformulation,
+        degrees: &[(usize, usize)],
+    ) -> Option<Self> {
         let direct = direct_unknowns(source, form)?;
         let mut degrees = degrees.iter();
         degrees.find_map(|&(degree, most)| Self::of_degree(source, form, &direct, degree, most))
     }
 
     fn of_degree(
-        source: &Source,
+        source: &RowSource,
         form: Reformulation,
         direct: &[bool],
         degree: usize,
@@ -182,7 +186,7 @@ impl Plan {
 
 /// The unknowns that rows depend on directly when everything is lifted that can be; `None` if
 /// no row has this form.
-fn direct_unknowns(source: &Source, form: Reformulation) -> Option<Vec<bool>> {
+fn direct_unknowns(source: &RowSource, form: Reformulation) -> Option<Vec<bool>> {
     let mut direct = vec![false; source.packed().unknowns];
     let mut common = Common::new(source, &[]);
     for (_, block) in common.blocks() {

@@ -11,13 +11,13 @@ use crate::model::Model;
 use crate::model::program::{Node, Op, Program};
 
 /// Some rows of a model, with their exact constants.
-pub(crate) struct Source {
+pub(crate) struct RowSource {
     model: Model,
     fused: Option<Program>,
     packed: Arc<Packed>,
 }
 
-impl Source {
+impl RowSource {
     /// It may take in more of the model's rows, where they share operations with these.
     pub fn new(model: &Model, rows: Arc<Packed>) -> Self {
         let fused = model.program().fused(&rows.rows);
@@ -49,11 +49,11 @@ impl Source {
 }
 
 /// Steps with the same name have the same value, whichever blocks they are in.
-pub(super) type Name = usize;
+pub(super) type StepName = usize;
 
 /// What gives a step its name.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) enum Formula<'a> {
+pub(super) enum Naming<'a> {
     Constant(&'a Constant),
     /// With the names of its operands.
     Step(PolyOp),
@@ -63,22 +63,22 @@ pub(super) enum Formula<'a> {
 
 /// What each block of a plan leaves for the next.
 pub(super) struct Common<'a> {
-    pub source: &'a Source,
+    pub source: &'a RowSource,
     /// The unknowns that rows depend on directly, even with everything lifted that can be.
     pub direct: &'a [bool],
     /// The number of coordinates so far.
     pub coordinates: usize,
     /// The coordinate of each lifted subexpression, if there are several blocks.
-    pub lifted: FxHashMap<Name, usize>,
+    pub lifted: FxHashMap<StepName, usize>,
     /// The lifted coordinates that are tied to their definitions already.
     pub linked: FxHashSet<usize>,
     /// Whether some row has had the form that is asked for.
     pub has_form: bool,
-    names: FxHashMap<Formula<'a>, Name>,
+    names: FxHashMap<Naming<'a>, StepName>,
 }
 
 impl<'a> Common<'a> {
-    pub fn new(source: &'a Source, direct: &'a [bool]) -> Self {
+    pub fn new(source: &'a RowSource, direct: &'a [bool]) -> Self {
         Self {
             source,
             direct,
@@ -97,7 +97,7 @@ impl<'a> Common<'a> {
         tall.chain(all.filter(|(_, block)| block.height == 1))
     }
 
-    pub fn name(&mut self, formula: Formula<'a>) -> Name {
+    pub fn name(&mut self, formula: Naming<'a>) -> StepName {
         let next = self.names.len();
         *self.names.entry(formula).or_insert(next)
     }

@@ -19,7 +19,7 @@ pub(crate) use rows::{Combination, LinearRow, RowSet};
 
 use super::curvature::BoxQuadratic;
 use super::polynomial::plan::Plan;
-use super::polynomial::{Reformulation, Source};
+use super::polynomial::{Reformulation, RowSource};
 use super::{Discarded, Visit};
 use crate::arithmetic::Interval;
 use crate::arithmetic::round::div_up;
@@ -80,7 +80,11 @@ pub(crate) struct PolyRelaxer {
 
 impl PolyRelaxer {
     /// `None` where [`Plan::new`] finds no plan.
-    pub fn new(source: &Source, form: Reformulation, degrees: &[(usize, usize)]) -> Option<Self> {
+    pub fn new(
+        source: &RowSource,
+        form: Reformulation,
+        degrees: &[(usize, usize)],
+    ) -> Option<Self> {
         let (plan, packed) = (Plan::new(source, form, degrees)?, source.packed());
         Some(Self {
             cuts: CutPool::among(&plan.columns),

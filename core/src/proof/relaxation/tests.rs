@@ -157,7 +157,7 @@ pub(crate) fn each_model(mut check: impl FnMut(&str, &Model, Arc<Packed>, Vec<Ca
 }
 
 /// The scaled value of every coordinate, lifted ones included.
-fn coordinates(source: &Source, models: &Linearizer, case: &Case) -> Vec<Big> {
+fn coordinates(source: &RowSource, models: &Linearizer, case: &Case) -> Vec<Big> {
     fn value(block: &BlockPlan, id: usize, nodes: &[Big], known: &[Big], level: f64) -> Big {
         let of = |id| value(block, id, nodes, known, level);
         match block.entries[id].step {
@@ -205,7 +205,7 @@ fn chebyshev(degree: usize, x: &Big) -> Big {
 fn every_row_holds_at_every_point_that_matters() {
     let mut checked = [0; 3];
     each_model(|text, model, packed, cases| {
-        let source = Source::new(model, packed);
+        let source = RowSource::new(model, packed);
         let packed = source.packed();
         let mut propagator = Propagator::new(packed.clone());
         let forms = [

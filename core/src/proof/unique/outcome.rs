@@ -64,8 +64,8 @@ impl Argument {
             }
             Self::SecondOrder => {
                 "The box holds a candidate that is a Kuhn–Tucker point, and its inequalities have \
-                 positive multipliers. Throughout the box the Lagrangian curves upward along the active rows, so every \
-                 other candidate has a larger objective."
+                 positive multipliers. Throughout the box the Lagrangian curves upward along the \
+                 active rows, so every other candidate has a larger objective."
             }
             Self::PerfectFit => {
                 "In exact arithmetic every residual is zero at a rational point, so the optimum is \

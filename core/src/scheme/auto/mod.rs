@@ -19,7 +19,7 @@ use crate::arithmetic::boxes::holds_point;
 use crate::eval::{Packed, Propagator};
 use crate::heuristic::local::Solution;
 use crate::model::Model;
-use crate::proof::polynomial::Source;
+use crate::proof::polynomial::RowSource;
 use crate::proof::relaxation::PropagatedBox;
 use crate::proof::{Discarded, Lagrangian, Visit};
 use crate::tuning::auto as tuning;
@@ -41,7 +41,7 @@ struct Rounds {
 
 impl Auto {
     pub fn new(model: &Model, packed: Arc<Packed>, relaxes: bool) -> Self {
-        let source = Source::new(model, packed);
+        let source = RowSource::new(model, packed);
         let rounds = Rounds {
             propagator: Propagator::new(source.packed().clone()),
             lagrangian: Lagrangian::new(model),

@@ -5,7 +5,7 @@ use crate::heuristic::branching::Scorer;
 use crate::heuristic::simplex::{Simplex, SimplexStatus};
 use crate::outcome::Test;
 use crate::proof::polynomial::Reformulation::{self, Cleared, Logarithmic, NearSpots, Plain};
-use crate::proof::polynomial::Source;
+use crate::proof::polynomial::RowSource;
 use crate::proof::relaxation::{Linearizer, PolyRelaxer, PropagatedBox, RelaxedBox};
 use crate::proof::{Discarded, Visit};
 use crate::scheme::Advice;
@@ -13,7 +13,7 @@ use crate::tuning::auto as tuning;
 
 /// The relaxations of one set of rows.
 pub(super) struct Tightening {
-    source: Source,
+    source: RowSource,
     /// Each is planned when first needed, and is `None` if it does not apply.
     relaxers: Vec<(Reformulation, Option<PolyRelaxer>)>,
     /// The one that was last used on this box.
@@ -22,7 +22,7 @@ pub(super) struct Tightening {
 }
 
 impl Tightening {
-    pub fn new(source: Source) -> Self {
+    pub fn new(source: RowSource) -> Self {
         Self {
             source,
             relaxers: Vec::new(),
@@ -96,7 +96,7 @@ impl Tightening {
 }
 
 /// A form at the highest degree that pays.
-fn plan(source: &Source, form: Reformulation) -> Option<PolyRelaxer> {
+fn plan(source: &RowSource, form: Reformulation) -> Option<PolyRelaxer> {
     let blocks = source.packed().blocks.iter();
     let operations: usize = blocks.map(|block| block.ops.len()).sum();
     (operations <= tuning::MOST_OPERATIONS_FOR_MODELS).then_some(())?;

@@ -1,7 +1,7 @@
 //! Resolves `A if CONDITION else B`, and keeps conditions and numbers apart.
 
 use super::Resolver;
-use crate::input::lang::conditions::{Test, on_unknown};
+use crate::input::lang::conditions::{Criterion, on_unknown};
 use crate::input::lang::tree::{Expr, Kind};
 use crate::input::message::{ModelError, Result, clip};
 
@@ -30,10 +30,10 @@ impl Resolver {
             && (&*name.text, inner.len()) == ("not", 1)
             && !self.is_function("not")
         {
-            expr.kind = Kind::Condition(Test::Not, std::mem::take(inner));
+            expr.kind = Kind::Condition(Criterion::Not, std::mem::take(inner));
         }
         match &mut expr.kind {
-            Kind::Condition(Test::Compare(_), sides) => {
+            Kind::Condition(Criterion::Compare(_), sides) => {
                 sides.iter_mut().try_for_each(|side| self.expression(side))
             }
             Kind::Condition(_, inner) => inner.iter_mut().try_for_each(|it| self.condition(it)),

@@ -401,7 +401,7 @@ impl Resolver {
             (Some(Builtin::Hypot), _) => return Err(miscount("two or more arguments")),
             (Some(Builtin::Atan2), _) => return Err(miscount("two arguments")),
             // Beside a list `re`, the call `re(i)` is a slip for `re[i]`.
-            (Some(Builtin::Part(_)), [only]) if self.is_list(&text) && self.is_index(only) => {
+            (Some(Builtin::Component(_)), [only]) if self.is_list(&text) && self.is_index(only) => {
                 return Err(self.uncallable(name));
             }
             (Some(builtin), [_]) => Kind::Apply(builtin, std::mem::take(arguments)),
