@@ -268,3 +268,12 @@ fn the_manual_quotes_the_reasons_and_lines_that_are_given() {
     }
     assert!(count >= 6);
 }
+
+#[test]
+fn two_time_constants_that_meet_at_zero_are_fenced_off() {
+    let text = "var k in [0, 10]; var p, q in [0, 20]
+        let step(k, p, q, t) = k*(1 - (p*exp(-t/p) - q*exp(-t/q))/(p - q))
+        residual step(k, p, q, t) - step(2, 3, 1, t) + (-1)^t/100 for t in 1..8";
+    let (report, remedy) = removed(text, "is 0/0");
+    assert!(is_near(report.upper, 0.01) && is_near(remedy.lower, 0.01));
+}

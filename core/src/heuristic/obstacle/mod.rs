@@ -112,9 +112,20 @@ impl<'a> Obstacle<'a> {
             row.ranges(&sides)
         };
         let [here, near, far] = [0.0, BESIDE_POLE, BESIDE_QUOTIENT].map(ranges_within);
+        // An infinity that a later step absorbs, as exp(-1/x) does, is less likely to be the cause.
+        let mut spreads = vec![false; here.len()];
+        spreads[row.node] = true;
+        for part in Vec::from_iter(row.parts()).into_iter().rev() {
+            if spreads[part.node] && !here[part.node].is_bounded() {
+                part.op()
+                    .operands()
+                    .for_each(|a| spreads[a as usize] = true);
+            }
+        }
         let blur = |part: Excerpt| match here[part.node] {
             value if value.is_bounded() => value.width() / value.mag().max(f64::MIN_POSITIVE),
-            _ => f64::INFINITY,
+            _ if spreads[part.node] => f64::INFINITY,
+            _ => 1.0,
         };
         let fault = |source: Excerpt<'a>| {
             let is_plain = |&(cause, _): &(Defect, _)| cause != EDGE;
