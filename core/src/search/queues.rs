@@ -1,9 +1,9 @@
 //! Which queue a box waits in, and which box is next.
 
 use super::Search;
-use crate::arithmetic::boxes;
+use crate::arithmetic::{Interval, boxes};
 use crate::eval::Screen;
-use crate::proof::ledger::{FirstBound, Loan, Queue};
+use crate::proof::ledger::{Cell, FirstBound, Loan, Queue};
 use crate::scheme::linear::Linear;
 use crate::tuning::search::{DIVE_FROM, MOST_ZONES};
 
@@ -39,6 +39,8 @@ impl Search {
             for cell in self.ledger.take_all(&[Queue::Dive]) {
                 self.ledger.put(cell, Queue::Gap);
             }
+        } else if self.ledger.stats.boxes.is_power_of_two() && self.end_game.impasse.is_none() {
+            self.aim_dive();
         }
         loop {
             let urgent = self.ledger.take(Queue::Dive);
@@ -66,23 +68,39 @@ impl Search {
         (boxes >= DIVE_FROM && boxes >> (boxes.ilog2() - 2) == 0b100) || self.is_memory_short()
     }
 
+    /// How many rows have no bound over a box, and whether one may be undefined.
+    fn trouble(&self, sides: &[Interval]) -> Option<(usize, bool)> {
+        let screen = Screen::new(&self.rows.packed, sides)?;
+        let is_in_objective = |&row: &u32| self.model().role(row as usize).is_in_objective();
+        let unbounded = screen.contenders.iter().filter(|it| it.1 == f64::INFINITY);
+        Some((
+            unbounded.count(),
+            screen.doubtful.iter().any(is_in_objective),
+        ))
+    }
+
+    /// Begins a dive at the box in which most rows have no bound, if there is any such row.
+    fn aim_dive(&mut self) {
+        let unbounded = |cell: &Cell| self.trouble(&cell.sides).map_or(0, |it| it.0);
+        let most = self.ledger.frontier().gap.iter().map(unbounded).max();
+        let Some(most) = most.filter(|&most| most > 0) else {
+            return;
+        };
+        for cell in self.ledger.take_all(&[Queue::Gap]) {
+            let is_worst = self.trouble(&cell.sides).is_some_and(|it| it.0 == most);
+            self.ledger
+                .put(cell, if is_worst { Queue::Dive } else { Queue::Gap });
+        }
+    }
+
     pub(super) fn branch(&mut self, cell: Loan, unknown: usize, at: f64) {
         let mut halves = self.ledger.split(cell, unknown, at);
         // A dive takes the last box first. It makes for the half in which more rows have no bound,
         // then for one in which a row may be undefined, and else for the best point.
-        let trouble = |half: &Loan| {
-            let screen = Screen::new(&self.rows.packed, &half.sides)?;
-            let is_in_objective = |&row: &u32| self.model().role(row as usize).is_in_objective();
-            let unbounded = screen.contenders.iter().filter(|it| it.1 == f64::INFINITY);
-            Some((
-                unbounded.count(),
-                screen.doubtful.iter().any(is_in_objective),
-            ))
-        };
         let seeks_poles = self.is_diving() && self.end_game.impasse.is_none();
         let [below, above] = halves.each_ref().map(|half| {
             seeks_poles
-                .then(|| trouble(half))
+                .then(|| self.trouble(&half.sides))
                 .flatten()
                 .unwrap_or_default()
         });
