@@ -11,13 +11,14 @@
 """
 
 from ._errors import ClusterError, InputError, Interrupted
-from ._result import Minimizer, Peak, Progress, Remedy, Result, Stats
+from ._result import MachinePoint, Minimizer, Peak, Progress, Remedy, Result, Stats
 from ._solve import solve
 
 __all__ = [
     "ClusterError",
     "InputError",
     "Interrupted",
+    "MachinePoint",
     "Minimizer",
     "Peak",
     "Progress",

@@ -37,6 +37,19 @@ class Remedy:
 
 
 @dataclass(frozen=True)
+class MachinePoint:
+    """Values that a machine can hold, next to the best point."""
+
+    format: Literal["single", "double"]
+    values: list[float]
+    """One for each unknown."""
+    upper: float
+    """A bound of the objective there. The rounding of the evaluation itself is not included."""
+    caveats: list[str]
+    """How the values miss the region or the constraints. With none, they are a candidate."""
+
+
+@dataclass(frozen=True)
 class Stats:
     """Totals since the search began."""
 
@@ -84,6 +97,8 @@ class Result:
     """A tiny box that is proved to hold a candidate whose value is at most the upper bound."""
     remedy: Remedy | None = field(default=None, repr=False)
     """What removes the obstacle of an unresolved search, if anything was found to."""
+    machine_point: MachinePoint | None = field(default=None, repr=False)
+    """What the option `round` found."""
 
     @property
     def best(self) -> dict[str, float] | None:
@@ -114,6 +129,7 @@ def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
         [Peak(peak["row"], peak["sign"]) for peak in result.get("active", [])],
         list(map(_interval, result["best_box"])) if result.get("best_box") else None,
         Remedy(remedy["line"], _interval(remedy["optimum"])) if remedy else None,
+        MachinePoint(**result["machine_point"]) if "machine_point" in result else None,
     )
 
 

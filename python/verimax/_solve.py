@@ -38,6 +38,8 @@ def solve(
     memory: float | str | None = None,
     threads: int | None = None,
     save: str | os.PathLike[str] | None = None,
+    round: Literal["single", "double"] | None = None,
+    export: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
     client: "Client | None" = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -58,11 +60,15 @@ def solve(
         memory: The memory for boxes, in megabytes or as text such as "2GB".
         threads: Default: one for each core. With one, runs repeat exactly.
         save: A file that keeps the search: written now and then, and whenever the search stops.
+        round: Also find values of this precision, with their own bound: `Result.machine_point`.
+        export: A file, or several, to write the fitted functions to, as `.c`, `.rs` or `.py`.
+            `.json` and `.csv` get the result, and `.mmx` the model.
         client: A `distributed.Client`, whose workers then do the search.
         progress: Called a few times a second while the search runs.
 
     Warns:
         UserWarning: For each note on the model: what was read from a file, or looks like a slip.
+            Also if `save`, `round` or `export` fails after the search.
 
     Raises:
         InputError: The model, the data, an option or a file is at fault.
@@ -73,8 +79,11 @@ def solve(
         **{"scheme": scheme, "rtol": rtol, "atol": atol, "xtol": xtol, "sigma": sigma},
         **{"seconds": seconds, "boxes": boxes, "memory": memory, "threads": threads},
         "save": None if save is None else os.fspath(save),
+        "round": round,
     }
     arguments = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    files = [export] if isinstance(export, str | os.PathLike) else export
+    arguments += [f"--export={os.fspath(file)}" for file in files]
     if client is not None:
         arguments.append("--relay")
     lists = {} if data is None else lists_of(data, model if isinstance(model, str) else None)

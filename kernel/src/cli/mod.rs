@@ -1,5 +1,6 @@
 //! The command line. Each command with more than a few lines has a file.
 
+mod handover;
 mod install;
 mod kernel;
 mod lab;

@@ -12,6 +12,8 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use verimax_core::{Model, Part, Progress, Search, Sources};
 
+use super::handover::Handover;
+use crate::magics::round;
 use crate::render;
 use crate::run::link::{Incoming, Link, Outgoing};
 use crate::run::options::{RunOptions, SearchOptions};
@@ -24,6 +26,8 @@ const PROGRESS_PERIOD: Duration = Duration::from_millis(200);
 pub struct Serve {
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    handover: Handover,
     /// The caller runs tasks on its cluster
     #[arg(long)]
     relay: bool,
@@ -57,11 +61,17 @@ pub fn serve(arguments: &Serve) -> Exit {
     faults.warnings.extend(faults.saving);
 
     let report = search.report();
-    let display = render::report(search.model(), &report);
+    let mut display = render::report(search.model(), &report);
+    let delivery = arguments.handover.deliver(&search);
+    if let Some(point) = &delivery.point {
+        let rounded = round::display(&search, point);
+        display.text = format!("{}\n\n{}", display.text.trim_end(), rounded.text);
+        display.html = display.html.zip(rounded.html).map(|(a, b)| a + &b);
+    }
     let result = Outgoing::Result {
-        result: serde_json::from_str(&report.to_json())?,
+        result: round::result_json(&report, delivery.point.as_ref()),
         display: json!({"text/plain": display.text, "text/html": display.html}),
-        warnings: [search.model().notes(), faults.warnings].concat(),
+        warnings: [search.model().notes(), faults.warnings, delivery.errors].concat(),
         failure: faults.cluster,
     };
     link.send(result, Vec::new());

@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 use verimax_core::{Search, Status};
 
+use super::handover::Handover;
+use crate::format::Document;
 use crate::magics::live::Live;
+use crate::magics::round;
 use crate::render;
 use crate::run::options::RunOptions;
 use crate::run::{self, checkpoint};
@@ -18,6 +21,8 @@ pub struct Solve {
     file: PathBuf,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    handover: Handover,
     /// Print the result as a JSON object
     #[arg(long)]
     json: bool,
@@ -45,15 +50,25 @@ pub fn run(arguments: &Solve) -> Exit {
     let faults = faults?;
 
     let report = search.report();
-    if arguments.json {
-        terminal::print(&report.to_json())?;
-    } else {
+    if !arguments.json {
         terminal::print(render::report(search.model(), &report).text.trim_end())?;
+    }
+    let delivery = arguments.handover.deliver(&search);
+    if arguments.json {
+        terminal::print(&round::result_json(&report, delivery.point.as_ref()).to_string())?;
+    } else if let Some(point) = &delivery.point {
+        let text = round::display(&search, point).text;
+        terminal::print(&format!("\n{}", text.trim_end()))?;
+    }
+    for words in delivery.written {
+        let text = Document::new().paragraph(words).finish().text;
+        eprintln!("{}", text.trim_end());
     }
     for warning in faults.warnings {
         eprintln!("warning: {warning}");
     }
-    let errors: Vec<_> = faults.cluster.into_iter().chain(faults.saving).collect();
+    let errors = faults.cluster.into_iter().chain(faults.saving);
+    let errors: Vec<_> = errors.chain(delivery.errors).collect();
     if !errors.is_empty() {
         return Err(errors.join("\n").into());
     }

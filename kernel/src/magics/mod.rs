@@ -8,12 +8,13 @@ mod call;
 mod compare;
 mod context;
 pub mod define;
-mod export;
+pub mod export;
 pub mod help;
 mod jacobian;
 pub mod live;
 mod plot;
 mod relax;
+pub mod round;
 pub mod rust;
 mod save;
 mod solve;
@@ -47,6 +48,7 @@ pub static TABLE: &[Magic] = &[
     compare::MAGIC,
     save::SAVE,
     save::RESTORE,
+    round::MAGIC,
     export::MAGIC,
     rust::MAGIC,
     help::MAGIC,

@@ -22,7 +22,7 @@ pub const REGION: Magic = Magic {
 
 pub const UNDO: Magic = Magic {
     name: "%undo",
-    summary: "Takes back the last change to the model or the region, or a reset.",
+    summary: "Takes back the last change to the model or the region, a rounding, or a reset.",
     details: "The search is again as it was just before the change. Up to 50 changes are \
         remembered. Once their searches fill 256 MB the oldest keep only their model, and undoing \
         those re-aims the current search.",

@@ -6,6 +6,7 @@ mod jacobian;
 mod lines;
 mod pictures;
 mod results;
+mod round;
 mod verify;
 mod what_if;
 

@@ -4,6 +4,7 @@ mod undo;
 
 use std::sync::Arc;
 
+use verimax_core::analysis::MachinePoint;
 use verimax_core::{ChangeKind, Model, ModelError, Search, Settings, Status, Stop};
 
 use crate::canvas::Figure;
@@ -26,6 +27,8 @@ struct Problem {
     model: Model,
     search: Option<Arc<Search>>,
     before: Option<Before>,
+    /// What `%round` found, and the upper bound of the search at that time.
+    rounding: Option<(MachinePoint, f64)>,
 }
 
 impl State {
@@ -40,6 +43,12 @@ impl State {
     /// The search, if it has begun.
     pub fn search(&self) -> Option<&Search> {
         self.problem.as_ref()?.search.as_deref()
+    }
+
+    /// The search, which must have begun.
+    pub fn result(&self) -> Result<Arc<Search>, CellError> {
+        let search = self.problem.as_ref().and_then(|it| it.search.clone());
+        search.ok_or_else(|| CellError::usage("there is no result yet; `%solve` finds one"))
     }
 
     /// The search, begun now if need be.
@@ -62,6 +71,21 @@ impl State {
     /// Replaces the model and the search, as a change that can be undone.
     pub fn set_search(&mut self, search: Search) {
         self.change(Problem::new(search.model().clone(), Some(search)));
+    }
+
+    /// The values of the last `%round`, and whether the search has found no better point since.
+    pub fn rounding(&self) -> Option<(&MachinePoint, bool)> {
+        let (point, upper) = self.problem.as_ref()?.rounding.as_ref()?;
+        Some((point, self.search()?.progress().upper == *upper))
+    }
+
+    /// Keeps the values of a `%round`, as a change that can be undone.
+    pub fn set_rounding(&mut self, point: MachinePoint) {
+        let upper = self.search().map(|search| search.progress().upper);
+        if let Some(mut problem) = self.problem.clone() {
+            problem.rounding = upper.map(|upper| (point, upper));
+            self.change(problem);
+        }
     }
 
     pub fn before(&self) -> Option<&Before> {
@@ -116,6 +140,7 @@ impl Problem {
             model,
             search: search.map(Arc::new),
             before: None,
+            rounding: None,
         }
     }
 
@@ -144,6 +169,9 @@ impl Problem {
                 progress: old.progress(),
             })
         };
+        if change.kind == ChangeKind::Same {
+            problem.rounding.clone_from(&self.rounding);
+        }
         problem.search = Some(Arc::new(search));
         (problem, Some(carryover))
     }

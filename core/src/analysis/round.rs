@@ -1,0 +1,216 @@
+//! A point of machine numbers next to the best point, with a proof of what it attains.
+//!
+//! `choose` only suggests the point. Every claim is made by `Search::prove_point`.
+
+use dashu_ratio::RBig;
+
+use crate::arithmetic::Interval;
+use crate::input::lang::conditions::Comparator;
+use crate::input::lang::print;
+use crate::input::lang::tree::{Form, RowKind};
+use crate::input::message::{ModelError, Result, clip};
+use crate::model::Model;
+use crate::proof::Instance;
+use crate::search::Search;
+
+/// A binary format of IEEE 754.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FloatFormat {
+    /// `f32`, with 24 bits.
+    Single,
+    /// `f64`, with 53 bits.
+    Double,
+}
+
+impl FloatFormat {
+    /// `single` or `double`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Single => "single",
+            Self::Double => "double",
+        }
+    }
+
+    /// The nearest number of this format, which may be infinite. It is never -0.
+    pub(super) fn nearest(self, x: f64) -> f64 {
+        match self {
+            Self::Single => f64::from(x as f32) + 0.0,
+            Self::Double => x + 0.0,
+        }
+    }
+
+    /// The numbers of this format below and above one of them.
+    fn neighbours(self, x: f64) -> [f64; 2] {
+        match self {
+            Self::Single => [(x as f32).next_down(), (x as f32).next_up()].map(f64::from),
+            Self::Double => [x.next_down(), x.next_up()],
+        }
+    }
+}
+
+/// Values of the unknowns that a machine can hold, and what is proved of them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MachinePoint {
+    /// The format that holds each value exactly.
+    pub format: FloatFormat,
+    /// One for each unknown.
+    pub values: Vec<f64>,
+    /// An upper bound of the objective at these values, in exact arithmetic. The rounding errors
+    /// of evaluating the model in floats are not included.
+    pub upper: f64,
+    /// Sentences on how the values miss the region or the constraints. If there are none, the
+    /// point is proved to be a candidate.
+    pub caveats: Vec<String>,
+}
+
+impl Search {
+    /// Finds machine numbers next to the best point, and proves their own upper bound.
+    ///
+    /// ```
+    /// use verimax_core::analysis::FloatFormat;
+    /// use verimax_core::{Budget, Model, Search, Settings};
+    ///
+    /// let model = Model::parse("var a in [0, 1]\nresidual 3*a - 1")?;
+    /// let mut search = Search::new(model, Settings::default());
+    /// search.advance(&Budget::default());
+    /// let point = search.round(FloatFormat::Single)?;
+    /// assert_eq!(point.values, [f64::from(1.0_f32 / 3.0)]);
+    /// assert!(2.9e-8 < point.upper && point.upper < 3e-8);
+    /// # Ok::<(), verimax_core::ModelError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no best point yet, if a value is too large for the format, or if the objective
+    /// has no bound at the rounded values.
+    pub fn round(&self, format: FloatFormat) -> std::result::Result<MachinePoint, ModelError> {
+        let point = self.prove_point(format, &choose(self, format)?)?;
+        if point.upper.is_finite() {
+            return Ok(point);
+        }
+        let message = format!(
+            "the objective has no proved bound at the nearest {}-precision values",
+            format.name()
+        );
+        Err(ModelError::new(message).with_help(
+            "the best point lies next to a pole or to the edge of a domain; \
+             keep it away from there with a constraint or a smaller region",
+        ))
+    }
+
+    /// What holds at `values`, once they are rounded to the format.
+    pub(super) fn prove_point(&self, format: FloatFormat, values: &[f64]) -> Result<MachinePoint> {
+        let (instance, model) = (self.instance(), self.model());
+        if values.len() != model.variables().len() {
+            return Err(ModelError::new("the point is that of another model"));
+        }
+        let values: Vec<f64> = values.iter().map(|&x| format.nearest(x)).collect();
+        let exact = |(&x, name): (&f64, &String)| {
+            let (name, format) = (clip(name), format.name());
+            let message = || format!("the value of `{name}` is too large for {format} precision");
+            RBig::try_from(x).map_err(|_| ModelError::new(message()).with_help("rescale it"))
+        };
+        let point = values.iter().zip(model.variables()).map(exact);
+        let point: Vec<RBig> = point.collect::<Result<_>>()?;
+        let bound = |instance: &Instance, enough| instance.bound_at(&point, enough, f64::INFINITY);
+
+        let mut caveats = Vec::from_iter(outside(instance, format, &values));
+        // Only a candidate is sure to lie above the lower bound.
+        let enough = match (model.has_objective(), caveats.is_empty()) {
+            (false, _) => 0.0,
+            (true, true) => self.progress().lower,
+            (true, false) => f64::NEG_INFINITY,
+        };
+        let mut upper = bound(instance, enough);
+        if upper.is_none()
+            && let Some([objective, violation]) = apart(model)
+        {
+            upper = match objective.has_objective() {
+                true => bound(&Instance::new(objective), f64::NEG_INFINITY),
+                false => Some(0.0),
+            };
+            let claim = "These values are not proved to meet the constraints";
+            caveats.extend(match bound(&Instance::new(violation), 0.0) {
+                Some(0.0) => None,
+                Some(most) if most.is_finite() => {
+                    let most = Interval::point(most).to_decimal(2).1;
+                    Some(format!("{claim} exactly. None fails by more than {most}."))
+                }
+                _ => Some(format!("{claim}.")),
+            });
+        }
+        Ok(MachinePoint {
+            format,
+            values,
+            upper: upper.unwrap_or(f64::INFINITY),
+            caveats,
+        })
+    }
+}
+
+/// Suggests the values for `Search::round`.
+fn choose(search: &Search, format: FloatFormat) -> Result<Vec<f64>> {
+    one_by_one(search, format)
+}
+
+/// Each coordinate of the best point, rounded to the nearest number within its range. If the range
+/// holds none, the nearest one outside stands in.
+pub(super) fn one_by_one(search: &Search, format: FloatFormat) -> Result<Vec<f64>> {
+    let Some(best) = search.best_point() else {
+        return Err(ModelError::new(
+            "the search has found no candidate, so there are no fitted values",
+        ));
+    };
+    let coordinate = |(&x, range): (&f64, &Interval)| {
+        let nearest = format.nearest(x);
+        let [below, above] = format.neighbours(nearest);
+        let mut choices = [nearest, below, above].into_iter();
+        let inside = choices.find(|&x| nearest.is_finite() && range.contains(x));
+        inside.unwrap_or(nearest)
+    };
+    let ranges = search.instance().region.interior.iter();
+    Ok(best.iter().zip(ranges).map(coordinate).collect())
+}
+
+/// A sentence on the values that are not proved to lie in the region.
+fn outside(instance: &Instance, format: FloatFormat, values: &[f64]) -> Option<String> {
+    let ranges = instance.region.interior.iter().zip(values);
+    let names = ranges.zip(instance.model.variables());
+    let names = names.filter(|((range, x), _)| !range.contains(**x));
+    let names: Vec<&str> = names.map(|(_, name)| name.as_str()).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "These values lie just outside the region, which leaves `{}` no {}-precision number.",
+            clip(&names.join(", ")),
+            format.name()
+        )
+    })
+}
+
+/// If there are constraints: the model without them, and the model whose objective is the most by
+/// which one fails.
+fn apart(model: &Model) -> Option<[Model; 2]> {
+    let (mut objective, mut violation) = (String::new(), String::new());
+    let line = |form: &Form| print::statement(form, usize::MAX) + "\n";
+    for statement in &model.syntax().statements {
+        match &statement.form {
+            Form::Rows(kind @ RowKind::Constraint(comparator, _), clauses) => {
+                let row = match comparator {
+                    Comparator::Equal => RowKind::Residual,
+                    _ => RowKind::Term,
+                };
+                let rows = (0..kind.formulas()).map(|formula| row(kind.expression(formula)));
+                violation.extend(rows.map(|row| line(&Form::Rows(row, clauses.clone()))));
+            }
+            rows @ Form::Rows(..) => objective += &line(rows),
+            declaration => {
+                let line = line(declaration);
+                objective += &line;
+                violation += &line;
+            }
+        }
+    }
+    let violation = Model::parse(&violation).ok().filter(Model::has_objective)?;
+    Some([Model::parse(&objective).ok()?, violation])
+}
