@@ -107,7 +107,7 @@ def random_functions():
 
 MODELS = {
     "polynomials": POLYNOMIALS,
-    "loops": LOOPS,
+    "loops": LOOPS + f"let typed(s) = {' - '.join(['a*s'] * 4000)}  # 2\n",
     "functions": FUNCTIONS,
     "complex": COMPLEX,
     "names": NAMES,

@@ -11,6 +11,8 @@ use crate::analysis::FloatFormat;
 const COLUMNS: usize = 96;
 /// What stands before an expression on its line, at a guess.
 const MARGIN: usize = 16;
+/// Longer sums and products get brackets, since compilers recurse once for each operator.
+const LONGEST_CHAIN: usize = 100;
 
 /// How tightly a piece of code holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -313,11 +315,17 @@ impl CodeWriter {
     /// A sum or product, with its operator and the inverse one, and with the grips that the first
     /// operand and the later ones need.
     fn chain(&mut self, operands: &[Phrase], signs: [&str; 2], grips: [Grip; 2]) -> (String, Grip) {
-        let inverse = match grips[0] {
-            Grip::Sum => Verb::Negative,
-            _ => Verb::Reciprocal,
+        let (verb, inverse) = match grips[0] {
+            Grip::Sum => (Verb::Sum, Verb::Negative),
+            _ => (Verb::Product, Verb::Reciprocal),
         };
-        let mut text = self.within(&operands[0], grips[0]);
+        if operands.len() > LONGEST_CHAIN {
+            let halves = operands.chunks(operands.len().div_ceil(2));
+            let halves = Vec::from_iter(halves.map(|half| verb.clone().of(half)));
+            return self.chain(&halves, signs, grips);
+        }
+        let is_long = operands[0].operands.len() > LONGEST_CHAIN / 2;
+        let mut text = self.within(&operands[0], grips[usize::from(is_long)]);
         for operand in &operands[1..] {
             let (sign, operand) = match operand.verb == inverse {
                 true => (signs[1], &operand.operands[0]),
