@@ -164,6 +164,21 @@ pub struct Peak {
     pub row: usize,
     /// -1 for a negative residual, and otherwise 1.
     pub sign: i8,
+    /// The bits of each real index.
+    at: [Option<u64>; 2],
+}
+
+impl Peak {
+    pub(crate) fn new(row: usize, sign: i8, at: &[f64]) -> Self {
+        let at = [0, 1].map(|axis| at.get(axis).map(|x| (x + 0.0).to_bits()));
+        Self { row, sign, at }
+    }
+
+    /// Where a row over an interval has this peak: one number for each real index, and so none
+    /// for an ordinary row.
+    pub fn at(&self) -> Vec<f64> {
+        self.at.into_iter().flatten().map(f64::from_bits).collect()
+    }
 }
 
 /// A line that removes the obstacle of an unresolved search, and what is proved of the rest of the
@@ -214,8 +229,9 @@ pub struct Report {
     pub lower: f64,
     /// An upper bound of the optimum; infinite until a candidate is known.
     pub upper: f64,
-    /// A candidate whose objective is at most `upper`. In a model with equations, it may instead be
-    /// a point next to one: both then lie in `best_box`.
+    /// A candidate whose objective is at most `upper`. With equations, or where doubles are too
+    /// coarse for the optimum's digits, it may instead be a point next to one: both then lie in
+    /// `best_box`.
     pub best_point: Option<Vec<f64>>,
     /// A tiny box that is proved to hold a candidate whose objective is at most `upper`. Its sides
     /// are single numbers if `best_point` is itself that candidate.
@@ -228,10 +244,12 @@ pub struct Report {
     pub best_point_exact: Option<Vec<String>>,
     /// The best point in few digits, for people.
     pub rounded: Option<Rounded>,
-    /// The rows that attain the max at the best point, or bind there, with their values.
+    /// The rows that attain the max at the best point, or bind there, with their values. A row over
+    /// an interval is listed once, with its worst value.
     pub active: Vec<(usize, f64)>,
     /// The active residuals and terms, where a run of neighbouring samples about one peak counts
-    /// once. The residuals of a fit that is perfect but for rounding have no peaks.
+    /// once. A row over an interval has one for each place where it attains the max. The residuals
+    /// of a fit that is perfect but for rounding have no peaks.
     pub peaks: Vec<Peak>,
     /// Boxes that together hold every global minimizer.
     pub minimizers: Vec<Minimizer>,

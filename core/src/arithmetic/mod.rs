@@ -11,6 +11,7 @@ mod function;
 mod interval;
 mod lanes;
 pub(crate) mod matrix;
+mod number;
 mod operators;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -21,3 +22,4 @@ pub(crate) use function::{
 pub use interval::Interval;
 pub(crate) use interval::round;
 pub(crate) use lanes::{Intervals, Lanes, Mask, WIDTH, at, at_mut, dispatch};
+pub(crate) use number::{Coefficient, DOUBLE_BITS, Numeric};

@@ -9,6 +9,8 @@
 //! | `screen` | the rows that may decide the objective, and its upper bound | lanes |
 //! | `affine` | the slopes of a linear model | lanes |
 //! | `scalar` | values, gradients and Hessians of single rows | tight intervals |
+//! | `precise` | values and gradients of single rows | enclosures of any precision |
+//! | `taylor` | a row as a polynomial in its real indices | the same |
 //! | `exact` | the value of a row at a point | fractions |
 //!
 //! A program is shared and never changes. Each evaluator owns its scratch space, belongs to one
@@ -19,10 +21,12 @@ pub(crate) mod exact;
 mod lane_ranges;
 mod neighbours;
 mod packed;
+pub(crate) mod precise;
 mod propagator;
 mod scalar;
 mod screen;
 pub(crate) mod spots;
+pub(crate) mod taylor;
 #[cfg(test)]
 mod tests;
 

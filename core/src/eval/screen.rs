@@ -21,7 +21,7 @@ pub(crate) fn upper_bound_given(
 ) -> Option<f64> {
     assert_eq!(
         packed.rows.len(),
-        model.rows(),
+        model.all_rows(),
         "a working set gives no upper bound"
     );
     let mut screen = Screen::new(packed, sides)?;

@@ -22,6 +22,12 @@ impl Incumbents {
             .find(|known| boxes::holds_point(sides, &known.point))
     }
 
+    /// Keeps only their points.
+    pub fn forget_rows(&mut self) {
+        let guess = |known: &Solution| Solution::guess(known.point.clone());
+        self.0 = Arc::new(self.0.iter().map(guess).collect());
+    }
+
     pub fn remember(&mut self, solution: Solution) {
         let same_place = |other: &Solution| {
             let mut pairs = other.point.iter().zip(&solution.point);

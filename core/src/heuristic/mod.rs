@@ -1,5 +1,6 @@
 //! Work in floats, which only suggests. A fault here costs time, and cannot make a claim false.
 
+pub(crate) mod axes;
 pub(crate) mod branching;
 pub(crate) mod exchange;
 mod floats;
@@ -10,6 +11,7 @@ pub(crate) mod local;
 pub(crate) mod obstacle;
 pub(crate) mod simplex;
 mod split;
+pub(crate) mod summits;
 mod units;
 mod working_set;
 

@@ -15,8 +15,8 @@ pub(crate) fn units(model: &Model, point: &[f64]) -> Vec<f64> {
     if near_zero.is_empty() {
         return units;
     }
-    let stride = (model.rows() / (64 + 2 * point.len())) | 1;
-    let rows = (0..model.rows()).filter(|&row| model.role(row).is_in_objective());
+    let stride = (model.all_rows() / (64 + 2 * point.len())) | 1;
+    let rows = (0..model.all_rows()).filter(|&row| model.role(row).is_in_objective());
     let rows: Vec<u32> = rows.step_by(stride).map(|row| row as u32).collect();
     let sample = Packed::new(model.program(), Some(&rows));
     let here = reaches(&sample, point);

@@ -35,7 +35,7 @@ impl WorkingSet {
     /// A few rows that are evenly spread, if the model has many.
     pub fn spread(instance: &Instance) -> Self {
         let model = &instance.model;
-        let (count, last) = (model.rows(), 2 * stretches(model) - 1);
+        let (count, last) = (model.all_rows(), 2 * stretches(model) - 1);
         if count <= 4 * stretches(model) {
             return Self::all(instance);
         }

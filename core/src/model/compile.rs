@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::calls::Memo;
+use super::continuum::{Continuum, Draft};
 use super::expand::{Expander, Quantity};
 use super::program::Program;
 use super::refusals::undefined;
@@ -17,7 +18,9 @@ use crate::input::message::{Result, limits};
 #[derive(Debug)]
 pub(super) struct Compiled {
     pub scope: Scope,
+    /// It leaves the places of the rows over intervals unused.
     pub program: Program,
+    pub continua: Vec<Continuum>,
     /// In the order of the rows.
     pub groups: Vec<Group>,
     /// What `len` means in those statements.
@@ -75,12 +78,16 @@ pub(super) fn compile(syntax: &Syntax) -> Result<Compiled> {
         }
     }
     places.dedup();
+    let (unknowns, count) = (expander.scope.variables.len(), rows.shapes.rows);
+    let finish = |draft: Draft| draft.finish(unknowns, &mut expander.folder);
+    let continua = rows.drafts.into_iter().map(finish).collect::<Result<_>>()?;
     let Expander { scope, highest, .. } = expander;
-    let program = rows.shapes.into_program(scope.variables.len());
+    let program = Program::new(unknowns, rows.shapes.into_blocks(), count);
     Ok(Compiled {
         lengths: scope.lengths_at(&places),
         scope: scope.into_owned(),
         program,
+        continua,
         groups: rows.groups,
         start,
         highest,

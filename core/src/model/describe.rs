@@ -184,6 +184,7 @@ impl Model {
                 notes.push(format!("`{text}` adds nothing, since its range is empty."));
             }
         }
+        notes.extend(self.notes_on_gaps());
         notes.extend(self.note_on_imaginary());
         notes.extend(self.note_on_opposites());
         if has_rows {

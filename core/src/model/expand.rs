@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Memo;
 use super::complex::Complex;
-use super::program::{Node, Op};
+use super::program::{Node, Op, Role};
 use super::refusals::{
     fractional, not_real, still_growing, too_deep, too_many_operations, too_many_steps, undefined,
 };
@@ -146,17 +146,25 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Gives it the whole limit on steps again.
+    pub fn start_counting(&mut self) {
+        self.earned = self.steps + STEPS_PER_CALCULATION * self.folder.calculations();
+    }
+
     /// Starts the code afresh with `expr`, and returns the node of its value.
     pub fn row(&mut self, expr: &'a Expr) -> Result<Node> {
         self.row_of(|this| this.operand(expr))
     }
 
-    /// The same for the row of a residual, which is the modulus of a complex one.
-    pub fn residual(&mut self, expr: &'a Expr) -> Result<Node> {
-        self.row_of(|this| match this.quantity(expr)? {
-            Quantity::Real(real) => Ok(real),
-            z => (this.modulus(z.into())).map_err(|why| undefined(why, &expr.span)),
-        })
+    /// The value of a row with this role. That of a complex residual is its modulus.
+    pub fn row_value(&mut self, role: Role, expr: &'a Expr) -> Result<Operand> {
+        match (role, self.quantity(expr)?) {
+            (_, Quantity::Real(real)) => Ok(real),
+            (Role::Residual, z) => self
+                .modulus(z.into())
+                .map_err(|why| undefined(why, &expr.span)),
+            (Role::Term | Role::Constraint | Role::Equation, _) => Err(not_real(&expr.span)),
+        }
     }
 
     pub fn row_of(&mut self, value: impl FnOnce(&mut Self) -> Result<Operand>) -> Result<Node> {
@@ -229,7 +237,11 @@ impl<'a> Expander<'a> {
         let Some((clause, inner)) = clauses.split_first() else {
             return body(self);
         };
-        let (first, last) = (self.integer(&clause.first)?, self.integer(&clause.last)?);
+        // A real index gets a place among the locals, and its values later.
+        let (first, last) = match clause.is_real {
+            true => (0, 0),
+            false => (self.integer(&clause.first)?, self.integer(&clause.last)?),
+        };
         let count = if first <= last {
             first.abs_diff(last).saturating_add(1)
         } else {
@@ -253,8 +265,9 @@ impl<'a> Expander<'a> {
             self.push_local(Value::integer(index).into());
             let result = self.each_within(rounds, inner, body);
             self.locals.pop();
-            result.map_err(|error| {
-                error.with_note(format!("where {} = {index}", clip(&clause.index.text)))
+            result.map_err(|error| match clause.is_real {
+                true => error,
+                false => error.with_note(format!("where {} = {index}", clip(&clause.index.text))),
             })
         });
         self.depth -= 1;

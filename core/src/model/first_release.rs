@@ -8,6 +8,7 @@ impl Model {
     /// Whether the first release can read this model's source, and search it.
     pub(crate) fn is_in_first_format(&self) -> bool {
         self.has_objective()
+            && !self.has_intervals()
             && !self.syntax.statements.iter().any(is_later_statement)
             && !self.syntax.has(is_later_expression)
     }

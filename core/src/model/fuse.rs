@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::BlockBuilder;
-use super::program::{Block, Output, Place, Program, each_place};
+use super::program::{Block, Output, Program};
 use crate::arithmetic::constant::Constant;
 
 impl Program {
@@ -50,14 +50,7 @@ impl Program {
             .map(|((builder, outputs), indices)| builder.finish(outputs, indices.len()))
             .collect();
 
-        let mut places = vec![Place::default(); count as usize];
-        let outputs = blocks.iter().map(|block| &block.outputs);
-        each_place(outputs, |row, _, place| places[row as usize] = place);
-        Some(Self {
-            unknowns: self.unknowns,
-            blocks,
-            places,
-        })
+        Some(Self::new(self.unknowns, blocks, count as usize))
     }
 
     /// For each block, the first of its height with which it seems to have a column of data in

@@ -7,6 +7,7 @@ mod calls;
 mod chains;
 mod compile;
 mod complex;
+pub(crate) mod continuum;
 mod decisions;
 mod degree;
 mod describe;
@@ -21,6 +22,7 @@ mod reals;
 mod refusals;
 mod region;
 mod relation;
+mod row_code;
 mod rows;
 mod scope;
 mod shapes;
@@ -34,6 +36,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use compile::Compiled;
+use continuum::Samples;
 pub(crate) use degree::Degree;
 pub use describe::Definition;
 use expand::Expander;
@@ -43,6 +46,7 @@ use program::Program;
 pub use program::Role;
 use region::{Missing, RegionBounds};
 pub(crate) use relation::Relation;
+pub(crate) use row_code::RowCode;
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::Constant;
@@ -73,6 +77,8 @@ pub struct Model {
     syntax: Arc<Syntax>,
     compiled: Arc<Compiled>,
     region: Arc<RegionBounds>,
+    /// `None` unless some rows run over intervals.
+    samples: Option<Arc<Samples>>,
 }
 
 impl Model {
@@ -120,11 +126,13 @@ impl Model {
     fn compile(syntax: Syntax) -> Result<Self, ModelError> {
         let compiled = compile::compile(&syntax)?;
         let region = RegionBounds::of(&syntax, &compiled.scope)?;
-        Ok(Self {
+        let model = Self {
             syntax: syntax.into(),
             compiled: compiled.into(),
             region: region.into(),
-        })
+            samples: None,
+        };
+        model.with_first_samples()
     }
 
     /// The model with more statements. One that it has already is skipped; a new definition of a
@@ -148,22 +156,21 @@ impl Model {
     }
 
     /// The model with other bounds for some unknowns, given as in `k in [-1, -0.8], a = 2`.
+    /// The index of `for t in [0, 1]` may be given another interval in the same way.
     ///
     /// # Errors
     /// If a name is no unknown, or its bounds are not constant, finite and in order.
     pub fn with_region(&self, changes: &str) -> Result<Self, ModelError> {
-        let scope = &self.compiled.scope;
-        let syntax = resolve(region::rewrite(
-            &self.syntax,
-            scope,
-            &mut parser::region(changes)?,
-            Missing::Refuse,
-        )?)?;
+        let mut changes = parser::region(changes)?;
+        let model = self.with_intervals(&mut changes)?;
+        let scope = &model.compiled.scope;
+        let statements = region::rewrite(&model.syntax, scope, &mut changes, Missing::Refuse)?;
+        let syntax = resolve(statements)?;
         let region = RegionBounds::of(&syntax, scope)?;
         Ok(Self {
             syntax: syntax.into(),
-            compiled: self.compiled.clone(),
             region: region.into(),
+            ..model
         })
     }
 
@@ -214,8 +221,13 @@ impl Model {
         &self.region.outward
     }
 
-    /// The number of residuals, terms and constraints.
+    /// The number of residuals, terms and constraints. One that runs over an interval counts once.
     pub fn rows(&self) -> usize {
+        self.compiled.program.places.len()
+    }
+
+    /// The rows of the program: those, and after them the further samples of the intervals.
+    pub(crate) fn all_rows(&self) -> usize {
         self.program().places.len()
     }
 
@@ -228,7 +240,8 @@ impl Model {
     }
 
     pub(crate) fn program(&self) -> &Program {
-        &self.compiled.program
+        let sampled = self.samples.as_ref().map(|samples| &samples.program);
+        sampled.unwrap_or(&self.compiled.program)
     }
 
     /// The exact region.
@@ -250,7 +263,7 @@ impl Model {
         if Arc::ptr_eq(&self.compiled, &old.compiled) {
             Relation::SameRows
         } else if self.variables() == old.variables() {
-            relation::compare(self.program(), old.program())
+            relation::compare(&self.compiled, &old.compiled)
         } else {
             Relation::Different
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::spots::Spot;
 use crate::arithmetic::constant::Constant;
-use crate::arithmetic::{Function, Interval};
+use crate::arithmetic::{Function, Interval, Regularity, angle};
 
 /// The position of an operation in its block. Operands precede their users.
 pub(crate) type Node = u32;
@@ -119,6 +119,26 @@ impl Op {
         self.operand_pair().into_iter().flatten().map(|a| a as Node)
     }
 
+    /// Its range at the points where it is defined, from those of its operands.
+    #[inline(always)]
+    pub fn range(self, a: Interval, b: Interval) -> Interval {
+        match self {
+            Op::Var(_) | Op::Const(_) => Interval::ENTIRE,
+            Op::Add(..) => a + b,
+            Op::Sub(..) => a - b,
+            Op::Mul(..) => a * b,
+            Op::Div(..) => a / b,
+            Op::Neg(_) => -a,
+            Op::Powi(_, 2) => a.sqr(),
+            Op::Powi(_, exponent) => a.powi(exponent),
+            Op::Pow(..) => a.pow(b),
+            Op::Call(function, _) => a.apply(function),
+            Op::Min(..) => a.min(b),
+            Op::Max(..) => a.max(b),
+            Op::Atan2(..) => a.atan2(b),
+        }
+    }
+
     /// The same operation on other nodes.
     pub fn with_operands(self, mut other: impl FnMut(Node) -> Node) -> Self {
         match self {
@@ -135,6 +155,23 @@ impl Op {
             Self::Max(a, b) => Self::Max(other(a), other(b)),
             Self::Atan2(a, b) => Self::Atan2(other(a), other(b)),
         }
+    }
+}
+
+/// How well `op` behaves on its operands.
+#[inline]
+pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
+    match op {
+        Op::Div(..) if b.contains(0.0) => Regularity::Partial,
+        Op::Powi(_, exponent) if exponent < 0 && a.contains(0.0) => Regularity::Partial,
+        Op::Pow(..) if a.lo == 0.0 && b.lo > 0.0 => Regularity::Continuous,
+        Op::Pow(..) if a.lo <= 0.0 => Regularity::Partial,
+        Op::Call(function, _) => function.regularity(a),
+        Op::Atan2(..) => angle::regularity(a, b),
+        Op::Min(..) | Op::Max(..) if a.lo <= b.hi && b.lo <= a.hi => Regularity::Lipschitz,
+        Op::Div(..) | Op::Powi(..) | Op::Pow(..) | Op::Min(..) | Op::Max(..) => Regularity::Smooth,
+        Op::Var(_) | Op::Const(_) => Regularity::Smooth,
+        Op::Add(..) | Op::Sub(..) | Op::Neg(_) | Op::Mul(..) => Regularity::Smooth,
     }
 }
 
@@ -188,23 +225,24 @@ impl Block {
         match op {
             Op::Var(unknown) => sides[unknown as usize],
             Op::Const(column) => self.constant(column, index).enclosure(),
-            Op::Add(..) => a + b,
-            Op::Sub(..) => a - b,
-            Op::Mul(..) => a * b,
-            Op::Div(..) => a / b,
-            Op::Neg(_) => -a,
-            Op::Powi(_, 2) => a.sqr(),
-            Op::Powi(_, exponent) => a.powi(exponent),
-            Op::Pow(..) => a.pow(b),
-            Op::Call(function, _) => a.apply(function),
-            Op::Min(..) => a.min(b),
-            Op::Max(..) => a.max(b),
-            Op::Atan2(..) => a.atan2(b),
+            op => op.range(a, b),
         }
     }
 }
 
 impl Program {
+    /// The outputs of the blocks have their numbers among so many rows.
+    pub fn new(unknowns: usize, blocks: Vec<Block>, rows: usize) -> Self {
+        let mut places = vec![Place::default(); rows];
+        let outputs = blocks.iter().map(|block| &block.outputs);
+        each_place(outputs, |row, _, place| places[row as usize] = place);
+        Self {
+            unknowns,
+            blocks,
+            places,
+        }
+    }
+
     /// The block, the block row and the node of a model row.
     pub fn locate(&self, row: usize) -> (&Block, usize, usize) {
         let place = self.places[row];

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::builder::BlockBuilder;
+use super::compile::Compiled;
 use super::program::{Block, Node, Program, Role};
 use crate::input::message::limits;
 
@@ -19,7 +20,20 @@ pub(crate) enum Relation {
     Different,
 }
 
-pub(super) fn compare(new: &Program, old: &Program) -> Relation {
+/// A longer interval has more rows.
+pub(super) fn compare(new: &Compiled, old: &Compiled) -> Relation {
+    let covers = |these: &Compiled, those: &Compiled| {
+        let is_covered = |that| these.continua.iter().any(|this| this.covers(that));
+        those.continua.iter().all(is_covered)
+    };
+    match compare_programs(&new.program, &old.program) {
+        _ if !covers(new, old) => Relation::Different,
+        Relation::SameRows if !covers(old, new) => Relation::MoreRows,
+        relation => relation,
+    }
+}
+
+fn compare_programs(new: &Program, old: &Program) -> Relation {
     // Most blocks are unchanged, or have only grown, and need no look at single rows.
     let mut unmatched: Vec<(&Block, Range<usize>)> =
         new.blocks.iter().map(|b| (b, 0..b.height)).collect();
@@ -33,9 +47,13 @@ pub(super) fn compare(new: &Program, old: &Program) -> Relation {
             None => wanted.push((block, 0..block.height)),
         }
     }
-    if new.places.len() < old.places.len() || !holds_all(&unmatched, &wanted) {
+    let count = |program: &Program| -> usize {
+        let sizes = program.blocks.iter().map(|b| b.height * b.outputs.len());
+        sizes.sum()
+    };
+    if count(new) < count(old) || !holds_all(&unmatched, &wanted) {
         Relation::Different
-    } else if new.places.len() == old.places.len() {
+    } else if count(new) == count(old) {
         Relation::SameRows
     } else {
         Relation::MoreRows

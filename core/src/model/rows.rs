@@ -4,9 +4,11 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::Model;
+use super::continuum::{self, Draft};
 use super::expand::{Expander, Operand, Quantity};
-use super::program::Role;
+use super::program::{Node, Role};
 use super::shapes::{Shapes, too_many_rows};
+use crate::arithmetic::constant::Value;
 use crate::input::lang::conditions::Comparator;
 use crate::input::lang::tree::{Clause, Expr, Form, RowKind};
 use crate::input::message::{Result, limits};
@@ -27,7 +29,10 @@ pub(crate) struct Group {
     pub has_gaps: bool,
     /// How many earlier rows have the same role.
     earlier: usize,
-    /// The values of the statement's indices, row after row.
+    /// The number of unknowns that are declared above it.
+    place: usize,
+    role: Role,
+    /// The values of the statement's indices, row after row. A real one counts as 0.
     indices: Vec<i64>,
 }
 
@@ -36,6 +41,7 @@ pub(crate) struct Group {
 pub(super) struct Rows {
     pub shapes: Shapes,
     pub groups: Vec<Group>,
+    pub drafts: Vec<Draft>,
     /// By role.
     counts: [usize; 4],
 }
@@ -62,7 +68,11 @@ impl Rows {
             (_, [first, _, last]) => Some([first, last]),
             _ => None,
         };
-        let ends = ends.filter(|ends| !ends.iter().any(|end| expander.syntax.varies(end)));
+        let has_interval = continuum::check_clauses(clauses)?;
+        let varies = |end: &&Expr| {
+            expander.syntax.varies(end) || continuum::real_index_in(end, clauses).is_some()
+        };
+        let ends = ends.filter(|ends| !ends.iter().any(varies));
         let mut add = |role: Role, formula: usize, ends_meet: bool| -> Result<bool> {
             let first = self.shapes.rows;
             let (mut indices, mut has_gaps) = (Vec::new(), false);
@@ -72,13 +82,24 @@ impl Rows {
                     has_gaps = true;
                     return Ok(());
                 }
-                expander.add_row(role, &formulas[formula], &mut indices, &mut self.shapes)
+                expander.note_indices(&mut indices);
+                if !has_interval {
+                    return expander.add_row(role, &formulas[formula], &mut self.shapes);
+                }
+                let row = self.shapes.rows;
+                self.shapes.rows += 1;
+                continuum::check_count(self.drafts.len())?;
+                self.drafts
+                    .push(expander.draft(row, role, &formulas[formula], clauses)?);
+                Ok(())
             })?;
             self.groups.push(Group {
                 statement,
                 formula,
                 rows: first..self.shapes.rows,
                 has_gaps,
+                place: expander.scope.variables.len(),
+                role,
                 earlier: self.counts[role as usize],
                 indices,
             });
@@ -99,7 +120,9 @@ impl Rows {
 impl<'a> Expander<'a> {
     /// Refuses at once a range that is plainly too long.
     fn check_count(&mut self, clauses: &'a [Clause]) -> Result<()> {
-        if let [only] = clauses {
+        if let [only] = clauses
+            && !only.is_real
+        {
             let (last, first) = (self.integer(&only.last)?, self.integer(&only.first)?);
             if last.saturating_sub(first) >= limits::ROWS as i64 {
                 return Err(too_many_rows().at(&only.last.span));
@@ -117,13 +140,7 @@ impl<'a> Expander<'a> {
         Ok(self.folder.compare(&first, &last) == Some(Ordering::Equal))
     }
 
-    fn add_row(
-        &mut self,
-        role: Role,
-        expr: &'a Expr,
-        indices: &mut Vec<i64>,
-        shapes: &mut Shapes,
-    ) -> Result<()> {
+    fn note_indices(&mut self, indices: &mut Vec<i64>) {
         indices.extend(self.locals.iter().filter_map(|it| match &it.quantity {
             Quantity::Real(Operand::Constant(index)) => {
                 i64::try_from(index.exact()?.numerator()).ok()
@@ -132,10 +149,10 @@ impl<'a> Expander<'a> {
         }));
         // The indices are kept, so they count towards the limit too.
         self.steps += 3 * self.locals.len();
-        let node = match role {
-            Role::Residual => self.residual(expr)?,
-            Role::Term | Role::Constraint | Role::Equation => self.row(expr)?,
-        };
+    }
+
+    fn add_row(&mut self, role: Role, expr: &'a Expr, shapes: &mut Shapes) -> Result<()> {
+        let node = self.row_of(|this| this.row_value(role, expr))?;
         shapes.push(role, node, &self.code, &mut self.folder)?;
         self.earned = STEPS_PER_CONSTANT * shapes.varying;
         Ok(())
@@ -157,14 +174,43 @@ impl Model {
         first_row(position)..first_row(position + 1)
     }
 
+    /// The formula of a row.
+    pub(super) fn row_formula(&self, row: usize) -> Expr {
+        let group = self.group_of(row);
+        self.statement_of(group).0.expression(group.formula)
+    }
+
+    /// Expands that formula once more, with these values of its real indices.
+    pub(super) fn expand_row<'a>(
+        &self,
+        expander: &mut Expander<'a>,
+        (row, formula): (usize, &'a Expr),
+        mut reals: impl Iterator<Item = Value>,
+    ) -> Result<Node> {
+        let group = self.group_of(row);
+        expander.stand_at(&[group.place]);
+        expander.locals.clear();
+        for (clause, &index) in self.clauses_of(row).iter().zip(self.row_indices(row)) {
+            let real = clause.is_real.then(|| reals.next()).flatten();
+            expander.push_local(real.unwrap_or(Value::integer(index)).into());
+        }
+        expander.row_of(|it| it.row_value(group.role, formula))
+    }
+
+    pub(super) fn clauses_of(&self, row: usize) -> &[Clause] {
+        self.statement_of(self.group_of(row)).1
+    }
+
     /// The values of the `for` clauses that made a row.
     pub(crate) fn row_indices(&self, row: usize) -> &[i64] {
+        let row = self.stated_row(row);
         let group = self.group_of(row);
         let count = self.statement_of(group).1.len();
         &group.indices[(row - group.rows.start) * count..][..count]
     }
 
     fn group_of(&self, row: usize) -> &Group {
+        let row = self.stated_row(row);
         &self.groups()[self.groups().partition_point(|group| group.rows.end <= row)]
     }
 
@@ -182,6 +228,7 @@ impl Model {
     /// # Panics
     /// If there is no such row.
     pub fn label(&self, row: usize) -> String {
+        let row = self.stated_row(row);
         let (group, role) = (self.group_of(row), self.role(row));
         let (kind, clauses) = self.statement_of(group);
         let number = group.earlier + row - group.rows.start + 1;
@@ -189,7 +236,9 @@ impl Model {
         let values = clauses
             .iter()
             .zip(indices)
-            .filter(|_| indices != [number as i64]);
+            .filter(|(clause, _)| !clause.is_real);
+        let is_plain = values.clone().map(|(_, &index)| index).eq([number as i64]);
+        let values = values.filter(|_| !is_plain);
         let value = |(clause, value): (&Clause, _)| format!("{} = {value}", clause.index.text);
         let mut remarks: Vec<String> = values.map(value).collect();
         remarks.extend(match (kind, kind.sides().len()) {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::BlockBuilder;
 use super::expand::Code;
-use super::program::{Node, Op, Output, Place, Program, Role, each_place};
+use super::program::{Block, Node, Op, Output, Role};
 use super::refusals::too_many_operations;
 use crate::arithmetic::constant::{Constant, Folder};
 use crate::input::message::{ModelError, Result, limits};
@@ -18,6 +18,7 @@ const TALL: usize = 3;
 const FRACTION: usize = 4;
 
 /// Rows whose code differs only in its constants.
+#[derive(Clone)]
 struct RowShape {
     ops: Arc<[Op]>,
     output: Output,
@@ -25,12 +26,13 @@ struct RowShape {
     columns: Vec<Vec<Constant>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Shapes {
     shapes: Vec<RowShape>,
     index: FxHashMap<(Role, Node, Arc<[Op]>), usize>,
     /// The shape of the row before, which is nearly always the next one's too.
     latest: usize,
+    /// The number that the next row gets.
     pub rows: usize,
     operations: usize,
     /// The weight of the constants that are kept.
@@ -46,7 +48,7 @@ pub(super) fn too_many_rows() -> ModelError {
 impl Shapes {
     /// Adds the row whose value is `node`.
     pub fn push(&mut self, role: Role, node: Node, code: &Code, folder: &mut Folder) -> Result<()> {
-        if self.rows == limits::ROWS {
+        if self.rows >= limits::ROWS {
             return Err(too_many_rows());
         }
         self.find(role, node, code)?;
@@ -118,7 +120,7 @@ impl Shapes {
         }
     }
 
-    pub fn into_program(self, unknowns: usize) -> Program {
+    pub fn into_blocks(self) -> Vec<Block> {
         let mut blocks = Vec::new();
         let (mut shared, mut singles) = (BlockBuilder::default(), Vec::new());
         for RowShape {
@@ -160,14 +162,7 @@ impl Shapes {
             blocks.push(shared.finish(singles, 1));
         }
 
-        let mut places = vec![Place::default(); self.rows];
-        let outputs = blocks.iter().map(|block| &block.outputs);
-        each_place(outputs, |row, _, place| places[row as usize] = place);
-        Program {
-            unknowns,
-            blocks,
-            places,
-        }
+        blocks
     }
 }
 

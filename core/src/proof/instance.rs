@@ -8,6 +8,7 @@ use crate::arithmetic::boxes::Sides;
 use crate::arithmetic::constant::Constant;
 use crate::eval::Packed;
 use crate::model::Model;
+use crate::model::continuum::Site;
 
 /// A model with all its rows and its region. It is shared, and never changes.
 #[derive(Debug)]
@@ -48,6 +49,20 @@ impl Instance {
             stamp: Stamp(MADE.fetch_add(1, Ordering::Relaxed)),
             model,
         })
+    }
+
+    /// The same problem with more samples, so all that is proved of this one holds for it.
+    pub(super) fn with_samples(&self, sites: &[Site]) -> Option<Arc<Self>> {
+        let mut other = Self::new(self.model.with_samples(sites).ok()?);
+        Arc::get_mut(&mut other)?.stamp = self.stamp;
+        Some(other)
+    }
+
+    /// The unknowns that are not pinned.
+    pub fn free_unknowns(&self) -> Vec<usize> {
+        let (bounds, region) = (self.model.bounds(), self.model.region());
+        let is_free = |&j: &usize| bounds[j][0] != bounds[j][1] && !region[j].is_point();
+        (0..region.len()).filter(is_free).collect()
     }
 }
 

@@ -3,14 +3,17 @@
 //! Its types can be read anywhere, but made and changed only here. It imports no heuristic:
 //! suggestions arrive as plain numbers, and each proof holds whatever they are.
 
+pub(crate) mod continuum;
 mod convexity;
 mod curvature;
 mod existence;
 mod instance;
 pub(crate) mod kearfott;
 pub(crate) mod ledger;
+pub(crate) mod lens;
 pub(crate) mod linear;
 pub(crate) mod polynomial;
+mod precision;
 mod propagation;
 pub(crate) mod relaxation;
 mod ruler;

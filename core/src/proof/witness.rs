@@ -1,12 +1,15 @@
 //! Upper bounds of the optimum: each is an enclosure of the objective at a proved candidate.
 
+use std::sync::Arc;
+
 use dashu_ratio::RBig;
 
+use super::continuum::Cover;
 use super::existence::Existence;
 use super::{Instance, Stamp};
 use crate::arithmetic::boxes::Sides;
 use crate::arithmetic::constant::Constant;
-use crate::arithmetic::{Interval, Regularity, boxes};
+use crate::arithmetic::{Coefficient, DOUBLE_BITS, Interval, Regularity, boxes};
 use crate::eval::{self, Scalar, Screen};
 use crate::model::Role;
 use crate::tuning::search::MOST_EXACT_ROWS;
@@ -18,6 +21,8 @@ pub(crate) struct Witness {
     pub(super) point: Vec<f64>,
     pub(super) is_exact: bool,
     pub(super) sides: Option<Sides>,
+    /// The candidate itself, if the bound needs more of its digits than doubles have.
+    pub(super) exact: Option<Arc<[RBig]>>,
     pub(super) stamp: Stamp,
 }
 
@@ -36,6 +41,10 @@ impl Witness {
         self.is_exact
     }
 
+    pub fn exact(&self) -> Option<&[RBig]> {
+        self.exact.as_deref()
+    }
+
     /// A box that holds `point` and the candidate. A file of version 1 does not keep it.
     pub fn sides(&self) -> Option<&[Interval]> {
         self.sides.as_deref()
@@ -46,11 +55,23 @@ impl Instance {
     /// Tries the point of the region nearest to `point` (the paper's 3.2). With equations, it goes
     /// on to [`witness_near`](Self::witness_near).
     pub fn witness_at(&self, point: &[f64]) -> Option<Witness> {
+        self.examine(point, &mut Vec::new())
+    }
+
+    /// The same, and it leaves a cover of each row over an interval, if the samples allow the point.
+    pub fn examine(&self, point: &[f64], covers: &mut Vec<Cover>) -> Option<Witness> {
+        let (upper, sides) = self.sampled_candidate(point)?;
+        self.witness(upper, sides, covers)
+    }
+
+    /// A box that holds a candidate of the program, and an upper bound of its objective there. Of a
+    /// row over an interval, the program has only samples.
+    pub(super) fn sampled_candidate(&self, point: &[f64]) -> Option<(f64, Sides)> {
         // The anchor holds a point of the region, and the bound holds at all its points.
         let anchor = self.region.anchor(point);
         match eval::upper_bound(&self.model, &self.rows, &anchor) {
-            Some(upper) => Some(self.witness(upper, anchor)),
-            None if self.has_equations => self.witness_near(point),
+            Some(upper) => Some((upper, anchor)),
+            None if self.has_equations => self.sampled_candidate_near(point),
             None => None,
         }
     }
@@ -58,27 +79,58 @@ impl Instance {
     /// Tries a small box next to `point`, in which the equations, and any inequalities that leave
     /// no room, are proved to hold exactly at some point.
     pub fn witness_near(&self, point: &[f64]) -> Option<Witness> {
+        let (upper, sides) = self.sampled_candidate_near(point)?;
+        self.witness(upper, sides, &mut Vec::new())
+    }
+
+    fn sampled_candidate_near(&self, point: &[f64]) -> Option<(f64, Sides)> {
         let Existence { sides, met } = self.existence(point)?;
         // All rows are defined on the box and the other constraints hold, so that is a candidate.
         let upper = eval::upper_bound_given(&self.model, &self.rows, &sides, &met)?;
-        Some(self.witness(upper, sides))
+        Some((upper, sides))
     }
 
-    /// The box must hold a candidate whose objective is at most `upper`.
-    fn witness(&self, upper: f64, sides: Sides) -> Witness {
-        Witness {
-            upper,
+    /// The box must hold a candidate of the program, with an objective of at most `upper` there.
+    fn witness(&self, upper: f64, sides: Sides, covers: &mut Vec<Cover>) -> Option<Witness> {
+        Some(Witness {
+            upper: upper.max(self.bound_intervals(&sides, DOUBLE_BITS, upper, covers)?),
             point: boxes::midpoint(&sides),
             is_exact: sides.iter().all(|side| side.is_point()),
             sides: Some(sides),
+            exact: None,
             stamp: self.stamp,
+        })
+    }
+
+    /// An upper bound of the objective's rows over intervals, at all points of `x`. There is none
+    /// unless all rows over intervals are defined there, and those that are constraints hold. It is
+    /// made no tighter than `level`.
+    pub(super) fn bound_intervals<N: Coefficient>(
+        &self,
+        x: &[N],
+        bits: usize,
+        level: f64,
+        covers: &mut Vec<Cover>,
+    ) -> Option<f64> {
+        let continua = self.model.continua();
+        *covers = continua
+            .iter()
+            .map(|row| Cover::new(row, x, bits, level))
+            .collect();
+        let mut upper = f64::NEG_INFINITY;
+        for (row, cover) in continua.iter().zip(covers) {
+            match row.role.is_in_objective() {
+                true => upper = upper.max(cover.bound),
+                false => (cover.bound <= 0.0).then_some(())?,
+            }
         }
+        (upper < f64::INFINITY).then_some(upper)
     }
 
     /// Tries the simplest fractions in a box, in exact arithmetic. This finds a candidate where
     /// no double is one, as between `x >= 0.1` and `x <= 0.1`.
     pub fn witness_in_fractions(&self, sides: &[Interval]) -> Option<Witness> {
-        (self.model.rows() <= MOST_EXACT_ROWS).then_some(())?;
+        (self.model.all_rows() <= MOST_EXACT_ROWS).then_some(())?;
         let simplest = |(side, [lo, hi]): (&Interval, &[Constant; 2])| {
             let [below, above] = [side.lo.next_down(), side.hi.next_up()].map(RBig::try_from);
             let x = RBig::simplest_in(below.ok()?, above.ok()?);
@@ -89,7 +141,7 @@ impl Instance {
         let mut scalar = Scalar::new(&self.model);
         let mut upper = self.rows.floor;
         // Most points fail a constraint, so those come first.
-        let mut rows = Vec::from_iter(0..self.model.rows());
+        let mut rows = Vec::from_iter(0..self.model.all_rows());
         rows.sort_by_key(|&row| self.model.role(row).is_in_objective());
         for row in rows {
             let Some(value) = scalar.exact(row as u32, &point) else {
@@ -107,9 +159,14 @@ impl Instance {
             }
         }
         let point = Vec::from_iter(point.into_iter().map(Constant::from));
-        upper.is_finite().then(|| Witness {
+        let sides = point.iter().map(Constant::enclosure).collect();
+        Some(Witness {
             point: point.iter().map(Constant::nearest).collect(),
-            ..self.witness(upper, point.iter().map(Constant::enclosure).collect())
+            ..self.witness(
+                Some(upper).filter(|it| it.is_finite())?,
+                sides,
+                &mut Vec::new(),
+            )?
         })
     }
 
@@ -149,6 +206,7 @@ impl Instance {
                 (upper <= level).then_some(())?;
             }
         }
-        Some(upper)
+        let between = self.bound_intervals(&sides, DOUBLE_BITS, upper, &mut Vec::new())?;
+        (between <= level).then_some(upper.max(between))
     }
 }

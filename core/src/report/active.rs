@@ -4,19 +4,28 @@ use crate::arithmetic::Interval;
 use crate::eval::{Scalar, Screen};
 use crate::model::Role;
 use crate::outcome::Peak;
+use crate::proof::Witness;
 use crate::search::Search;
 
 /// A row is active within this share of the objective, or within rounding. A constraint is active
 /// if moving the unknowns by this share of their scale may break it.
 const SLACK: f64 = 1e-9;
 
+/// The peaks of a row over an interval are less level than that, unless there is one for each unknown.
+const SLACK_OF_PEAKS: f64 = 1e-6;
+
 /// Rows are samples about one peak if the cosine between their gradients is above this.
 const PARALLEL: f64 = 0.9;
 
 impl Search {
     /// The active rows with their values, and the peaks among them.
-    pub(super) fn active_rows(&self, point: &[f64]) -> (Vec<(usize, f64)>, Vec<Peak>) {
-        let (model, values) = (self.model(), self.model().values(point));
+    pub(super) fn active_rows(&self, best: &Witness) -> (Vec<(usize, f64)>, Vec<Peak>) {
+        let (model, point, mut values) = (self.model(), best.point(), self.values_at(best));
+        let summits = self.summits(best);
+        for (row, own) in &summits {
+            let highest = own.iter().max_by(|a, b| a.height.total_cmp(&b.height));
+            values[*row] = highest.map_or(f64::NAN, |it| it.sign * it.height);
+        }
         let size = |row: usize| match model.role(row) {
             Role::Residual => values[row].abs(),
             Role::Term => values[row],
@@ -24,21 +33,35 @@ impl Search {
         };
         let rows = || 0..values.len();
         let top = rows().map(size).fold(f64::NEG_INFINITY, f64::max);
-        let slack = self.rounding(point).max(SLACK * top.abs());
+        let rounding = if best.exact().is_some() {
+            0.0
+        } else {
+            self.rounding(point)
+        };
+        let slack = rounding.max(
+            if model.has_intervals() {
+                SLACK_OF_PEAKS
+            } else {
+                SLACK
+            } * top.abs(),
+        );
         let attains = |row: usize| size(row) >= top - slack;
 
         let mut active: Vec<usize> = rows().filter(|&row| attains(row)).collect();
         active.extend(self.binding_constraints(point));
         active.sort_unstable();
+        active.dedup();
 
         // The signs of a perfect fit are noise. A run reaches below the active rows, so that
         // noise at the edge of a peak does not cut it in two.
         let has_sign = |&row: &usize| !model.role(row).is_two_sided() || top > slack;
-        let high = rows().filter(|&row| size(row) >= top - 2.0 * slack);
+        let is_plain = |&row: &usize| model.continuum_of(row).is_none();
+        let high = rows()
+            .filter(is_plain)
+            .filter(|&row| size(row) >= top - 2.0 * slack);
         let peak = |row: usize| {
             let is_below = model.role(row).is_two_sided() && values[row] < 0.0;
-            let sign = if is_below { -1 } else { 1 };
-            Peak { row, sign }
+            Peak::new(row, if is_below { -1 } else { 1 }, &[])
         };
         let high: Vec<Peak> = high.filter(has_sign).map(peak).collect();
         let summit = |run: &[Peak]| {
@@ -50,9 +73,21 @@ impl Search {
         };
         let joined = self.joins(&high, point);
         let runs = high.chunk_by(|_, next| joined.binary_search(&next.row).is_ok());
+        let mut peaks: Vec<Peak> = runs.filter_map(summit).collect();
+        for (row, own) in summits
+            .iter()
+            .filter(|(row, _)| attains(*row) && has_sign(row))
+        {
+            let (own, axes) = (
+                own.iter().filter(|it| it.height >= top - slack),
+                model.intervals(*row).len(),
+            );
+            peaks.extend(own.map(|it| Peak::new(*row, it.sign as i8, &it.at[..axes])));
+        }
+        peaks.sort_by_key(|peak| peak.row);
         (
             active.into_iter().map(|row| (row, values[row])).collect(),
-            runs.filter_map(summit).collect(),
+            peaks,
         )
     }
 
@@ -74,6 +109,7 @@ impl Search {
         let rows = doubtful.into_iter().flatten().map(|row| row as usize);
         rows.filter(is_constraint)
             .filter(|&row| scalar.value(row as u32, &sides).0.hi >= 0.0)
+            .map(|row| self.model().stated_row(row))
             .collect()
     }
 

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use dashu_ratio::RBig;
 
 use crate::arithmetic::Interval;
-use crate::arithmetic::constant::{Constant, decimal};
+use crate::arithmetic::constant::decimal;
 use crate::heuristic::Points;
 use crate::outcome::Rounded;
 use crate::proof::Witness;
@@ -27,6 +27,14 @@ impl Search {
     /// The best point in decimals that prove the upper bound, and in as few as lose next to nothing.
     pub(super) fn decimals(&self, best: &Witness) -> (Option<Vec<String>>, Option<Rounded>) {
         let write = |point: &[RBig]| point.iter().map(decimal::write).collect::<Option<Vec<_>>>();
+        if let Some(exact) = best.exact() {
+            // The refiner has kept no more digits than matter.
+            let rounded = write(exact).map(|values| Rounded {
+                values,
+                upper: best.upper(),
+            });
+            return (write(exact), rounded);
+        }
         let in_full = || {
             let point = self.within_region(best.point(), None)?;
             (best.is_exact()
@@ -94,21 +102,18 @@ impl Search {
     /// Rounded weights no longer sum to one. This mends that, if it leaves decimals of the region.
     fn on_equations(&self, best: &Witness, mut point: Vec<RBig>) -> Option<Vec<RBig>> {
         self.instance().solve_equations(best.point(), &mut point)?;
-        let fits = |(x, [lo, hi]): (&RBig, &[Constant; 2])| {
-            decimal::write(x).is_some() && inside(lo, hi).is_some_and(|inside| inside.contains(x))
+        let fits = |(j, x): (usize, &RBig)| {
+            let inside = self.instance().inner_range(j);
+            decimal::write(x).is_some() && inside.is_some_and(|inside| inside.contains(x))
         };
-        point
-            .iter()
-            .zip(self.model().bounds())
-            .all(fits)
-            .then_some(point)
+        point.iter().enumerate().all(fits).then_some(point)
     }
 
     /// A point of the exact region, in decimals of so many digits or in all that `point` has. A
     /// coordinate that falls outside goes to the face if that is a decimal, and else rounds inward.
     fn within_region(&self, point: &[f64], digits: Option<usize>) -> Option<Vec<RBig>> {
-        let coordinate = |(&x, [lo, hi]): (&f64, &[Constant; 2])| {
-            let inside = inside(lo, hi)?;
+        let coordinate = |(j, &x): (usize, &f64)| {
+            let (inside, [lo, hi]) = (self.instance().inner_range(j)?, &self.model().bounds()[j]);
             let nearest = match digits {
                 Some(digits) => decimal::parse(&format!("{x:.*e}", digits - 1)).ok()?,
                 None => RBig::try_from(x).ok()?,
@@ -125,13 +130,6 @@ impl Search {
             let face = face.filter(|face| decimal::write(face).is_some());
             face.cloned().or_else(inward).filter(|x| inside.contains(x))
         };
-        let pairs = point.iter().zip(self.model().bounds());
-        pairs.map(coordinate).collect()
+        point.iter().enumerate().map(coordinate).collect()
     }
-}
-
-/// Rationals that surely lie between two faces.
-fn inside(lo: &Constant, hi: &Constant) -> Option<RangeInclusive<RBig>> {
-    let inner = |face: &Constant, end: f64| face.exact().cloned().or(end.try_into().ok());
-    Some(inner(lo, lo.enclosure().hi)?..=inner(hi, hi.enclosure().lo)?)
 }

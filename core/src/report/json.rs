@@ -17,7 +17,10 @@ impl Report {
                 "argument": found.unique,
             })
         };
-        let peak = |peak: &Peak| json!({"row": peak.row + 1, "sign": peak.sign});
+        let peak = |peak: &Peak| match peak.at() {
+            at if at.is_empty() => json!({"row": peak.row + 1, "sign": peak.sign}),
+            at => json!({"row": peak.row + 1, "sign": peak.sign, "at": at}),
+        };
         let stats = &self.stats;
         let result = json!({
             "status": self.status.name(),

@@ -1,6 +1,7 @@
 //! Stating what a search has proved. Trusted, since it passes on what the ledger says.
 
 mod active;
+mod curves;
 mod decimals;
 mod inspect;
 mod json;
@@ -40,7 +41,7 @@ impl Search {
             witness.is_none() || !minimizers.is_empty(),
             "a minimizer was lost"
         );
-        let active = witness.map(|best| self.active_rows(best.point()));
+        let active = witness.map(|best| self.active_rows(best));
         let (active, peaks) = active.unwrap_or_default();
         let (best_point_exact, rounded) = witness.map_or((None, None), |best| self.decimals(best));
         let nearby_point = self.best_point().map(<[f64]>::to_vec);
@@ -54,7 +55,8 @@ impl Search {
             lower: now.lower,
             upper: now.upper,
             best_point: nearby_point.clone().filter(|_| {
-                self.instance().has_equations || witness.is_some_and(Witness::is_exact)
+                self.instance().has_equations
+                    || witness.is_some_and(|it| it.is_exact() || it.exact().is_some())
             }),
             best_box: witness.and_then(Witness::sides).map(<[_]>::to_vec),
             nearby_point,

@@ -1,5 +1,6 @@
 //! Why a search is stopped or unresolved, in words.
 
+use crate::arithmetic::Interval;
 use crate::heuristic::obstacle::Obstacle;
 use crate::outcome::{Minimizer, Status, Stop};
 use crate::search::Search;
@@ -14,6 +15,7 @@ impl Search {
             Status::Stopped(Stop::Boxes) => "the budget of boxes is spent",
             Status::Stopped(Stop::Memory) => "the remaining boxes fill the memory cap",
             Status::Stopped(Stop::Interrupt) => "it was interrupted",
+            Status::Unresolved if self.excess().is_some() => return self.between_samples(),
             Status::Unresolved if self.is_linear_final() => {
                 "rounding errors exceed the tolerance. If the terms of a row nearly cancel, as high \
                  powers of t do, centre and scale t or use cos(k*acos(t))"
@@ -44,5 +46,30 @@ impl Search {
             }
         };
         Some(reason.to_owned())
+    }
+
+    fn between_samples(&self) -> Option<String> {
+        let ((site, excess), model) = (self.excess()?, self.model());
+        let row = model.continua()[site.continuum].row;
+        let named = model.intervals(row).into_iter().zip(site.at);
+        let rounded = |x: f64, span: Interval| {
+            if x.abs() < 1e-12 * span.mag() {
+                0.0
+            } else {
+                x as f32
+            }
+        };
+        let place =
+            Vec::from_iter(named.map(|((name, span), x)| format!("{name} = {}", rounded(x, span))));
+        let (row, place) = (model.label(row), place.join(", "));
+        Some(match excess.is_finite() {
+            true => format!(
+                "{row} cannot be bounded to the tolerance near {place}. Ask for a wider one"
+            ),
+            false => format!(
+                "{row} has no bound near {place}, at any point that was tried. If it divides by \
+                 zero there, build that zero into the dividend; or else shorten the interval"
+            ),
+        })
     }
 }

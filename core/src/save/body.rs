@@ -4,11 +4,15 @@
 //! unnoticed. What they write must not change without a new version.
 
 use std::io;
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
 
 use super::frame::{Reader, Writer};
 use super::{RestoreError, damaged};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::Sides;
+use crate::arithmetic::constant::Constant;
 use crate::model::Model;
 use crate::outcome::{Progress, Stats, Test};
 use crate::proof::ledger::{Cell, Claim, Entry, EntryId, Ledger, Record, Snapshot};
@@ -30,12 +34,16 @@ const TESTS: [Test; 7] = [
     Test::Merged,
 ];
 
-/// The first release reads version 1, so that is written for every model that it understands.
+/// The earliest version that can hold a search, so that as many releases as possible can read it.
 pub(super) fn version(search: &Search) -> u32 {
-    if search.model().is_in_first_format() {
-        1
-    } else {
-        2
+    let is_precise = search
+        .ledger()
+        .witness()
+        .is_some_and(|best| best.exact().is_some());
+    match search.model() {
+        model if is_precise || model.has_intervals() => 3,
+        model if model.is_in_first_format() => 1,
+        _ => 2,
     }
 }
 
@@ -44,6 +52,7 @@ pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
         upper,
         best_point,
         best_box,
+        best_exact,
         waiting,
         kept,
         parked,
@@ -54,7 +63,14 @@ pub(super) fn write(out: &mut Writer, search: &Search) -> io::Result<()> {
     out.text(&search.model().source())?;
     write_settings(out, search.settings())?;
     out.f64(upper)?;
-    write_best(out, (best_point, best_box.filter(|_| version(search) > 1)))?;
+    write_best(
+        out,
+        (
+            best_point,
+            best_box.filter(|_| version(search) > 1),
+            best_exact,
+        ),
+    )?;
     for cells in [waiting, kept, parked] {
         out.list(cells.iter(), write_cell)?;
     }
@@ -73,11 +89,12 @@ pub(super) fn read(mut reader: Reader) -> Restored<Search> {
     let settings = read_settings(input)?;
     let unknowns = model.variables().len();
     let upper = input.f64()?;
-    let (best_point, best_box) = read_best(input, unknowns)?;
+    let (best_point, best_box, best_exact) = read_best(input, unknowns)?;
     let snapshot = Snapshot {
         upper,
         best_point,
         best_box,
+        best_exact,
         waiting: input.list(|input| read_cell(input, unknowns))?,
         kept: input.list(|input| read_cell(input, unknowns))?,
         parked: input.list(|input| read_cell(input, unknowns))?,
@@ -120,25 +137,28 @@ fn read_settings(input: &mut Reader) -> Restored<Settings> {
     Ok(settings)
 }
 
-/// The best point, whether it is a candidate, and a box that holds one.
-type Best = (Option<(Vec<f64>, bool)>, Option<Sides>);
+/// The best point, whether it is a candidate, a box that holds one, and that one in fractions.
+type Best = (Option<(Vec<f64>, bool)>, Option<Sides>, Option<Arc<[RBig]>>);
 
 fn write_best(out: &mut Writer, best: Best) -> io::Result<()> {
-    let (code, point, sides) = match best {
+    let (code, point, sides) = match (best.0, best.1) {
         (None, _) => return out.u8(0),
+        (Some((point, _)), _) if best.2.is_some() => (4, point, None),
         (Some((point, true)), _) => (1, point, None),
         (Some((point, false)), None) => (2, point, None),
         (Some((point, false)), sides) => (3, point, sides),
     };
     out.u8(code)?;
     point.into_iter().try_for_each(|x| out.f64(x))?;
-    write_box(out, &sides.unwrap_or_default())
+    write_box(out, &sides.unwrap_or_default())?;
+    let exact = best.2.unwrap_or_default();
+    exact.iter().try_for_each(|x| out.text(&x.to_string()))
 }
 
 fn read_best(input: &mut Reader, unknowns: usize) -> Restored<Best> {
-    let code = read_choice(input, &[0, 1, 2, 3])?;
+    let code = read_choice(input, &[0, 1, 2, 3, 4])?;
     if code == 0 {
-        return Ok((None, None));
+        return Ok((None, None, None));
     }
     let point: Vec<f64> = (0..unknowns)
         .map(|_| input.f64())
@@ -146,9 +166,26 @@ fn read_best(input: &mut Reader, unknowns: usize) -> Restored<Best> {
     let sides = match code {
         1 => Some(point.iter().copied().map(Interval::point).collect()),
         2 => None,
+        4 => return read_exact(input, point),
         _ => Some(read_box(input, unknowns)?),
     };
-    Ok((Some((point, code == 1)), sides))
+    Ok((Some((point, code == 1)), sides, None))
+}
+
+fn read_exact(input: &mut Reader, point: Vec<f64>) -> Restored<Best> {
+    let mut fraction = |_| {
+        let text = input.text()?;
+        let is_sound = text.len() <= 10_000 && !text.contains("/0");
+        let number = is_sound.then(|| text.parse::<RBig>().ok()).flatten();
+        number.ok_or_else(|| damaged("the best point is no list of fractions"))
+    };
+    let exact: Arc<[RBig]> = point.iter().map(&mut fraction).collect::<Restored<_>>()?;
+    let sides: Sides = exact
+        .iter()
+        .map(|x| Constant::from(x.clone()).enclosure())
+        .collect();
+    let is_exact = sides.iter().all(|side| side.is_point());
+    Ok((Some((point, is_exact)), Some(sides), Some(exact)))
 }
 
 fn write_cell(out: &mut Writer, cell: &Cell) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::{RestoreError, damaged};
 
 /// The latest version.
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 
 const CHUNK_BYTES: usize = 1 << 16;
 

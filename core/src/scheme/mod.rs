@@ -4,11 +4,12 @@
 mod auto;
 mod kearfott;
 pub(crate) mod linear;
+pub(crate) mod refine;
 mod unique;
 
 use std::sync::Arc;
 
-pub(crate) use unique::prove_unique;
+pub(crate) use unique::{prove_unique, prove_unique_through_lens};
 
 use crate::eval::Packed;
 use crate::heuristic::local::Solution;

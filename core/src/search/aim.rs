@@ -11,6 +11,7 @@ use crate::eval::Screen;
 use crate::heuristic;
 use crate::proof::ledger::{Cell, Queue};
 use crate::settings::{ATOL, Settings};
+use crate::tuning::lens::MOST_UNKNOWNS;
 use crate::tuning::search::{
     AT_ZERO, BLUR, FINER_UNIT, FURTHER_EFFORT, NARROWEST, digits_allowance,
 };
@@ -33,8 +34,17 @@ impl Search {
         let earned = FURTHER_EFFORT * (self.ledger.stats.boxes - further);
         let allowance = digits_allowance(self.ledger.ruler.used.len()) + earned;
         let goes_on = !self.is_part && further <= allowance;
+        let atol = if self.seeks_digits() {
+            atol.map(|_| 0.0)
+        } else {
+            atol
+        };
+        let excess = self.excess().map_or(0.0, |(_, excess)| 2.0 * excess);
         Settings {
-            atol: atol.filter(|_| goes_on).unwrap_or(self.settings.atol),
+            atol: atol
+                .filter(|_| goes_on)
+                .unwrap_or(self.settings.atol)
+                .max(excess),
             scheme: self.scheme(),
             ..self.settings
         }
@@ -68,7 +78,14 @@ impl Search {
         }
         let size = best.upper().abs();
         let matters = self.settings.atol == ATOL && self.settings.rtol * size < ATOL;
-        let rounding = matters.then(|| self.rounding(best.point()));
+        // A large model pays for this only if its gap may stay open.
+        let is_cheap =
+            self.instance().affords_precision() && self.ledger.ruler.used.len() <= MOST_UNKNOWNS;
+        let rounding = (matters || is_cheap).then(|| self.rounding(best.point()));
+        if let Some(rounding) = rounding {
+            self.consider_digits(rounding);
+        }
+        let rounding = rounding.filter(|_| matters);
         self.end_game.aim.atol = rounding.map(|rounding| match NARROWEST * rounding {
             floor if size > floor => floor.min(ATOL),
             ..1e-290 => ATOL,

@@ -65,7 +65,12 @@ impl Search {
             let is_exempt = || self.rest().is_none() || self.is_fenced_off(&cell.sides);
             self.ledger.stats.boxes > deadline || cell.lower >= lower - slack && is_exempt()
         };
-        self.closes(cell.lower) || self.end_game.impasse.is_some_and(is_near)
+        self.closes(cell.lower) || self.is_blind() || self.end_game.impasse.is_some_and(is_near)
+    }
+
+    /// Whether no point can be bounded between its samples, so that no box can be discarded.
+    pub(super) fn is_blind(&self) -> bool {
+        self.ledger.witness().is_none() && self.excess().is_some()
     }
 
     /// Keeps a box that is narrow enough, unless it holds the gap open and can be cut.

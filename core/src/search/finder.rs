@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::Search;
+use super::sampling::Shortfall;
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
 use crate::eval::Packed;
 use crate::heuristic::local::{Effort, Solution, Solver, extent};
 use crate::heuristic::{Points, WorkingSet};
 use crate::proof::{Instance, Witness};
+use crate::tuning::continuum::WORTH_SAMPLING;
 use crate::tuning::local::{NEARLY_RATIONAL, ROOMS, WORTH_PROVING};
 use crate::tuning::search::{
     LEAST_SQUARES_STEPS, LOCAL_STEPS, NEARLY_ROUND, NEW_SET_GAIN, WORTH_FINISHING,
@@ -23,6 +25,8 @@ pub(super) struct Finds {
     working_set: Option<Vec<u32>>,
     /// Rows that the working set lacks.
     violators: Vec<u32>,
+    /// Samples that the model lacks.
+    pub shortfall: Option<Shortfall>,
     /// Suggestions of a relaxation that lowered the upper bound.
     pub lp: u64,
     pub lp_failures: u64,
@@ -58,13 +62,17 @@ impl Search {
         }
         self.rows
             .add(&self.ledger.instance().model, &finds.violators);
+        if let Some(shortfall) = finds.shortfall {
+            self.take_shortfall(shortfall);
+        }
     }
 
     /// The first local solve. A search that was restored or dealt out has its best point already,
     /// but not the multipliers there.
     pub(super) fn explore_first(&mut self, finder: &mut Finder, stop: &dyn Fn() -> bool) {
         let best_point = |search: &Self| Some(search.ledger.witness()?.point().to_vec());
-        let start = best_point(self).unwrap_or_else(|| finder.first_guess());
+        let start = self.sampling.restart.take().or_else(|| best_point(self));
+        let start = start.unwrap_or_else(|| finder.first_guess());
         finder.explore(&self.rows, &start, stop);
         self.take_finds(finder);
         if let Some(point) = best_point(self) {
@@ -88,6 +96,13 @@ impl Finder {
             upper: f64::INFINITY,
             finds: Finds::default(),
             instance,
+        }
+    }
+
+    /// Goes on with the same problem, which may have more samples.
+    pub fn follow(&mut self, instance: &Arc<Instance>) {
+        if !Arc::ptr_eq(&self.instance, instance) {
+            self.instance = instance.clone();
         }
     }
 
@@ -138,13 +153,23 @@ impl Finder {
         if let Some(solution) = found {
             let before = self.upper;
             // With equations, a box may be found and yet be needlessly far from the solution.
-            if solution.value < before
+            if solution.value < before - self.between_samples()
                 && (!self.try_point(&solution.point) || self.instance.has_equations)
             {
                 self.insist(&solution);
                 self.retreat(&solution, stop);
             }
             self.adopt(rows, solution, before);
+        }
+    }
+
+    /// By how much a point that is no better than the best may seem so at the samples.
+    pub fn between_samples(&self) -> f64 {
+        let applies = self.instance.model.has_intervals() && self.upper.is_finite();
+        if applies {
+            2.0 * WORTH_SAMPLING * self.upper.abs()
+        } else {
+            0.0
         }
     }
 
@@ -169,12 +194,14 @@ impl Finder {
         }
     }
 
-    /// Where more faces and inequalities meet than the equations leave unknowns for, no box fits.
-    /// This solves again a little further inside.
+    /// Where more faces and inequalities meet than the equations leave unknowns for, no box fits. Nor
+    /// does a point that touches a constraint between its samples. This solves again a little further inside.
     fn retreat(&mut self, solution: &Solution, stop: &dyn Fn() -> bool) {
         let instance = self.instance.clone();
+        let is_tight =
+            instance.has_equations || instance.model.has_intervals() && !self.wants_samples();
         for room in ROOMS {
-            if !(instance.has_equations && self.is_worth_proving(solution)) || stop() {
+            if !(is_tight && self.is_worth_proving(solution)) || stop() {
                 return;
             }
             let inward = |(side, &x): (&Interval, &f64)| {
@@ -224,26 +251,35 @@ impl Finder {
     }
 
     fn evaluate(&mut self, point: &[f64]) {
-        self.values.resize(self.instance.model.rows(), 0.0);
+        self.values.resize(self.instance.model.all_rows(), 0.0);
         self.points
             .values(&self.instance.rows, point, &mut self.values);
     }
 
     /// Tries a point for the upper bound, and says whether it gave a candidate.
     pub fn try_point(&mut self, point: &[f64]) -> bool {
-        self.offer_any(self.instance.witness_at(point))
+        let mut covers = Vec::new();
+        let witness = self.instance.examine(point, &mut covers);
+        self.note_covers(point, &covers);
+        self.offer_any(witness)
     }
 
     /// Tries the best point of an earlier model, and says whether it does as well as it did. With
     /// equations, the new box may differ by rounding errors, and the bound with it.
     pub fn try_again(&mut self, old: &Witness) -> bool {
-        let Some(new) = self.instance.witness_at(old.point()) else {
+        let precise = old
+            .exact()
+            .and_then(|exact| self.instance.witness_precisely(exact, old.bits()));
+        let Some(new) = precise.or_else(|| self.instance.witness_at(old.point())) else {
             return false;
         };
         let is_same = match (old.sides(), new.sides()) {
             (Some(a), Some(b)) if self.instance.has_equations => {
                 let slack = WORTH_PROVING * old.upper().abs().max(1.0);
                 boxes::meet(a, b) && new.upper() <= old.upper() + slack
+            }
+            _ if self.instance.model.has_intervals() => {
+                new.upper() <= old.upper() + WORTH_SAMPLING * old.upper().abs()
             }
             _ => new.upper() <= old.upper(),
         };

@@ -4,6 +4,7 @@
 //! here cannot make a claim false. Begin with [`run`], which has the loop.
 
 mod aim;
+mod digits;
 mod end_game;
 mod finder;
 mod history;
@@ -14,6 +15,7 @@ mod paving;
 mod queues;
 mod rest;
 mod run;
+mod sampling;
 mod team;
 mod uniqueness;
 mod what_if;
@@ -59,6 +61,8 @@ pub struct Search {
     incumbents: Incumbents,
     /// The program that solves a linear model, if the scheme uses one.
     linear: Option<Linear>,
+    sampling: sampling::Sampling,
+    digits: digits::Digits,
     end_game: EndGame,
     history: History,
     memory: memory::Memory,
@@ -88,6 +92,7 @@ impl Search {
         history: Vec<Progress>,
     ) -> Self {
         let mut search = Self::with_ledger(ledger, settings);
+        search.sample_best_point();
         search.take_aim();
         search.enqueue_all(waiting);
         for sample in history {
@@ -101,6 +106,8 @@ impl Search {
             rows: WorkingSet::all(ledger.instance()),
             incumbents: Incumbents::default(),
             linear: None,
+            sampling: Default::default(),
+            digits: Default::default(),
             end_game: EndGame::default(),
             history: History::default(),
             memory: memory::Memory::new(Budget::default().memory),
@@ -116,19 +123,18 @@ impl Search {
 
     /// Sets up the working set, and the program of a linear model, as far as the scheme uses them.
     fn prepare(&mut self) {
-        let (instance, habits) = (self.ledger.instance(), self.scheme().habits());
-        let linear = || Linear::new(instance);
-        let has_program = habits.solves_linear_models && !self.seeks_feasible_set();
-        self.linear = has_program.then(linear).flatten();
-        self.rows = match habits.needs_all_rows || self.is_linear_alone() {
-            true => WorkingSet::all(instance),
-            false => WorkingSet::spread(instance),
-        };
+        self.prepare_program();
+        self.rows = self.first_rows();
     }
 
-    /// The scheme that is used. The paper's are about minimizers, and so need an objective.
+    fn prepare_program(&mut self) {
+        let has_program = self.scheme().habits().solves_linear_models && !self.seeks_feasible_set();
+        self.linear = has_program.then(|| Linear::new(self.instance())).flatten();
+    }
+
+    /// The scheme that is used. The paper's look for the local minimizers of finitely many rows.
     fn scheme(&self) -> Scheme {
-        match self.seeks_feasible_set() {
+        match self.seeks_feasible_set() || self.model().has_intervals() {
             true => Scheme::Auto,
             false => self.settings.scheme,
         }

@@ -15,7 +15,7 @@ impl Search {
         };
         let queue = if self.is_settled(&cell) {
             let is_set_aside = self.rest().is_some() && !self.closes(cell.lower);
-            match is_set_aside || self.is_paved(&cell) {
+            match is_set_aside || self.is_blind() || self.is_paved(&cell) {
                 true => Queue::Kept,
                 false => Queue::Wide,
             }

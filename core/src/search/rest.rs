@@ -61,6 +61,7 @@ impl Search {
         };
         self.end_game.impasse.is_some()
             && !self.is_part
+            && self.excess().is_none()
             && !self.is_linear_final()
             && rest.upper.is_none_or(goes_on)
     }

@@ -46,7 +46,7 @@ impl Search {
     pub fn step(&mut self) -> Option<Step> {
         let story = self.run(&Budget::boxes(1), 1, true);
         // The boxes of trials have no place in the story, so they wait until its end.
-        if self.is_finished() && self.is_rest_pending() {
+        if self.is_finished() && (self.is_rest_pending() || self.is_refining()) {
             self.run(&Budget::default(), 1, false);
         }
         story
@@ -56,7 +56,8 @@ impl Search {
         self.recall_impasse();
         // Even with no box left, a linear program may still prove the minimizer unique.
         let has_program = self.is_linear_alone() && self.is_linear_pending();
-        if self.is_finished() && !has_program && !self.is_rest_pending() {
+        let has_work = has_program || self.is_rest_pending() || self.is_refining();
+        if self.is_finished() && !has_work {
             return None;
         }
         self.memory.cap = budget.memory;
@@ -96,6 +97,7 @@ impl Search {
     /// The next box to work on, after any work that needs the whole search.
     fn select(&mut self, run: &Run, finder: &mut Finder) -> Turn<Task> {
         loop {
+            finder.follow(self.instance());
             if let Some(reason) = run.spent(self) {
                 self.stop = reason;
                 return Turn::End;
@@ -113,7 +115,7 @@ impl Search {
         self.count_effort(&cell, is_narrowing);
         let (aim, upper) = (self.aim(), self.ledger.upper());
         let enclosure = self.enclosure().cloned();
-        let margin = match is_narrowing || enclosure.is_some() {
+        let margin = match is_narrowing || enclosure.is_some() || !self.digits.foci.is_empty() {
             true => 0.0,
             false => MARGIN * aim.tolerance(upper),
         };
@@ -126,6 +128,7 @@ impl Search {
             rows: self.rows.clone(),
             incumbents: self.incumbents.clone(),
             enclosure,
+            foci: self.digits.foci.clone(),
             is_final: self.is_linear_final(),
             is_narrowing,
         })
@@ -134,7 +137,9 @@ impl Search {
     /// Takes over the points that were found, and puts what is left of the box back in the queues.
     fn commit(&mut self, run: &Run, task: Task, mut end: End, finder: &mut Finder) -> Option<Step> {
         self.take_finds(finder);
-        if end == End::Kept && !Arc::ptr_eq(&task.rows.packed, &self.rows.packed) {
+        let has_new_rows =
+            !Arc::ptr_eq(&task.rows.packed, &self.rows.packed) || self.is_sampling_pending();
+        if end == End::Kept && has_new_rows {
             // It may not survive the rows that have joined the working set since.
             end = End::Requeued;
         } else if matches!(end, End::Split { .. }) && self.is_split_futile(task.visit.start()) {
@@ -144,6 +149,7 @@ impl Search {
         }
         let story = run.narrates.then(|| self.story(&task, end));
         if let Some(cell) = self.ledger.end_visit(task.visit, task.hint) {
+            self.consider_twin(&cell.sides);
             match end {
                 End::Split { unknown, at } => self.branch(cell, unknown, at),
                 End::Kept => self.keep(cell),
@@ -179,6 +185,8 @@ impl Search {
 
     fn needs_upkeep(&self, run: &Run) -> bool {
         self.is_unexplored
+            || self.is_refining()
+            || self.is_sampling_pending()
             || self.is_rest_pending() && !run.narrates
             || self.is_linear_pending()
             || self.is_record_too_large()
@@ -189,7 +197,11 @@ impl Search {
     fn upkeep(&mut self, run: &Run, finder: &mut Finder) {
         let stop = || run.is_overdue(GRACE_SECONDS);
         finder.upper = self.ledger.upper();
-        if self.linear.is_some() {
+        if self.is_refining() {
+            return self.refine(&|| run.is_overdue([0.0; 2]));
+        } else if self.is_sampling_pending() {
+            return self.sample_more();
+        } else if self.linear.is_some() {
             // It can go on later, so it needs no grace.
             self.advance_linear(finder, &|| run.is_overdue([0.0; 2]));
         } else if self.is_unexplored {

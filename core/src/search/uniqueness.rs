@@ -2,12 +2,14 @@
 
 use super::Search;
 use crate::arithmetic::{Interval, boxes};
-use crate::heuristic::local::Solution;
+use crate::heuristic::local::{Solution, descend};
 use crate::model::Role;
 use crate::outcome::Status;
+use crate::proof::Witness;
 use crate::proof::ledger::{Conclusion, Listing};
 use crate::proof::unique::Uniqueness;
 use crate::tuning::search::WIDEST_TO_PROVE;
+use crate::tuning::unique::GUESS_ITERATIONS;
 
 impl Search {
     pub(crate) fn minimizers(&self) -> Conclusion {
@@ -19,7 +21,18 @@ impl Search {
     }
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Uniqueness> {
-        if self.seeks_feasible_set() {
+        let is_precise = self
+            .ledger
+            .witness()
+            .is_some_and(|best| best.exact().is_some());
+        if (is_precise || self.model().has_intervals())
+            && !self.instance().free_unknowns().is_empty()
+        {
+            let is_small = self.ledger.ruler.diameter(hull) <= WIDEST_TO_PROVE;
+            let witness =
+                (is_small && !self.seeks_feasible_set()).then(|| self.witness_in(hull))??;
+            return crate::scheme::prove_unique_through_lens(self.instance(), hull, &witness);
+        } else if self.seeks_feasible_set() {
             let centre = Solution {
                 converged: true,
                 ..Solution::guess(boxes::midpoint(hull))
@@ -37,6 +50,21 @@ impl Search {
         let hint = self.incumbents.within(hull).cloned();
         let hint = hint.unwrap_or_else(|| Solution::guess(boxes::midpoint(hull)));
         crate::scheme::prove_unique(self.instance(), hull, &hint)
+    }
+
+    /// The best witness if it lies in the box, or else one at a local solution there.
+    fn witness_in(&self, hull: &[Interval]) -> Option<Witness> {
+        let mut known = self
+            .ledger
+            .witness()
+            .into_iter()
+            .chain(self.digits.twins.iter());
+        if let Some(found) = known.find(|it| boxes::holds_point(hull, it.point())) {
+            return Some(found.clone());
+        }
+        let (rows, middle) = (&self.instance().rows, boxes::midpoint(hull));
+        let found = descend(rows, hull, &middle, GUESS_ITERATIONS)?;
+        self.instance().witness_at(&found.point)
     }
 
     /// Whether a large linear fit is perfect but for rounding, and no argument can cover it: its

@@ -21,7 +21,15 @@ impl Search {
         if let Some(trial) = trial {
             return self.go_on_from_trial(trial, kind, best);
         }
+        (self.sampling, self.digits) = Default::default();
+        if self.model().has_intervals() {
+            // They may speak of samples that the new model lacks.
+            self.incumbents.forget_rows();
+        }
         let (kept, added, best_point_kept) = if kind == ChangeKind::Same {
+            self.rows = self.first_rows();
+            self.sample_best_point();
+            self.take_aim();
             self.prepare();
             (before, 0, true)
         } else if kind == ChangeKind::Afresh || self.ledger.stats.boxes == 0 {

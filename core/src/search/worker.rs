@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::finder::Finder;
 use crate::arithmetic::boxes;
+use crate::arithmetic::constant::Long;
 use crate::eval::{Packed, Propagator};
 use crate::heuristic::{self, Incumbents, WorkingSet};
 use crate::outcome::End;
+use crate::proof::lens::Focus;
 use crate::proof::linear::Enclosure;
 use crate::proof::{Discarded, Instance, Ruler, Visit};
 use crate::scheme::{Advice, Recipe};
@@ -26,6 +28,8 @@ pub(super) struct Task {
     pub incumbents: Incumbents,
     /// What the program of a linear model has proved of the whole region.
     pub enclosure: Option<Arc<Enclosure>>,
+    /// What is proved about minimizers in high precision.
+    pub foci: Arc<Vec<Focus<Long>>>,
     /// Whether splitting could add nothing to that.
     pub is_final: bool,
     /// Whether the aim is only to narrow the box to `xtol`.
@@ -60,15 +64,15 @@ impl Worker {
             stop,
             ..Advice::none(task.visit.sides().len())
         };
-        let _ = self.bound(task, &mut advice);
+        let is_in_focus = self.bound(task, &mut advice).unwrap_or(false);
         self.finder.finds.lp_failures += advice.lp_failures;
         if let Some((test, level)) = task.visit.discarded_by() {
             return End::Discarded { test, level };
         }
         self.probe(task);
         let is_closed = task.aim.closes(task.visit.bound(), task.upper);
-        if task.is_final || task.enclosure.is_some() && is_closed {
-            // Smaller boxes would not do better than the program.
+        if task.is_final || (is_in_focus || task.enclosure.is_some()) && is_closed {
+            // Smaller boxes would not do better than the program or the focus.
             return End::Kept;
         }
         if !stop() {
@@ -77,12 +81,17 @@ impl Worker {
         self.decide(task, &advice.scores, stop)
     }
 
-    fn bound(&mut self, task: &mut Task, advice: &mut Advice) -> Result<(), Discarded> {
+    /// Says whether a focus has dealt with the box.
+    fn bound(&mut self, task: &mut Task, advice: &mut Advice) -> Result<bool, Discarded> {
+        task.visit.test_poles()?;
+        if confine(&task.foci, &mut task.visit)? {
+            return Ok(true);
+        }
         let (instance, rows) = (&self.finder.instance, &task.rows.packed);
         if let Some(enclosure) = &task.enclosure {
             enclosure.confine(&mut task.visit)?;
             if task.is_final && (enclosure.is_unique() || !gains_by_propagation(&instance.rows)) {
-                return Ok(());
+                return Ok(false);
             }
         }
         self.recipe.take_if(|(old, _)| !Arc::ptr_eq(old, rows));
@@ -93,7 +102,8 @@ impl Worker {
                 scheme.recipe(model, rows.clone(), task.is_final),
             )
         });
-        recipe.process(&mut task.visit, advice)
+        recipe.process(&mut task.visit, advice)?;
+        confine(&task.foci, &mut task.visit)
     }
 
     /// In a long search with constraints, tries for a bound that just closes the gap.
@@ -136,7 +146,7 @@ impl Worker {
         let doubt = if finder.instance.has_equations && upper.is_finite() {
             tolerance
         } else {
-            0.0
+            finder.between_samples()
         };
         if value < upper - doubt {
             finder.try_point(&point);
@@ -186,6 +196,11 @@ impl Worker {
             finder.explore(&task.rows, &centre, stop);
         }
     }
+}
+
+fn confine(foci: &[Focus<Long>], visit: &mut Visit) -> Result<bool, Discarded> {
+    foci.iter()
+        .try_fold(false, |is_done, focus| Ok(is_done || focus.confine(visit)?))
 }
 
 /// Whether propagation may cheaply narrow the box of a linear model. The program makes good use of

@@ -2,8 +2,10 @@
 //! measurement on the benchmark problems, and no proof depends on any of them.
 
 pub(crate) mod auto;
+pub(crate) mod continuum;
 pub(crate) mod existence;
 pub(crate) mod kearfott;
+pub(crate) mod lens;
 pub(crate) mod linear;
 pub(crate) mod local;
 pub(crate) mod search;

@@ -61,6 +61,7 @@ impl Algebra {
             (Head::Fold(fold, index), [first, last, body]) => {
                 let (first, last) = (self.tree(first), self.tree(last));
                 let clause = Clause {
+                    is_real: false,
                     index: Name::free(index),
                     first,
                     last,

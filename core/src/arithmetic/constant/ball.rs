@@ -18,6 +18,7 @@ use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
 use super::rational;
+use crate::arithmetic::round::power_of_two;
 use crate::arithmetic::{Function, Interval};
 
 type Float = Repr<2>;
@@ -117,6 +118,28 @@ impl Ball {
         let lo = float(Context::<Down>::new(64).sub(&self.mid, &self.radius))?;
         let hi = float(Context::<Up>::new(64).add(&self.mid, &self.radius))?;
         Some((round(&lo).0.hull(round(&hi).0), round(&self.mid).1))
+    }
+
+    /// Exactly `mantissa` times two to the `exponent`.
+    pub fn dyadic(mantissa: IBig, exponent: isize) -> Self {
+        Self {
+            mid: Float::new(mantissa, exponent),
+            radius: Float::zero(),
+        }
+    }
+
+    /// Those two for its midpoint, and at least its radius.
+    pub fn parts(&self) -> (IBig, isize, f64) {
+        let (mid, radius) = (&self.mid, &self.radius);
+        let above = (!is_zero(radius)).then(|| match magnitude(radius) {
+            exponent @ ..1000 => power_of_two(exponent.max(-1000) as i32),
+            _ => f64::INFINITY,
+        });
+        (
+            mid.significand().clone(),
+            mid.exponent(),
+            above.unwrap_or(0.0),
+        )
     }
 
     /// The sign that all its numbers have.

@@ -10,6 +10,7 @@ pub(crate) mod decimal;
 mod erf;
 mod fold;
 mod gamma;
+mod long;
 mod pair;
 mod rational;
 mod refine;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 pub(crate) use fold::Undefined;
+pub(crate) use long::Long;
 pub(crate) use rational::size;
 pub(crate) use refine::{Contradiction, Folder};
 pub(crate) use value::Value;

@@ -40,7 +40,7 @@ const ALLOWANCES: [usize; 4] = [80_000, 100_000, 500_000, 1_000_000];
 /// Does arithmetic on `Value`s, and keeps account of the effort.
 #[derive(Default)]
 pub(crate) struct Folder {
-    cache: ConstCache,
+    pub(super) cache: ConstCache,
     /// Multiple-precision work so far for each purpose, and the purpose of the work under way.
     effort: [usize; 4],
     purpose: Purpose,
@@ -191,7 +191,7 @@ impl Folder {
         self.effort[purpose as usize] < ALLOWANCES[purpose as usize]
     }
 
-    fn ball(&mut self, value: &Value, bits: usize) -> Option<Ball> {
+    pub(super) fn ball(&mut self, value: &Value, bits: usize) -> Option<Ball> {
         let mut precision = Precision {
             bits,
             cache: &mut self.cache,

@@ -1,7 +1,8 @@
-//! The regularity and the partial derivatives of single operations, in tight intervals.
+//! The partial derivatives of single operations, in tight intervals.
 
-use crate::arithmetic::{Interval, Regularity, angle};
+use crate::arithmetic::{Interval, Regularity};
 use crate::model::program::Op;
+pub(crate) use crate::model::program::regularity;
 
 const SHARE: Interval = Interval::new(0.0, 1.0);
 const TWO: Interval = Interval::point(2.0);
@@ -13,23 +14,6 @@ pub(crate) struct Application {
     pub a: Interval,
     pub b: Interval,
     pub z: Interval,
-}
-
-/// How well `op` behaves on its operands.
-#[inline]
-pub(crate) fn regularity(op: Op, a: Interval, b: Interval) -> Regularity {
-    match op {
-        Op::Div(..) if b.contains(0.0) => Regularity::Partial,
-        Op::Powi(_, exponent) if exponent < 0 && a.contains(0.0) => Regularity::Partial,
-        Op::Pow(..) if a.lo == 0.0 && b.lo > 0.0 => Regularity::Continuous,
-        Op::Pow(..) if a.lo <= 0.0 => Regularity::Partial,
-        Op::Call(function, _) => function.regularity(a),
-        Op::Atan2(..) => angle::regularity(a, b),
-        Op::Min(..) | Op::Max(..) if a.lo <= b.hi && b.lo <= a.hi => Regularity::Lipschitz,
-        Op::Div(..) | Op::Powi(..) | Op::Pow(..) | Op::Min(..) | Op::Max(..) => Regularity::Smooth,
-        Op::Var(_) | Op::Const(_) => Regularity::Smooth,
-        Op::Add(..) | Op::Sub(..) | Op::Neg(_) | Op::Mul(..) => Regularity::Smooth,
-    }
 }
 
 /// A derivative that exists nowhere on the box is reported as unbounded.

@@ -7,6 +7,7 @@ mod derivatives;
 
 use derivatives::scaled;
 
+use super::local::size;
 use crate::arithmetic::{Lanes, Mask, WIDTH, dispatch};
 use crate::eval::{Packed, PackedBlock};
 use crate::model::Model;
@@ -364,7 +365,7 @@ impl Model {
     /// The rounded value of each row at `point`, in statement order; NaN where it is undefined.
     ///
     /// A residual keeps its sign, a constraint holds where its value is at most zero, and an
-    /// equation where it is zero.
+    /// equation where it is zero. A row over an interval has its worst value at some samples.
     ///
     /// # Panics
     /// If `point` does not have one number for each unknown.
@@ -375,8 +376,15 @@ impl Model {
             unknowns,
             "a point needs one number for each unknown"
         );
-        let mut values = vec![0.0; self.rows()];
+        let mut values = vec![0.0; self.all_rows()];
         Points::new().values(&Packed::new(self.program(), None), point, &mut values);
+        for row in self.rows()..self.all_rows() {
+            let (stated, role) = (self.stated_row(row), self.role(row));
+            if values[row].is_nan() || size(role, values[row]) > size(role, values[stated]) {
+                values[stated] = values[row];
+            }
+        }
+        values.truncate(self.rows());
         values
     }
 }

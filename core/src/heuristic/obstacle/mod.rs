@@ -65,7 +65,7 @@ impl<'a> Obstacle<'a> {
         let mut scalar = Scalar::new(model);
         let (mut suspects, mut undecided) = (Vec::new(), None);
         let mut highest = (f64::NEG_INFINITY, 0);
-        for row in 0..model.rows() {
+        for row in 0..model.all_rows() {
             let (value, regularity) = scalar.value(row as u32, &cell.sides);
             let role = model.role(row);
             let top = if role.is_two_sided() {

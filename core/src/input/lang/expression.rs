@@ -162,7 +162,7 @@ impl Parser<'_> {
             arguments.pop(),
         ) {
             (Some(fold), Some(body)) if arguments.is_empty() => {
-                Ok(Kind::Fold(fold, Box::new(body), self.clauses()?))
+                Ok(Kind::Fold(fold, Box::new(body), self.clauses(false)?))
             }
             _ => {
                 let error = self.error("`for` cannot stand here");
@@ -175,18 +175,27 @@ impl Parser<'_> {
     }
 
     /// Any number of `for` clauses.
-    pub fn clauses(&mut self) -> Result<Vec<Clause>> {
+    pub fn clauses(&mut self, ends_statement: bool) -> Result<Vec<Clause>> {
         let mut clauses = Vec::new();
         while self.eat("for") {
             let index = self.name()?;
             self.expect("in")?;
-            self.check_range(&index)?;
+            self.check_range(&index, ends_statement)?;
+            let opened = self.range.start;
+            let is_real = self.eat("[");
             let first = self.expression()?;
-            self.expect("..")?;
+            let between = self.expect(if is_real { "," } else { ".." });
+            let hint = |error| Self::range_hint(error, &index, is_real);
+            between.map_err(hint)?;
+            let last = self.expression()?;
+            if is_real {
+                self.close("]", opened).map_err(hint)?;
+            }
             clauses.push(Clause {
                 index,
                 first,
-                last: self.expression()?,
+                last,
+                is_real,
             });
         }
         Ok(clauses)

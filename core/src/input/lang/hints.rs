@@ -108,19 +108,30 @@ impl Parser<'_> {
     }
 
     /// Refuses Python's ways to write the range that comes next.
-    pub fn check_range(&self, index: &Name) -> Result<(), ModelError> {
+    pub fn check_range(&self, index: &Name, may_be_real: bool) -> Result<(), ModelError> {
         let after = self.ahead().next();
         let ends = matches!(after, Some(Token::Break | Token::End | Token::Symbol(")")));
         let help = if self.at("range") && after == Some(Token::Symbol("(")) {
             format!(
                 "write `for {index} in 1..n`: both ends are included, and lists are indexed from 1"
             )
-        } else if self.at("[") || (self.token == Token::Name && ends) {
+        } else if (self.at("[") && !may_be_real) || (self.token == Token::Name && ends) {
             "an index runs over whole numbers: write `for i in 1..len(t)`, and use `t[i]`".into()
         } else {
             return Ok(());
         };
         Err(self.expected("a range such as `1..n`").with_help(help))
+    }
+
+    /// Brackets after `in` may have been meant as a list.
+    pub fn range_hint(error: ModelError, index: &Name, has_brackets: bool) -> ModelError {
+        if !has_brackets {
+            return error;
+        }
+        error.with_help(format!(
+            "write `for {index} in [0, 1]` for all real numbers between two ends, or \
+             `for {index} in 1..5` for whole numbers; other values go in a `data` list"
+        ))
     }
 
     /// The error for a line that does not begin with a keyword.

@@ -137,8 +137,8 @@ pub(crate) fn expr(tree: &Expr) -> String {
             )
         }
         Kind::Fold(fold, body, clauses) => {
-            let sign = |Clause { index, first, last }: &Clause| {
-                let (index, first, last) = (name(&index.text), expr(first), expr(last));
+            let sign = |c: &Clause| {
+                let (index, first, last) = (name(&c.index.text), expr(&c.first), expr(&c.last));
                 match fold {
                     Fold::Sum | Fold::Product => {
                         format!("\\{}_{{{index}={first}}}^{{{last}}} ", fold.name())
@@ -353,12 +353,11 @@ pub(crate) fn statement(form: &Form, most: usize) -> String {
                 }
             };
             let range = |c: &Clause| {
-                format!(
-                    ", \\quad {} = {}, \\dots, {}",
-                    name(&c.index.text),
-                    expr(&c.first),
-                    expr(&c.last)
-                )
+                let (index, first, last) = (name(&c.index.text), expr(&c.first), expr(&c.last));
+                match c.is_real {
+                    true => format!(r", \quad {index} \in \left[{first}, {last}\right]"),
+                    false => format!(r", \quad {index} = {first}, \dots, {last}"),
+                }
             };
             formula + &clauses.iter().map(range).collect::<String>()
         }

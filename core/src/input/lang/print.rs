@@ -179,13 +179,9 @@ fn chain(parts: &[Link], empty: &str, operators: [[&str; 2]; 2], least: Level) -
 }
 
 pub(crate) fn clauses(clauses: &[Clause]) -> String {
-    let write = |c: &Clause| {
-        format!(
-            " for {} in {}..{}",
-            c.index.text,
-            side(&c.first),
-            side(&c.last)
-        )
+    let write = |c: &Clause| match (&c.index.text, c.is_real) {
+        (index, true) => format!(" for {index} in [{}, {}]", text(&c.first), text(&c.last)),
+        (index, false) => format!(" for {index} in {}..{}", side(&c.first), side(&c.last)),
     };
     clauses.iter().map(write).collect()
 }

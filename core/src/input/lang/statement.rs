@@ -14,7 +14,8 @@ pub(crate) const STATEMENTS: [&str; 8] = [
     "const m = 21: a named constant",
     "data y = [1, 2.5], or data t, y from \"file.csv\": lists, indexed from 1",
     "let f(t) = a*t + b: a named function or expression",
-    "residual f(t[i]) - y[i] for i in 1..len(t): its absolute value goes into the max",
+    "residual f(t[i]) - y[i] for i in 1..len(t), or f(t) - exp(t) for t in [0, 1]: \
+     its absolute value goes into the max",
     "term a^2 - b: its signed value goes into the max",
     "constraint a <= b, a^2 + b^2 == 1 or 0 <= a + b <= 1: restricts the region",
     "start a = 1, b = 2: a first guess, which never changes the answer",
@@ -84,9 +85,9 @@ impl Parser<'_> {
                 Form::Const(name, self.expression()?)
             }
             "let" => self.definition()?,
-            "residual" => Form::Rows(RowKind::Residual(self.row()?), self.clauses()?),
-            "term" => Form::Rows(RowKind::Term(self.row()?), self.clauses()?),
-            "constraint" => Form::Rows(self.constraint()?, self.clauses()?),
+            "residual" => Form::Rows(RowKind::Residual(self.row()?), self.clauses(true)?),
+            "term" => Form::Rows(RowKind::Term(self.row()?), self.clauses(true)?),
+            "constraint" => Form::Rows(self.constraint()?, self.clauses(true)?),
             _ => Form::Start(self.list(Self::assignment)?),
         })
     }

@@ -111,12 +111,14 @@ pub(crate) enum Fold {
     Max,
 }
 
-/// `for index in first..last`, both ends included.
+/// `for index in first..last`, or `for index in [first, last]`. Both ends are included.
 #[derive(Clone, Debug)]
 pub(crate) struct Clause {
     pub index: Name,
     pub first: Expr,
     pub last: Expr,
+    /// Whether the index takes every real value. Only a statement may have such a clause.
+    pub is_real: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -45,6 +45,11 @@ impl Span {
             .map_or("", |d| &d.text[self.start as usize..self.end as usize])
     }
 
+    /// Its text as far as `inner`, which lies within it.
+    pub fn text_before(&self, inner: &Self) -> &str {
+        &self.text()[..(inner.start - self.start) as usize]
+    }
+
     /// The file in which it stands, if it stands in one.
     pub fn path(&self) -> Option<&str> {
         self.document.as_ref()?.path.as_deref()
@@ -116,6 +121,12 @@ impl ModelError {
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
+        self
+    }
+
+    /// The same place, with another message.
+    pub(crate) fn reworded(mut self, message: String) -> Self {
+        self.0.message = message;
         self
     }
 

@@ -30,6 +30,8 @@ pub(crate) const DEPTH: usize = 1000;
 pub(crate) const UNKNOWNS: usize = 1000;
 /// Residuals, terms and constraints together.
 pub(crate) const ROWS: usize = 500_000;
+/// Those that run over an interval.
+pub(crate) const INTERVALS: usize = 5000;
 /// Entries of all `data` lists. A very long number counts as several.
 pub(crate) const DATA: usize = 2_000_000;
 /// Operations in all formulas after expansion; rows of one shape count once.

@@ -56,6 +56,11 @@ impl Model {
         let mut series: Vec<FitSeries> = syntax
             .row_statements
             .iter()
+            .filter(|&&at| {
+                !self
+                    .statement_rows(at)
+                    .any(|row| self.continuum_of(row).is_some())
+            })
             .filter_map(|&at| FitSeries::of(syntax, at, part.is_some()))
             .filter(|series| self.is_complex(series) == part.is_some())
             .collect();

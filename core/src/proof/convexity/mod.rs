@@ -16,7 +16,7 @@ use survey::ShapeSurvey;
 
 use super::curvature::take_weights;
 use super::ledger::Cell;
-use super::{Discarded, Instance, Visit, Witness};
+use super::{Discarded, Instance, Visit};
 use crate::arithmetic::boxes::{self, Sides};
 use crate::arithmetic::{Interval, Regularity};
 use crate::eval::Scalar;
@@ -130,16 +130,13 @@ impl Confinement {
         if part == self.over {
             return false;
         }
-        let is_in_part = |witness: &Witness| {
-            witness
-                .sides()
-                .is_some_and(|it| boxes::is_within(it, &part))
-        };
-        let Some(witness) = self.instance.witness_at(point).filter(is_in_part) else {
+        // The argument is about the rows of the program, which allow all points that matter.
+        let found = self.instance.sampled_candidate(point);
+        let Some((upper, _)) = found.filter(|(_, sides)| boxes::is_within(sides, &part)) else {
             return false;
         };
         let cell = Cell::root(part.clone(), f64::NEG_INFINITY);
-        let level = self.level.max(witness.upper());
+        let level = self.level.max(upper);
         let mut visit = Visit::new(self.instance.clone(), cell, 0, level);
         test(&mut visit);
 
@@ -167,7 +164,7 @@ impl Confinement {
         let model = &self.instance.model;
         let mut scalar = Scalar::new(model);
         let mut survey = ShapeSurvey::new(model.program(), &self.over, self.paths);
-        (0..model.rows() as u32).all(|row| {
+        (0..model.all_rows() as u32).all(|row| {
             let role = model.role(row as usize);
             let bound = if role.is_in_objective() { level } else { 0.0 };
             let (range, regularity) = scalar.value(row, part);

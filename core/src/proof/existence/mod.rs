@@ -121,7 +121,7 @@ impl Instance {
 
     /// The inequalities, other than the tight ones, that may fail somewhere in the box.
     fn undecided(&self, scalar: &mut Scalar, sides: &[Interval], tight: &[u32]) -> Vec<u32> {
-        let mut bounds = vec![0.0; self.model.rows()];
+        let mut bounds = vec![0.0; self.model.all_rows()];
         eval::bound_constraints(&self.rows, sides, &mut bounds);
         let may_fail = |&row: &u32| {
             bounds[row as usize] > 0.0

@@ -26,6 +26,7 @@ pub(crate) use snapshot::Snapshot;
 use super::{Instance, Ruler, Visit, Witness};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
+use crate::model::continuum::Site;
 use crate::outcome::{Progress, Stats, Status, Stop, Test};
 use crate::settings::Settings;
 
@@ -84,6 +85,13 @@ impl Ledger {
 
     pub fn instance(&self) -> &Arc<Instance> {
         &self.instance
+    }
+
+    /// The problem stays the same. A model that is at its limits gets no more.
+    pub fn add_samples(&mut self, sites: &[Site]) {
+        if let Some(instance) = self.instance.with_samples(sites) {
+            self.instance = instance;
+        }
     }
 
     pub fn frontier(&self) -> &Frontier {
@@ -214,6 +222,16 @@ impl Ledger {
     /// Enters what the tests took away in the record, and returns what they left.
     pub fn end_visit(&mut self, visit: Visit, hint: f64) -> Option<Loan> {
         assert_eq!(visit.instance.stamp, self.instance.stamp);
+        let mut tests = visit
+            .narrowings()
+            .iter()
+            .map(|it| it.0)
+            .chain(visit.discarded_by().map(|it| it.0));
+        let has_intervals = self.instance.model.has_intervals();
+        assert!(
+            !(has_intervals && tests.any(|test| test == Test::Newton)),
+            "samples have other minimizers"
+        );
         let step = visit.step();
         let is_its = |&lower: &f64| lower == visit.cell.lower;
         let place = self.in_hand.iter().position(is_its);

@@ -1,5 +1,9 @@
 //! The ledger as plain boxes and bounds, for saving and for sending.
 
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+
 use super::{Cell, Ledger, Loan, Record};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
@@ -16,6 +20,8 @@ pub(crate) struct Snapshot {
     pub best_point: Option<(Vec<f64>, bool)>,
     /// A box that holds that point and the candidate, if one is known.
     pub best_box: Option<Sides>,
+    /// The candidate itself, if doubles cannot hold it.
+    pub best_exact: Option<Arc<[RBig]>>,
     /// The boxes that wait to be processed.
     pub waiting: Vec<Cell>,
     /// The boxes that need no more work.
@@ -37,6 +43,7 @@ impl Ledger {
                 .witness()
                 .map(|best| (best.point.clone(), best.is_exact)),
             best_box: self.witness().and_then(|best| best.sides.clone()),
+            best_exact: self.witness().and_then(|best| best.exact.clone()),
             waiting: self.frontier.waiting().cloned().collect(),
             kept: self.frontier.kept.clone(),
             parked: self.frontier.parked.clone(),
@@ -57,6 +64,7 @@ impl Ledger {
                 point,
                 is_exact,
                 sides: snapshot.best_box,
+                exact: snapshot.best_exact,
                 stamp: instance.stamp,
             }),
             record: snapshot.record,

@@ -40,6 +40,7 @@ impl Enclosure {
         let found = inverse.and_then(|inverse| enclose(floor, inverse, level));
         let mut this = found.unwrap_or_else(|| Self::whole(floor, level, floor.lower));
         this.lower = this.lower.max(floor.lower);
+        this.is_unique &= !floor.has_samples;
         if !(this.is_unique || level - this.lower < TIGHT_GAP * this.lower.abs()) {
             for weights in trials() {
                 this.lower = this.lower.max(lower_bound(system, &this.sides, weights));

@@ -17,6 +17,8 @@ pub(crate) type Weights = Vec<(HalfSpace, f64)>;
 pub(crate) struct Floor {
     pub(super) system: Arc<LinearSystem>,
     pub(super) lower: f64,
+    /// Whether the system has only samples of some rows, and so other minimizers than the model.
+    pub(super) has_samples: bool,
     pub(in crate::proof) stamp: Stamp,
 }
 
@@ -39,6 +41,7 @@ impl Floor {
         Some(Self {
             lower: least.max(-system.bound(system.floor())),
             system: Arc::new(system),
+            has_samples: instance.model.has_intervals(),
             stamp: instance.stamp,
         })
     }

@@ -77,12 +77,7 @@ pub(crate) struct LinearSystem {
 
 impl LinearSystem {
     /// With room for about this many rows and vectors.
-    pub(super) fn new(
-        region: &[Interval],
-        interior: &[Interval],
-        rows: usize,
-        vectors: usize,
-    ) -> Self {
+    pub fn new(region: &[Interval], interior: &[Interval], rows: usize, vectors: usize) -> Self {
         let (rows, vectors) = (rows + region.len() + 1, vectors + region.len());
         let mut system = Self {
             region: region.to_vec(),
@@ -131,7 +126,7 @@ impl LinearSystem {
     ///
     /// Rows with the same slopes up to sign become one, so that a residual costs the same
     /// however it is spelled. An equation stays apart.
-    pub(super) fn add(&mut self, piece: AffinePiece) {
+    pub fn add(&mut self, piece: AffinePiece) {
         let first = piece.slopes.iter().find(|&&(_, mid, _)| mid != 0.0);
         let turn = first.map_or(1.0, |(_, mid, _)| mid.signum());
         let span = self.store(piece.slopes, turn);
@@ -205,7 +200,7 @@ impl LinearSystem {
     /// A residual keeps t above zero, and any row with two sides does the like. Those may have
     /// different slopes within its radii r. Their sum says that 2t is at least minus the two bounds,
     /// less 2r·|x|.
-    pub(super) fn finish(&mut self, least: f64, has_residual: bool) {
+    pub fn finish(&mut self, least: f64, has_residual: bool) {
         self.known = FxHashMap::default();
         let mut least = least - (1e-3 * least.abs()).max(1e-100);
         if has_residual {

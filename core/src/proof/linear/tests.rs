@@ -92,6 +92,7 @@ fn no_basis_loses_a_point_at_the_level() {
         let (lower, stamp) = (f64::NEG_INFINITY, Default::default());
         let found = Enclosure::new(
             &Floor {
+                has_samples: false,
                 system,
                 lower,
                 stamp,

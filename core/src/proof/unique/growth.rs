@@ -101,7 +101,7 @@ impl LinearGrowth {
         let inverse = IntervalMatrix::from(mid.select_rows(&basis).lu().try_inverse()?);
         let product = jacobian.times(&inverse);
         let margin = |j: usize| {
-            let drift: Interval = (0..sides.len())
+            let drift: Interval = (0..weights.len())
                 .map(|k| product.get(k, j) * weights[k])
                 .sum();
             let error = |(i, &k)| (product.get(k, j) - f64::from(i == j)).abs() * weights[k];
@@ -132,6 +132,16 @@ impl LinearGrowth {
         };
         (0..self.margins.len()).map(|i| ball(radius(i))).collect()
     }
+}
+
+/// [`LinearGrowth::confine`] for any inequalities with this Jacobian. Its columns are then independent.
+pub(in crate::proof) fn confine_steps(
+    weights: Vec<f64>,
+    jacobian: &IntervalMatrix,
+    allowances: &[Interval],
+) -> Option<Vec<Interval>> {
+    let steps = LinearGrowth::test(Vec::new(), weights, jacobian)?.confine(allowances);
+    steps.iter().all(|step| step.is_bounded()).then_some(steps)
 }
 
 fn sample(list: &[Inequality]) -> Vec<Inequality> {

@@ -16,10 +16,12 @@ mod outcome;
 mod problem;
 mod ties;
 
+pub(super) use growth::confine_steps;
 pub(crate) use guess::Guess;
 pub use outcome::{Argument, Proof};
 pub(crate) use outcome::{Uniqueness, Unproved};
 pub(crate) use problem::Problem;
+pub(super) use ties::check_independence;
 
 use crate::arithmetic::Interval;
 
@@ -70,7 +72,9 @@ impl Method {
         around: &[Interval],
     ) -> Result<Uniqueness, Unproved> {
         assert!(self.applies_to(problem), "its argument would not hold");
-        if problem.free.is_empty() {
+        if problem.has_intervals() && !problem.free.is_empty() {
+            return Err(Unproved::BetweenSamples);
+        } else if problem.free.is_empty() {
             let (point, _) = problem.candidate(&guess.point)?;
             return Ok(Uniqueness(problem.proof(Argument::Pinned, &point, around)));
         }

@@ -138,6 +138,7 @@ pub(crate) enum Unproved {
     TooManyRows,
     NotConvex(u32),
     NotLinear(u32),
+    BetweenSamples,
 }
 
 impl Unproved {
@@ -148,6 +149,7 @@ impl Unproved {
             Self::NotSmooth(row) => return format!("{} is not smooth there", label(row)),
             Self::NotConvex(row) => return format!("{} may not be strictly convex", label(row)),
             Self::NotLinear(row) => return format!("{} may not be linear", label(row)),
+            Self::BetweenSamples => "it sees only samples of the rows over intervals",
             Self::NoCandidate => "no point there is proved to be a candidate",
             Self::Singular => "the equations of the active set are singular, or too nearly so",
             Self::ZeroMultiplier => "a multiplier may be zero",

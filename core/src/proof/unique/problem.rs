@@ -27,11 +27,7 @@ pub(crate) struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(instance: &'a Instance, units: Vec<f64>) -> Self {
         let model = &instance.model;
-        let is_free = |&unknown: &usize| {
-            let [lo, hi] = &model.bounds()[unknown];
-            lo != hi && !model.region()[unknown].is_point()
-        };
-        let free = (0..model.region().len()).filter(is_free).collect();
+        let free = instance.free_unknowns();
         let equation = |row: u32| Inequality::Equation(row as usize);
         Self {
             equations: model.equations().into_iter().map(equation).collect(),
@@ -53,6 +49,10 @@ impl<'a> Problem<'a> {
 
     pub fn has_objective(&self) -> bool {
         self.model.has_objective()
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        self.model.has_intervals()
     }
 
     pub fn has_equations(&self) -> bool {

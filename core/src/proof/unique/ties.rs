@@ -98,7 +98,7 @@ fn is_affordable(count: usize, n: usize) -> bool {
 ///
 /// Rows that may be equal are replaced by their hull. That holds their convex combinations, so it
 /// serves only for those whose sign `is_fixed`.
-fn check_independence(
+pub(in crate::proof) fn check_independence(
     gradients: &IntervalMatrix,
     is_fixed: impl Fn(usize) -> bool,
 ) -> Result<(), Unproved> {

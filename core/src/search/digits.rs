@@ -1,0 +1,131 @@
+//! The digits of an optimum that is lost in the rounding of doubles.
+//!
+//! A refiner finds the minimizer in high precision, and a focus proves the bound on a zone about it.
+//! For a linear or rational fit that is the whole region. Otherwise the boxes shrink into the zone.
+
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+
+use super::Search;
+use crate::arithmetic::constant::Long;
+use crate::arithmetic::{Interval, boxes};
+use crate::proof::Witness;
+use crate::proof::lens::Focus;
+use crate::scheme::refine::{Refined, Refiner};
+use crate::settings::ATOL;
+use crate::tuning::lens::{FINEST_SHARE, MOST_STARTS};
+use crate::tuning::search::NARROWEST;
+
+#[derive(Clone, Default)]
+pub(super) struct Digits {
+    refiner: Option<Box<Refiner>>,
+    pub foci: Arc<Vec<Focus<Long>>>,
+    /// The minimizers that they are about.
+    pub twins: Vec<Witness>,
+    /// The rounding error at the best point when it was last refined, and the upper bound then.
+    noise: f64,
+    upper: Option<f64>,
+    starts: usize,
+    /// Whether some minimizer has got no zone, so that splitting for digits would be in vain.
+    has_failed: bool,
+}
+
+impl Search {
+    /// Refines a new best point, if its `rounding` error stands in the way of the tolerance.
+    pub(super) fn consider_digits(&mut self, rounding: f64) {
+        let Some(best) = self.ledger.witness() else {
+            return;
+        };
+        let (settings, size) = (&self.settings, best.upper().abs());
+        let tolerance = settings.rtol.max(FINEST_SHARE) * size;
+        let tolerance = tolerance.max(if settings.atol == ATOL {
+            0.0
+        } else {
+            settings.atol
+        });
+        let is_new = self
+            .digits
+            .upper
+            .is_none_or(|before| best.upper() < before - 0.5 * before.abs());
+        if size > 0.0 && NARROWEST * rounding > tolerance && is_new && self.digits.refiner.is_none()
+        {
+            let exact = best.exact().map(<[_]>::to_vec);
+            let point = exact.unwrap_or_else(|| self.rationals(best.point()));
+            (self.digits.noise, self.digits.upper) = (rounding, Some(best.upper()));
+            self.digits.has_failed = false;
+            self.begin_refining(point);
+        }
+    }
+
+    /// A tiny box outside all zones that cannot be discarded may hold another minimizer.
+    pub(super) fn consider_twin(&mut self, sides: &[Interval]) {
+        let is_inside = |focus: &Focus<Long>| boxes::meet(focus.zone(), sides);
+        if self.seeks_digits()
+            && self.digits.refiner.is_none()
+            && self.ledger.ruler.diameter(sides) <= self.settings.xtol
+            && !self.digits.foci.iter().any(is_inside)
+        {
+            self.begin_refining(self.rationals(&boxes::midpoint(sides)));
+        }
+    }
+
+    fn rationals(&self, point: &[f64]) -> Vec<RBig> {
+        let exact = |(j, &x): (usize, &f64)| {
+            self.instance()
+                .nearest_in_region(j, x.try_into().unwrap_or_default())
+        };
+        point.iter().enumerate().map(exact).collect()
+    }
+
+    fn begin_refining(&mut self, point: Vec<RBig>) {
+        self.digits.starts += 1;
+        let refiner = Refiner::new(self.instance(), point, self.digits.noise);
+        self.digits.refiner = refiner
+            .filter(|_| self.digits.starts <= MOST_STARTS)
+            .map(Box::new);
+        self.digits.has_failed |= self.digits.refiner.is_none();
+    }
+
+    pub(super) fn is_refining(&self) -> bool {
+        self.digits.refiner.is_some()
+    }
+
+    /// Whether boxes are to be split until they lie in a zone.
+    pub(super) fn seeks_digits(&self) -> bool {
+        !self.digits.foci.is_empty() && !self.digits.has_failed
+    }
+
+    /// One step of the refiner.
+    pub(super) fn refine(&mut self, stop: &dyn Fn() -> bool) {
+        let Some(mut refiner) = self.digits.refiner.take() else {
+            return;
+        };
+        let outcome = refiner.advance(self.instance(), stop);
+        if let Some(found) = refiner.witness() {
+            self.ledger.offer(found.clone());
+            self.digits.upper = Some(self.ledger.upper());
+            // The peaks that doubles saw were noise.
+            self.drop_wanted_samples();
+        }
+        if let Refined::Further(sites) = outcome {
+            if !sites.is_empty() {
+                self.add_samples(&sites);
+            }
+            self.digits.refiner = Some(refiner);
+            return;
+        }
+        let focus = refiner.focus(self.ledger.upper());
+        // Boxes in doubles never get into a zone that is not wider than their rounding.
+        let is_wide = |focus: &Focus<Long>| {
+            let mut sides = focus.zone().iter().zip(&self.instance().region.outer);
+            sides.all(|(side, whole)| side == whole || side.width() > 1e-13 * side.mag())
+        };
+        self.digits.has_failed |= !focus.as_ref().is_some_and(is_wide);
+        if let Some(found) = refiner.witness() {
+            self.digits.twins.push(found.clone());
+            Arc::make_mut(&mut self.digits.foci).extend(focus);
+            self.requeue();
+        }
+    }
+}
