@@ -2,16 +2,22 @@
 //!
 //! `choose` only suggests the point. Every claim is made by `Search::prove_point`.
 
+use std::sync::Arc;
+
 use dashu_ratio::RBig;
 
 use crate::arithmetic::Interval;
+use crate::arithmetic::constant::decimal;
 use crate::input::lang::conditions::Comparator;
 use crate::input::lang::print;
 use crate::input::lang::tree::{Form, RowKind};
 use crate::input::message::{ModelError, Result, clip};
 use crate::model::Model;
-use crate::proof::Instance;
+use crate::proof::{Instance, Witness};
 use crate::search::Search;
+
+/// A bound that is within this share of the optimum is not made tighter in high precision.
+const NEAR_ENOUGH: f64 = 1e-6;
 
 /// A binary format of IEEE 754.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,26 +119,41 @@ impl Search {
         };
         let point = values.iter().zip(model.variables()).map(exact);
         let point: Vec<RBig> = point.collect::<Result<_>>()?;
-        let bound = |instance: &Instance, enough| instance.bound_at(&point, enough, f64::INFINITY);
+        let bits = self.ledger().witness().map_or(0, Witness::bits);
+        // Doubles will do if they show it to be at most `enough`.
+        let bound = |instance: Arc<Instance>, enough: f64| {
+            let rough = instance.bound_at(&point, f64::NEG_INFINITY, f64::INFINITY);
+            let precise = || {
+                instance
+                    .witness_precisely(&point, bits)
+                    .map(|it| it.upper())
+            };
+            let precise = rough.is_none_or(|rough| rough > enough).then(precise);
+            rough.into_iter().chain(precise.flatten()).reduce(f64::min)
+        };
+        let lower = self.progress().lower;
+        let enough = lower * (1.0 + NEAR_ENOUGH.copysign(lower));
+        let objective = |instance: Arc<Instance>| match instance.model.has_objective() {
+            true => bound(instance, enough),
+            false => bound(instance, 0.0).map(|_| 0.0),
+        };
 
         let mut caveats = Vec::from_iter(outside(instance, format, &values));
-        // Only a candidate is sure to lie above the lower bound.
-        let enough = match (model.has_objective(), caveats.is_empty()) {
-            (false, _) => 0.0,
-            (true, true) => self.progress().lower,
-            (true, false) => f64::NEG_INFINITY,
+        let instance = match caveats.is_empty() {
+            true => instance.clone(),
+            false => Instance::new(pinned(model, &point)?),
         };
-        let mut upper = bound(instance, enough);
+        let mut upper = objective(instance.clone());
         if upper.is_none()
-            && let Some([objective, violation]) = apart(model)
+            && let Some([unconstrained, violation]) = apart(&instance.model)
         {
-            upper = match objective.has_objective() {
-                true => bound(&Instance::new(objective), f64::NEG_INFINITY),
+            upper = match unconstrained.has_objective() {
+                true => objective(Instance::new(unconstrained)),
                 false => Some(0.0),
             };
             let claim = "These values are not proved to meet the constraints";
-            caveats.extend(match bound(&Instance::new(violation), 0.0) {
-                Some(0.0) => None,
+            caveats.extend(match bound(Instance::new(violation), 0.0) {
+                Some(..=0.0) => None,
                 Some(most) if most.is_finite() => {
                     let most = Interval::point(most).to_decimal(2).1;
                     Some(format!("{claim} exactly. None fails by more than {most}."))
@@ -162,15 +183,18 @@ pub(super) fn one_by_one(search: &Search, format: FloatFormat) -> Result<Vec<f64
             "the search has found no candidate, so there are no fitted values",
         ));
     };
-    let coordinate = |(&x, range): (&f64, &Interval)| {
-        let nearest = format.nearest(x);
+    let coordinate = |(j, &x): (usize, &f64)| {
+        let (range, [face, _]) = (
+            search.instance().region.interior[j],
+            &search.model().bounds()[j],
+        );
+        let nearest = format.nearest(if range.is_empty() { face.nearest() } else { x });
         let [below, above] = format.neighbours(nearest);
         let mut choices = [nearest, below, above].into_iter();
         let inside = choices.find(|&x| nearest.is_finite() && range.contains(x));
         inside.unwrap_or(nearest)
     };
-    let ranges = search.instance().region.interior.iter();
-    Ok(best.iter().zip(ranges).map(coordinate).collect())
+    Ok(best.iter().enumerate().map(coordinate).collect())
 }
 
 /// A sentence on the values that are not proved to lie in the region.
@@ -186,6 +210,13 @@ fn outside(instance: &Instance, format: FloatFormat, values: &[f64]) -> Option<S
             format.name()
         )
     })
+}
+
+/// The model whose region is this point.
+fn pinned(model: &Model, point: &[RBig]) -> Result<Model> {
+    let pins = model.variables().iter().zip(point);
+    let pins = pins.map(|(name, x)| format!("{name} = {}", decimal::or_fraction(x)));
+    model.with_region(&pins.collect::<Vec<_>>().join(", "))
 }
 
 /// If there are constraints: the model without them, and the model whose objective is the most by

@@ -78,6 +78,15 @@ fn values_stay_in_the_region_if_it_holds_any() {
 }
 
 #[test]
+fn a_bound_may_lie_below_the_rounding_of_doubles() {
+    // The nearest double is 1/3 - 2^-54/3.
+    for range in ["[0, 1]", "[1/3, 1/3]"] {
+        let model = format!("var a in {range}\nresidual 3*a - 1 + t/1e17 for t in [-1, 1]");
+        rounded(&model, "double").0.says("at most 6.55111");
+    }
+}
+
+#[test]
 fn a_constraint_that_is_missed_is_said_to_be() {
     let root = "var a in [0, 2]\nterm a\nconstraint a^2 == 2";
     let (words, point) = rounded(root, "single");
