@@ -9,6 +9,7 @@ import venv
 from importlib.util import find_spec
 from pathlib import Path
 
+import approximation
 import cluster
 import compare
 import linear
@@ -70,6 +71,7 @@ def parser() -> argparse.ArgumentParser:
     peers.add_argument("--peer-results", type=Path, metavar="FILE", help=usage)
     command("linear", "linear fits beside HiGHS", "linear", 30)
     command("reach", "degenerate spots, constraints and complex numbers", limit=10)
+    command("approximation", "fits over an interval, and polynomials beside Sollya", limit=10)
     command("simplex", "how often the simplex method gives up", ",".join(FOLDERS), 90)
     command("stopping", "how soon a time limit and an interrupt take effect")
     command("threads", "two threads against one", "jaulin,oet5,transformer,filter,osborne2", 60)
@@ -121,6 +123,9 @@ def main() -> None:
                 sys.exit("verimax failed or was wrong on some problem")
         case "reach":
             if not reach.solve_all(binary, options.seconds):
+                sys.exit("verimax failed or was wrong on some problem")
+        case "approximation":
+            if not approximation.compare(binary, options.seconds):
                 sys.exit("verimax failed or was wrong on some problem")
         case "simplex":
             linear.failures(binary, options.problems, options.seconds)

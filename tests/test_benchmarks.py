@@ -9,6 +9,7 @@ from project import ROOT
 
 sys.path.append(str(ROOT / "benchmarks"))
 
+import approximation
 import compare
 import mmx
 import peers
@@ -38,6 +39,13 @@ def test_models_as_people_write_them_are_solved(binary, name):
     run = run_verimax(binary, reach.FOLDER / f"{name}.mmx", 600, "--boxes", 4000)
     assert reach.is_right(name, run), run
     assert not reach.is_right(name, replace(run, lower=run.upper + 1e-3 * abs(run.upper)))
+
+
+@pytest.mark.parametrize("name", approximation.REFERENCE)
+def test_fits_over_an_interval_are_solved(binary, name):
+    run = run_verimax(binary, approximation.FOLDER / f"{name}.mmx", 600)
+    assert approximation.is_right(name, run), run
+    assert not approximation.is_right(name, replace(run, lower=run.upper * 1.0001))
 
 
 def test_a_lost_minimizer_is_caught(binary):
