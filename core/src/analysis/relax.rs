@@ -28,7 +28,7 @@ pub struct Relaxation {
     /// Where the relaxation is lowest.
     pub point: Option<Vec<f64>>,
     /// How many rows of the model it covers. Those that cannot be active are left out, and of very
-    /// many rows it takes a selection.
+    /// many rows it takes a selection. A row over an interval enters by samples, and each counts.
     pub rows: usize,
     /// The variables that it adds to the unknowns. The last is the one to be minimized.
     pub variables: Vec<RelaxedVariable>,
@@ -37,7 +37,7 @@ pub struct Relaxation {
     /// What the model's equations become, such as `w2 = -w1 + 1`.
     pub equations: Vec<String>,
     /// For one unknown and no equation, samples of `[x, objective, relaxation]` from left to right.
-    /// NaN stands where there is no value.
+    /// NaN stands where there is no value. Of a row over an interval, the objective sees only samples.
     pub profile: Vec<[f64; 3]>,
 }
 

@@ -61,7 +61,7 @@ pub fn serve(arguments: &Serve) -> Exit {
     faults.warnings.extend(faults.saving);
 
     let report = search.report();
-    let mut display = render::report(search.model(), &report);
+    let mut display = render::report(&search, &report);
     let delivery = arguments.handover.deliver(&search);
     if let Some(point) = &delivery.point {
         let rounded = round::display(&search, point);

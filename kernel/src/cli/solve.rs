@@ -51,7 +51,7 @@ pub fn run(arguments: &Solve) -> Exit {
 
     let report = search.report();
     if !arguments.json {
-        terminal::print(render::report(search.model(), &report).text.trim_end())?;
+        terminal::print(render::report(&search, &report).text.trim_end())?;
     }
     let delivery = arguments.handover.deliver(&search);
     if arguments.json {

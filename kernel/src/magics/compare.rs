@@ -62,7 +62,7 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     }
     let schemes = match &options.solve.scheme {
         Some(scheme) => {
-            scheme.applies_to(&model).map_err(CellError::usage)?;
+            check(*scheme, &model).map_err(CellError::usage)?;
             std::slice::from_ref(scheme)
         }
         None => Scheme::ALL,
@@ -78,8 +78,9 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let is_live = cx.out.shows_live_pictures();
     let shown = is_live.then(|| cx.out.live(Display::text("")));
     for &scheme in schemes {
-        if let Err(reason) = scheme.applies_to(&comparison.model) {
+        if let Err(reason) = check(scheme, &comparison.model) {
             comparison.refusals.push(reason);
+            comparison.refusals.dedup();
         } else if !cx.interrupted() {
             if let Some(shown) = shown {
                 cx.out.update(shown, comparison.display(Some(scheme)));
@@ -100,6 +101,18 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         None => cx.show(comparison.display(None)),
     }
     Ok(())
+}
+
+/// A search would set the scheme aside, and its figures would be those of `auto`.
+fn check(scheme: Scheme, model: &Model) -> Result<(), String> {
+    match model.has_intervals() && scheme != Scheme::Auto {
+        true => Err(
+            "the paper's schemes need finitely many rows, so only `auto` runs over \
+            intervals. To compare them, sample the interval: `f(i/100) for i in 0..100`"
+                .into(),
+        ),
+        false => scheme.applies_to(model),
+    }
 }
 
 fn settings(

@@ -7,7 +7,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use verimax_core::Budget;
+use verimax_core::{Budget, Search};
 
 use super::rust::Helper;
 use crate::canvas::Figure;
@@ -47,6 +47,15 @@ impl Context<'_> {
     pub fn interruptible(&self, mut budget: Budget) -> Budget {
         budget.interrupt = Some(Arc::clone(self.interrupt));
         budget
+    }
+
+    /// The search. If it has no best point yet, a copy of it that has run for a moment.
+    pub fn search_with_point(&self) -> Result<Arc<Search>, CellError> {
+        let mut search = self.state.current_search()?;
+        if search.best_point().is_none() {
+            Arc::make_mut(&mut search).advance(&self.interruptible(Budget::seconds(1.0)));
+        }
+        Ok(search)
     }
 
     /// Does work that cannot be stopped, such as reading a large model, on a thread of its own.

@@ -114,7 +114,7 @@ pub fn present(cx: &mut Context, model: &Model, carryover: Option<change::Carryo
     }
     let mut summary = render::model::summary(model);
     if let Some(carryover) = carryover {
-        change::carryover(&mut summary, carryover);
+        change::carryover(&mut summary, carryover, false);
     }
     cx.show(summary.finish());
 }

@@ -47,6 +47,10 @@ const STATEMENTS: &[(&str, &str)] = &[
         "Puts absolute values into the max.",
     ),
     (
+        "residual f(t) - exp(t) for t in [0, 1]",
+        "Does so for every real t. Terms and constraints can run over intervals too.",
+    ),
+    (
         "term sum(x[j]^2 for j in 1..3)",
         "Puts an expression, with its sign, into the max.",
     ),

@@ -79,6 +79,8 @@ pub struct Magic {
 pub enum Offer {
     Words(&'static [&'static str]),
     Unknowns,
+    /// Those that run over intervals.
+    Indices,
     Examples,
     Magics,
     Files,

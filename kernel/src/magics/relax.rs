@@ -101,7 +101,13 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &RelaxOptions) -> D
     }
 
     let mut notes = String::from("The ranges and coefficients are rounded for display.");
-    if relaxation.rows < model.rows() {
+    if model.has_intervals() {
+        notes += &format!(
+            " It has {} in all, since only samples of an interval enter it. More could only raise \
+             the objective, so the bound holds for the whole interval.",
+            counted(relaxation.rows, "row", "rows")
+        );
+    } else if relaxation.rows < model.rows() {
         let rows = counted(model.rows(), "row", "rows");
         notes += &format!(
             " It covers {} of the {rows}, chosen from those that can be active.",

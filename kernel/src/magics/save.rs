@@ -46,7 +46,7 @@ fn restore(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let restored = cx.unless_interrupted(move || checkpoint::restore(&path))?;
     let search = restored.map_err(CellError::file)?;
     define::present(cx, search.model(), None);
-    cx.show(render::report(search.model(), &search.report()));
+    cx.show(render::report(&search, &search.report()));
     cx.state.set_search(search);
     Ok(())
 }

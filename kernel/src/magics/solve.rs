@@ -8,7 +8,7 @@ use super::live::Live;
 use super::{Call, Context, Magic, options_of};
 use crate::format::Document;
 use crate::frontend::{CellError, Stream};
-use crate::plot::{View, boxes};
+use crate::plot::{View, boxes, curves};
 use crate::render;
 use crate::run::options::RunOptions;
 use crate::run::{self, Allowance};
@@ -22,7 +22,7 @@ pub const SOLVE: Magic = Magic {
         in one of the boxes. Another `%solve` goes on from there, also with a tighter tolerance. \
         A long search shows its bounds and its boxes as it runs.\n\n\
         The scheme, the tolerances and the threads stay with the search until it starts afresh. \
-        Budgets are for one call.",
+        Budgets are for one call. A model with rows over intervals always runs under `auto`.",
     examples: &[
         "%solve",
         "%solve --seconds 10",
@@ -69,8 +69,13 @@ fn solve(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 fn conclude(cx: &mut Context, live: Live) -> Result<(), CellError> {
     let search = cx.state.current_search()?;
     let (model, report, before) = (search.model(), search.report(), cx.state.before());
-    let result = render::report_with_advice(model, &report, before);
-    let figure = || boxes::figure(&search, &report, &View::whole(model, before));
+    let result = render::report_with_advice(&search, &report, before);
+    let figure = || {
+        let is_over = report.status == Status::Solved && curves::applies(&search);
+        let curve = is_over.then(|| curves::residuals(&search, &report, None).ok());
+        let boxes = || boxes::figure(&search, &report, &View::whole(model, before));
+        curve.flatten().unwrap_or_else(boxes)
+    };
     if let Some(figure) = live.finish(cx.out, &search, figure) {
         cx.state.picture = Some(figure.into());
     }
@@ -109,7 +114,7 @@ fn step(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     }
     cx.show(match report.status {
         Status::Stopped(_) => render::standing(search.model(), &report, &search.progress()),
-        _ => render::report_with_advice(search.model(), &report, cx.state.before()),
+        _ => render::report_with_advice(&search, &report, cx.state.before()),
     });
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use verimax_core::analysis::{self, Argument, Candidate, Proof, Verification};
-use verimax_core::{Budget, Interval, Model, Role, Search};
+use verimax_core::{Interval, Model, Role, Search};
 
 use super::{Call, Context, Magic, Offer, options_of};
 use crate::format::{Document, Table, Text, Tone, elided, number, proved};
@@ -36,24 +36,18 @@ struct VerifyOptions {
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let search = cx.state.current_search()?;
-    let point = match call.options::<VerifyOptions>()?.at {
-        Some(text) => search.model().parse_point(&text)?,
-        None => best_point(cx, &search).ok_or_else(|| {
-            call.misuse("no candidate is known; run `%solve`, or give a point with `--at`")
-        })?,
+    let found = match call.options::<VerifyOptions>()?.at {
+        Some(text) => analysis::verify(search.model(), &search.model().parse_point(&text)?),
+        None => match cx.search_with_point()? {
+            search if search.best_point().is_some() => search.verify(),
+            _ => {
+                let lack = "no candidate is known; run `%solve`, or give a point with `--at`";
+                return Err(call.misuse(lack));
+            }
+        },
     };
-    let found = analysis::verify(search.model(), &point).map_err(CellError::usage)?;
-    cx.show(page(&search, &found));
+    cx.show(page(&search, &found.map_err(CellError::usage)?));
     Ok(())
-}
-
-/// The search's best point. If it has none yet, a copy of it runs for a moment.
-fn best_point(cx: &Context, search: &Search) -> Option<Vec<f64>> {
-    search.best_point().map(<[f64]>::to_vec).or_else(|| {
-        let mut copy = search.clone();
-        copy.advance(&cx.interruptible(Budget::seconds(1.0)));
-        copy.best_point().map(<[f64]>::to_vec)
-    })
 }
 
 fn page(search: &Search, found: &Verification) -> Display {
@@ -72,6 +66,12 @@ fn page(search: &Search, found: &Verification) -> Display {
         page.verdict(Tone::Proved, Text::new().strong("Proved:").plain(claim));
         page.table(&boxes(model, proof, &found.point, sought));
         page.paragraph(argument.explanation());
+        if model.has_intervals() {
+            let everywhere = render::intervals::everywhere(model);
+            page.paragraph(format!(
+                "The proof covers {everywhere}, and not just samples."
+            ));
+        }
         if has_equations && minimizes && argument != Argument::Isolated {
             page.paragraph("That minimizer meets every equation exactly, with no tolerance.");
         }

@@ -10,12 +10,15 @@ pub const REGION: Magic = Magic {
     usage: "[a in [LO, HI], b = VALUE, ...]",
     summary: "Shows or changes the search region, and keeps all work that still holds.",
     details: "Intervals may shrink, grow or shift, and `b = 2` pins an unknown. The next `%solve` \
-        does only the work that the change made necessary, and shows the optimum before and after.",
+        does only the work that the change made necessary, and shows the optimum before and after.\n\n\
+        The index of `for t in [0, 1]` can be given another interval too. A longer one keeps the \
+        lower bounds, and any other starts the search afresh.",
     examples: &[
         "%region k1 in [-1, -0.8]",
         "%region a1 = 20, k2 in [-0.5, 0]",
+        "%region t in [0, 2]",
     ],
-    offers: &[Offer::Unknowns],
+    offers: &[Offer::Unknowns, Offer::Indices],
     run: region,
     ..Magic::BLANK
 };
@@ -44,14 +47,18 @@ fn region(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let mut page = Document::new();
     if call.arguments.is_empty() {
         page.table(&render::model::region(&old));
+        if let Some(table) = render::model::domains(&old) {
+            page.table(&table);
+        }
     } else {
         let new = old.with_region(call.arguments)?;
         match change::moved_sides(&old, &new) {
             sides if sides.is_empty() => page.paragraph("The region is as it was."),
             sides => page.paragraph(sides.join("\n")),
         };
+        let moved = !render::intervals::moved(&old, &new).is_empty();
         if let Some(carryover) = cx.state.set_model(new) {
-            change::carryover(&mut page, carryover);
+            change::carryover(&mut page, carryover, moved);
         }
     }
     cx.show(page.finish());

@@ -246,7 +246,11 @@ impl Scene<'_> {
             figure.legend(Key::Marker(BEST), label);
         }
         if !self.contours.is_empty() {
-            figure.legend(Key::Line(CONTOUR), "level curves");
+            let label = match self.search.model().has_intervals() {
+                true => "level curves, from samples",
+                false => "level curves",
+            };
+            figure.legend(Key::Line(CONTOUR), label);
         }
         if self.view.earlier.is_some() {
             figure.legend(Key::Line(EARLIER), "earlier region");

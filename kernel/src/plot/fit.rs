@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use verimax_core::{Fit, Model, Report, Role, Sample, Status};
+use verimax_core::{Fit, Model, Report, Role, Sample, Search, Status};
 
 use super::evenly;
 use crate::canvas::style::{self, tint};
@@ -11,23 +11,25 @@ use crate::format::{counted, number, proved};
 use crate::frontend::CellError;
 use crate::render::model::count;
 
-const CURVE: Stroke = Stroke::solid(style::BLUE, 1.8);
-const EDGE: Stroke = Stroke::dashed(style::BLUE, 1.0);
-const ACTIVE: Marker = Marker::Ring(style::VERMILION, 6.5);
+pub(super) const CURVE: Stroke = Stroke::solid(style::BLUE, 1.8);
+pub(super) const EDGE: Stroke = Stroke::dashed(style::BLUE, 1.0);
+pub(super) const ACTIVE: Marker = Marker::Ring(style::VERMILION, 6.5);
 const THREAD: Stroke = Stroke::solid(style::GREY, 1.0);
-const DOT: Marker = Marker::Dot(style::INK, 3.0);
+pub(super) const DOT: Marker = Marker::Dot(style::INK, 3.0);
 /// Above this many, points are drawn as a cloud.
 const MOST_DOTS: usize = 1500;
 const MOST_RINGS: usize = 200;
 
 /// The data and the curve, over the residuals.
-pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
+pub fn fit(search: &Search, report: &Report) -> Result<Figure, CellError> {
+    let model = search.model();
     if let Some(parts) = model.complex_fit() {
-        return in_the_plane(model, report, &parts);
+        return in_the_plane(search, report, &parts);
     }
     let fit = model.fit().ok_or_else(|| {
         CellError::usage(
-            "this model is not a curve fitted to data\nA fit has residuals such as `f(t[i]) - y[i] for i in 1..n`. \
+            "this model is not a curve fitted to data\nA fit has residuals such as `f(t[i]) - y[i] for i in 1..n` \
+             or `p(t) - exp(t) for t in [0, 1]`. \
              `%plot residuals` works for any model.",
         )
     })?;
@@ -57,8 +59,8 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
     }
     axes.finish_in_grid(false, true);
 
-    let error = |(&[x, y], fitted): (&[f64; 2], &f64)| [x, fitted - y];
-    let errors: Vec<[f64; 2]> = data.iter().zip(&fitted).map(error).collect();
+    let errors = fit.deviations(&search.best_values().unwrap_or_default());
+    let errors = Vec::from_iter(data.iter().zip(errors).map(|(&[x, _], error)| [x, error]));
     let y = Axis::linear("curve − data", [-v, v]).padded(0.14);
     let mut axes = figure.axes(bottom, x, y);
     within_band(&mut axes, [-v, v], &errors, &active);
@@ -70,8 +72,8 @@ pub fn fit(model: &Model, report: &Report) -> Result<Figure, CellError> {
 }
 
 /// A complex fit as a path in the plane, over the sizes of its residuals.
-fn in_the_plane(model: &Model, report: &Report, parts: &[Fit; 2]) -> Result<Figure, CellError> {
-    let (point, v) = (best_point(report)?, report.upper);
+fn in_the_plane(search: &Search, report: &Report, parts: &[Fit; 2]) -> Result<Figure, CellError> {
+    let (model, point, v) = (search.model(), best_point(report)?, report.upper);
     let paired = |[re, im]: [Vec<f64>; 2]| re.into_iter().zip(im).map(<[f64; 2]>::from).collect();
     let observed = |part: &Fit| part.samples().iter().map(|at| at.observed).collect();
     let data: Vec<[f64; 2]> = paired(parts.each_ref().map(observed));
@@ -110,7 +112,7 @@ fn in_the_plane(model: &Model, report: &Report, parts: &[Fit; 2]) -> Result<Figu
     scatter(&mut axes, &data, &active);
     axes.finish();
 
-    let values = model.values(point);
+    let values = search.best_values().unwrap_or_default();
     let errors: Vec<_> = samples
         .iter()
         .map(|at| [at.abscissa, values[at.row]])
@@ -176,46 +178,84 @@ fn heights(data: &[[f64; 2]], fitted: &[f64], curve: &[[f64; 2]], v: f64) -> [f6
 }
 
 /// Every residual and term, against its abscissa if the model is a fit.
-pub fn residuals(model: &Model, report: &Report) -> Result<Figure, CellError> {
-    let (values, v) = (model.values(best_point(report)?), report.upper);
-    let has_residuals = count(model, Role::Residual) > 0;
-    let noun = match count(model, Role::Term) {
-        0 if !has_residuals => {
-            let lack = "this model has only constraints; `%plot` draws its feasible set";
-            return Err(CellError::usage(lack));
-        }
-        0 => "residual",
-        _ if has_residuals => "residual or term",
-        _ => "term",
+pub fn residuals(search: &Search, report: &Report) -> Result<Figure, CellError> {
+    best_point(report)?;
+    let v = report.upper;
+    let dots = Dots::new(search, report);
+    let Dots { noun, floor, .. } = dots;
+    let (things, level, band_label) = match floor.is_finite() {
+        true => ("residuals", "±v", "band of ±v"),
+        false => ("terms", "v", "at most v"),
     };
-    let (things, level, band_label, floor) = if has_residuals {
-        ("residuals", "±v", "band of ±v", -v)
-    } else {
-        ("terms", "v", "at most v", f64::NEG_INFINITY)
-    };
-    let (x, places) = abscissae(model, noun);
-    let points: Vec<[f64; 2]> = places.iter().map(|&(x, row)| [x, values[row]]).collect();
-    let active = active(report, places.iter().map(|&(_, row)| row));
-
-    let mut subtitle = counted(active.len(), "of them reaches ", "of them reach ") + level;
-    if has_residuals && alternates(&points, &active) {
+    let active = dots.active.len();
+    let mut subtitle = counted(active, "of them reaches ", "of them reach ") + level;
+    if floor.is_finite() && alternates(&dots.points, &dots.active) {
         subtitle += ", with alternating signs";
     }
     subtitle += &format!(", where v = {}.", number::about(v, 6));
     let mut figure = Figure::new(&format!("The {things} at the best point"), &subtitle);
-    let heights = extent(points.iter().map(|point| point[1]).chain([floor, 0.0, v]));
-    let mut axes = figure.axes(figure.frame(), x, Axis::linear(noun, heights).padded(0.1));
-    within_band(&mut axes, [floor, v], &points, &active);
-    axes.finish();
+    let frame = figure.frame();
+    dots.draw(&mut figure, frame, v);
     figure.legend(Key::Marker(DOT), noun);
-    legend(&mut figure, band_label, active.len());
+    legend(&mut figure, band_label, active);
     Ok(figure)
 }
 
-/// An axis for the rows of the objective, and each of those rows with its place on it.
-fn abscissae(model: &Model, noun: &str) -> (Axis, Vec<(f64, usize)>) {
+/// The residuals and terms that run over no interval, at the best point.
+pub(super) struct Dots {
+    noun: &'static str,
+    floor: f64,
+    x: Axis,
+    points: Vec<[f64; 2]>,
+    /// Which of the points are peaks.
+    active: Vec<usize>,
+}
+
+impl Dots {
+    pub fn new(search: &Search, report: &Report) -> Self {
+        let (model, values) = (search.model(), search.best_values().unwrap_or_default());
+        let rows = sampled_rows(model);
+        let (noun, floor) = noun_and_floor(model, &rows, report.upper);
+        let (x, places) = abscissae(model, &rows, noun);
+        Self {
+            points: places.iter().map(|&(x, row)| [x, values[row]]).collect(),
+            active: active(report, places.iter().map(|&(_, row)| row)),
+            noun,
+            floor,
+            x,
+        }
+    }
+
+    pub fn draw(self, figure: &mut Figure, frame: Frame, v: f64) {
+        let heights = self.points.iter().map(|point| point[1]);
+        let y = Axis::linear(self.noun, extent(heights.chain([self.floor, 0.0, v])));
+        let mut axes = figure.axes(frame, self.x, y.padded(0.1));
+        within_band(&mut axes, [self.floor, v], &self.points, &self.active);
+        axes.finish();
+    }
+}
+
+/// Those rows.
+pub(super) fn sampled_rows(model: &Model) -> Vec<usize> {
     let in_objective = |&row: &usize| matches!(model.role(row), Role::Residual | Role::Term);
-    let rows: Vec<usize> = (0..model.rows()).filter(in_objective).collect();
+    let is_single = |&row: &usize| !model.has_intervals() || model.intervals(row).is_empty();
+    (0..model.rows())
+        .filter(in_objective)
+        .filter(is_single)
+        .collect()
+}
+
+/// What some rows of the objective are called, and the lower edge of their band.
+pub(super) fn noun_and_floor(model: &Model, rows: &[usize], v: f64) -> (&'static str, f64) {
+    match [Role::Residual, Role::Term].map(|role| rows.iter().any(|&row| model.role(row) == role)) {
+        [true, false] => ("residual", -v),
+        [true, true] => ("residual or term", -v),
+        [false, _] => ("term", f64::NEG_INFINITY),
+    }
+}
+
+/// An axis for some rows of the objective, and each of them with its place on it.
+fn abscissae(model: &Model, rows: &[usize], noun: &str) -> (Axis, Vec<(f64, usize)>) {
     if let Some(fit) = model.fit().filter(|fit| fit.samples().len() == rows.len()) {
         let places = fit.samples().iter().map(|at| (at.abscissa, at.row));
         let x = Axis::linear(fit.abscissa(), extent(places.clone().map(|(x, _)| x)));
@@ -230,10 +270,13 @@ fn abscissae(model: &Model, noun: &str) -> (Axis, Vec<(f64, usize)>) {
     }
     let range = [0.5, rows.len() as f64 + 0.5];
     let x = Axis::whole(format!("number of the {noun}"), range);
-    (x.padded(0.01), (1..).map(f64::from).zip(rows).collect())
+    (
+        x.padded(0.01),
+        (1..).map(f64::from).zip(rows.iter().copied()).collect(),
+    )
 }
 
-fn best_point(report: &Report) -> Result<&[f64], CellError> {
+pub(super) fn best_point(report: &Report) -> Result<&[f64], CellError> {
     let lack = match report.status {
         Status::Stopped(_) => "there is no best point yet; `%solve` looks for one",
         _ => "there is no best point to draw: the search found no candidate",
@@ -268,7 +311,7 @@ fn curve(fit: &Fit, point: &[f64], fitted: &[f64], range: [f64; 2]) -> Vec<[f64;
     points.into_iter().step_by(stride).collect()
 }
 
-fn band() -> style::Colour {
+pub(super) fn band() -> style::Colour {
     tint(style::SKY, 0.28)
 }
 
@@ -309,14 +352,18 @@ fn scatter(axes: &mut Axes, points: &[[f64; 2]], active: &[usize]) {
     } else {
         cloud(axes, points);
     }
-    let ring = if active.len() <= 16 {
-        ACTIVE
-    } else {
-        Marker::Ring(style::VERMILION, 3.5)
-    };
+    let ring = ring(active.len());
     let stride = active.len().div_ceil(MOST_RINGS).max(1);
     for &k in active.iter().step_by(stride) {
         axes.marker(points[k], ring);
+    }
+}
+
+/// The mark of one of so many peaks.
+pub(super) fn ring(count: usize) -> Marker {
+    match count {
+        ..=16 => ACTIVE,
+        _ => Marker::Ring(style::VERMILION, 3.5),
     }
 }
 

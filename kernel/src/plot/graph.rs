@@ -34,6 +34,12 @@ pub(super) fn figure(scene: &Scene, unknown: usize) -> Figure {
         1 => render::model::objective(model),
         _ => "objective, with the other unknowns held",
     };
+    let samples = if model.has_intervals() {
+        ", at samples"
+    } else {
+        ""
+    };
+    let label = format!("{label}{samples}");
     let heights = heights(&curve, scene.progress.lower, scene.progress.upper);
     let mut axes = figure.axes(top, x.clone(), Axis::linear(label, heights).padded(0.06));
     axes.grid();

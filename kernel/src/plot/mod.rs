@@ -4,6 +4,7 @@
 
 pub mod boxes;
 mod contours;
+pub mod curves;
 pub mod fit;
 mod graph;
 pub mod jacobian;

@@ -35,7 +35,12 @@ pub fn figure(model: &Model, relaxation: &Relaxation, scheme: Scheme) -> Figure 
     axes.line(&curve(2), RELAXED);
     axes.line(&curve(1), OBJECTIVE);
     axes.finish();
-    figure.legend(Key::Line(OBJECTIVE), "objective");
+    let samples = if model.has_intervals() {
+        ", at samples"
+    } else {
+        ""
+    };
+    figure.legend(Key::Line(OBJECTIVE), &format!("objective{samples}"));
     figure.legend(Key::Line(RELAXED), "relaxation");
     figure.legend(Key::Line(BOUND), "its proved bound");
     if shows_both {

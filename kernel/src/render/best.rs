@@ -1,7 +1,8 @@
 //! The best point in a result: its values, and the rows that are active there.
 
-use verimax_core::{Model, Report, Role};
+use verimax_core::{Model, Report, Role, Search};
 
+use super::intervals;
 use crate::format::{Document, Text, listed, number, proved, shortened};
 
 /// Of more values than the first number, only the second number are shown.
@@ -37,6 +38,21 @@ pub fn printed(report: &Report) -> Option<Vec<String>> {
     }
 }
 
+/// Whether the optimum is so small that the printed values have more digits than doubles hold.
+pub fn is_beyond_doubles(report: &Report) -> bool {
+    let is_long = |value: &String| {
+        let digits = value.split('e').next().unwrap_or_default();
+        digits.replace(['-', '.'], "").trim_matches('0').len() > 17
+    };
+    let mut sides = report.best_box.iter().flatten();
+    (report.lower > 0.0 || report.upper < 0.0)
+        && report
+            .rounded
+            .iter()
+            .any(|at| at.values.iter().any(is_long))
+        && sides.any(|side| !side.is_point())
+}
+
 /// What is known of those decimals, where they are not proved to be a candidate.
 pub fn nearness(report: &Report) -> String {
     match report.best_point.as_ref().and(distance(report)) {
@@ -54,9 +70,10 @@ pub(super) fn distance(report: &Report) -> Option<String> {
 }
 
 /// The peaks with their signs, and the constraints that bind.
-pub fn active(page: &mut Document, model: &Model, report: &Report) {
+pub fn active(page: &mut Document, search: &Search, report: &Report) {
+    let (model, contacts) = (search.model(), search.contacts(report));
     let peaks = |role| {
-        let peaks = report.peaks.iter();
+        let peaks = report.peaks.iter().filter(|peak| peak.at().is_empty());
         peaks.filter(move |peak| model.role(peak.row) == role)
     };
     let signs: Vec<i8> = peaks(Role::Residual).map(|peak| peak.sign).collect();
@@ -75,18 +92,21 @@ pub fn active(page: &mut Document, model: &Model, report: &Report) {
     let rows = |role| peaks(role).map(|peak| peak.row).collect();
     let binding = report.active.iter().map(|&(row, _)| row);
     let binding = binding.filter(|&row| model.role(row) == Role::Constraint);
+    let binding = binding.filter(|&row| model.intervals(row).is_empty());
     let lists = [
         named(model, rows(Role::Residual)).map(|list| list + &signs),
         named(model, rows(Role::Term)),
         named(model, binding.collect()),
     ];
     let lists: Vec<String> = lists.into_iter().flatten().collect();
-    if !lists.is_empty() {
+    if model.has_intervals() {
+        intervals::active(page, model, [&report.peaks, &contacts], lists);
+    } else if !lists.is_empty() {
         page.paragraph(format!("Active there: {}.", lists.join("; ")));
     }
 }
 
-fn symbol(sign: i8) -> &'static str {
+pub(super) fn symbol(sign: i8) -> &'static str {
     if sign < 0 { "−" } else { "+" }
 }
 

@@ -2,6 +2,7 @@
 
 use verimax_core::{Change, ChangeKind, Interval, Model, Progress, Report, Status};
 
+use super::intervals;
 use super::model::is_pinned;
 use crate::format::{Document, Text, Tone, counted, number, proved};
 
@@ -20,7 +21,7 @@ pub enum Carryover {
     Afresh,
 }
 
-/// A sentence for each side of the region that differs.
+/// A sentence for each side of the region that differs, and for each interval.
 pub fn moved_sides(old: &Model, new: &Model) -> Vec<String> {
     if old.variables() != new.variables() {
         return Vec::new();
@@ -39,22 +40,32 @@ pub fn moved_sides(old: &Model, new: &Model) -> Vec<String> {
         }
     };
     let moved = sides.filter(|(_, (old, new))| old != new);
-    moved.map(sentence).collect()
+    moved
+        .map(sentence)
+        .chain(intervals::moved(old, new))
+        .collect()
 }
 
-/// Says what became of the search when the model was replaced.
-pub fn carryover(page: &mut Document, carryover: Carryover) {
+/// Says what became of the search when the model was replaced, or one of its intervals `moved`.
+pub fn carryover(page: &mut Document, carryover: Carryover, moved: bool) {
     match carryover {
+        Carryover::Afresh if moved => page.note(Text::marked(
+            "The lower bounds may rest on values that the interval has lost, so the search starts \
+             afresh. `%undo` goes back.",
+        )),
         Carryover::Same => page.note("The problem is as it was, so the search stands."),
         Carryover::Afresh => page.note(Text::marked(
             "This is another problem, so the search starts afresh. `%undo` goes back.",
         )),
-        Carryover::Kept(change) => page.verdict(Tone::Neutral, Text::marked(&kept(&change))),
+        Carryover::Kept(change) => page.verdict(Tone::Neutral, Text::marked(&kept(&change, moved))),
     };
 }
 
-fn kept(change: &Change) -> String {
+fn kept(change: &Change, moved: bool) -> String {
     let cause = match change.kind {
+        ChangeKind::MoreRows if moved => {
+            "A longer interval only adds rows, so the lower bounds still hold"
+        }
         ChangeKind::MoreRows => "The model has gained rows, so its lower bounds still hold",
         _ => "Only the region has changed",
     };

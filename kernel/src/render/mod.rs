@@ -7,6 +7,7 @@ mod boundary;
 pub mod boxes;
 pub mod change;
 pub mod feasible;
+pub mod intervals;
 pub mod model;
 mod result;
 pub mod story;

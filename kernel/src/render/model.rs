@@ -2,6 +2,7 @@
 
 use verimax_core::{Formula, Interval, Model, Role};
 
+use super::intervals;
 use crate::format::{Document, Table, Text, counted, elided, latex, listed, number, proved};
 use crate::format::{sentence, shortened};
 use crate::frontend::Display;
@@ -98,12 +99,16 @@ pub fn summary(model: &Model) -> Document {
     page
 }
 
-/// `4 unknowns and 10 residuals`.
+/// `4 unknowns and 10 residuals`, or `4 unknowns and 1 residual over t in [0, 1]`.
 pub fn size(model: &Model) -> String {
     let mut parts = vec![counted(model.variables().len(), "unknown", "unknowns")];
     for role in [Role::Residual, Role::Term, Role::Constraint, Role::Equation] {
-        if let rows @ 1.. = count(model, role) {
-            parts.push(counted(rows, role.name(), &format!("{}s", role.name())));
+        let over = Vec::from_iter(intervals::rows(model).filter(|&row| model.role(row) == role));
+        parts.extend(intervals::counted_rows(model, &over));
+        if let rows @ 1.. = count(model, role) - over.len() {
+            let other = if over.is_empty() { "" } else { "other " };
+            let noun = format!("{other}{}", role.name());
+            parts.push(counted(rows, &noun, &format!("{noun}s")));
         }
     }
     listed(parts)
@@ -111,7 +116,12 @@ pub fn size(model: &Model) -> String {
 
 /// What is minimized, in words.
 pub fn objective(model: &Model) -> &'static str {
-    match [Role::Residual, Role::Term].map(|role| count(model, role)) {
+    let over = |role| {
+        intervals::rows(model)
+            .filter(|&row| model.role(row) == role)
+            .count()
+    };
+    match [Role::Residual, Role::Term].map(|role| count(model, role) + over(role)) {
         [1, 0] => "|residual|",
         [0, 1] => "term",
         [_, 0] => "largest |residual|",
@@ -126,6 +136,18 @@ pub fn region(model: &Model) -> Table {
         table.row([name.clone(), number::typed(side)]);
     }
     table
+}
+
+/// The rows over intervals, if there are any.
+pub fn domains(model: &Model) -> Option<Table> {
+    let mut table = Table::new(["row", "runs over"]);
+    for row in intervals::rows(model).take(MOST_FORMULAS) {
+        table.row([model.label(row), intervals::domain(model, row)]);
+    }
+    if intervals::rows(model).nth(MOST_FORMULAS).is_some() {
+        table.row(["…", ""]);
+    }
+    model.has_intervals().then_some(table)
 }
 
 /// The calculator's answer: one range, or those of the real and the imaginary part.
@@ -185,7 +207,8 @@ pub fn largest(model: &Model, values: &[f64]) -> (usize, f64) {
         .unwrap_or((0, f64::NAN))
 }
 
-/// The objective at a point, in floats; NaN where the point is no candidate.
+/// The objective at a point, in floats and at samples of any intervals; NaN where the point is no
+/// candidate.
 pub fn objective_at(model: &Model, point: &[f64]) -> f64 {
     let values = model.values(point);
     let fails = |(row, value): (usize, &f64)| {

@@ -1,11 +1,11 @@
 //! A result as a statement: the best values, what is proved, where the minimizers are, and what it cost.
 
-use verimax_core::{Minimizer, Model, Progress, Report, Role, Search, Stats, Status, Stop};
+use verimax_core::{Minimizer, Model, Progress, Report, Role, Scheme, Search, Stats, Status, Stop};
 
 use super::change::{Before, comparison};
 use super::feasible::sought;
 use super::model::{count, objective};
-use super::{RESULT_MIME, best, boundary, boxes, feasible};
+use super::{RESULT_MIME, best, boundary, boxes, feasible, intervals};
 use crate::format::{Document, Text, Tone, counted, number, proved, sentence};
 use crate::frontend::Display;
 
@@ -15,9 +15,10 @@ const MOST_SOLUTIONS: usize = 24;
 const MOST_SIDES: usize = 6;
 
 /// The result, for someone who has no magics at hand.
-pub fn report(model: &Model, report: &Report) -> Display {
+pub fn report(search: &Search, report: &Report) -> Display {
     Statement {
-        model,
+        search,
+        model: search.model(),
         report,
         advises: false,
     }
@@ -25,9 +26,10 @@ pub fn report(model: &Model, report: &Report) -> Display {
 }
 
 /// The result, with what to try next and how a what-if change moved it.
-pub fn report_with_advice(model: &Model, report: &Report, before: Option<&Before>) -> Display {
+pub fn report_with_advice(search: &Search, report: &Report, before: Option<&Before>) -> Display {
     Statement {
-        model,
+        search,
+        model: search.model(),
         report,
         advises: true,
     }
@@ -72,6 +74,7 @@ pub fn with_result(page: &mut Document, report: &Report) -> Display {
 }
 
 struct Statement<'a> {
+    search: &'a Search,
     model: &'a Model,
     report: &'a Report,
     advises: bool,
@@ -99,14 +102,25 @@ impl Statement<'_> {
                 true => self.claim(),
                 false => feasible::claim(report).into(),
             });
+            if best::is_beyond_doubles(report) {
+                let words = Text::from("That needs more digits than a double holds.");
+                let advice = "`%round double` finds values that doubles do hold.";
+                page.paragraph(words.append(self.advice(advice)));
+            }
         }
         if let Some(before) = before.filter(|_| has_objective) {
             page.paragraph(comparison(&before.progress, report));
         }
         if has_objective {
-            best::active(&mut page, model, report);
+            best::active(&mut page, self.search, report);
         }
         self.minimizers(&mut page);
+        let scheme = self.search.settings().scheme;
+        if model.has_intervals() && scheme != Scheme::Auto {
+            page.note(Text::marked(&format!(
+                "The scheme `{scheme}` is set aside: rows over intervals always run under `auto`."
+            )));
+        }
         page.note(effort(&report.stats, before));
         with_result(&mut page, report)
     }
@@ -172,9 +186,11 @@ impl Statement<'_> {
     /// The bounds. The upper one is that of the printed values, so that it holds for them too.
     fn claim(&self) -> Text {
         let Report { lower, upper, .. } = *self.report;
+        let everywhere = format!(" for {}", intervals::everywhere(self.model));
         let scope = match self.report.status {
             Status::Stopped(_) => " so far",
             _ if self.report.remedy.is_some() => " for the whole region",
+            _ if self.model.has_intervals() => &everywhere,
             _ if count(self.model, Role::Residual) > 2 => " for the given samples",
             _ => "",
         };

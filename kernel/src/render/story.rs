@@ -4,7 +4,7 @@ use verimax_core::{End, Fate, Interval, Model, Role, Search, Step, Test};
 
 use super::boxes;
 use super::feasible::sought;
-use crate::format::{Document, Text, Tone, elided, number, proved, sentence};
+use crate::format::{Document, Text, Tone, elided, listed, number, proved, sentence, shortened};
 use crate::frontend::Display;
 
 /// Adds the story of a step to the page.
@@ -125,14 +125,29 @@ pub fn fate(search: &Search, point: &[f64]) -> Display {
         }
     };
     let verdict = Text::new().strong(format!("{} {verdict}.", super::model::point(model, point)));
-    Document::new()
-        .verdict(tone, verdict.plain(format!("\n{reason}.")))
-        .paragraph(value_at(model, point))
-        .finish()
+    let mut page = Document::new();
+    page.verdict(tone, verdict.plain(format!("\n{reason}.")))
+        .paragraph(value_at(model, point));
+    if search.best_point().is_some() && super::best::is_beyond_doubles(&search.report()) {
+        page.note(
+            "The point is rounded to doubles and evaluated in them, which is too coarse to show a \
+             value near the optimum.",
+        );
+    }
+    page.finish()
 }
 
 /// The objective at a point, in floats.
 fn value_at(model: &Model, point: &[f64]) -> String {
+    let mut words = sampled_value_at(model, point);
+    if model.has_intervals() && !model.values(point).iter().any(|value| value.is_nan()) {
+        let indices = shortened(&listed(super::intervals::indices(model)), 40);
+        words += &format!(" That is at samples of {indices}; between them it may be worse.");
+    }
+    words
+}
+
+fn sampled_value_at(model: &Model, point: &[f64]) -> String {
     let values = model.values(point);
     if let Some(row) = values.iter().position(|value| value.is_nan()) {
         return format!("At the point, {} is undefined.", model.label(row));

@@ -7,6 +7,7 @@ use verimax_core::{Input, examples};
 use crate::frontend::{Completions, Display};
 use crate::magics::help::{choices, describe, explain};
 use crate::magics::{self, Magic, Offer, TABLE};
+use crate::render::intervals;
 use crate::state::State;
 
 const MOST_MATCHES: usize = 200;
@@ -70,6 +71,7 @@ fn argument<'a>(state: &State, magic: &Magic, arguments: &'a str) -> (&'a str, V
         found.extend(match offer {
             Offer::Words(words) => owned(words.iter().copied()),
             Offer::Unknowns => unknowns(state),
+            Offer::Indices => owned(intervals::indices(&state.model_or_empty())),
             Offer::Examples => owned(examples::names()),
             Offer::Magics if typed.starts_with('%') => owned(TABLE.iter().map(|magic| magic.name)),
             Offer::Magics => owned(TABLE.iter().map(Magic::bare_name)),

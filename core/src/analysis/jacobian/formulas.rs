@@ -53,7 +53,7 @@ impl JacobianFormulas {
     /// `options.best_point`, and none if there is no such point.
     ///
     /// # Errors
-    /// If the scheme does not apply to the model.
+    /// If the scheme does not apply to the model, or that has rows over intervals.
     pub fn new(model: &Model, options: &JacobianOptions) -> Result<Self, String> {
         let mut layout = options.layout(model)?;
         if let Some(x) = &options.best_point

@@ -62,6 +62,11 @@ pub struct JacobianOptions {
 
 impl JacobianOptions {
     fn layout(&self, model: &Model) -> Result<Layout, String> {
+        if model.has_intervals() {
+            return Err("a row over an interval has no finite Jacobian; \
+                take that of `Search::model_at_peaks`"
+                .into());
+        }
         let unknowns = model.variables().len();
         let fits = |x: &Vec<f64>| x.len() == unknowns && x.iter().all(|x| x.is_finite());
         if !self.best_point.as_ref().is_none_or(fits) {
@@ -110,6 +115,7 @@ impl Jacobian {
     ///
     /// # Errors
     /// If the scheme does not apply, `options.at` cannot be read, or a row is undefined there.
+    /// A model with rows over intervals is refused: see [`Search::model_at_peaks`](crate::Search::model_at_peaks).
     pub fn new(model: &Model, options: &JacobianOptions) -> Result<Self, String> {
         let mut layout = options.layout(model)?;
         let given = Given::parse(model, &options.at)?;

@@ -7,6 +7,7 @@
 //! [`gaps`] finds the values of an index that are left out, and [`change`] moves an interval.
 
 mod change;
+mod finite;
 mod gaps;
 mod samples;
 

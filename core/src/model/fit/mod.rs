@@ -3,6 +3,7 @@
 //! Nothing here is part of a proof.
 
 mod series;
+mod target;
 
 use dashu_ratio::RBig;
 use series::FitSeries;
@@ -159,7 +160,18 @@ impl Fit {
             let point = point.iter().map(|&x| exact(x)).collect();
             return self.evaluate(|series| &series.fitted, self.part, point);
         }
-        let residuals = self.model.values(point);
+        let deviations = self.deviations(&self.model.values(point));
+        let pairs = self.samples.iter().zip(deviations);
+        pairs
+            .map(|(at, deviation)| at.observed + deviation)
+            .collect()
+    }
+
+    /// The curve minus the data at each sample of a real fit, given the value of each row.
+    ///
+    /// # Panics
+    /// If `values` has not one number for each row.
+    pub fn deviations(&self, values: &[f64]) -> Vec<f64> {
         let signs = self.series.iter().flat_map(|series| {
             let sign = if series.flipped { -1.0 } else { 1.0 };
             self.model
@@ -169,7 +181,7 @@ impl Fit {
         self.samples
             .iter()
             .zip(signs)
-            .map(|(sample, sign)| sample.observed + sign * residuals[sample.row])
+            .map(|(sample, sign)| sign * values[sample.row])
             .collect()
     }
 

@@ -62,7 +62,7 @@ fn looks_up(expr: &Expr) -> bool {
 }
 
 /// The terms of a sum, with the brackets around inner sums taken away.
-fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Link>) {
+pub(super) fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Link>) {
     match &expr.kind {
         Kind::Sum(parts) => parts
             .iter()
@@ -72,7 +72,7 @@ fn terms(expr: &Expr, inverse: bool, found: &mut Vec<Link>) {
     }
 }
 
-fn sum(mut parts: Vec<Link>, negate: bool) -> Expr {
+pub(super) fn sum(mut parts: Vec<Link>, negate: bool) -> Expr {
     parts.iter_mut().for_each(|part| part.inverse ^= negate);
     match &parts[..] {
         [only] if !only.inverse => only.expr.clone(),

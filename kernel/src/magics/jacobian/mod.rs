@@ -8,11 +8,12 @@ mod selection;
 mod symbolic;
 
 use clap::Args;
-use verimax_core::Scheme;
 use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions, Layout};
+use verimax_core::{Model, Scheme};
 
 use super::{Call, Context, Magic, Offer, options_of};
-use crate::frontend::CellError;
+use crate::format::{Document, shortened};
+use crate::frontend::{CellError, Display};
 use crate::plot;
 use crate::run::options::{non_negative, scheme_parser};
 use selection::Selection;
@@ -29,6 +30,8 @@ pub const MAGIC: Magic = Magic {
         allow, with its rank, its condition number and a picture. `--at` gives other values for any \
         unknowns, the level `v` or multipliers such as `u1-`. A range such as `a in [0, 1]` there, \
         or `--radius`, gives the interval Jacobian.\n\n\
+        A row over an interval enters once for each value of its index that is active at the best \
+        point, also with `--at`. Before any search, a short one finds those.\n\n\
         `--block` and `--entry` take rows, then columns: a block (`x`, `v`, `u0`, `u-`, `u+`, `u`, \
         `constraints`, `equations`, `bounds`, `N` or `all`), the name of a column, a number, or a range such as \
         `3..8`. A row goes by the name of its unknown or multiplier.",
@@ -91,17 +94,27 @@ impl JacobianArguments {
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let options: JacobianArguments = call.options()?;
-    let model = cx.state.model()?.clone();
+    let mut model = cx.state.model()?.clone();
     let mut request = JacobianOptions::default();
     request.scheme = options.scheme.unwrap_or_default();
     request.kkt = options.kkt;
     let best_point = cx.state.search().and_then(|search| search.best_point());
     request.best_point = best_point.map(<[f64]>::to_vec);
+    let searched = request.best_point.is_some();
+    let mut preface = None;
+    if model.has_intervals() {
+        let search = cx.search_with_point()?;
+        request.best_point = search.best_point().map(<[f64]>::to_vec);
+        let finite = search.model_at_peaks()?;
+        preface = Some(at_peaks(&model, &finite, searched));
+        model = finite;
+    }
     request.at = options.at.clone().unwrap_or_default();
     request.radius = options.radius.unwrap_or_default();
     if options.symbolic {
         let mut formulas = JacobianFormulas::new(&model, &request).map_err(CellError::usage)?;
         let part = options.part(formulas.layout())?;
+        preface.take().into_iter().for_each(|it| cx.show(it));
         cx.show(symbolic::display(&mut formulas, part));
         if options.at.is_none() && options.radius.is_none() {
             return Ok(());
@@ -109,10 +122,46 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     }
     let jacobian = Jacobian::new(&model, &request).map_err(CellError::usage)?;
     let part = options.part(jacobian.layout())?;
-    let place = options.place(&jacobian, request.best_point.is_some());
+    let place = options.place(&jacobian, searched);
+    preface.into_iter().for_each(|it| cx.show(it));
     cx.show(numeric::display(&jacobian, place, part.as_ref()));
+    let mut kinds = jacobian.findings().iter().map(|finding| finding.kind);
+    if kinds.any(|kind| kind == "perfect-fit")
+        && options.at.is_none()
+        && cx.search_with_point()?.progress().lower > 0.0
+    {
+        cx.say(
+            "The fit only looks perfect: its optimum is proved to be above 0, but is lost in the \
+             rounding of doubles, in which this matrix is worked out.",
+        );
+    }
     match part {
         Some(_) => Ok(()),
         None => cx.show_figure(plot::jacobian::figure(&jacobian)),
     }
+}
+
+/// Says which ordinary rows stand for those over intervals.
+fn at_peaks(model: &Model, finite: &Model, searched: bool) -> Display {
+    const MOST_LINES: usize = 12;
+    let (old, source) = (model.source(), finite.source());
+    let new = source
+        .lines()
+        .filter(|line| !old.lines().any(|it| it == *line));
+    let mut lines = Vec::from_iter(new.map(|line| shortened(line, 400)));
+    if lines.len() > MOST_LINES {
+        lines.splice(MOST_LINES.., ["…".to_owned()]);
+    }
+    let whose = if searched { "" } else { " of a short search" };
+    Document::new()
+        .paragraph(format!(
+            "Of the rows over intervals, the system has the places that are active at the best point{whose}:"
+        ))
+        .code(&lines.join("\n"))
+        .note(
+            "All below is about that ordinary model. Its places stay put, whereas a peak inside an \
+             interval moves with the unknowns. That adds curvature, which matters only if there are \
+             no more active rows than unknowns.",
+        )
+        .finish()
 }

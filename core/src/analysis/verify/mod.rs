@@ -1,5 +1,7 @@
 //! A uniqueness proof about a given point, with an account of what was tried.
 
+mod lens;
+
 use super::jacobian::Topic;
 use super::{Jacobian, JacobianOptions};
 use crate::arithmetic::{Interval, boxes};
@@ -7,10 +9,14 @@ use crate::heuristic::{guess_near, units};
 use crate::model::{Inequality, Model, Role};
 use crate::proof::Instance;
 use crate::proof::unique::{Guess, Method, Problem, Proof, Unproved};
+use crate::search::Search;
 use crate::tuning::unique::MOST_UNKNOWNS;
 
 /// The Fritz John system has two multipliers for each residual.
 const MOST_ROWS_FOR_FRITZ_JOHN: usize = 100;
+
+const NO_CANDIDATE: &str =
+    "no candidate was found near this point: a row is undefined, or a constraint fails";
 
 /// What [`verify`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +25,8 @@ pub struct Verification {
     /// The given point, refined by the local solver. It proves nothing by itself.
     pub point: Vec<f64>,
     /// The names of the rows and faces that seem to hold it in place, with their approximate
-    /// multipliers. A residual's has the residual's sign, and an equation's either. It is empty at a perfect fit.
+    /// multipliers. A residual's has the residual's sign, and an equation's either. It is empty at a perfect fit,
+    /// with rows over intervals, and for an optimum below the rounding of doubles.
     pub active: Vec<(String, f64)>,
     /// The methods that were tried, in order. Only the last can have succeeded.
     pub attempts: Vec<Attempt>,
@@ -54,7 +61,8 @@ pub struct Attempt {
 /// Tries to prove that a small box near `point` holds exactly one point that minimizes over it.
 ///
 /// The point may be rough: it is refined to a nearby local minimizer first. Whether that one is
-/// global is for a search to say.
+/// global is for a search to say. That is done in doubles, so for an optimum below their rounding
+/// use [`Search::verify`].
 ///
 /// ```
 /// use verimax_core::analysis::{Argument, verify};
@@ -73,9 +81,10 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     check(model, point)?;
     let instance = Instance::new(model.clone());
     let mut problem = Problem::new(&instance, units(model, point));
-    let guess = refine(&mut problem, point).ok_or(
-        "no candidate was found near this point: a row is undefined, or a constraint fails",
-    )?;
+    if model.has_intervals() && problem.free_unknowns() > 0 {
+        return lens::near(model, point);
+    }
+    let guess = refine(&mut problem, point).ok_or(NO_CANDIDATE)?;
     let is_perfect = problem.seems_perfect(&guess.point);
     let mut attempts = Vec::new();
     if is_perfect {
@@ -90,9 +99,8 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
         });
         result.ok()
     });
-    let held = guess
-        .multipliers()
-        .filter(|_| !is_perfect && problem.has_objective());
+    let has_weights = !is_perfect && problem.has_objective() && !model.has_intervals();
+    let held = guess.multipliers().filter(|_| has_weights);
     let describe = |(g, weight): (Inequality, f64)| match g.is_face() {
         true => (g.label(model), weight),
         false => (g.label(model), g.signed(weight)),
@@ -100,14 +108,40 @@ pub fn verify(model: &Model, point: &[f64]) -> Result<Verification, String> {
     let candidate = proof
         .is_none()
         .then(|| problem.candidate(&guess.point).ok());
+    let mut minimum = proof.as_ref().and_then(|proof| problem.minimum(proof));
+    if let Some(sampled) = minimum.filter(|_| model.has_intervals()) {
+        let whole = problem.candidate(&guess.point).ok();
+        minimum = whole.map(|(_, upper)| Interval::new(sampled.lo, upper));
+    }
     Ok(Verification {
         active: held.map(describe).collect(),
         candidate: (candidate.flatten()).map(|(sides, upper)| Candidate { sides, upper }),
-        minimum: proof.as_ref().and_then(|proof| problem.minimum(proof)),
+        minimum,
         point: guess.point,
         attempts,
         proof,
     })
+}
+
+impl Search {
+    /// As [`verify`] at the best point, but with all its digits and all that is known of its peaks.
+    ///
+    /// # Errors
+    /// If there is no best point, and as for [`verify`].
+    pub fn verify(&self) -> Result<Verification, String> {
+        let best = self.ledger().witness().ok_or("no candidate is known")?;
+        let (model, lower) = (self.model(), self.progress().lower);
+        let is_tiny = best.exact().is_some() && (lower > 0.0 || best.upper() < 0.0);
+        if !(is_tiny || model.has_intervals()) || self.instance().free_unknowns().is_empty() {
+            return verify(model, best.point());
+        }
+        check(model, best.point())?;
+        let found = lens::at(self.instance(), best, lower);
+        // The search may have stopped short of the minimizer, or another method may apply.
+        let in_doubles = || verify(model, best.point()).ok();
+        let other = found.proof.is_none().then(in_doubles).flatten();
+        Ok(other.filter(|it| it.proof.is_some()).unwrap_or(found))
+    }
 }
 
 fn check(model: &Model, point: &[f64]) -> Result<(), String> {
