@@ -24,3 +24,13 @@ def test_the_best_box_holds_the_root_of_an_equation():
     assert Fraction(lo) ** 2 < 2 < Fraction(hi) ** 2 and hi - lo < 1e-14
     assert lo <= result.best["x"] <= hi and result.best_point_exact is None
     assert "These values are rounded. A candidate that meets the equations" in str(result)
+
+
+def test_an_interval_gives_the_places_of_its_peaks_and_the_point_keeps_its_digits():
+    result = verimax.solve("var a, b in [0, 3]\nresidual a + b*t - (1 + t)^2 for t in [0, 1e-10]")
+    assert [peak.sign for peak in result.active] == [-1, 1, -1]
+    assert [t / 1e-10 for (t,) in (peak.at for peak in result.active)] == pytest.approx([0, 0.5, 1])
+    a, b = map(Fraction, result.best_point_exact)
+    for t in (Fraction(k, 4 * 10**10) for k in range(5)):
+        assert abs(a + b * t - (1 + t) ** 2) <= result.optimum[1] < 1.25001e-21
+    assert result.best_point_exact[0] in str(result)

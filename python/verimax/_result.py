@@ -24,6 +24,8 @@ class Peak:
     """Its number among all rows of the model, from 1."""
     sign: Literal[-1, 1]
     """-1 for a negative residual."""
+    at: tuple[float, ...] = ()
+    """Where a row over an interval has this peak: a number for each real index."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,9 @@ class Result:
     """The names of the unknowns, in the order of points and boxes."""
     optimum: Interval
     best_point: list[float] | None
-    """A candidate whose value is at most the upper bound, if one is known. With equations, it may
-    instead be a point next to one: both then lie in `best_box`."""
+    """A candidate whose value is at most the upper bound, if one is known. With equations, or an
+    optimum below the rounding of doubles, it may instead be a point next to one: both then lie in
+    `best_box`."""
     minimizers: list[Minimizer] = field(repr=False)
     stats: Stats = field(repr=False)
     reason: str | None = field(repr=False)
@@ -126,7 +129,7 @@ def read_result(result: dict[str, Any], display: dict[str, str]) -> Result:
         result.get("reason"),
         display,
         result.get("best_point_exact"),
-        [Peak(peak["row"], peak["sign"]) for peak in result.get("active", [])],
+        [Peak(p["row"], p["sign"], tuple(p.get("at", ()))) for p in result.get("active", [])],
         list(map(_interval, result["best_box"])) if result.get("best_box") else None,
         Remedy(remedy["line"], _interval(remedy["optimum"])) if remedy else None,
         MachinePoint(**result["machine_point"]) if "machine_point" in result else None,

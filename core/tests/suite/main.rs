@@ -5,6 +5,7 @@ mod awkward;
 mod complex;
 mod constants;
 mod convex;
+mod curves;
 mod editing;
 mod equations;
 mod examples;

@@ -2,6 +2,7 @@
 
 mod cells;
 mod files;
+mod intervals;
 mod jacobian;
 mod lines;
 mod pictures;
