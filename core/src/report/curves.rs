@@ -10,6 +10,7 @@ use crate::model::continuum::Continuum;
 use crate::model::program::Op;
 use crate::outcome::{Peak, Report};
 use crate::proof::Witness;
+use crate::proof::continuum::{Cover, Patch};
 use crate::proof::lens::PreciseRows;
 use crate::search::Search;
 
@@ -17,6 +18,12 @@ use crate::search::Search;
 const TOUCH: f64 = 1e-4;
 /// That slack is looked for on a grid of so many steps to a side.
 const STEPS: u32 = 16;
+/// About the most knots of a curve.
+const KNOTS: usize = 1500;
+/// A dip between two peaks is deeper than this share of their level.
+const NO_DIP: f64 = 1e-6;
+/// A peak within this share of the objective may be active at the minimizer, if not yet at the best point.
+const NEARLY: f64 = 1e-4;
 
 impl Search {
     /// As [`Model::values`] at the best point, but right even where the rows are smaller than the
@@ -36,10 +43,27 @@ impl Search {
     /// outside. `None` if there is no best point or no such row.
     pub fn best_curve(&self, row: usize, places: &[[f64; 2]]) -> Option<Vec<f64>> {
         let (best, continuum) = (self.ledger().witness()?, self.model().continuum_of(row)?);
-        Some(match best.exact() {
-            Some(_) => curve::<Long>(continuum, best, places),
-            None => curve::<Interval>(continuum, best, places),
-        })
+        Some(curve(continuum, best, places))
+    }
+
+    /// Values of a row's one real index, in order, that crowd where its bound at the best point needed
+    /// a close look. A picture that includes them shows any spike that may reach the row's worst value.
+    pub fn best_knots(&self, row: usize) -> Vec<f64> {
+        let continuum = self.model().continuum_of(row);
+        let continuum = continuum.filter(|it| it.axes.len() == 1);
+        let Some((continuum, best)) = continuum.zip(self.ledger().witness()) else {
+            return Vec::new();
+        };
+        let mut knots = Vec::from_iter(continuum.axes[0].iter().map(|mark| mark.nearest));
+        let cover = self.instance().cover(continuum, best, f64::NEG_INFINITY);
+        let each = (KNOTS / cover.patches.len().max(1)).clamp(1, 32);
+        for Patch { tile, .. } in &cover.patches {
+            let span = tile.span()[0];
+            let place = |k: usize| span.lo + span.width() * (k as f64 + 0.5) / each as f64;
+            knots.extend((0..each).map(|k| tile.index(continuum, 0, place(k))));
+        }
+        knots.sort_by(f64::total_cmp);
+        knots
     }
 
     /// Where the active constraints over intervals touch their limits, given this search's report.
@@ -62,7 +86,7 @@ impl Search {
             let values = self.best_curve(row, &grid).unwrap_or_default();
             let level = TOUCH * values.into_iter().fold(0.0, f64::min);
             let cover = self.instance().cover(continuum, best, 0.0);
-            let summits = Landscape::new(continuum, &cover).summits(level);
+            let summits = summits(continuum, best, &cover, level);
             contacts.extend(summits.iter().map(|it| Peak::new(row, 1, &it.at[..axes])));
         }
         contacts
@@ -80,21 +104,25 @@ impl Search {
             return Ok(model.clone());
         }
         model.check_objective()?;
-        let report = self.report();
-        if report.nearby_point.is_none() {
+        let Some(best) = self.ledger().witness() else {
             let error = ModelError::new("no candidate is known, so no peaks are");
             return Err(error.with_help("solve the model first"));
-        } else if report.peaks.is_empty() {
+        };
+        let report = self.report();
+        if report.peaks.is_empty() {
             let error = ModelError::new("the fit is perfect, so the whole interval is active");
             return Err(error.with_help("sample it, as in `f(i/10) for i in 0..10`"));
         }
-        let place = |peak: &Peak| {
-            let at = peak.at();
-            Some((peak.row, [*at.first()?, at.get(1).copied().unwrap_or(0.0)]))
-        };
-        let contacts = self.contacts(&report);
-        let places = report.peaks.iter().chain(&contacts).filter_map(place);
-        model.at_places(&Vec::from_iter(places))
+        let (mut places, level) = (Vec::new(), best.upper() - NEARLY * best.upper().abs());
+        for (row, own) in self.summits(best) {
+            let is_high = |it: &&Summit| model.role(row).is_in_objective() && it.height >= level;
+            places.extend(own.iter().filter(is_high).map(|it| (row, it.at)));
+        }
+        for contact in self.contacts(&report) {
+            let at = contact.at();
+            places.push((contact.row, [at[0], at.get(1).copied().unwrap_or(0.0)]));
+        }
+        model.at_places(&places)
     }
 
     pub(super) fn values_at(&self, best: &Witness) -> Vec<f64> {
@@ -117,17 +145,62 @@ impl Search {
             let least = cover
                 .level
                 .min(cover.attained - 1e-3 * cover.attained.abs());
-            (
-                continuum.row,
-                Landscape::new(continuum, &cover).summits(least),
-            )
+            (continuum.row, summits(continuum, best, &cover, least))
         });
         continua.collect()
     }
 }
 
+/// The peaks that reach `level`. A cover's polynomials are poor at an infinite slope, and miss a peak
+/// there or find it many times. So along one index the landmarks are tried too, and two peaks count
+/// as one unless there is a dip between them.
+fn summits(continuum: &Continuum, best: &Witness, cover: &Cover, level: f64) -> Vec<Summit> {
+    let mut found = Landscape::new(continuum, cover).summits(level);
+    let [marks] = &continuum.axes[..] else {
+        return found;
+    };
+    let places = Vec::from_iter(marks.iter().map(|mark| [mark.nearest, 0.0]));
+    for (&at, value) in places.iter().zip(curve(continuum, best, &places)) {
+        let is_below = continuum.role.is_two_sided() && value < 0.0;
+        let sign = if is_below { -1.0 } else { 1.0 };
+        found.extend((sign * value >= level).then(|| Summit {
+            at,
+            sign,
+            height: cover.bound.min(sign * value),
+            error: 0.0,
+        }));
+    }
+    found.sort_by(|a, b| a.at[0].total_cmp(&b.at[0]));
+    found.dedup_by(|next, kept| {
+        let (middle, lower) = (
+            kept.at[0].midpoint(next.at[0]),
+            kept.height.min(next.height),
+        );
+        let is_same = next.sign == kept.sign && {
+            let between = kept.sign * curve(continuum, best, &[[middle, 0.0]])[0];
+            between >= lower - NO_DIP * level.abs()
+        };
+        if is_same && next.height > kept.height {
+            *kept = *next;
+        }
+        is_same
+    });
+    found
+}
+
 /// Place by place, since a cover is accurate only where the row is near its worst.
-fn curve<N: Coefficient>(continuum: &Continuum, best: &Witness, places: &[[f64; 2]]) -> Vec<f64> {
+fn curve(continuum: &Continuum, best: &Witness, places: &[[f64; 2]]) -> Vec<f64> {
+    match best.exact() {
+        Some(_) => curve_in::<Long>(continuum, best, places),
+        None => curve_in::<Interval>(continuum, best, places),
+    }
+}
+
+fn curve_in<N: Coefficient>(
+    continuum: &Continuum,
+    best: &Witness,
+    places: &[[f64; 2]],
+) -> Vec<f64> {
     let (code, bits) = (&continuum.code, best.bits());
     let constants = code.constants.iter();
     let constants =
@@ -153,7 +226,13 @@ fn curve<N: Coefficient>(continuum: &Continuum, best: &Witness, places: &[[f64; 
             }
             nodes.push(result);
         }
-        nodes.last().map_or(f64::NAN, |last| last.range().mid())
+        // What is lost in rounding would look like ripples.
+        let range = nodes[nodes.len() - 1].range();
+        if range.contains(0.0) {
+            0.0
+        } else {
+            range.mid()
+        }
     };
     places.iter().map(value).collect()
 }

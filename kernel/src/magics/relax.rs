@@ -103,8 +103,8 @@ fn describe(model: &Model, relaxation: &Relaxation, options: &RelaxOptions) -> D
     let mut notes = String::from("The ranges and coefficients are rounded for display.");
     if model.has_intervals() {
         notes += &format!(
-            " It has {} in all, since only samples of an interval enter it. More could only raise \
-             the objective, so the bound holds for the whole interval.",
+            " It has {}, as only samples of an interval enter it. More could only raise the \
+             objective, so the bound holds for the whole interval.",
             counted(relaxation.rows, "row", "rows")
         );
     } else if relaxation.rows < model.rows() {

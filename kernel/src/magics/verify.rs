@@ -36,16 +36,25 @@ struct VerifyOptions {
 
 fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
     let search = cx.state.current_search()?;
-    let found = match call.options::<VerifyOptions>()?.at {
-        Some(text) => analysis::verify(search.model(), &search.model().parse_point(&text)?),
-        None => match cx.search_with_point()? {
-            search if search.best_point().is_some() => search.verify(),
-            _ => {
-                let lack = "no candidate is known; run `%solve`, or give a point with `--at`";
-                return Err(call.misuse(lack));
-            }
-        },
+    let at = call.options::<VerifyOptions>()?.at;
+    let point = at
+        .map(|text| search.model().parse_point(&text))
+        .transpose()?;
+    let start = match point {
+        Some(_) => search.clone(),
+        None => cx.search_with_point()?,
     };
+    if point.is_none() && start.best_point().is_none() {
+        return Err(call.misuse("no candidate is known; run `%solve`, or give a point with `--at`"));
+    }
+    let found = cx.unless_interrupted(move || match point {
+        Some(point) => analysis::verify(start.model(), &point),
+        None => start.verify(),
+    });
+    let found = found.map_err(|error| match cx.interrupted() {
+        true => CellError::new("Interrupted", "nothing was proved"),
+        false => error,
+    })?;
     cx.show(page(&search, &found.map_err(CellError::usage)?));
     Ok(())
 }

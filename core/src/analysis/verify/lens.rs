@@ -56,8 +56,8 @@ pub(super) fn at(instance: &Arc<Instance>, witness: &Witness, lower: f64) -> Ver
     });
     let failure = match problem.has_objective() {
         true => {
-            "it needs more active peaks, rows and faces than unknowns, with any n of their \
-             gradients independent, and a point that is very near the minimizer"
+            "it could not show that more peaks, rows and faces are active than there are unknowns, \
+             and that any n of their gradients are independent"
         }
         false => "it needs a residual or a term",
     };
@@ -66,7 +66,7 @@ pub(super) fn at(instance: &Arc<Instance>, witness: &Witness, lower: f64) -> Ver
         point: point.to_vec(),
         active: Vec::new(),
         attempts: vec![Attempt {
-            method: "the Haar condition at the peaks",
+            method: "the test of the gradients at the peaks",
             failure: proof.is_none().then(|| failure.to_owned()),
         }],
         candidate: candidate.map(|sides| Candidate {

@@ -7,6 +7,7 @@ use super::{Jacobian, JacobianOptions};
 use crate::arithmetic::{Interval, boxes};
 use crate::heuristic::{guess_near, units};
 use crate::model::{Inequality, Model, Role};
+use crate::outcome::Status;
 use crate::proof::Instance;
 use crate::proof::unique::{Guess, Method, Problem, Proof, Unproved};
 use crate::search::Search;
@@ -139,7 +140,10 @@ impl Search {
         let found = lens::at(self.instance(), best, lower);
         // The search may have stopped short of the minimizer, or another method may apply.
         let in_doubles = || verify(model, best.point()).ok();
-        let other = found.proof.is_none().then(in_doubles).flatten();
+        let is_final = model.has_intervals() && self.status() == Status::Solved;
+        let other = (found.proof.is_none() && !is_final)
+            .then(in_doubles)
+            .flatten();
         Ok(other.filter(|it| it.proof.is_some()).unwrap_or(found))
     }
 }

@@ -102,9 +102,11 @@ impl Model {
         let (x, slack) = (at[axis], 1e-9 * span.width().min(at[axis].abs()));
         let mut roundings = (0..17).filter_map(|digits| format!("{x:.digits$e}").parse().ok());
         let short = roundings.find(|short: &f64| (short - x).abs() <= slack);
-        let landmark = continuum.landmark_at(axis, x);
-        let exact = landmark.and_then(|mark| mark.value.exact().cloned());
-        let value = exact.or_else(|| decimal::shortest(short.unwrap_or(x)));
+        // One at a cusp is not flat, but mostly lies at a simple fraction.
+        let [below, above] = [x - slack, x + slack].map(|end| RBig::try_from(end).ok());
+        let fraction = below.zip(above).map(|(a, b)| RBig::simplest_in(a, b));
+        let fraction = fraction.filter(|it| *it.denominator() <= 1000u32.into());
+        let value = fraction.or_else(|| decimal::shortest(short.unwrap_or(x)));
         Kind::Number(value.unwrap_or(RBig::ZERO)).into()
     }
 }

@@ -9,7 +9,7 @@ mod symbolic;
 
 use clap::Args;
 use verimax_core::analysis::{Jacobian, JacobianFormulas, JacobianOptions, Layout};
-use verimax_core::{Model, Scheme};
+use verimax_core::{Model, Scheme, Search};
 
 use super::{Call, Context, Magic, Offer, options_of};
 use crate::format::{Document, shortened};
@@ -106,7 +106,7 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
         let search = cx.search_with_point()?;
         request.best_point = search.best_point().map(<[f64]>::to_vec);
         let finite = search.model_at_peaks()?;
-        preface = Some(at_peaks(&model, &finite, searched));
+        preface = Some(at_peaks(&search, &finite, searched));
         model = finite;
     }
     request.at = options.at.clone().unwrap_or_default();
@@ -142,9 +142,9 @@ fn run(cx: &mut Context, call: &Call) -> Result<(), CellError> {
 }
 
 /// Says which ordinary rows stand for those over intervals.
-fn at_peaks(model: &Model, finite: &Model, searched: bool) -> Display {
+fn at_peaks(search: &Search, finite: &Model, searched: bool) -> Display {
     const MOST_LINES: usize = 12;
-    let (old, source) = (model.source(), finite.source());
+    let (old, source) = (search.model().source(), finite.source());
     let new = source
         .lines()
         .filter(|line| !old.lines().any(|it| it == *line));
@@ -153,15 +153,18 @@ fn at_peaks(model: &Model, finite: &Model, searched: bool) -> Display {
         lines.splice(MOST_LINES.., ["…".to_owned()]);
     }
     let whose = if searched { "" } else { " of a short search" };
-    Document::new()
-        .paragraph(format!(
-            "Of the rows over intervals, the system has the places that are active at the best point{whose}:"
-        ))
-        .code(&lines.join("\n"))
-        .note(
-            "All below is about that ordinary model. Its places stay put, whereas a peak inside an \
-             interval moves with the unknowns. That adds curvature, which matters only if there are \
-             no more active rows than unknowns.",
-        )
-        .finish()
+    let mut page = Document::new();
+    page.paragraph(format!(
+        "All below is about an ordinary model. Of each interval, it keeps the places that are \
+         active at the best point{whose}:"
+    ));
+    page.code(&lines.join("\n"));
+    if search.report().peaks.len() <= finite.variables().len() {
+        page.note(
+            "Its places stay put, whereas a peak inside an interval moves with the unknowns. The \
+             matrix lacks the curvature that this adds. So if no more rows are active than there \
+             are unknowns, it may be singular at a minimizer that is well determined.",
+        );
+    }
+    page.finish()
 }

@@ -66,6 +66,7 @@ pub fn residuals(search: &Search, report: &Report, window: Window) -> Result<Fig
     let chart = Chart::new(search, report, window)?;
     let panels = chart.panels();
     let title = match report.status {
+        _ if matches!(panels[..], [Panel::Constraints(_)]) => "The constraints at the best point",
         _ if !chart.has(Role::Residual) => "The terms at the best point",
         Status::Solved => "The error at the best point",
         _ => "The error at the best point so far",
@@ -131,7 +132,6 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// The objective comes first.
     fn panels(&self) -> Vec<Panel> {
         let model = self.search.model();
         let is_constraint = |&row: &usize| model.role(row) == Role::Constraint;
@@ -148,8 +148,10 @@ impl<'a> Chart<'a> {
             Vec::from_iter(groups.chain(maps.into_iter().map(Panel::Map)))
         };
         let mut panels = grouped(&errors, Panel::Errors);
-        panels.extend((!fit::sampled_rows(model).is_empty()).then_some(Panel::Others));
         panels.extend(grouped(&constraints, Panel::Constraints));
+        // A lone dot would only repeat the objective.
+        let has_dots = fit::sampled_rows(model).len() > usize::from(errors.is_empty());
+        panels.extend(has_dots.then_some(Panel::Others));
         panels
     }
 
@@ -203,7 +205,8 @@ impl<'a> Chart<'a> {
             false => "",
         };
         match peaks.len() {
-            0 => format!("The objective is at most v = {v}, which is within rounding of 0."),
+            0 => format!("The fit is perfect, as far as rounding can tell: v = {v}."),
+            _ if peaks.iter().all(|it| it.at().is_empty()) => format!("The objective is v = {v}."),
             count => {
                 let reach = counted(count, "peak reaches", "peaks reach");
                 format!("{reach} {level}{signs}, where v = {v}.")

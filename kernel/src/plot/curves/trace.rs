@@ -46,7 +46,7 @@ impl Chart<'_> {
         rows.iter().filter_map(trace).collect()
     }
 
-    /// An even grid, and a finer one where the peaks crowd. The peaks are on it, however narrow.
+    /// An even grid, and a finer one where the peaks crowd or the proof had to look closely.
     pub(super) fn places(&self, row: usize, [lo, hi]: [f64; 2], steps: usize) -> Vec<f64> {
         let knots = Vec::from_iter(
             [lo].into_iter()
@@ -62,6 +62,9 @@ impl Chart<'_> {
             eased.map(move |s| (from * (1.0 - s) + to * s).max(from).min(to))
         };
         let mut places = Vec::from_iter(knots.windows(2).flat_map(ripple));
+        let detail = self.search.best_knots(row).into_iter();
+        places.extend(detail.filter(|t| (lo..=hi).contains(t)));
+        places.sort_by(f64::total_cmp);
         places.dedup();
         places
     }

@@ -94,6 +94,25 @@ fn a_result_names_the_active_values_of_the_index() {
 }
 
 #[test]
+fn a_peak_at_an_infinite_slope_is_named_once() {
+    let root = "%%residuals\nvar a, b in [-9, 9]\nresidual a + b*t - t^0.3 for t in [0, 1]";
+    solved(root)
+        .1
+        .says("3 peaks that alternate in sign: residual 1 at t = 0 (+), 0.179");
+    solved(&root.replace("t^0.3", "sqrt(abs(t - 1/3))"))
+        .1
+        .says("t = 0 (−), 0.33333 (+), 1 (−).");
+}
+
+#[test]
+fn a_spike_is_drawn_although_it_is_no_peak() {
+    let spike = "%%residuals\nvar a in [0, 1]\nresidual a + 1
+        residual 0.9*exp(-1e14*(t - 0.123456)^2) + a for t in [0, 1]";
+    let flat = inked_height(&solved(&spike.replace("0.9*", "0*")).0.run("%plot"));
+    assert!(inked_height(&solved(spike).0.run("%plot")) > flat + 0.1);
+}
+
+#[test]
 fn a_change_of_the_interval_is_told() {
     let (mut session, _) = solved(LINE);
     session
@@ -167,7 +186,7 @@ fn every_kind_of_row_is_drawn() {
     solved(TANGENT)
         .0
         .run("%plot")
-        .says("The terms at the best point");
+        .says("The constraints at the best point");
     solved(BANDS)
         .0
         .run("%plot\n%plot fit\n%plot fit --range w in [0.5, 0.9]")
@@ -211,7 +230,7 @@ fn verify_covers_the_whole_interval_or_claims_nothing() {
     for cell in ["%verify", "%solve\n%verify", "%verify --at a = 0, b = 0.9"] {
         Session::after(LINE)
             .run(cell)
-            .says("exactly one minimizer, by the Haar condition")
+            .says("the box below holds exactly one minimizer")
             .says("The proof covers every real t");
     }
     // Only a + b counts.
