@@ -119,6 +119,33 @@ pub(crate) trait Coefficient: Numeric {
     fn middle(&self) -> Self;
     /// At least half its width.
     fn radius(&self) -> f64;
+    /// Its largest size, but for one rounding.
+    fn size(&self) -> f64;
+
+    /// A sum of products; `None` if there are none.
+    fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Option<Self>
+    where
+        Self: 'a,
+    {
+        pairs
+            .map(|(a, b)| a.times(b))
+            .reduce(|sum, term| sum.plus(&term))
+    }
+}
+
+/// The least and the largest product of two ends in floats, and half the sum of the sizes of all four.
+/// That is at least half of each, and shows any NaN or infinity.
+#[inline(always)]
+fn corners(a: &Interval, b: &Interval) -> (f64, f64, f64) {
+    let [p, q, r, s] = [a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi];
+    let least = |x: f64, y: f64| if x < y { x } else { y };
+    let most = |x: f64, y: f64| if x > y { x } else { y };
+    let size = 0.5 * ((p.abs() + q.abs()) + (r.abs() + s.abs()));
+    (
+        least(least(p, q), least(r, s)),
+        most(most(p, q), most(r, s)),
+        size,
+    )
 }
 
 impl Numeric for Interval {
@@ -138,8 +165,13 @@ impl Numeric for Interval {
         -*self
     }
 
+    /// Only a product of two single numbers is likely to be exact. Others are made quickly.
     fn times(&self, other: &Self) -> Self {
-        *self * *other
+        let (lo, hi, size) = corners(self, other);
+        match (self.is_point() && other.is_point()) || !(1e-290..1e300).contains(&size) {
+            true => *self * *other,
+            false => Self::new(lo.next_down(), hi.next_up()),
+        }
     }
 
     fn over(&self, other: &Self) -> Self {
@@ -170,5 +202,31 @@ impl Coefficient for Interval {
 
     fn radius(&self) -> f64 {
         self.rad()
+    }
+
+    fn size(&self) -> f64 {
+        if self.is_empty() {
+            f64::INFINITY
+        } else {
+            self.mag()
+        }
+    }
+
+    /// In plain floats, a sum of n products errs by less than n + 1 times 2^-52 of the sum of their
+    /// sizes, and by underflow. Short sums, and those with an infinity, are left exact where they can be.
+    fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Option<Self> {
+        let (mut lo, mut hi, mut size, mut count) = (0.0, 0.0, 0.0, 0.0);
+        for (a, b) in pairs.clone() {
+            let (least, most, own) = corners(a, b);
+            (lo, hi, size) = (lo + least, hi + most, size + own);
+            count += f64::from(own != 0.0);
+        }
+        if count < 3.0 || !size.is_finite() {
+            return pairs
+                .map(|(a, b)| a.times(b))
+                .reduce(|sum, term| sum + term);
+        }
+        let error = (count + 2.0) * f64::EPSILON * size + 1e-300;
+        Some(Self::new((lo - error).next_down(), (hi + error).next_up()))
     }
 }

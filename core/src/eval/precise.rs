@@ -7,8 +7,6 @@ use crate::model::program::Op;
 
 /// An operation other than a leaf, at the points where it is defined.
 pub(crate) fn operate<T: Numeric>(op: Op, a: &T, b: &T) -> T {
-    let (x, y) = (a.range(), b.range());
-    let excess = || a.minus(b).call(Function::Abs);
     match op {
         Op::Add(..) => a.plus(b),
         Op::Sub(..) => a.minus(b),
@@ -17,6 +15,14 @@ pub(crate) fn operate<T: Numeric>(op: Op, a: &T, b: &T) -> T {
         Op::Neg(_) => a.negated(),
         Op::Powi(_, exponent) => a.power(exponent),
         Op::Call(function, _) => a.call(function),
+        _ => by_cases(op, a, b),
+    }
+}
+
+fn by_cases<T: Numeric>(op: Op, a: &T, b: &T) -> T {
+    let (x, y) = (a.range(), b.range());
+    let excess = || a.minus(b).call(Function::Abs);
+    match op {
         Op::Pow(..) if x.lo > 0.0 => b.times(&a.call(Function::Log)).call(Function::Exp),
         Op::Min(..) if x.hi <= y.lo => a.clone(),
         Op::Min(..) if y.hi <= x.lo => b.clone(),
@@ -29,7 +35,7 @@ pub(crate) fn operate<T: Numeric>(op: Op, a: &T, b: &T) -> T {
             let axis = a.half_pi().scaled(x.lo.signum());
             axis.minus(&b.over(a).call(Function::Atan))
         }
-        Op::Pow(..) | Op::Atan2(..) | Op::Var(_) | Op::Const(_) => a.rough(op.range(x, y)),
+        _ => a.rough(op.range(x, y)),
     }
 }
 
@@ -82,7 +88,8 @@ pub(crate) fn gradient<T: Numeric>(
         if let Op::Var(j) = op {
             add(&mut gradient[j as usize], adjoint);
             continue;
-        } else if code.has_moving_domain(node)
+        } else if !matches!(op, Op::Add(..) | Op::Sub(..) | Op::Mul(..))
+            && code.has_moving_domain(node)
             && regularity(op, nodes[a].range(), nodes[b].range()) < Regularity::Lipschitz
         {
             return None;

@@ -17,12 +17,51 @@ pub(crate) struct LensStep {
     pub weights: Vec<(Inequality, f64)>,
 }
 
-/// Gauss and Jordan's elimination on the gradients of some rows, and of the faces. An inequality
-/// counts for more the narrower its band is, so a face is chosen only where the rows are flat. Also
-/// gives the steepest such slope for each unknown.
+/// Axes for the rows of the objective among `chosen`, and the steepest slope for each unknown.
 pub(crate) fn choose_axes<N: Coefficient>(
     rows: &mut PreciseRows<N>,
     chosen: &[usize],
+    centre: &[N],
+    unit: f64,
+) -> Option<(FocusGuess<N>, Vec<f64>)> {
+    let model = &rows.instance().model;
+    let chosen = chosen
+        .iter()
+        .filter(|&&row| model.role(row).is_in_objective());
+    let chosen = Vec::from_iter(chosen.map(|&row| (row, 1.0)));
+    eliminate(rows, &chosen, centre, unit)
+}
+
+/// At a vertex, the same guess with axes for its active rows alone. Those give the tightest proofs.
+pub(crate) fn for_active_rows<N: Coefficient>(
+    rows: &mut PreciseRows<N>,
+    guess: FocusGuess<N>,
+    centre: &[N],
+) -> FocusGuess<N> {
+    let count = guess.weights.len();
+    let scaled = |&(g, weight): &(Inequality, f64)| {
+        let scale = if g.is_objective() {
+            1.0
+        } else {
+            weight.abs() * count as f64
+        };
+        Some((g.row()? as usize, scale))
+    };
+    let active = Vec::from_iter(guess.weights.iter().filter_map(scaled));
+    match (count > guess.axes.len()).then(|| eliminate(rows, &active, centre, guess.unit)) {
+        Some(Some((better, _))) => FocusGuess {
+            weights: guess.weights,
+            ..better
+        },
+        _ => guess,
+    }
+}
+
+/// Gauss and Jordan's elimination on the gradients of some rows, each times a factor, and of the
+/// faces. A face counts for less the wider its range is, so it is chosen only where the rows are flat.
+fn eliminate<N: Coefficient>(
+    rows: &mut PreciseRows<N>,
+    chosen: &[(usize, f64)],
     centre: &[N],
     unit: f64,
 ) -> Option<(FocusGuess<N>, Vec<f64>)> {
@@ -35,10 +74,7 @@ pub(crate) fn choose_axes<N: Coefficient>(
         )
     };
     let mut lines: Vec<(Inequality, Vec<N>)> = Vec::new();
-    for &row in chosen
-        .iter()
-        .filter(|&&row| model.role(row).is_in_objective())
-    {
+    for &(row, scale) in chosen {
         let gradient = rows
             .row(row)
             .and_then(|row| row.gradient(&row.nodes(centre)));
@@ -50,10 +86,10 @@ pub(crate) fn choose_axes<N: Coefficient>(
         let entry = |&j: &usize| {
             gradient[j]
                 .as_ref()
-                .map_or(centre[0].double(0.0), N::middle)
+                .map_or(centre[0].double(0.0), |slope| slope.scaled(scale).middle())
         };
         lines.push((
-            Inequality::of_row(model.role(row), row).next()?,
+            rows.row(row)?.inequalities().next()?,
             free.iter().map(entry).collect(),
         ));
     }
@@ -115,7 +151,7 @@ pub(crate) fn step<N: Coefficient>(
     let (instance, unit) = (rows.instance().clone(), lens.unit);
     let mut seen: Vec<LensRow> = Vec::new();
     for &row in chosen {
-        let mut sides = Inequality::of_row(instance.model.role(row), row);
+        let mut sides = rows.row(row)?.inequalities();
         if let Some(first) = lens.row(rows, sides.next()?, None) {
             seen.extend(sides.map(|g| first.opposite(g)));
             seen.push(first);
@@ -138,14 +174,17 @@ pub(crate) fn step<N: Coefficient>(
             .iter()
             .map(|slope| slope.mag())
             .fold(f64::MIN_POSITIVE, f64::max);
-        let (role, scale, margin) = match g {
-            _ if g.is_objective() => (Role::Term, 1.0, 0.0),
-            _ if g.is_equation() => (Role::Equation, steepest, 0.0),
-            _ => (
-                Role::Constraint,
+        let (scale, margin) = match g.is_objective() {
+            true => (1.0, 0.0),
+            false => (
                 steepest,
-                if g.is_face() { 0.0 } else { MARGIN },
+                MARGIN * f64::from(!g.is_face() && !g.is_equation()),
             ),
+        };
+        let role = match (g.is_objective(), g.is_equation()) {
+            (true, _) => Role::Term,
+            (false, true) => Role::Equation,
+            (false, false) => Role::Constraint,
         };
         let constant = row.value.mid() / (scale * unit) + margin;
         let slopes = Vec::from_iter(

@@ -1,8 +1,9 @@
 //! The local peaks of a row over its real indices, read off the polynomials of a cover.
 
+use crate::eval::taylor::Truncation;
 use crate::model::Model;
 use crate::model::continuum::{Continuum, Site};
-use crate::proof::continuum::{Cover, Patch, horner};
+use crate::proof::continuum::{Cover, Patch};
 use crate::tuning::continuum::WORTH_SAMPLING;
 
 /// A climb ends when its step has been halved so often, or after so many moves.
@@ -216,4 +217,17 @@ impl<'a> Landscape<'a> {
         }
         best
     }
+}
+
+/// A polynomial with these coefficients, by Horner's rule.
+fn horner(terms: &[f64], cut: Truncation, s: [f64; 2]) -> f64 {
+    let degree = cut.degree(terms.len());
+    let line = |j: usize| {
+        (j..=degree)
+            .rev()
+            .fold(0.0, |sum, k| sum * s[0] + terms[cut.start(k) + j])
+    };
+    (0..=cut.last(degree))
+        .rev()
+        .fold(0.0, |sum, j| sum * s[1] + line(j))
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
-use super::continuum::Cover;
+use super::continuum::{Cover, Covers};
 use super::lens::PreciseRows;
 use super::{Instance, Witness};
 use crate::arithmetic::constant::{Constant, Long};
@@ -16,12 +16,7 @@ use crate::tuning::lens::{MOST_OPERATIONS, PRECISIONS};
 impl PreciseRows<Long> {
     /// Tries a point, and leaves a cover of each row over an interval. Those are made no tighter
     /// than `level`.
-    pub fn witness(
-        &mut self,
-        point: &[RBig],
-        level: f64,
-        covers: &mut Vec<Cover>,
-    ) -> Option<Witness> {
+    pub fn witness(&mut self, point: &[RBig], level: f64, covers: &mut Covers) -> Option<Witness> {
         let (instance, bits) = (self.instance().clone(), self.bits());
         let model = &instance.model;
         let is_inside =
@@ -55,6 +50,7 @@ impl PreciseRows<Long> {
             is_exact: rounded.iter().all(|x| x.enclosure().is_point()),
             sides: Some(rounded.iter().map(Constant::enclosure).collect()),
             exact: Some(point.into()),
+            covers: covers.clone(),
             stamp: instance.stamp,
         })
     }
@@ -111,7 +107,19 @@ impl Instance {
     pub fn witness_precisely(self: &Arc<Self>, point: &[RBig], bits: usize) -> Option<Witness> {
         let mut rows = PreciseRows::new(self.clone(), bits.max(PRECISIONS[0].0));
         self.affords_precision()
-            .then(|| rows.witness(point, f64::NEG_INFINITY, &mut Vec::new()))?
+            .then(|| rows.witness(point, f64::NEG_INFINITY, &mut Covers::default()))?
+    }
+
+    /// The rows over intervals at a witness, tight at least where they are active.
+    pub fn covers(&self, witness: &Witness) -> Covers {
+        let level = witness.upper - 1e-3 * witness.upper.abs();
+        match self.model.continua() {
+            continua if continua.len() == witness.covers.len() => witness.covers.clone(),
+            continua => continua
+                .iter()
+                .map(|row| self.cover(row, witness, level))
+                .collect(),
+        }
     }
 
     /// A row over an interval at a witness, made no tighter than `level`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
-use super::continuum::Cover;
+use super::continuum::{Cover, Covers};
 use super::existence::Existence;
 use super::{Instance, Stamp};
 use crate::arithmetic::boxes::Sides;
@@ -23,6 +23,8 @@ pub(crate) struct Witness {
     pub(super) sides: Option<Sides>,
     /// The candidate itself, if the bound needs more of its digits than doubles have.
     pub(super) exact: Option<Arc<[RBig]>>,
+    /// Those that proved the bound. A saved search does not keep them.
+    pub(super) covers: Covers,
     pub(super) stamp: Stamp,
 }
 
@@ -55,11 +57,11 @@ impl Instance {
     /// Tries the point of the region nearest to `point` (the paper's 3.2). With equations, it goes
     /// on to [`witness_near`](Self::witness_near).
     pub fn witness_at(&self, point: &[f64]) -> Option<Witness> {
-        self.examine(point, &mut Vec::new())
+        self.examine(point, &mut Covers::default())
     }
 
     /// The same, and it leaves a cover of each row over an interval, if the samples allow the point.
-    pub fn examine(&self, point: &[f64], covers: &mut Vec<Cover>) -> Option<Witness> {
+    pub fn examine(&self, point: &[f64], covers: &mut Covers) -> Option<Witness> {
         let (upper, sides) = self.sampled_candidate(point)?;
         self.witness(upper, sides, covers)
     }
@@ -78,9 +80,9 @@ impl Instance {
 
     /// Tries a small box next to `point`, in which the equations, and any inequalities that leave
     /// no room, are proved to hold exactly at some point.
-    pub fn witness_near(&self, point: &[f64]) -> Option<Witness> {
+    pub fn witness_near(&self, point: &[f64], covers: &mut Covers) -> Option<Witness> {
         let (upper, sides) = self.sampled_candidate_near(point)?;
-        self.witness(upper, sides, &mut Vec::new())
+        self.witness(upper, sides, covers)
     }
 
     fn sampled_candidate_near(&self, point: &[f64]) -> Option<(f64, Sides)> {
@@ -91,13 +93,14 @@ impl Instance {
     }
 
     /// The box must hold a candidate of the program, with an objective of at most `upper` there.
-    fn witness(&self, upper: f64, sides: Sides, covers: &mut Vec<Cover>) -> Option<Witness> {
+    fn witness(&self, upper: f64, sides: Sides, covers: &mut Covers) -> Option<Witness> {
         Some(Witness {
             upper: upper.max(self.bound_intervals(&sides, DOUBLE_BITS, upper, covers)?),
             point: boxes::midpoint(&sides),
             is_exact: sides.iter().all(|side| side.is_point()),
             sides: Some(sides),
             exact: None,
+            covers: covers.clone(),
             stamp: self.stamp,
         })
     }
@@ -110,7 +113,7 @@ impl Instance {
         x: &[N],
         bits: usize,
         level: f64,
-        covers: &mut Vec<Cover>,
+        covers: &mut Covers,
     ) -> Option<f64> {
         let continua = self.model.continua();
         *covers = continua
@@ -118,7 +121,7 @@ impl Instance {
             .map(|row| Cover::new(row, x, bits, level))
             .collect();
         let mut upper = f64::NEG_INFINITY;
-        for (row, cover) in continua.iter().zip(covers) {
+        for (row, cover) in continua.iter().zip(covers.iter()) {
             match row.role.is_in_objective() {
                 true => upper = upper.max(cover.bound),
                 false => (cover.bound <= 0.0).then_some(())?,
@@ -165,7 +168,7 @@ impl Instance {
             ..self.witness(
                 Some(upper).filter(|it| it.is_finite())?,
                 sides,
-                &mut Vec::new(),
+                &mut Covers::default(),
             )?
         })
     }
@@ -206,7 +209,7 @@ impl Instance {
                 (upper <= level).then_some(())?;
             }
         }
-        let between = self.bound_intervals(&sides, DOUBLE_BITS, upper, &mut Vec::new())?;
+        let between = self.bound_intervals(&sides, DOUBLE_BITS, upper, &mut Covers::default())?;
         (between <= level).then_some(upper.max(between))
     }
 }

@@ -139,13 +139,14 @@ impl Search {
 
     /// Each row over an interval, with its higher peaks.
     pub(super) fn summits(&self, best: &Witness) -> Vec<(usize, Vec<Summit>)> {
-        let level = best.upper() - 1e-3 * best.upper().abs();
-        let continua = self.model().continua().iter().map(|continuum| {
-            let cover = self.instance().cover(continuum, best, level);
-            let least = cover
-                .level
-                .min(cover.attained - 1e-3 * cover.attained.abs());
-            (continuum.row, summits(continuum, best, &cover, least))
+        let covers = self.instance().covers(best);
+        let pairs = self.model().continua().iter().zip(covers.iter());
+        let continua = pairs.map(|(continuum, cover)| {
+            let near = cover.attained - 1e-3 * cover.attained.abs();
+            (
+                continuum.row,
+                summits(continuum, best, cover, near.min(cover.level)),
+            )
         });
         continua.collect()
     }

@@ -246,7 +246,7 @@ impl Refiner {
             self.chosen.sort_unstable();
             return Some(Refined::Further(Vec::new()));
         }
-        let mut covers = Vec::new();
+        let mut covers = Default::default();
         let found = self.rows.witness(&self.point, level, &mut covers);
         let gains = |found: &Witness| {
             self.best
@@ -265,6 +265,8 @@ impl Refiner {
     /// The proof about its witness, on as large a zone as allows one.
     pub fn focus(&mut self, level: f64) -> Option<Focus<Long>> {
         let (witness, (guess, _)) = (self.best.as_ref()?, self.guess.as_ref()?);
+        let centre = witness.coordinates(self.rows.bits());
+        let guess = &axes::for_active_rows(&mut self.rows, guess.clone(), &centre);
         let region = self.rows.instance().region.outer.clone();
         let mut prove =
             |zone: &[Interval]| Focus::new(&mut self.rows, (witness, guess), zone, level);
@@ -274,12 +276,13 @@ impl Refiner {
             return whole;
         }
         let lens = Lens {
-            centre: witness.coordinates::<Long>(128),
+            centre,
             axes: guess.axes.clone(),
             unit: guess.unit,
         };
-        // Bisection on the digits between the objective and a step of no small size.
-        let (mut low, mut high, mut best) = (guess.unit.log10(), self.noise.log10() + 20.0, whole);
+        // Bisection on the digits between a tiny step and one of no small size.
+        let (mut low, mut high, mut best) =
+            (guess.unit.log10() - 6.0, self.noise.log10() + 20.0, whole);
         while high - low > 1.0 {
             let reach = vec![ball(10_f64.powf(low.midpoint(high))); lens.axes.len()];
             match prove(&Vec::from_iter(lens.point(&reach).iter().map(Long::range)))

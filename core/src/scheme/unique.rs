@@ -87,7 +87,12 @@ fn through_lens<N: Coefficient>(
         unit,
     };
     guess.weights = axes::step(&lens, &mut rows, &near, level)?.weights;
-    let reach = lens.point(&vec![ball(1e-5 * unit); lens.axes.len()]);
+    let guess = axes::for_active_rows(&mut rows, guess, &lens.centre);
+    let lens = Lens {
+        axes: guess.axes.clone(),
+        ..lens
+    };
+    let reach = lens.point(&vec![ball(1e-3 * unit); lens.axes.len()]);
     let zone = Vec::from_iter(hull.iter().zip(reach).map(|(side, x)| side.hull(x.range())));
-    Focus::new(&mut rows, (witness, &guess), &zone, level)?.uniqueness(&mut rows, witness, hull)
+    Focus::new(&mut rows, (witness, &guess), &zone, level)?.uniqueness(&mut rows, hull)
 }

@@ -10,7 +10,6 @@ use dashu_ratio::RBig;
 use super::Search;
 use crate::arithmetic::constant::Long;
 use crate::arithmetic::{Interval, boxes};
-use crate::proof::Witness;
 use crate::proof::lens::Focus;
 use crate::scheme::refine::{Refined, Refiner};
 use crate::settings::ATOL;
@@ -21,8 +20,6 @@ use crate::tuning::search::NARROWEST;
 pub(super) struct Digits {
     refiner: Option<Box<Refiner>>,
     pub foci: Arc<Vec<Focus<Long>>>,
-    /// The minimizers that they are about.
-    pub twins: Vec<Witness>,
     /// The rounding error at the best point when it was last refined, and the upper bound then.
     noise: f64,
     upper: Option<f64>,
@@ -44,18 +41,32 @@ impl Search {
         } else {
             settings.atol
         });
+        if NARROWEST * rounding > tolerance && self.is_worth_refining(best.upper()) {
+            let exact = best.exact().map(<[_]>::to_vec);
+            let point = exact.unwrap_or_else(|| self.rationals(best.point()));
+            self.begin_anew(point, best.upper(), rounding);
+        }
+    }
+
+    /// Refines a point with this objective, which doubles could not prove to be a candidate.
+    pub(super) fn refine_from(&mut self, point: &[f64], value: f64) {
+        if self.is_worth_refining(value) {
+            self.begin_anew(self.rationals(point), value, self.rounding(point));
+        }
+    }
+
+    fn is_worth_refining(&self, value: f64) -> bool {
         let is_new = self
             .digits
             .upper
-            .is_none_or(|before| best.upper() < before - 0.5 * before.abs());
-        if size > 0.0 && NARROWEST * rounding > tolerance && is_new && self.digits.refiner.is_none()
-        {
-            let exact = best.exact().map(<[_]>::to_vec);
-            let point = exact.unwrap_or_else(|| self.rationals(best.point()));
-            (self.digits.noise, self.digits.upper) = (rounding, Some(best.upper()));
-            self.digits.has_failed = false;
-            self.begin_refining(point);
-        }
+            .is_none_or(|before| value < before - 0.5 * before.abs());
+        value != 0.0 && is_new && self.digits.refiner.is_none()
+    }
+
+    fn begin_anew(&mut self, point: Vec<RBig>, value: f64, rounding: f64) {
+        (self.digits.noise, self.digits.upper) = (rounding, Some(value));
+        self.digits.has_failed = false;
+        self.begin_refining(point);
     }
 
     /// A tiny box outside all zones that cannot be discarded may hold another minimizer.
@@ -122,8 +133,7 @@ impl Search {
             sides.all(|(side, whole)| side == whole || side.width() > 1e-13 * side.mag())
         };
         self.digits.has_failed |= !focus.as_ref().is_some_and(is_wide);
-        if let Some(found) = refiner.witness() {
-            self.digits.twins.push(found.clone());
+        if refiner.witness().is_some() {
             Arc::make_mut(&mut self.digits.foci).extend(focus);
             self.requeue();
         }

@@ -190,7 +190,9 @@ impl Finder {
             }
         }
         if self.is_worth_proving(solution) && !instance.has_equations {
-            self.offer_any(instance.witness_near(point));
+            let mut covers = Default::default();
+            self.offer_any(instance.witness_near(point, &mut covers));
+            self.note_covers(point, &covers);
         }
     }
 
@@ -258,7 +260,7 @@ impl Finder {
 
     /// Tries a point for the upper bound, and says whether it gave a candidate.
     pub fn try_point(&mut self, point: &[f64]) -> bool {
-        let mut covers = Vec::new();
+        let mut covers = Default::default();
         let witness = self.instance.examine(point, &mut covers);
         self.note_covers(point, &covers);
         self.offer_any(witness)

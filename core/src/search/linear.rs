@@ -51,6 +51,14 @@ impl Search {
         if was_pending && !has_found {
             self.take_aim();
         }
+        // Doubles may have been too coarse for the program to find the best point.
+        if let Some((proved, best)) = self.enclosure().zip(self.ledger.witness())
+            && !self.closes(proved.lower())
+            && !self.is_sampling_pending()
+        {
+            let (point, upper) = (best.point().to_vec(), best.upper());
+            self.refine_from(&point, upper);
+        }
     }
 }
 

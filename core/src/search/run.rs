@@ -200,7 +200,7 @@ impl Search {
         if self.is_refining() {
             return self.refine(&|| run.is_overdue([0.0; 2]));
         } else if self.is_sampling_pending() {
-            return self.sample_more();
+            return self.sample_more(finder);
         } else if self.linear.is_some() {
             // It can go on later, so it needs no grace.
             self.advance_linear(finder, &|| run.is_overdue([0.0; 2]));

@@ -6,12 +6,14 @@ use crate::heuristic::summits::{Landscape, missing_samples};
 use crate::heuristic::{Incumbents, WorkingSet};
 use crate::model::continuum::Site;
 use crate::proof::continuum::Cover;
-use crate::tuning::continuum::{MOST_BLIND_TRIES, MOST_ROUNDS, MOST_SAMPLES};
+use crate::tuning::continuum::{MOST_BLIND_TRIES, MOST_ROUNDS, MOST_SAMPLES, QUICK_ROUNDS};
 
 /// What the covers of one point have shown.
 #[derive(Clone, Debug)]
 pub(super) struct Shortfall {
     point: Vec<f64>,
+    /// The objective of the samples there.
+    value: f64,
     sites: Vec<Site>,
     /// Where the bound is furthest above the samples, and by how much.
     excess: (Site, f64),
@@ -39,7 +41,8 @@ impl Finder {
     }
 
     pub(super) fn note_covers(&mut self, point: &[f64], covers: &[Cover]) {
-        let model = &self.instance.model;
+        let instance = self.instance.clone();
+        let model = &instance.model;
         let excess = |&k: &usize| covers[k].bound - covers[k].level;
         let worst = (0..covers.len()).max_by(|a, b| excess(a).total_cmp(&excess(b)));
         let Some(continuum) = worst.filter(|worst| excess(worst) > 0.0) else {
@@ -48,10 +51,12 @@ impl Finder {
         let at = Landscape::new(&model.continua()[continuum], &covers[continuum]).highest_patch();
         let mut sites = missing_samples(model, covers);
         sites.retain(|site| model.lacks_sample(site));
+        let value = self.objective(&instance.rows, point);
         // Of several tries at one solution, the first is nearest to it.
         if !self.wants_samples() {
             self.finds.shortfall = Some(Shortfall {
                 point: point.to_vec(),
+                value,
                 excess: (
                     Site {
                         continuum,
@@ -73,17 +78,28 @@ impl Search {
         }
         let model = &self.ledger.instance().model;
         let is_blind = shortfall.excess.1 == f64::INFINITY;
-        sampling.blind += usize::from(is_blind);
-        let has_room =
-            sampling.rounds.0 < MOST_ROUNDS && model.all_rows() < model.rows() + MOST_SAMPLES;
+        sampling.blind += usize::from(is_blind && shortfall.sites.is_empty());
+        let (rounds, upper) = (sampling.rounds.0, self.ledger.upper());
+        let gap = upper - shortfall.value;
+        let is_close = gap <= 0.1 * self.settings.rtol * upper.abs() && upper.is_finite();
+        let has_room = rounds < MOST_ROUNDS[usize::from(!is_close)]
+            && model.all_rows() < model.rows() + MOST_SAMPLES;
         if has_room && !shortfall.sites.is_empty() {
             sampling.pending = Some(shortfall);
-        } else if self
+            return;
+        }
+        if self
             .ledger
             .witness()
             .map_or(is_blind, |best| best.point() == shortfall.point)
         {
             sampling.excess = Some(shortfall.excess);
+        } else if !has_room && !is_close && self.linear.is_some() {
+            sampling.excess = Some((shortfall.excess.0, gap));
+        }
+        // It may break a constraint by less than doubles can tell.
+        if has_room && !is_blind && !is_close && gap > 0.0 {
+            self.refine_from(&shortfall.point, shortfall.value);
         }
     }
 
@@ -105,15 +121,34 @@ impl Search {
 
     /// Adds the samples that are wanted, and has the point that wanted them improved. One with a pole
     /// would only move its pole.
-    pub(super) fn sample_more(&mut self) {
+    pub(super) fn sample_more(&mut self, finder: &mut Finder) {
         let Some(Shortfall {
             point,
-            sites,
+            mut sites,
             excess,
+            ..
         }) = self.sampling.pending.take()
         else {
             return;
         };
+        // With fewer peaks than unknowns, the solutions of the samples jump about the minimizer.
+        if let Some(best) = self
+            .ledger
+            .witness()
+            .filter(|_| self.sampling.rounds.0 >= QUICK_ROUNDS)
+        {
+            let between = best.point().iter().zip(&point).map(|(a, b)| a.midpoint(*b));
+            finder.try_point(&Vec::from_iter(between));
+            sites.extend(
+                finder
+                    .finds
+                    .shortfall
+                    .take()
+                    .into_iter()
+                    .flat_map(|it| it.sites),
+            );
+            self.take_finds(finder);
+        }
         self.sampling.rounds.0 += 1;
         self.add_samples(&sites);
         if self.linear.is_some() {

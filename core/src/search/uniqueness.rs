@@ -1,12 +1,14 @@
 //! Where a proof of uniqueness is worth trying.
 
 use super::Search;
+use crate::arithmetic::constant::Long;
 use crate::arithmetic::{Interval, boxes};
 use crate::heuristic::local::{Solution, descend};
 use crate::model::Role;
 use crate::outcome::Status;
 use crate::proof::Witness;
 use crate::proof::ledger::{Conclusion, Listing};
+use crate::proof::lens::Focus;
 use crate::proof::unique::Uniqueness;
 use crate::tuning::search::WIDEST_TO_PROVE;
 use crate::tuning::unique::GUESS_ITERATIONS;
@@ -29,6 +31,10 @@ impl Search {
             && !self.instance().free_unknowns().is_empty()
         {
             let is_small = self.ledger.ruler.diameter(hull) <= WIDEST_TO_PROVE;
+            let by_focus = |focus: &Focus<Long>| focus.uniqueness(&mut focus.rows(), hull);
+            if let Some(proof) = self.digits.foci.iter().find_map(by_focus) {
+                return Some(proof);
+            }
             let witness =
                 (is_small && !self.seeks_feasible_set()).then(|| self.witness_in(hull))??;
             return crate::scheme::prove_unique_through_lens(self.instance(), hull, &witness);
@@ -58,7 +64,7 @@ impl Search {
             .ledger
             .witness()
             .into_iter()
-            .chain(self.digits.twins.iter());
+            .chain(self.digits.foci.iter().map(|focus| focus.witness()));
         if let Some(found) = known.find(|it| boxes::holds_point(hull, it.point())) {
             return Some(found.clone());
         }

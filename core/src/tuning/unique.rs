@@ -22,5 +22,7 @@ pub(crate) const MOST_CONVEX_ROWS: usize = 1000;
 /// to spend on them.
 pub(crate) const MOST_HAAR_SETS: f64 = 1.5e5;
 pub(crate) const MOST_HAAR_STEPS: usize = 1_000_000;
+/// Slopes through a lens are about 1, and need not be known better than this.
+pub(crate) const NARROW_SLOPES: f64 = 1e-4;
 /// Merging its equal gradients compares every pair.
 pub(crate) const MOST_HAAR_GRADIENTS: usize = 2000;

@@ -15,12 +15,12 @@ use crate::tuning::continuum::MOST_ROUNDS;
 /// Descends from `point` on samples, and adds the peaks that they miss until there are none.
 pub(super) fn near(model: &Model, point: &[f64]) -> Result<Verification, String> {
     let (mut model, mut point, mut found) = (model.clone(), point.to_vec(), None);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_ROUNDS[0] {
         let instance = Arc::<Instance>::from(Instance::new(model.clone()));
         let guess = refine(&mut Problem::new(&instance, units(&model, &point)), &point);
         let Some(guess) = guess else { break };
         point = guess.point;
-        let mut covers = Vec::new();
+        let mut covers = Default::default();
         let witness = instance.examine(&point, &mut covers);
         found = witness.map(|witness| (instance, witness)).or(found);
         let mut sites = missing_samples(&model, &covers);

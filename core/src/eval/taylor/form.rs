@@ -1,10 +1,15 @@
-//! A function of the real indices on one piece of their range, as two series.
+//! A function of the real indices on one piece of their range: a polynomial, and a bound on how far
+//! from it the function is. This is known as a Taylor model.
 //!
-//! One holds its Taylor coefficients at the centre s = 0. The other encloses those at every point of
-//! the piece, and so gives Lagrange's remainder. A coefficient that may not exist is unbounded.
+//! The bound shrinks towards the centre s = 0 like a power of s. So where a dividend and a divisor
+//! both vanish at the centre, s can be cancelled from them.
+
+use std::iter::zip;
 
 use super::series::Truncation;
-use crate::arithmetic::{Coefficient, Function, Interval, Numeric, Regularity};
+use crate::arithmetic::matrix::ball;
+use crate::arithmetic::round::{add_up, div_up, mul_up};
+use crate::arithmetic::{Coefficient, Function, Interval, Numeric};
 
 /// The piece on which a form holds.
 #[derive(Clone, Copy, Debug)]
@@ -17,35 +22,82 @@ pub(crate) struct Chart {
     pub has_hole: bool,
 }
 
-/// The function that is the series, over s to the power `pole`.
+/// Wherever the function is defined, s^pole times it lies in `range`, and differs from the
+/// polynomial by at most `error` times (|s| / reach)^contact.
 #[derive(Clone, Debug)]
 pub(crate) struct TaylorForm<N> {
-    chart: Chart,
-    pole: usize,
-    centre: Vec<N>,
-    over: Vec<Interval>,
+    pub(super) chart: Chart,
+    pub(super) terms: Vec<N>,
+    /// For each degree, a bound of the terms of that degree together.
+    pub(super) sizes: Vec<f64>,
+    pub(super) error: f64,
+    pub(super) contact: usize,
+    pub(super) range: Interval,
+    pub(super) pole: usize,
 }
 
-/// Applies one formula to both series of some forms.
-macro_rules! both {
-    ($first:ident $(, $other:ident)* => $formula:expr) => {
-        TaylorForm {
-            chart: $first.chart,
-            pole: $first.pole,
-            centre: { let $first = &$first.centre[..]; $(let $other = &$other.centre[..];)* $formula },
-            over: { let $first = &$first.over[..]; $(let $other = &$other.over[..];)* $formula },
+/// At least the exact value of a sum of up to a thousand products of numbers that are not negative,
+/// given that value in floats.
+pub(super) fn above(rounded: f64) -> f64 {
+    rounded * (1.0 + 1e-12) + 1e-300
+}
+
+impl Chart {
+    /// At least the size of each variable.
+    fn reach(&self) -> f64 {
+        self.span[0].mag().max(self.span[1].mag()).max(0.5)
+    }
+
+    /// A bound of the terms that are cut off a product, from the sizes of its factors.
+    pub(super) fn tail(&self, a: &[f64], b: &[f64]) -> f64 {
+        let order = self.cut.order;
+        if a.len() + b.len() <= order + 2 {
+            return 0.0;
         }
-    };
+        let (mut beyond, mut sum) = (0.0, 0.0);
+        for (i, size) in a.iter().enumerate().skip(order + 2 - b.len()) {
+            beyond += b[order + 1 - i];
+            sum += size * beyond;
+        }
+        above(sum)
+    }
 }
 
 impl<N: Coefficient> TaylorForm<N> {
-    pub fn of_constant(chart: Chart, value: N) -> Self {
-        Self {
-            chart,
-            pole: 0,
-            over: vec![value.range()],
-            centre: vec![value],
+    /// The form of a polynomial.
+    pub(super) fn exact(chart: Chart, terms: Vec<N>) -> Self {
+        let (cut, mut power) = (chart.cut, 1.0);
+        let size = |degree: usize| {
+            let own = terms[cut.start(degree)..cut.start(degree + 1)].iter();
+            let size = above(own.map(N::size).sum::<f64>() * power);
+            power *= chart.reach();
+            size
+        };
+        let sizes: Vec<f64> = (0..=cut.degree(terms.len())).map(size).collect();
+        let mut range = terms[0].range();
+        for (term, span) in zip(&terms[1..], &chart.span[..cut.axes]) {
+            range += term.range() * *span;
         }
+        if sizes.len() > 2 {
+            range += ball(above(sizes[2..].iter().sum()));
+        }
+        Self {
+            range: if range.is_empty() {
+                Interval::ENTIRE
+            } else {
+                range
+            },
+            contact: cut.order + 1,
+            error: 0.0,
+            pole: 0,
+            chart,
+            terms,
+            sizes,
+        }
+    }
+
+    pub fn of_constant(chart: Chart, value: N) -> Self {
+        Self::exact(chart, vec![value])
     }
 
     pub fn chart(&self) -> Chart {
@@ -54,75 +106,82 @@ impl<N: Coefficient> TaylorForm<N> {
 
     /// One of the variables.
     pub fn variable(&self, axis: usize) -> Self {
-        let mut s = self.double(0.0);
-        for other in 0..self.chart.cut.axes {
-            s.centre.push(s.centre[0].double(f64::from(other == axis)));
-            s.over.push(Interval::point(f64::from(other == axis)));
-        }
-        s.over[0] = self.chart.span[axis];
-        s
+        let term = |k: usize| self.terms[0].double(f64::from(k == axis + 1));
+        Self::exact(self.chart, (0..=self.chart.cut.axes).map(term).collect())
     }
 
-    /// The same, if its value at the centre is known to be this.
-    pub fn with_value(self, value: f64) -> Self {
-        let value = self.centre[0].double(value);
-        self.starting(value)
-    }
-
-    fn starting(mut self, value: N) -> Self {
-        if self.pole == 0 {
-            self.centre[0] = value;
-        }
-        self.tightened()
-    }
-
-    /// The same, if its values are known to lie in `range`.
-    pub fn within(mut self, range: Interval) -> Self {
-        let both = self.over[0].intersect(range);
-        if self.pole == 0 && !both.is_empty() {
-            self.over[0] = both;
+    /// With a further error, which shrinks towards the centre like this power.
+    pub(super) fn widened(mut self, error: f64, contact: usize) -> Self {
+        if error != 0.0 {
+            let error = if error.is_nan() { f64::INFINITY } else { error };
+            (self.error, self.contact) = (add_up(self.error, error), self.contact.min(contact));
+            self.range += ball(error);
         }
         self
     }
 
-    /// Its Taylor polynomial of the least degree whose remainder is within `tolerance`, or else
-    /// with the least remainder. The coefficients of the last degree hold that remainder.
-    pub fn polynomial(&self, tolerance: f64) -> Vec<Interval> {
-        let cut = self.chart.cut;
-        if self.pole > 0 {
-            return vec![self.range()];
+    /// The same, if its values are known to lie in `range`.
+    pub fn within(mut self, range: Interval) -> Self {
+        let both = self.range.intersect(range);
+        if self.pole == 0 && !both.is_empty() {
+            self.range = both;
         }
-        let (mut best, mut least) = (0, self.over[0].rad());
-        for degree in 1..=cut.degree(self.over.len()) {
-            let last = &self.over[cut.start(degree)..cut.start(degree + 1)];
-            let reach = self.chart.span[0].mag().max(self.chart.span[1].mag());
-            let remainder = last.iter().map(|it| it.rad()).sum::<f64>() * reach.powi(degree as i32);
-            if least <= tolerance || !last.iter().all(|it| it.is_bounded()) {
-                break;
-            } else if remainder < least {
-                (best, least) = (degree, remainder);
-            }
+        self
+    }
+
+    /// The same, if its value at the centre is known to lie in `value`.
+    pub(super) fn starting(mut self, value: N) -> Self {
+        if self.pole == 0 && self.contact > 0 {
+            self.terms[0] = value;
         }
-        let first = self.centre[..cut.start(best)].iter().map(N::range);
-        first
-            .chain(
-                self.over[cut.start(best)..cut.start(best + 1)]
-                    .iter()
-                    .copied(),
-            )
-            .collect()
+        self
+    }
+
+    /// Whether its error does not shrink towards the centre, as at a kink.
+    pub fn is_rough(&self) -> bool {
+        self.contact == 0 || self.pole > 0
+    }
+
+    pub fn error(&self) -> f64 {
+        self.error
     }
 
     /// What no smaller piece would take off its error.
     pub fn noise(&self) -> f64 {
-        self.centre[0].radius()
+        if self.pole > 0 {
+            0.0
+        } else {
+            self.terms[0].radius()
+        }
     }
 
-    /// How often it vanishes at the centre of a piece that begins there, and its series over so
-    /// many factors s.
-    ///
-    /// The k-th coefficient of g(s)/s at any point is a mean of the next one of g, between that
-    /// point and the centre. So both series just move down.
+    /// A bound of the polynomial.
+    pub(super) fn size(&self) -> f64 {
+        above(self.sizes.iter().sum())
+    }
+
+    /// Coefficients among which, at each point, are some that give the function. Terms that stay
+    /// within `tolerance` together go into the first.
+    pub fn polynomial(&self, tolerance: f64) -> Vec<Interval> {
+        if self.pole > 0 || self.error >= self.range.rad() {
+            return vec![self.range()];
+        }
+        let (mut degrees, mut dropped) = (self.sizes.len(), 0.0);
+        while degrees > 1 && dropped + self.sizes[degrees - 1] <= tolerance {
+            degrees -= 1;
+            dropped = add_up(dropped, self.sizes[degrees]);
+        }
+        let mut terms = Vec::from_iter(
+            self.terms[..self.chart.cut.start(degrees)]
+                .iter()
+                .map(N::range),
+        );
+        terms[0] += ball(add_up(self.error, dropped));
+        terms
+    }
+
+    /// How often it vanishes at the centre of a piece that begins there, and what is left of it
+    /// without so many factors s, and without its pole.
     pub fn stripped(&self) -> (usize, Self) {
         let (mut zeros, mut rest) = (
             0,
@@ -131,165 +190,69 @@ impl<N: Coefficient> TaylorForm<N> {
                 ..self.clone()
             },
         );
-        while rest.has_zero() {
-            zeros += 1;
-            rest.move_down();
+        while let Some(lower) = rest.lowered() {
+            (zeros, rest) = (zeros + 1, lower);
         }
-        (zeros, rest.tightened())
+        (zeros, rest)
     }
 
-    fn has_zero(&self) -> bool {
+    /// The polynomial and the error over s, if they vanish at the centre.
+    fn lowered(&self) -> Option<Self> {
         let is_anchored = self.chart.cut.axes == 1 && self.chart.span[0].lo == 0.0;
-        is_anchored && self.centre.len() > 1 && self.centre[0].is_zero()
-    }
-
-    fn move_down(&mut self) {
-        if self.centre.len() > self.chart.cut.order {
-            self.centre.push(self.centre[0].constant(Interval::ENTIRE));
-            self.over.push(Interval::ENTIRE);
-        }
-        self.centre.remove(0);
-        self.over.remove(0);
-    }
-
-    /// The series times s to this power.
-    fn raised(&self, power: usize) -> Self {
-        let (cut, mut z) = (self.chart.cut, self.clone());
-        for _ in 0..power {
-            let s = z.variable(0);
-            z = both!(z, s => cut.product(z, s));
-        }
-        z
-    }
-
-    /// Cancels zeros against the pole. Then it narrows the second series from the top down: by the
-    /// mean value theorem, a coefficient is that at the centre plus its slopes times s.
-    fn tightened(mut self) -> Self {
-        while self.pole > 0 && self.has_zero() {
-            self.pole -= 1;
-            self.move_down();
-        }
-        if self.over == [Interval::ZERO] {
-            self.pole = 0;
-        }
-        let Chart { cut, span, .. } = self.chart;
-        for k in (0..cut.degree(self.over.len())).rev() {
-            for j in 0..=cut.last(k) {
-                let (own, next) = (cut.start(k) + j, cut.start(k + 1) + j);
-                let mut range = self.centre[own].range();
-                range += self.over[next] * (span[0] * (k - j + 1) as f64);
-                if cut.axes == 2 {
-                    range += self.over[next + 1] * (span[1] * (j + 1) as f64);
-                }
-                if range.is_bounded() && !self.over[own].intersect(range).is_empty() {
-                    self.over[own] = self.over[own].intersect(range);
-                }
-            }
-        }
-        self
-    }
-
-    /// `function` of it, where that is smooth on the whole piece.
-    fn smooth(&self, function: Function) -> Self {
-        use Function::*;
-        let (u, cut) = (self, self.chart.cut);
-        let value = || u.centre[0].call(function);
-        match function {
-            Exp => both!(u => cut.exp(u)),
-            Exp2 => u.times(&u.double(2.0).call(Log)).call(Exp),
-            Expm1 => u.call(Exp).shifted(-1.0).starting(value()),
-            Sqrt => both!(u => cut.root(u, Sqrt, 2.0)),
-            Cbrt => both!(u => cut.root(u, Cbrt, 3.0)),
-            Sin => both!(u => cut.wave(u, [Sin, Cos], [1.0, -1.0])),
-            Cos => both!(u => cut.wave(u, [Cos, Sin], [-1.0, 1.0])),
-            Sinh => both!(u => cut.wave(u, [Sinh, Cosh], [1.0, 1.0])),
-            Cosh => both!(u => cut.wave(u, [Cosh, Sinh], [1.0, 1.0])),
-            Tan => u.call(Sin).over(&u.call(Cos)),
-            Tanh if u.range().mid() < 0.0 => u.negated().call(Tanh).negated(),
-            Tanh => {
-                let small = u.scaled(-2.0).call(Exp);
-                small
-                    .shifted(1.0)
-                    .inverse()
-                    .scaled(2.0)
-                    .shifted(-1.0)
-                    .starting(value())
-            }
-            Sinc if u.range().mag() <= 1.0 => both!(u => cut.sinc(u)),
-            Sinc => u.call(Sin).over(u),
-            Abs => u.scaled(u.range().mid().signum()),
-            // The slopes of these need only the argument.
-            Log | Log2 | Log10 | Log1p | Asin | Acos | Atan | Asinh | Acosh | Atanh | Erf
-            | Erfc => {
-                let slope = u.slope(function, u);
-                match slope.pole {
-                    0 => both!(u, slope => cut.integral(u[0].call(function), u, slope)),
-                    _ => u.rough(Interval::ENTIRE),
-                }
-            }
-        }
-    }
-
-    /// `function` of it, where the piece reaches a kink or the edge of the domain. If that is only
-    /// at its end, the result may still be smooth in s.
-    fn at_edge(&self, function: Function) -> Option<Self> {
-        use Function::*;
-        let (u, x) = (self, self.range());
-        let (zeros, rest) = u.stripped();
-        let half_angle = |room: Self, inner: Function| {
-            let root = room.scaled(0.5).call(Sqrt);
-            (root.range().mag() < 0.9).then(|| root.call(inner).scaled(2.0))
-        };
-        match function {
-            Abs if x.lo >= 0.0 || rest.range().lo >= 0.0 => Some(u.clone()),
-            Abs if x.hi <= 0.0 || rest.range().hi <= 0.0 => Some(u.negated()),
-            Sqrt if zeros % 2 == 0 && rest.range().lo > 0.0 => {
-                Some(rest.call(Sqrt).raised(zeros / 2))
-            }
-            Acos | Asin if x.mid() < 0.0 => match u.negated().at_edge(function)? {
-                mirrored if function == Asin => Some(mirrored.negated()),
-                mirrored => Some(u.half_pi().scaled(2.0).minus(&mirrored)),
+        (is_anchored && self.contact > 0 && self.terms.len() > 1 && self.terms[0].is_zero()).then(
+            || {
+                let error = div_up(self.error, self.chart.reach());
+                Self::exact(self.chart, self.terms[1..].to_vec()).widened(error, self.contact - 1)
             },
-            Acos => half_angle(u.negated().shifted(1.0), Asin),
-            Asin => Some(u.half_pi().minus(&u.at_edge(Acos)?)),
-            Acosh => half_angle(u.shifted(-1.0), Asinh),
-            _ => None,
+        )
+    }
+
+    /// The polynomial and the error times s to this power.
+    pub(super) fn raised(&self, power: usize) -> Self {
+        let plain = Self {
+            pole: 0,
+            ..self.clone()
+        };
+        (0..power).fold(plain, |z, _| z.times(&z.variable(0)))
+    }
+
+    /// Divides by s to this power.
+    fn with_pole(mut self, mut pole: usize) -> Self {
+        while let Some(lower) = (pole > 0).then(|| self.lowered()).flatten() {
+            (self, pole) = (lower, pole - 1);
         }
+        self.pole = if self.range == Interval::ZERO {
+            0
+        } else {
+            pole
+        };
+        self
     }
 }
 
 impl<N: Coefficient> Numeric for TaylorForm<N> {
     fn range(&self) -> Interval {
         match self.pole {
-            0 => self.over[0],
+            0 => self.range,
             _ if self.chart.span[0].hi == 0.0 => Interval::ENTIRE,
-            pole => self.over[0] / self.chart.span[0].powi(pole as i32),
+            pole => self.range / self.chart.span[0].powi(pole as i32),
         }
     }
 
     fn constant(&self, value: Interval) -> Self {
-        Self::of_constant(self.chart, self.centre[0].constant(value))
+        Self::of_constant(self.chart, self.terms[0].constant(value))
     }
 
     fn rough(&self, range: Interval) -> Self {
-        let cut = self.chart.cut;
-        let range = if range.is_empty() {
-            Interval::ENTIRE
-        } else {
-            range
+        let form = match range.is_bounded() {
+            true => self.double(range.mid()).widened(range.rad(), 0),
+            false => self.double(0.0).widened(f64::INFINITY, 0),
         };
-        let mut z = self.constant(range);
-        z.centre.resize(
-            cut.start(cut.order + 1),
-            z.centre[0].constant(Interval::ENTIRE),
-        );
-        z.over.resize(z.centre.len(), Interval::ENTIRE);
-        z.over[0] = range;
-        z
+        form.within(range)
     }
 
     fn plus(&self, other: &Self) -> Self {
-        let (a, b, cut) = (self, other, self.chart.cut);
+        let (a, b) = (self, other);
         if a.pole < b.pole {
             return b.plus(a);
         } else if a.pole > b.pole {
@@ -298,53 +261,58 @@ impl<N: Coefficient> Numeric for TaylorForm<N> {
                 ..b.raised(a.pole - b.pole)
             });
         }
-        both!(a, b => cut.sum(a, b)).tightened()
+        let sum = Self::exact(a.chart, a.chart.cut.sum(&a.terms, &b.terms));
+        let sum = sum.widened(a.error, a.contact).widened(b.error, b.contact);
+        sum.within(a.range + b.range).with_pole(a.pole)
     }
 
     fn negated(&self) -> Self {
-        let u = self;
-        both!(u => u.iter().map(Numeric::negated).collect())
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        let (a, b, cut) = (self, other, self.chart.cut);
-        let product = both!(a, b => cut.product(a, b));
         Self {
-            pole: a.pole + b.pole,
-            ..product
+            terms: self.terms.iter().map(N::negated).collect(),
+            sizes: self.sizes.clone(),
+            range: -self.range,
+            ..*self
         }
-        .tightened()
     }
 
+    /// With polynomials A and B, ab - AB = (a - A) b + A (b - B).
+    fn times(&self, other: &Self) -> Self {
+        let (a, b, chart) = (self, other, self.chart);
+        Self::exact(chart, chart.cut.product(&a.terms, &b.terms))
+            .widened(chart.tail(&a.sizes, &b.sizes), chart.cut.order + 1)
+            .widened(mul_up(a.error, b.range.mag()), a.contact)
+            .widened(mul_up(b.error, a.size()), b.contact)
+            .within(a.range * b.range)
+            .with_pole(a.pole + b.pole)
+    }
+
+    /// With Z the series of A/B, a/b - Z = (a - bZ)/b. And A - BZ has only the terms that are cut off.
     fn over(&self, other: &Self) -> Self {
-        let cut = self.chart.cut;
-        let (zeros, b) = if self.chart.has_hole {
+        let chart = self.chart;
+        let (zeros, b) = if chart.has_hole {
             other.stripped()
         } else {
             (0, other.clone())
         };
-        if b.over[0].contains(0.0) {
+        if b.range.contains(0.0) || b.terms[0].range().contains(0.0) {
             return self.rough(self.range() / other.range());
         }
-        // The zeros of the dividend go first, while their neighbours are still exact.
-        let a = Self {
-            pole: self.pole + zeros,
-            ..self.raised(other.pole)
-        }
-        .tightened();
-        both!(a, b => cut.quotient(a, b)).tightened()
+        let a = self.raised(other.pole).with_pole(self.pole + zeros);
+        let z = Self::exact(chart, chart.cut.quotient(&a.terms, &b.terms));
+        let (tail, size) = (chart.tail(&b.sizes, &z.sizes), z.size());
+        let share = |error: f64| div_up(error, b.range.mig());
+        z.widened(share(tail), chart.cut.order + 1)
+            .widened(share(a.error), a.contact)
+            .widened(share(mul_up(b.error, size)), b.contact)
+            .within(a.range / b.range)
+            .with_pole(a.pole)
     }
 
     fn call(&self, function: Function) -> Self {
-        let (x, z) = (self.range(), self.range().apply(function));
-        let form = match function.regularity(x) {
-            _ if self.pole > 0 => None,
-            _ if self.centre.len() == 1 => {
-                Some(Self::of_constant(self.chart, self.centre[0].call(function)))
-            }
-            Regularity::Smooth => Some(self.smooth(function).tightened()),
-            _ => self.at_edge(function),
-        };
-        form.map_or_else(|| self.rough(z), |form| form.within(z))
+        let z = self.range().apply(function);
+        let form =
+            (self.pole == 0).then(|| self.inside(function).or_else(|| self.at_edge(function)));
+        form.flatten()
+            .map_or_else(|| self.rough(z), |form| form.within(z))
     }
 }

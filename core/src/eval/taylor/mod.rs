@@ -1,8 +1,10 @@
 //! Taylor expansions of a row in its real indices, with a bound on the remainder.
 //!
-//! [`series`] has the recurrences, and [`form`] the remainders, kinks and holes.
+//! [`series`] has the recurrences for the coefficients. [`form`] adds the remainders for arithmetic,
+//! and [`functions`] for the rest.
 
 mod form;
+mod functions;
 mod series;
 
 pub(crate) use form::{Chart, TaylorForm};
@@ -11,7 +13,7 @@ pub(crate) use series::Truncation;
 use super::{precise, regularity, spots};
 use crate::arithmetic::{Coefficient, Numeric, Regularity};
 use crate::model::RowCode;
-use crate::model::program::Op;
+use crate::model::program::{Node, Op};
 
 /// Why a row has no expansion on a piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,8 @@ pub(crate) fn expand<N: Coefficient>(
 ) -> Result<Vec<TaylorForm<N>>, NoExpansion> {
     let chart = variables[0].chart();
     let mut nodes: Vec<TaylorForm<N>> = Vec::with_capacity(code.ops.len());
+    let mut power: Option<(Node, i32, usize)> = None;
+    let mut has_edge = false;
     for (node, &op) in code.ops.iter().enumerate() {
         let form = match op {
             Op::Var(j) => variables[j as usize].clone(),
@@ -55,16 +59,40 @@ pub(crate) fn expand<N: Coefficient>(
                 if let Some(spots) = code.spots.get(node).filter(|_| !range.is_bounded()) {
                     range = spots::tighten(spots, range, &|at| nodes[at as usize].range());
                 }
-                match precise::operate(op, a, b) {
-                    form if !form.range().is_bounded() && range.is_bounded() => form.rough(range),
-                    form => form.within(range),
+                let form = match (op, power) {
+                    // In a polynomial, each power follows from the one before.
+                    (Op::Powi(base, n), Some((same, m, last)))
+                        if base == same && (1..n).contains(&m) =>
+                    {
+                        a.power(n - m).times(&nodes[last])
+                    }
+                    _ => precise::operate(op, a, b),
+                };
+                if let Op::Powi(base, n) = op {
+                    power = Some((base, n, node));
+                }
+                let form = form.within(range);
+                let is_partial = regularity(op, a.range(), b.range()) == Regularity::Partial;
+                has_edge |= is_partial && form.terms.len() == 1 && form.pole == 0;
+                match form.range() {
+                    own if !own.is_bounded() && range.is_bounded() => form.rough(range),
+                    // Beyond its radius of convergence, a polynomial only does harm.
+                    own if form.pole == 0 && form.error > 4.0 * own.mag() => form.rough(own),
+                    _ => form,
                 }
             }
         };
         nodes.push(match exact.binary_search_by_key(&node, |it| it.0) {
-            Ok(at) => form.with_value(exact[at].1),
+            Ok(at) => {
+                let value = form.terms[0].double(exact[at].1);
+                form.starting(value)
+            }
             Err(_) => form,
         });
+    }
+    // A polynomial would go on over the part that is left out, and seem to need no halving.
+    if let Some(last) = nodes.last_mut().filter(|_| has_edge) {
+        *last = last.rough(last.range());
     }
     Ok(nodes)
 }

@@ -5,7 +5,7 @@
 //! degree. That obeys the chain rule, so z = exp(u) has Dz = z Du, which gives each degree of z from
 //! the lower ones. All recurrences here arise so, and hold in any number of variables.
 
-use crate::arithmetic::{Function, Interval, Numeric};
+use crate::arithmetic::{Coefficient, Function};
 
 /// The number of variables, and the degree at which series are cut off.
 #[derive(Clone, Copy, Debug)]
@@ -44,14 +44,15 @@ impl Truncation {
     }
 
     /// One coefficient of a product.
-    fn term<N: Numeric>(self, a: &[N], b: &[N], (k, j): (usize, usize)) -> N {
-        let mut sum: Option<N> = None;
-        for i in k.saturating_sub(self.degree(b.len()))..=k.min(self.degree(a.len())) {
-            for p in j.saturating_sub(self.last(k - i))..=j.min(self.last(i)) {
-                let product = a[self.start(i) + p].times(&b[self.start(k - i) + j - p]);
-                sum = Some(sum.map_or(product.clone(), |sum| sum.plus(&product)));
-            }
-        }
+    fn term<N: Coefficient>(self, a: &[N], b: &[N], (k, j): (usize, usize)) -> N {
+        let degrees = k.saturating_sub(self.degree(b.len()))..k.min(self.degree(a.len())) + 1;
+        let sum = match self.axes {
+            1 => N::dot(degrees.map(|i| (&a[i], &b[k - i]))),
+            _ => N::dot(degrees.flat_map(|i| {
+                let powers = j.saturating_sub(k - i)..j.min(i) + 1;
+                powers.map(move |p| (&a[self.start(i) + p], &b[self.start(k - i) + j - p]))
+            })),
+        };
         sum.unwrap_or_else(|| a[0].double(0.0))
     }
 
@@ -66,95 +67,76 @@ impl Truncation {
     }
 
     /// Each coefficient times a weight for its degree.
-    fn weighted<N: Numeric>(self, u: &[N], weight: impl Fn(f64) -> f64) -> Vec<N> {
+    pub fn weighted<N: Coefficient>(self, u: &[N], weight: impl Fn(f64) -> f64) -> Vec<N> {
         let pairs = u.iter().zip(self.places());
         pairs
             .map(|(u, (k, _))| u.scaled(weight(k as f64)))
             .collect()
     }
 
-    pub fn sum<N: Numeric>(self, a: &[N], b: &[N]) -> Vec<N> {
+    pub fn sum<N: Coefficient>(self, a: &[N], b: &[N]) -> Vec<N> {
         let (long, short) = if a.len() < b.len() { (b, a) } else { (a, b) };
         let common = long.iter().zip(short).map(|(a, b)| a.plus(b));
         common.chain(long[short.len()..].iter().cloned()).collect()
     }
 
-    pub fn product<N: Numeric>(self, a: &[N], b: &[N]) -> Vec<N> {
+    pub fn product<N: Coefficient>(self, a: &[N], b: &[N]) -> Vec<N> {
+        if let ([factor], other) | (other, [factor]) = (a, b) {
+            return other.iter().map(|term| term.times(factor)).collect();
+        }
         let degree = self.degree(a.len()) + self.degree(b.len());
         let places = self.places().take_while(|&(k, _)| k <= degree);
         places.map(|place| self.term(a, b, place)).collect()
     }
 
-    pub fn quotient<N: Numeric>(self, a: &[N], b: &[N]) -> Vec<N> {
+    pub fn quotient<N: Coefficient>(self, a: &[N], b: &[N]) -> Vec<N> {
         if let [divisor] = b {
             return a.iter().map(|a| a.over(divisor)).collect();
         }
-        self.grow(a[0].over(&b[0]), |z, (k, j)| {
-            let rest = self.term(b, z, (k, j)).negated();
-            a.get(self.start(k) + j)
-                .map_or(rest.clone(), |a| a.plus(&rest))
-                .over(&b[0])
+        self.grow(a[0].over(&b[0]), |z, place| {
+            self.less(a, self.term(b, z, place), place).over(&b[0])
         })
     }
 
-    /// The function with the value `first` whose derivative by u is `slope`.
-    pub fn integral<N: Numeric>(self, first: N, u: &[N], slope: &[N]) -> Vec<N> {
-        let du = self.weighted(u, |k| k);
-        self.grow(first, |_, (k, j)| self.mean(&du, slope, (k, j)))
-    }
-
     /// A coefficient of z, if Dz is the product of `du` and `slope`.
-    fn mean<N: Numeric>(self, du: &[N], slope: &[N], (k, j): (usize, usize)) -> N {
+    fn mean<N: Coefficient>(self, du: &[N], slope: &[N], (k, j): (usize, usize)) -> N {
         self.term(du, slope, (k, j)).over(&du[0].double(k as f64))
     }
 
-    pub fn exp<N: Numeric>(self, u: &[N]) -> Vec<N> {
+    pub fn exp<N: Coefficient>(self, u: &[N]) -> Vec<N> {
         let du = self.weighted(u, |k| k);
         self.grow(u[0].call(Function::Exp), |z, place| {
             self.mean(&du, z, place)
         })
     }
 
-    /// `function`, given its `partner`. The derivative of each is the other times a sign.
-    pub fn wave<N: Numeric>(self, u: &[N], pair: [Function; 2], signs: [f64; 2]) -> Vec<N> {
+    /// Two functions, of which each has the other times a sign as its derivative.
+    pub fn wave<N: Coefficient>(
+        self,
+        u: &[N],
+        pair: [Function; 2],
+        signs: [f64; 2],
+    ) -> [Vec<N>; 2] {
         let [rise, fall] = signs.map(|sign| self.weighted(u, |k| sign * k));
         let mut partner = vec![u[0].call(pair[1])];
-        self.grow(u[0].call(pair[0]), |z, (k, j)| {
+        let z = self.grow(u[0].call(pair[0]), |z, (k, j)| {
             partner.push(self.mean(&fall, z, (k, j)));
             self.mean(&rise, &partner[..self.start(k)], (k, j))
+        });
+        [z, partner]
+    }
+
+    /// The square root z, from z² = u.
+    pub fn root<N: Coefficient>(self, u: &[N]) -> Vec<N> {
+        self.grow(u[0].call(Function::Sqrt), |z, place| {
+            self.less(u, self.term(z, z, place), place)
+                .over(&z[0].scaled(2.0))
         })
     }
 
-    /// The r-th root z of u, from r u Dz = z Du.
-    pub fn root<N: Numeric>(self, u: &[N], function: Function, r: f64) -> Vec<N> {
-        self.grow(u[0].call(function), |z, (k, j)| {
-            let lower = &u[..u.len().min(self.start(k + 1))];
-            let weighted = self.weighted(lower, |i| (r + 1.0) * i - r * k as f64);
-            self.term(&weighted, z, (k, j))
-                .over(&u[0].scaled(r * k as f64))
-        })
-    }
-
-    /// sin(u)/u, for a u of size at most 1. If f and s are the coefficients of sinc and of sin at x,
-    /// then x f[n] + f[n - 1] = s[n]. No derivative of sinc exceeds 1, which bounds a late f.
-    pub fn sinc<N: Numeric>(self, u: &[N]) -> Vec<N> {
-        let (x, last) = (&u[0], self.order + 60);
-        let mut sine = vec![x.call(Function::Sin), x.call(Function::Cos)];
-        let mut bound = Interval::UNIT;
-        for n in 2..=last {
-            sine.push(sine[n - 2].over(&x.double(-((n * (n - 1)) as f64))));
-            bound = bound / n as f64;
-        }
-        let mut change = u.to_vec();
-        change[0] = x.double(0.0);
-        let mut f = x.constant(bound);
-        let mut z = vec![x.double(0.0)];
-        for n in (0..last).rev() {
-            f = sine[n + 1].minus(&x.times(&f));
-            if n <= self.order {
-                z = self.sum(&self.product(&z, &change), std::slice::from_ref(&f));
-            }
-        }
-        z
+    /// One coefficient of u, less a number.
+    fn less<N: Coefficient>(self, u: &[N], number: N, (k, j): (usize, usize)) -> N {
+        u.get(self.start(k) + j)
+            .map_or_else(|| number.negated(), |u| u.minus(&number))
     }
 }

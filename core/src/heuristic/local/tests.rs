@@ -203,7 +203,13 @@ fn equations_and_pairs_of_inequalities_are_met_from_any_start() {
         let instance = Instance::new(model.clone());
         for start in random_starts(&model, 10) {
             let solution = solve(&model, &start, &EFFORT);
-            let upper = solution.and_then(|it| Some(instance.witness_near(&it.point)?.upper()));
+            let upper = solution.and_then(|it| {
+                Some(
+                    instance
+                        .witness_near(&it.point, &mut Default::default())?
+                        .upper(),
+                )
+            });
             assert!(
                 upper.is_some_and(|upper| (upper / optimum - 1.0).abs() < 1e-12),
                 "{source} from {start:?}: {upper:?}"

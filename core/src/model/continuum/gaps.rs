@@ -27,6 +27,8 @@ pub(crate) struct Landmark {
     pub is_left_out: bool,
     /// Whether that is proved not to be so.
     is_kept: bool,
+    /// Whether the row is zero there whatever the unknowns.
+    pub(super) is_zero: bool,
     /// The nodes without unknowns whose value there is exactly a double, by ascending node.
     pub exact: Vec<(usize, f64)>,
 }
@@ -203,7 +205,7 @@ impl Continuum {
         Ok(())
     }
 
-    /// A constant of the formula, a simple fraction, or pi times one.
+    /// A constant of the formula, a simple fraction, pi times one, or the root of one.
     fn simplest_in(&self, place: Interval, folder: &mut Folder) -> Option<Value> {
         let fraction = |place: Interval| {
             let [lo, hi] = [place.lo, place.hi].map(RBig::try_from);
@@ -212,6 +214,14 @@ impl Continuum {
         };
         fraction(place)
             .or_else(|| Some(folder.mul(Value::PI, fraction(place / Interval::PI)?)))
+            .or_else(|| {
+                let root = folder.apply(Function::Sqrt, fraction(place.sqr())?).ok()?;
+                Some(if place.lo < 0.0 {
+                    folder.neg(root)
+                } else {
+                    root
+                })
+            })
             .or_else(|| {
                 self.code
                     .constants
@@ -258,6 +268,7 @@ fn landmark(value: Value, folder: &mut Folder) -> Result<Landmark> {
         half_way: 0.0,
         is_left_out: false,
         is_kept: false,
+        is_zero: false,
         exact: Vec::new(),
     })
 }
@@ -291,6 +302,7 @@ impl Landmark {
             }
             nodes.push(folded);
         }
+        self.is_zero = matches!(nodes.last(), Some(Ok(Some(value))) if value.is_zero());
     }
 }
 

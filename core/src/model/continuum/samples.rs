@@ -168,6 +168,9 @@ impl Continuum {
             });
             let inner = inner.filter(|&x| span.contains(x));
             let mut points = Vec::from_iter(inner.chain(marks.iter().map(|mark| mark.nearest)));
+            // No point could keep a distance from the constraint 0 <= 0.
+            let is_idle = |x: f64| self.landmark_at(axis, x).is_some_and(|mark| mark.is_zero);
+            points.retain(|&x| self.role.is_in_objective() || span.is_point() || !is_idle(x));
             points.sort_by(f64::total_cmp);
             points
         };

@@ -15,68 +15,85 @@ pub(crate) struct Bernstein {
     coefficients: Vec<f64>,
     counts: [usize; 2],
     pub error: f64,
-    /// Enclosures of the ends of each side.
-    ends: [[Interval; 2]; 2],
 }
 
-/// By Horner's rule. A factor s is `lo` times one basis function of degree 1, plus `hi` times the other.
-fn from_powers(powers: &[Interval], span: Interval) -> Vec<Interval> {
-    let mut net: Vec<Interval> = Vec::with_capacity(powers.len());
-    for (degree, &constant) in powers.iter().rev().enumerate() {
-        net.push(Interval::ZERO);
+/// By Horner's rule, with a bound on the error of each result. A factor s is `lo` times one basis
+/// function of degree 1, plus `hi` times the other.
+///
+/// A step is a mean of earlier results times at most 1, so their error does not grow. Its own five
+/// roundings add less than 3 times 2^-52 of the sizes in it.
+fn from_powers(powers: impl DoubleEndedIterator<Item = f64>, span: Interval) -> (Vec<f64>, f64) {
+    let (mut net, mut size, mut sizes) = (Vec::new(), 0.0, 0.0);
+    for (degree, constant) in powers.rev().enumerate() {
+        net.push(0.0);
+        sizes = add_up(sizes, add_up(size, constant.abs()));
+        size = 0.0;
         for i in (0..=degree).rev() {
             let left = if i > 0 {
                 net[i - 1] * span.hi * i as f64
             } else {
-                Interval::ZERO
+                0.0
             };
             let right = net[i] * span.lo * (degree - i) as f64;
             net[i] = (left + right) / degree.max(1) as f64 + constant;
+            size = net[i].abs().max(size);
         }
     }
-    net
+    let is_exact = sizes == 0.0 || net.len() == 1;
+    (
+        net,
+        if is_exact {
+            0.0
+        } else {
+            3.0 * f64::EPSILON * sizes + 1e-300
+        },
+    )
 }
 
 impl Bernstein {
-    /// For a function that at each point is some polynomial with coefficients in `terms`.
+    /// For a function that at each point is some polynomial with coefficients in `terms`. No
+    /// variable may exceed 1 in size.
     pub fn new(terms: &[Interval], cut: Truncation, span: [Interval; 2]) -> Self {
+        // Nothing may overflow.
+        let is_moderate = terms
+            .iter()
+            .all(|term| term.mag() < 1e290 && !term.is_empty());
+        let terms = if is_moderate {
+            terms
+        } else {
+            &[Interval::ENTIRE]
+        };
         let degree = cut.degree(terms.len());
         let counts = [degree + 1, cut.last(degree) + 1];
+        let mut error = terms.iter().map(|term| term.rad()).fold(0.0, add_up);
         let line = |j: usize| {
             let term = |i: usize| {
                 terms
                     .get(cut.start(i + j) + j)
-                    .copied()
-                    .unwrap_or(Interval::ZERO)
+                    .map_or(0.0, |term| term.mid())
             };
-            from_powers(&Vec::from_iter((0..counts[0]).map(term)), span[0])
+            let (line, rounding) = from_powers((0..counts[0]).map(term), span[0]);
+            error = add_up(error, rounding);
+            line
         };
-        let lines: Vec<Vec<Interval>> = (0..counts[1]).map(line).collect();
-        let mut this = Self {
-            coefficients: vec![0.0; counts[0] * counts[1]],
-            counts,
-            error: 0.0,
-            ends: span.map(|side| [side.lo, side.hi].map(Interval::point)),
-        };
+        let lines: Vec<Vec<f64>> = (0..counts[1]).map(line).collect();
+        let (mut coefficients, mut worst) = (vec![0.0; counts[0] * counts[1]], 0.0);
         for i in 0..counts[0] {
-            let across = Vec::from_iter(lines.iter().map(|line| line[i]));
-            for (j, entry) in from_powers(&across, span[1]).into_iter().enumerate() {
-                // Sums of two must not overflow.
-                let is_moderate = entry.mag() < 1e300 && !entry.is_empty();
-                this.coefficients[j * counts[0] + i] = if is_moderate { entry.mid() } else { 0.0 };
-                this.error = this.error.max(if is_moderate {
-                    entry.rad()
-                } else {
-                    f64::INFINITY
-                });
+            let (across, rounding) = from_powers(lines.iter().map(|line| line[i]), span[1]);
+            worst = rounding.max(worst);
+            for (j, entry) in across.into_iter().enumerate() {
+                coefficients[j * counts[0] + i] = entry;
             }
         }
-        this
-    }
-
-    /// Encloses the rectangle.
-    pub fn span(&self) -> [Interval; 2] {
-        self.ends.map(|[first, last]| first.hull(last))
+        Self {
+            error: if is_moderate {
+                add_up(error, worst)
+            } else {
+                f64::INFINITY
+            },
+            coefficients,
+            counts,
+        }
     }
 
     pub fn negated(&self) -> Self {
@@ -92,6 +109,11 @@ impl Bernstein {
         let widen = |(lo, hi): (f64, f64), &x: &f64| (lo.min(x), hi.max(x));
         let (lo, hi) = self.coefficients.iter().fold((f64::MAX, f64::MIN), widen);
         Interval::new(lo, hi)
+    }
+
+    /// Encloses the function.
+    pub fn range(&self) -> Interval {
+        self.hull() + Interval::new(-self.error, self.error)
     }
 
     /// An upper bound of the function.
@@ -152,9 +174,6 @@ impl Bernstein {
                 low.coefficients[start + round * stride] = net[0];
             }
         }
-        let [first, last] = self.ends[axis];
-        let middle = (first + last) * 0.5;
-        (low.ends[axis][1], high.ends[axis][0]) = (middle, middle);
         [low, high]
     }
 

@@ -14,15 +14,17 @@ mod tests;
 pub(super) mod tile;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use bernstein::Bernstein;
-pub(crate) use tile::horner;
 use tile::{Centring, Tile, TileExpander};
 
 use crate::arithmetic::{Coefficient, Interval, Numeric};
 use crate::eval::taylor::{NoExpansion, Truncation};
 use crate::model::continuum::Continuum;
-use crate::tuning::continuum::{FINEST_TILE, MOST_HALVINGS, NOISE, accuracy, most_tiles, order};
+use crate::tuning::continuum::{
+    ACCURACY, FINEST_TILE, MOST_HALVINGS, MOST_PARTS, NOISE, most_tiles, order,
+};
 
 /// A row on one tile.
 #[derive(Clone, Debug)]
@@ -35,6 +37,10 @@ pub(crate) struct Patch {
     pub bound: f64,
     /// Whether a smaller tile would gain nothing of interest.
     is_final: bool,
+    /// Whether it has a kink, an edge or a pole.
+    is_rough: bool,
+    /// How many times too large its remainder is.
+    excess: f64,
 }
 
 /// A row on all tiles that are not left out.
@@ -49,6 +55,9 @@ pub(crate) struct Cover {
     /// The bound below which it was not made tight.
     pub level: f64,
 }
+
+/// One for each row over an interval.
+pub(crate) type Covers = Arc<[Cover]>;
 
 impl Patch {
     /// How far the row may be from the polynomial.
@@ -85,7 +94,7 @@ impl Cover {
                 0.0
             },
             attained: f64::NEG_INFINITY,
-            accuracy: accuracy(axes, bits),
+            accuracy: ACCURACY[axes - 1],
             halvings: MOST_HALVINGS,
         };
         // The highest bound comes first, and among equal ones the newest, so a pole is met soon.
@@ -104,8 +113,8 @@ impl Cover {
                 .first()
                 .is_some_and(|it: &Patch| it.bound == f64::INFINITY);
             let goes_on = !is_hopeless && count < most_tiles(axes, continuum.code.ops.len());
-            match goes_on.then(|| coverer.halves(&patch, bits)).flatten() {
-                Some(halves) => fresh.extend(halves),
+            match goes_on.then(|| coverer.parts(&patch, bits)).flatten() {
+                Some(parts) => fresh = parts,
                 None if patch.bound == f64::INFINITY && !is_hopeless => patches.insert(0, patch),
                 None => patches.push(patch),
             }
@@ -136,18 +145,26 @@ impl<N: Coefficient> Coverer<'_, N> {
     /// The best expansion on a tile; `None` if it is all left out.
     fn patch(&mut self, tile: Tile) -> Option<Patch> {
         let continuum = self.expander.continuum;
+        let is_anchored = continuum.axes.len() == 1 && tile.stretches[0].distance.lo == 0.0;
+        let mut centrings = &[Centring::Middle, Centring::Landmark, Centring::Root][..];
+        if !is_anchored {
+            centrings = &centrings[..1];
+        } else if tile.landmark(continuum, 0).is_left_out {
+            centrings = &centrings[1..];
+        }
         let mut best = self.expand(Tile {
-            centring: Centring::Middle,
+            centring: centrings[0],
             ..tile
         })?;
-        if continuum.axes.len() == 1 && tile.stretches[0].distance.lo == 0.0 {
-            for centring in [Centring::Landmark, Centring::Root] {
-                let may_touch = centring == Centring::Landmark && !continuum.role.is_in_objective();
-                if best.bound > self.level && (best.terms.len() == 1 || may_touch) {
-                    let other = self.expand(Tile { centring, ..tile })?;
-                    if other.bound <= self.level || other.error() < best.error() {
-                        best = other;
-                    }
+        for &centring in &centrings[1..] {
+            let may_touch = centring == Centring::Landmark && !continuum.role.is_in_objective();
+            if best.bound > self.level && (best.is_rough || may_touch) {
+                let other = self.expand(Tile { centring, ..tile })?;
+                if other.bound <= self.level
+                    || other.error() < best.error()
+                    || best.is_rough && !other.is_rough
+                {
+                    best = other;
                 }
             }
         }
@@ -195,12 +212,18 @@ impl<N: Coefficient> Coverer<'_, N> {
                 }
             }
         }
-        let noise = form
-            .filter(|_| terms.len() > 1)
-            .map_or(0.0, |form| form.noise());
+        let (error, noise) = form
+            .as_ref()
+            .map_or((f64::INFINITY, 0.0), |it| (it.error(), it.noise()));
         let noise = NOISE * (noise + f64::EPSILON * net.hull().mag());
+        let is_within = |error: f64, share: f64| error <= share * self.tolerance() + noise;
         Some(Patch {
-            is_final: net.error.is_finite() && net.error <= self.tolerance() + noise,
+            // Rounding shrinks only slowly with the tile, so it may be larger than the remainder.
+            is_final: is_within(error.min(net.error), 1.0)
+                && is_within(net.error, NOISE)
+                && net.error.is_finite(),
+            is_rough: form.is_none_or(|form| form.is_rough() && !is_within(net.error, 1.0)),
+            excess: error / (self.tolerance() + noise),
             terms: terms.iter().map(|term| term.mid()).collect(),
             tile,
             net,
@@ -209,9 +232,9 @@ impl<N: Coefficient> Coverer<'_, N> {
     }
 
     /// `None` if the patch is good enough, or cannot be cut.
-    fn halves(&self, patch: &Patch, bits: usize) -> Option<[Tile; 2]> {
+    fn parts(&self, patch: &Patch, bits: usize) -> Option<Vec<Tile>> {
         // Where there is no polynomial, there is no peak to find either.
-        let enough = if patch.terms.len() == 1 {
+        let enough = if patch.is_rough {
             self.level.max(self.attained)
         } else {
             self.level
@@ -227,13 +250,30 @@ impl<N: Coefficient> Coverer<'_, N> {
         let distance = tile.stretches[axis].distance;
         let blur = tile.landmark(continuum, axis).nearest.abs() * 0.5_f64.powi(bits as i32);
         if distance.width() <= blur.max(4.0 * f64::EPSILON * distance.hi)
-            || share(axis) < FINEST_TILE
+            || share(axis) < FINEST_TILE[usize::from(patch.bound == f64::INFINITY)]
         {
             return None;
         }
-        let (mut near, mut far) = (tile, tile);
-        near.stretches[axis].distance.hi = distance.mid();
-        far.stretches[axis].distance.lo = distance.mid();
-        Some([far, near])
+        // A remainder shrinks like a known power of the width.
+        let wanted = patch
+            .excess
+            .powf(1.0 / self.expander.cut.order as f64)
+            .ceil();
+        let is_plain = continuum.axes.len() == 1 && !patch.is_rough && wanted.is_finite();
+        let count = if is_plain {
+            wanted.clamp(2.0, MOST_PARTS)
+        } else {
+            2.0
+        };
+        let cut = |k: usize| match k as f64 {
+            k if k == count => distance.hi,
+            k => (distance.lo + distance.width() * (k / count)).min(distance.hi),
+        };
+        let part = |k: usize| {
+            let mut part = tile;
+            part.stretches[axis].distance = Interval::new(cut(k), cut(k + 1));
+            part
+        };
+        Some((0..count as usize).rev().map(part).collect())
     }
 }

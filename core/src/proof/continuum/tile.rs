@@ -1,7 +1,5 @@
 //! One piece of the range of a row's real indices, and the row's expansion there.
 
-use std::ops::{Add, Mul};
-
 use crate::arithmetic::{Coefficient, Interval, Numeric};
 use crate::eval::taylor::{self, Chart, NoExpansion, TaylorForm, Truncation};
 use crate::model::continuum::{Continuum, Landmark};
@@ -166,9 +164,8 @@ impl<'a, N: Coefficient> TileExpander<'a, N> {
         let index = |(axis, marks): (usize, &Vec<N>)| {
             let ((centre, scale, _), stretch) = (tile.frame(axis), tile.stretches[axis]);
             let origin = constant(&marks[stretch.landmark].shifted(stretch.direction * centre));
-            let offset = origin
-                .variable(axis)
-                .power(1 + i32::from(tile.centring == Centring::Root));
+            let power = 1 + i32::from(tile.centring == Centring::Root);
+            let offset = origin.variable(axis).power(power);
             origin.plus(&offset.scaled(stretch.direction * scale))
         };
         let indices = self.landmarks.iter().enumerate().map(index);
@@ -176,20 +173,4 @@ impl<'a, N: Coefficient> TileExpander<'a, N> {
         let exact = landmark.map_or(&[][..], |mark| &mark.exact);
         taylor::expand(&self.continuum.code, &self.constants, &variables, exact)
     }
-}
-
-/// A polynomial with these coefficients, by Horner's rule.
-pub(crate) fn horner<T>(terms: &[T], cut: Truncation, s: [T; 2]) -> T
-where
-    T: Copy + Add<Output = T> + Mul<Output = T>,
-{
-    let degree = cut.degree(terms.len());
-    let line = |j: usize| {
-        let terms = (j..=degree).rev().map(|k| terms[cut.start(k) + j]);
-        terms.reduce(|sum, term| sum * s[0] + term)
-    };
-    let lines = (0..=cut.last(degree)).rev().filter_map(line);
-    lines
-        .reduce(|sum, line| sum * s[1] + line)
-        .unwrap_or(terms[0])
 }

@@ -55,6 +55,10 @@ impl Ledger {
         let kind = match model.relation_to(&old.model) {
             Relation::SameRows if moved_faces.is_empty() => {
                 Arc::get_mut(&mut self.instance).expect("it is new").stamp = old.stamp;
+                // The rows may have come in another order.
+                self.witness
+                    .iter_mut()
+                    .for_each(|best| best.covers = Default::default());
                 return ChangeKind::Same;
             }
             Relation::SameRows => ChangeKind::Region,

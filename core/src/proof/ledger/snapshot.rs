@@ -65,6 +65,7 @@ impl Ledger {
                 is_exact,
                 sides: snapshot.best_box,
                 exact: snapshot.best_exact,
+                covers: Default::default(),
                 stamp: instance.stamp,
             }),
             record: snapshot.record,

@@ -28,7 +28,9 @@ pub(crate) struct FocusGuess<N> {
 #[derive(Clone)]
 pub(crate) struct Focus<N> {
     pub(super) instance: Arc<Instance>,
+    pub(super) witness: Witness,
     pub(super) lens: Lens<N>,
+    bits: usize,
     pub(super) zone: Sides,
     pub(super) level: f64,
     /// A lower bound of their objective.
@@ -55,12 +57,7 @@ impl<N: Coefficient> Focus<N> {
         free.iter()
             .for_each(|&j| wide[j] = wide[j].constant(zone[j]));
 
-        let mut row = |g: Inequality| {
-            let row = instance
-                .has_inequality(g)
-                .then(|| lens.row(rows, g, Some(&wide)));
-            row.flatten()
-        };
+        let mut row = |g: Inequality| lens.row(rows, g, Some(&wide));
         let mut active = Vec::new();
         for &(g, weight) in guess
             .weights
@@ -84,12 +81,24 @@ impl<N: Coefficient> Focus<N> {
         })?;
         Some(Self {
             lower: lower_bound(&active, &steps).max(instance.least_objective()),
+            witness: witness.clone(),
+            bits: rows.bits(),
             instance,
             lens,
             zone,
             level,
             steps,
         })
+    }
+
+    /// The one at its centre.
+    pub fn witness(&self) -> &Witness {
+        &self.witness
+    }
+
+    /// Rows for its proof of uniqueness.
+    pub fn rows(&self) -> PreciseRows<N> {
+        PreciseRows::new(self.instance.clone(), self.bits)
     }
 
     pub fn zone(&self) -> &[Interval] {
@@ -152,7 +161,11 @@ fn by_bands<N: Coefficient>(
             let scale = Lens::<N>::face_scale(model, g.index(), lens.unit);
             Interval::new(-model.region()[g.index()].width(), 0.0) * scale
         } else {
-            model.role(g.index()).is_two_sided().then_some(())?;
+            matches!(
+                g,
+                Inequality::Plus(_) | Inequality::Minus(_) | Inequality::Equation(_)
+            )
+            .then_some(())?;
             ball(if g.is_objective() { level.abs() } else { 0.0 })
         };
         let band = values - row.value;
@@ -186,10 +199,6 @@ fn lower_bound(active: &[(LensRow, f64)], steps: &[Interval]) -> f64 {
 }
 
 impl Instance {
-    fn has_inequality(&self, g: Inequality) -> bool {
-        g.is_face() || Inequality::of_row(self.model.role(g.index()), g.index()).any(|it| it == g)
-    }
-
     /// A residual keeps the objective from being negative.
     fn least_objective(&self) -> f64 {
         let has_residual = self

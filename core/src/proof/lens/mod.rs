@@ -54,8 +54,7 @@ struct Divisor {
 }
 
 /// The division in a row that is a fraction, times and plus constants.
-fn outer_division(code: &RowCode) -> Option<(usize, usize, usize)> {
-    let mut node = code.ops.len() - 1;
+fn outer_division(code: &RowCode, mut node: usize) -> Option<(usize, usize, usize)> {
     loop {
         let (a, b) = code.ops[node].positions(node);
         node = match (code.ops[node], code.varies[a], code.varies[b]) {
@@ -71,7 +70,7 @@ fn outer_division(code: &RowCode) -> Option<(usize, usize, usize)> {
 impl<N: Coefficient> PreciseRow<N> {
     /// The derivative of the row by a node above which it is linear.
     fn factor_of(&self, node: usize, nodes: &[N]) -> N {
-        let (mut at, mut factor) = (nodes.len() - 1, nodes[0].double(1.0));
+        let (mut at, mut factor) = (self.signed, nodes[0].double(1.0));
         while at != node {
             let op = self.code.ops[at];
             let (a, b) = op.positions(at);
@@ -84,10 +83,6 @@ impl<N: Coefficient> PreciseRow<N> {
             at = if is_first { a } else { b };
         }
         factor
-    }
-
-    pub fn gradient(&self, nodes: &[N]) -> Option<Vec<Option<N>>> {
-        precise::gradient(&self.code, nodes, [(nodes.len() - 1, nodes[0].double(1.0))])
     }
 }
 
@@ -169,12 +164,17 @@ impl<N: Coefficient> Lens<N> {
                 None,
             )
         } else {
-            let row = rows.row(j)?;
+            let row = rows
+                .row(j)
+                .filter(|row| row.inequalities().any(|own| own == g))?;
             let here = row.nodes(&self.centre);
             let over = zone.map(|zone| row.nodes(zone));
-            let (code, value, over) =
-                (&row.code, row.value(&here)?, over.as_ref().unwrap_or(&here));
-            match outer_division(code) {
+            let (code, value, over) = (
+                &row.code,
+                row.signed_value(&here)?,
+                over.as_ref().unwrap_or(&here),
+            );
+            match outer_division(code, row.signed) {
                 None => (value, self.slopes(&row.gradient(over)?)?, None),
                 Some((node, p, q)) => {
                     let inverse = here[q].inverse();

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::arithmetic::{Coefficient, Interval, Regularity};
+use crate::arithmetic::{Coefficient, Function, Interval, Regularity};
 use crate::eval::{precise, regularity};
-use crate::model::RowCode;
 use crate::model::program::Op;
+use crate::model::{Inequality, Role, RowCode};
 use crate::proof::Instance;
 
 /// The rows that have been asked for so far.
@@ -22,6 +22,10 @@ pub(crate) struct PreciseRows<N> {
 /// One row of the program. A sample has the code of its continuum.
 pub(crate) struct PreciseRow<N> {
     pub code: Arc<RowCode>,
+    /// The node that its inequalities are about. For `term abs(e)` that is e, as for `residual e`.
+    pub(super) signed: usize,
+    role: Role,
+    row: usize,
     /// The value of each node that depends on no unknown.
     fixed: Vec<Option<N>>,
 }
@@ -77,7 +81,19 @@ impl<N: Coefficient> PreciseRows<N> {
                     _ => Some(precise::operate(op, fixed[a].as_ref()?, fixed[b].as_ref()?)),
                 });
             }
-            Some(Arc::new(PreciseRow { code, fixed }))
+            let (signed, role) = match (code.ops.last()?, model.role(row)) {
+                (&Op::Call(Function::Abs, inner), role) if role.is_in_objective() => {
+                    (inner as usize, Role::Residual)
+                }
+                (_, role) => (fixed.len() - 1, role),
+            };
+            Some(Arc::new(PreciseRow {
+                code,
+                signed,
+                role,
+                row,
+                fixed,
+            }))
         };
         self.known.entry(row).or_insert_with(prepare).clone()
     }
@@ -90,6 +106,19 @@ impl<N: Coefficient> PreciseRows<N> {
 }
 
 impl<N: Coefficient> PreciseRow<N> {
+    pub fn inequalities(&self) -> impl Iterator<Item = Inequality> + use<N> {
+        Inequality::of_row(self.role, self.row)
+    }
+
+    pub(super) fn signed_value(&self, nodes: &[N]) -> Option<Interval> {
+        self.value(nodes).map(|_| nodes[self.signed].range())
+    }
+
+    /// That of the signed value.
+    pub fn gradient(&self, nodes: &[N]) -> Option<Vec<Option<N>>> {
+        precise::gradient(&self.code, nodes, [(self.signed, nodes[0].double(1.0))])
+    }
+
     /// Encloses each node at the points of `x` where it is defined.
     pub fn nodes(&self, x: &[N]) -> Vec<N> {
         let mut nodes: Vec<N> = Vec::with_capacity(self.fixed.len());
@@ -108,7 +137,8 @@ impl<N: Coefficient> PreciseRow<N> {
     pub fn value(&self, nodes: &[N]) -> Option<Interval> {
         let is_defined = |(node, &op): (usize, &Op)| {
             let (a, b) = op.positions(node);
-            !self.code.has_moving_domain(node)
+            matches!(op, Op::Var(_) | Op::Add(..) | Op::Sub(..) | Op::Mul(..))
+                || !self.code.has_moving_domain(node)
                 || regularity(op, nodes[a].range(), nodes[b].range()) > Regularity::Partial
         };
         let value = nodes.last()?.range();

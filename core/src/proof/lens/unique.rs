@@ -11,34 +11,45 @@ use crate::eval::precise;
 use crate::eval::taylor::TaylorForm;
 use crate::model::Inequality;
 use crate::model::continuum::Continuum;
-use crate::proof::Witness;
+use crate::proof::continuum::Cover;
 use crate::proof::continuum::bernstein::Bernstein;
 use crate::proof::continuum::tile::TileExpander;
-use crate::proof::continuum::{Cover, horner};
 use crate::proof::unique::{Argument, Proof, Uniqueness, check_independence};
-use crate::tuning::unique::MOST_HAAR_GRADIENTS;
+use crate::tuning::unique::{MOST_HAAR_GRADIENTS, NARROW_SLOPES};
 
 /// The slopes of what may be active, each with whether its sign is known.
-type ActiveSlopes = Vec<(Vec<Interval>, bool)>;
+#[derive(Default)]
+struct ActiveSlopes {
+    rows: Vec<(Vec<Interval>, bool)>,
+    count: usize,
+}
+
+impl ActiveSlopes {
+    /// Slopes that may be equal are replaced by their hull, as `check_independence` would do. The
+    /// parts of one peak come in any order, so this goes on while the hull meets others.
+    fn add(&mut self, mut slopes: Vec<Interval>, is_fixed: bool) {
+        let is_twin = |slopes: &[Interval], other: &(Vec<Interval>, bool)| {
+            is_fixed && other.1 && boxes::meet(slopes, &other.0)
+        };
+        while let Some(twin) = self.rows.iter().rposition(|other| is_twin(&slopes, other)) {
+            boxes::absorb(&mut slopes, &self.rows.remove(twin).0);
+        }
+        self.rows.push((slopes, is_fixed));
+        self.count += 1;
+    }
+}
 
 impl<N: Coefficient> Focus<N> {
-    /// The proof for a box about `hull`, given a candidate in the zone that is within the level.
-    pub fn uniqueness(
-        &self,
-        rows: &mut PreciseRows<N>,
-        witness: &Witness,
-        hull: &[Interval],
-    ) -> Option<Uniqueness> {
-        let (instance, model) = (&self.instance, &self.instance.model);
-        assert!(
-            witness.stamp == instance.stamp && std::sync::Arc::ptr_eq(instance, rows.instance())
-        );
+    /// The proof for a box about `hull`, if the witness at the centre is within the level.
+    pub fn uniqueness(&self, rows: &mut PreciseRows<N>, hull: &[Interval]) -> Option<Uniqueness> {
+        let (instance, model, witness) = (&self.instance, &self.instance.model, &self.witness);
+        assert!(std::sync::Arc::ptr_eq(instance, rows.instance()));
         // These steps reach a little beyond the minimizers, which are so local minimizers.
         let reach = Vec::from_iter(self.steps.iter().map(|u| ball(1.5 * u.mag())));
         let near = self.lens.point(&reach);
         let enclosure = Vec::from_iter(near.iter().map(N::range));
         let enclosure = boxes::intersection(&enclosure, &instance.region.outer)?.to_vec();
-        let mut sides = hull.to_vec();
+        let mut sides = Some(hull.to_vec()).filter(|_| boxes::meet(hull, &enclosure))?;
         boxes::absorb(&mut sides, &enclosure);
         boxes::absorb(&mut sides, witness.sides()?);
         (witness.upper() <= self.level && boxes::is_within(&sides, &self.zone)).then_some(())?;
@@ -59,7 +70,7 @@ impl<N: Coefficient> Focus<N> {
             return None;
         }
 
-        let mut active = ActiveSlopes::new();
+        let mut active = ActiveSlopes::default();
         let faces = instance.free_unknowns().into_iter();
         let faces = faces.flat_map(|j| [Inequality::Lower(j), Inequality::Upper(j)]);
         for face in faces {
@@ -71,16 +82,22 @@ impl<N: Coefficient> Focus<N> {
             let slopes = self
                 .lens
                 .slopes(&precise.gradient(&precise.nodes(&near))?)?;
-            let value = rows.value(row, &self.lens.centre)?;
-            for g in Inequality::of_row(model.role(row), row) {
+            let value = precise.signed_value(&precise.nodes(&self.lens.centre))?;
+            (active.count < MOST_HAAR_GRADIENTS).then_some(())?;
+            for g in precise.inequalities() {
                 let slopes = slopes.iter().map(|&slope| g.signed(slope)).collect();
                 self.note(&mut active, g, g.signed(value), slopes, &reach);
             }
         }
-        for continuum in model.continua() {
-            self.note_stretches(&mut active, continuum, (&near, &reach), rows.bits())?;
+        for (continuum, cover) in model.continua().iter().zip(instance.covers(witness).iter()) {
+            self.note_stretches(
+                &mut active,
+                (continuum, cover),
+                (&near, &reach),
+                rows.bits(),
+            )?;
         }
-        (active.len() <= MOST_HAAR_GRADIENTS).then_some(())?;
+        let active = active.rows;
         let slopes = IntervalMatrix::new(active.len(), reach.len(), |k, i| active[k].0[i]);
         check_independence(&slopes, |k| active[k].1).ok()?;
         proof(Argument::Haar)
@@ -100,39 +117,49 @@ impl<N: Coefficient> Focus<N> {
         reach: &[Interval],
     ) {
         if g.is_equation() || (value + change(&slopes, reach)).hi >= self.limit(g.is_objective()) {
-            active.push((slopes, !g.is_equation()));
+            active.add(slopes, !g.is_equation());
         }
     }
 
-    /// Halves each patch until its parts are slack or nearly level, and notes the slopes on the latter.
+    /// Halves each patch until its parts are slack or tell no more, and notes the slopes on the latter.
     fn note_stretches(
         &self,
         active: &mut ActiveSlopes,
-        continuum: &Continuum,
+        (continuum, cover): (&Continuum, &Cover),
         (near, reach): (&[N], &[Interval]),
         bits: usize,
     ) -> Option<()> {
         let limit = self.limit(continuum.role.is_in_objective());
-        let cover = Cover::new(continuum, &self.lens.centre, bits, limit);
         let expander = TileExpander::new(continuum, near, bits, cover.cut.order);
         for patch in &cover.patches {
             // This also proves the row defined, and so continuous, about the minimizers.
             let nodes = expander.expand(&patch.tile).ok()?;
-            let output = (nodes.len() - 1, nodes[0].double(1.0));
-            let gradient = precise::gradient(&continuum.code, &nodes, [output])?;
+            let (output, values) = (nodes.len() - 1, nodes.last()?.range());
+            let size = if continuum.role.is_two_sided() {
+                values.mag()
+            } else {
+                values.hi
+            };
+            if size < limit {
+                continue;
+            }
+            let gradient =
+                precise::gradient(&continuum.code, &nodes, [(output, nodes[0].double(1.0))])?;
             let scale = |form: &TaylorForm<N>, step: &N| {
                 form.times(&TaylorForm::of_constant(form.chart(), step.clone()))
             };
-            let slopes = self.lens.along(&gradient, scale).into_iter();
-            let slopes = Vec::from_iter(
-                slopes.map(|it| it.map_or(vec![Interval::ZERO], |it| it.polynomial(0.0))),
-            );
-            let over =
-                |span| Vec::from_iter(slopes.iter().map(|terms| horner(terms, cover.cut, span)));
-            let noise = change(&over(patch.tile.span()), reach).mag();
+            let net = |slope: Option<TaylorForm<N>>| {
+                let terms = slope.map_or(vec![Interval::ZERO], |it| {
+                    it.polynomial(1e-3 * NARROW_SLOPES)
+                });
+                Bernstein::new(&terms, cover.cut, patch.tile.span())
+            };
+            let slopes = Vec::from_iter(self.lens.along(&gradient, scale).into_iter().map(net));
+            let ranges = |slopes: &[Bernstein]| Vec::from_iter(slopes.iter().map(Bernstein::range));
+            let noise = change(&ranges(&slopes), reach).mag();
             let slack = noise + 2.0 * patch.error() + (self.level - self.lower).abs();
-            (slack.is_finite() && slopes.iter().flatten().all(|it| it.is_bounded()))
-                .then_some(())?;
+            slack.is_finite().then_some(())?;
+            let may_bind = |part: &Bernstein| (Interval::point(part.top()) + noise).hi >= limit;
 
             for g in Inequality::of_row(continuum.role, continuum.row) {
                 let first = if g.is_negated() {
@@ -140,17 +167,23 @@ impl<N: Coefficient> Focus<N> {
                 } else {
                     patch.net.clone()
                 };
-                let mut waiting: Vec<Bernstein> = vec![first];
-                while let Some(part) = waiting.pop() {
-                    if (Interval::point(part.top()) + noise).hi < limit {
-                        continue;
-                    } else if part.hull().width() > slack.max(part.error) {
-                        waiting.extend(part.halves(part.roughest_axis(false)));
+                let mut waiting = Vec::from_iter(may_bind(&first).then(|| (first, slopes.clone())));
+                while let Some((part, slopes)) = waiting.pop() {
+                    let ranges = ranges(&slopes);
+                    let is_narrow = ranges.iter().all(|range| range.width() <= NARROW_SLOPES);
+                    if is_narrow || part.hull().width() <= slack.max(part.error) {
+                        active.add(
+                            ranges.into_iter().map(|range| g.signed(range)).collect(),
+                            true,
+                        );
+                        (active.count < MOST_HAAR_GRADIENTS).then_some(())?;
                         continue;
                     }
-                    (active.len() < MOST_HAAR_GRADIENTS).then_some(())?;
-                    let signed = over(part.span()).into_iter().map(|slope| g.signed(slope));
-                    active.push((signed.collect(), true));
+                    let axis = part.roughest_axis(false);
+                    let halves = slopes.iter().map(|slope| slope.halves(axis).into());
+                    let halves: (Vec<_>, Vec<_>) = halves.collect();
+                    let pairs = part.halves(axis).into_iter().zip(<[_; 2]>::from(halves));
+                    waiting.extend(pairs.filter(|(part, _)| may_bind(part)));
                 }
             }
         }

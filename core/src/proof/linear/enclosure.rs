@@ -49,6 +49,10 @@ impl Enclosure {
         this
     }
 
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
     pub fn level(&self) -> f64 {
         self.level
     }
