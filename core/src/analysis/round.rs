@@ -1,6 +1,6 @@
 //! A point of machine numbers next to the best point, with a proof of what it attains.
 //!
-//! `choose` only suggests the point. Every claim is made by `Search::prove_point`.
+//! Points are only suggested, here and by `round_together`. Every claim is made by `Search::assess`.
 
 use std::sync::Arc;
 
@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 
 use crate::arithmetic::Interval;
 use crate::arithmetic::constant::decimal;
+use crate::heuristic::rounding::{Grid, round_together};
 use crate::input::lang::conditions::Comparator;
 use crate::input::lang::print;
 use crate::input::lang::tree::{Form, RowKind};
@@ -46,6 +47,15 @@ impl FloatFormat {
         }
     }
 
+    /// Its numbers, without the doubles that are too small for work in high precision.
+    fn grid(self) -> Grid {
+        let (bits, least) = match self {
+            Self::Single => (24, -149),
+            Self::Double => (53, -500),
+        };
+        Grid { bits, least }
+    }
+
     /// The numbers of this format below and above one of them.
     fn neighbours(self, x: f64) -> [f64; 2] {
         match self {
@@ -72,7 +82,8 @@ pub struct MachinePoint {
 }
 
 impl Search {
-    /// Finds machine numbers next to the best point, and proves their own upper bound.
+    /// Finds machine numbers that do nearly as well as the best point, and proves their own upper
+    /// bound. They are chosen together, so in an ill-conditioned fit they may be far from it.
     ///
     /// ```
     /// use verimax_core::analysis::FloatFormat;
@@ -91,7 +102,7 @@ impl Search {
     /// If there is no best point yet, if a value is too large for the format, or if the objective
     /// has no bound at the rounded values.
     pub fn round(&self, format: FloatFormat) -> std::result::Result<MachinePoint, ModelError> {
-        let point = self.prove_point(format, &choose(self, format)?)?;
+        let point = self.choose(format)?;
         if point.upper.is_finite() {
             return Ok(point);
         }
@@ -105,8 +116,32 @@ impl Search {
         ))
     }
 
+    /// The nearest numbers, unless others are proved to do better.
+    fn choose(&self, format: FloatFormat) -> Result<MachinePoint> {
+        let (plain, miss) = self.assess(format, &one_by_one(self, format)?)?;
+        let best = self.ledger().witness().expect("there is a best point");
+        let instance = admitting(self.instance(), &plain.values)?;
+        let bar = if miss == 0.0 {
+            plain.upper
+        } else {
+            f64::INFINITY
+        };
+        let is_better = |(other, other_miss): &(MachinePoint, f64)| match *other_miss == 0.0 {
+            true => other.upper < bar,
+            false => *other_miss <= miss && other.upper < plain.upper,
+        };
+        let other = round_together(instance, best, format.grid(), &plain.values, bar);
+        let other = other.and_then(|values| self.assess(format, &values).ok());
+        Ok(other.filter(is_better).map_or(plain, |(other, _)| other))
+    }
+
     /// What holds at `values`, once they are rounded to the format.
     pub(super) fn prove_point(&self, format: FloatFormat, values: &[f64]) -> Result<MachinePoint> {
+        Ok(self.assess(format, values)?.0)
+    }
+
+    /// The same, and the most by which a constraint may fail.
+    fn assess(&self, format: FloatFormat, values: &[f64]) -> Result<(MachinePoint, f64)> {
         let (instance, model) = (self.instance(), self.model());
         if values.len() != model.variables().len() {
             return Err(ModelError::new("the point is that of another model"));
@@ -139,11 +174,8 @@ impl Search {
         };
 
         let mut caveats = Vec::from_iter(outside(instance, format, &values));
-        let instance = match caveats.is_empty() {
-            true => instance.clone(),
-            false => Instance::new(pinned(model, &point)?),
-        };
-        let mut upper = objective(instance.clone());
+        let instance = admitting(instance, &values)?;
+        let (mut upper, mut miss) = (objective(instance.clone()), 0.0);
         if upper.is_none()
             && let Some([unconstrained, violation]) = apart(&instance.model)
         {
@@ -152,27 +184,24 @@ impl Search {
                 false => Some(0.0),
             };
             let claim = "These values are not proved to meet the constraints";
-            caveats.extend(match bound(Instance::new(violation), 0.0) {
-                Some(..=0.0) => None,
-                Some(most) if most.is_finite() => {
+            miss = bound(Instance::new(violation), 0.0).map_or(f64::INFINITY, |it| it.max(0.0));
+            caveats.extend(match miss {
+                0.0 => None,
+                most if most.is_finite() => {
                     let most = Interval::point(most).to_decimal(2).1;
                     Some(format!("{claim} exactly. None fails by more than {most}."))
                 }
                 _ => Some(format!("{claim}.")),
             });
         }
-        Ok(MachinePoint {
+        let point = MachinePoint {
             format,
             values,
             upper: upper.unwrap_or(f64::INFINITY),
             caveats,
-        })
+        };
+        Ok((point, miss))
     }
-}
-
-/// Suggests the values for `Search::round`.
-fn choose(search: &Search, format: FloatFormat) -> Result<Vec<f64>> {
-    one_by_one(search, format)
 }
 
 /// Each coordinate of the best point, rounded to the nearest number within its range. If the range
@@ -212,11 +241,18 @@ fn outside(instance: &Instance, format: FloatFormat, values: &[f64]) -> Option<S
     })
 }
 
-/// The model whose region is this point.
-fn pinned(model: &Model, point: &[RBig]) -> Result<Model> {
-    let pins = model.variables().iter().zip(point);
-    let pins = pins.map(|(name, x)| format!("{name} = {}", decimal::or_fraction(x)));
-    model.with_region(&pins.collect::<Vec<_>>().join(", "))
+/// The same problem, with each unknown pinned to its value if that lies outside its range.
+fn admitting(instance: &Arc<Instance>, values: &[f64]) -> Result<Arc<Instance>> {
+    let ranges = instance.region.interior.iter().zip(values);
+    let pin = |((range, &x), name): ((&Interval, &f64), &String)| {
+        let exact = RBig::try_from(x).ok().filter(|_| !range.contains(x))?;
+        Some(format!("{name} = {}", decimal::or_fraction(&exact)))
+    };
+    let pins = Vec::from_iter(ranges.zip(instance.model.variables()).filter_map(pin));
+    Ok(match pins.is_empty() {
+        true => instance.clone(),
+        false => Instance::new(instance.model.with_region(&pins.join(", "))?),
+    })
 }
 
 /// If there are constraints: the model without them, and the model whose objective is the most by

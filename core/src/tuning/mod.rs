@@ -5,6 +5,7 @@ pub(crate) mod auto;
 pub(crate) mod continuum;
 pub(crate) mod existence;
 pub(crate) mod kearfott;
+pub(crate) mod lattice;
 pub(crate) mod lens;
 pub(crate) mod linear;
 pub(crate) mod local;

@@ -24,6 +24,7 @@ mod obstacles;
 mod paper;
 mod planted;
 mod reference;
+mod rounding;
 mod saving;
 mod scopes;
 mod search;
