@@ -412,7 +412,7 @@ impl Rounder {
         };
         if value < self.bar && instance.model.has_intervals() && instance.affords_precision() {
             let (exact, mut covers): (Vec<RBig>, _) =
-                (x.iter().map(Long::to_rational).collect(), Vec::new());
+                (x.iter().map(|x| x.to_rational()).collect(), Arc::default());
             let witness = self
                 .rows
                 .witness(&exact, value + WORTH_GAINING * unit, &mut covers);
