@@ -147,16 +147,14 @@ pub enum Tone {
     Neutral,
 }
 
-/// Breaks long lines at spaces, but not within `x ∈ [0, 1]`, `x = 1` or `0.5 (+)`.
+/// Breaks long lines at spaces, but not within `x ∈ [0, 1]` or `x = 1`.
 fn wrap(text: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for paragraph in text.lines() {
         let words: Vec<&str> = paragraph.split(' ').collect();
         let is_sign = |word: &str| word == "∈" || word == "=";
-        let is_mark = |word: &str| word.starts_with("(+)") || word.starts_with("(−)");
-        let bound = |a: &&str, b: &&str| {
-            is_sign(a) || is_sign(b) || is_mark(b) || (a.contains('[') && !a.contains(']'))
-        };
+        let bound =
+            |a: &&str, b: &&str| is_sign(a) || is_sign(b) || (a.contains('[') && !a.contains(']'));
         let mut phrases = words.chunk_by(bound).map(|phrase| phrase.join(" "));
         let mut line = phrases.next().unwrap_or_default();
         for phrase in phrases {

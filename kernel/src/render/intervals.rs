@@ -63,7 +63,7 @@ pub fn everywhere(model: &Model) -> String {
     format!("every real {names} in range")
 }
 
-/// The peaks in the order of their one index, if they are all residuals' and their signs alternate.
+/// Whether the peaks are all of residuals over one index, along which their signs alternate.
 pub fn alternate(model: &Model, peaks: &[Peak]) -> bool {
     let place = |peak: &Peak| match (model.role(peak.row), &model.intervals(peak.row)[..]) {
         (Role::Residual, &[(name, _)]) => Some((name, peak.at()[0], peak.sign)),
@@ -129,7 +129,8 @@ fn places(model: &Model, peaks: &[Peak]) -> String {
     let place = |peak: &Peak| {
         let at = tuple(axes.iter().zip(peak.at()).map(coordinate).collect());
         match model.role(row) {
-            Role::Residual => format!("{at} ({})", symbol(peak.sign)),
+            // No line breaks between a place and its sign.
+            Role::Residual => format!("{at}\u{a0}({})", symbol(peak.sign)),
             _ => at,
         }
     };

@@ -116,6 +116,7 @@ pub fn size(model: &Model) -> String {
 
 /// What is minimized, in words.
 pub fn objective(model: &Model) -> &'static str {
+    // A row over an interval is many.
     let over = |role| {
         intervals::rows(model)
             .filter(|&row| model.role(row) == role)
