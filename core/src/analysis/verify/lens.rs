@@ -16,7 +16,7 @@ use crate::tuning::continuum::MOST_ROUNDS;
 pub(super) fn near(model: &Model, point: &[f64]) -> Result<Verification, String> {
     let (mut model, mut point, mut found) = (model.clone(), point.to_vec(), None);
     for _ in 0..MOST_ROUNDS[0] {
-        let instance = Arc::<Instance>::from(Instance::new(model.clone()));
+        let instance = Instance::new(model.clone());
         let guess = refine(&mut Problem::new(&instance, units(&model, &point)), &point);
         let Some(guess) = guess else { break };
         point = guess.point;
