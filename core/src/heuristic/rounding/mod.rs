@@ -108,7 +108,7 @@ pub(crate) fn round_together(
     if is_close(&rounder) || plain.len() > MOST_UNKNOWNS {
         return None;
     }
-    rounder.scan(&rounder.ideal.clone(), f64::NEG_INFINITY)?;
+    rounder.scan(&rounder.ideal.clone(), true)?;
     let mut idle = 0;
     for tactic in TACTICS.iter().cycle() {
         let before = rounder.bar;
@@ -324,9 +324,9 @@ impl Rounder {
             .fold(0.0, f64::max)
     }
 
-    /// The objective on all rows, and whether the inequalities hold. The worst of the rows that
-    /// exceed `level`, or fail, are chosen from now on.
-    fn scan(&mut self, x: &[Long], level: f64) -> Option<(f64, bool)> {
+    /// The objective on all rows, and whether the inequalities hold. The worst rows are chosen from
+    /// now on: at the best point in any case, and elsewhere if they fail or exceed those chosen.
+    fn scan(&mut self, x: &[Long], is_ideal: bool) -> Option<(f64, bool)> {
         let instance = self.rows.instance().clone();
         let model = &instance.model;
         let mut sizes = vec![0.0; model.all_rows()];
@@ -346,21 +346,19 @@ impl Rounder {
             self.work -= 10.0 * operations;
         }
         for (row, size) in sizes.iter_mut().enumerate() {
-            *size = if model.role(row).is_two_sided() {
-                size.abs()
-            } else {
-                *size
-            };
+            if model.role(row).is_two_sided() {
+                *size = size.abs();
+            }
         }
         let [objective, violation] = [true, false].map(|is_objective| {
             let is_of_kind = |&row: &usize| {
                 model.role(row).is_in_objective() == is_objective && !model.role(row).is_equation()
             };
-            let mut rows = Vec::from_iter((0..sizes.len()).filter(is_of_kind));
-            let highest = rows
-                .iter()
-                .map(|&row| sizes[row])
-                .fold(f64::NEG_INFINITY, f64::max);
+            let (known, mut rows): (Vec<_>, Vec<_>) = (0..sizes.len())
+                .filter(is_of_kind)
+                .partition(|row| self.chosen.binary_search(row).is_ok());
+            let top = |rows: &[usize]| rows.iter().fold(f64::NEG_INFINITY, |a, &b| a.max(sizes[b]));
+            let highest = top(&known).max(top(&rows));
             // Of neighbours in a long list, the worst stands for all.
             let is_peak = |row: usize| {
                 sizes[row.max(1) - 1..]
@@ -368,8 +366,8 @@ impl Rounder {
                     .take(3)
                     .all(|&it| it <= sizes[row])
             };
-            let limit = if is_objective { level } else { level.min(0.0) };
-            rows.retain(|&row| sizes[row] > limit && self.chosen.binary_search(&row).is_err());
+            let limit = if is_objective { top(&known) } else { 0.0 };
+            rows.retain(|&row| is_ideal || sizes[row] > limit);
             rows.sort_by(|&a, &b| {
                 is_peak(b)
                     .cmp(&is_peak(a))
@@ -394,20 +392,7 @@ impl Rounder {
     /// inequalities seem to hold.
     fn judge(&mut self, x: &[Long], unit: f64) -> bool {
         let instance = self.rows.instance().clone();
-        let mut level = f64::NEG_INFINITY;
-        for &row in self
-            .chosen
-            .iter()
-            .filter(|&&row| instance.model.role(row).is_in_objective())
-        {
-            let value = self.rows.value(row, x).unwrap_or(Interval::ENTIRE);
-            level = level.max(if instance.model.role(row).is_two_sided() {
-                value.mag()
-            } else {
-                value.hi
-            });
-        }
-        let Some((mut value, true)) = self.scan(x, level.max(-f64::MAX)) else {
+        let Some((mut value, true)) = self.scan(x, false) else {
             return false;
         };
         if value < self.bar && instance.model.has_intervals() && instance.affords_precision() {

@@ -62,14 +62,14 @@ impl Tangent {
         let pieces = match kink {
             Some((node, factor)) => {
                 let base = here[last].minus(&factor.times(&here[node].call(Function::Abs)));
-                vec![(node, factor.negated(), base.clone()), (node, factor, base)]
+                vec![(node, factor.negated(), base), (node, factor, base)]
             }
-            None => vec![(last, zero.double(1.0), zero.clone())],
+            None => vec![(last, zero.double(1.0), zero)],
         };
         let tangent = |(node, factor, base): (usize, Long, Long)| {
             let [value, aim] = [&here, &there].map(|it| base.plus(&factor.times(&it[node])));
             let gradient = precise::gradient(code, &here, [(node, factor)])?;
-            let slopes = Vec::from_iter(gradient.into_iter().map(|it| it.unwrap_or(zero.clone())));
+            let slopes = Vec::from_iter(gradient.into_iter().map(|it| it.unwrap_or(zero)));
             let is_bounded = slopes
                 .iter()
                 .chain([&value, &aim])
@@ -93,7 +93,7 @@ impl Tangent {
             .iter()
             .zip(moves)
             .map(|(slope, x)| slope.times(x));
-        terms.fold(self.value.clone(), |sum, term| sum.plus(&term))
+        terms.fold(self.value, |sum, term| sum.plus(&term))
     }
 
     /// The most that a step of one unknown changes it by.
