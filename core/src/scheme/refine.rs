@@ -254,7 +254,8 @@ impl Refiner {
                 .is_none_or(|best| found.upper() < best.upper())
         };
         self.best = found.filter(gains).or(self.best.take());
-        let sites = missing_samples(&instance.model, &covers);
+        let mut sites = missing_samples(&instance.model, &covers);
+        sites.extend(instance.model.beside_contacts());
         let is_new = |site: &Site| instance.model.lacks_sample(site);
         Some(match sites.iter().any(is_new) {
             true => Refined::Further(sites),

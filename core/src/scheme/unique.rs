@@ -53,7 +53,8 @@ pub(crate) fn prove_unique_through_lens(
     };
     let precisely = || {
         let rows = PreciseRows::new(instance.clone(), witness.bits().max(lens::PRECISIONS[0].0));
-        (witness.exact().is_some()).then(|| through_lens::<Long>(rows, witness, around))?
+        (witness.exact().is_some() || unknowns <= lens::FEW_UNKNOWNS)
+            .then(|| through_lens::<Long>(rows, witness, around))?
     };
     instance
         .affords_precision()

@@ -15,6 +15,9 @@ pub fn grid_size(unknowns: usize, rows: usize, axes: usize) -> usize {
 /// changes an error by far less than a millionth.
 pub const NUDGES: [f64; 5] = [0.0, 1e-10, 1e-7, 1e-5, 1e-3];
 
+/// A sample at this share of the index from a contact leaves a slope no room that matters.
+pub const BESIDE_CONTACT: f64 = 1e-14;
+
 /// A peak becomes a sample if it exceeds all samples by this share. The bounds then meet to about
 /// that, and the minimizer's box is narrow even in an ill-conditioned fit.
 pub const WORTH_SAMPLING: f64 = 1e-10;

@@ -44,3 +44,6 @@ pub fn first_rows(unknowns: usize) -> usize {
 
 /// A proof of uniqueness multiplies a matrix by series on each tile. This is a second or so.
 pub const MOST_UNKNOWNS_FOR_UNIQUENESS: usize = 128;
+
+/// If it fails in doubles, it is tried again in high precision for at most so many.
+pub const FEW_UNKNOWNS: usize = 12;

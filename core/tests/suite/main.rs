@@ -13,6 +13,7 @@ mod feasible;
 mod fritz_john;
 mod functions;
 mod histories;
+mod intervals;
 mod jacobian;
 mod language;
 mod layouts;

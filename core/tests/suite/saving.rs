@@ -222,10 +222,10 @@ fn a_change_to_any_byte_is_refused() {
 #[test]
 fn newer_and_foreign_files_are_named_as_such() {
     let mut newer = VERSION_1.to_vec();
-    newer[8] = 3;
+    newer[8] = 4;
     assert_eq!(
         Search::from_bytes(&newer).unwrap_err(),
-        RestoreError::Newer(3)
+        RestoreError::Newer(4)
     );
     let part = waves(9).split(1)[0].to_bytes();
     for other in [

@@ -1,19 +1,21 @@
 //! Taylor expansions of a row in its real indices, with a bound on the remainder.
 //!
 //! [`series`] has the recurrences for the coefficients. [`form`] adds the remainders for arithmetic,
-//! and [`functions`] for the rest.
+//! and [`functions`] for the rest. [`bases`] has shortcuts for the usual ways to write a polynomial.
 
+mod bases;
 mod form;
 mod functions;
 mod series;
 
+use bases::Bases;
 pub(crate) use form::{Chart, TaylorForm};
 pub(crate) use series::Truncation;
 
 use super::{precise, regularity, spots};
 use crate::arithmetic::{Coefficient, Numeric, Regularity};
 use crate::model::RowCode;
-use crate::model::program::{Node, Op};
+use crate::model::program::Op;
 
 /// Why a row has no expansion on a piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +36,7 @@ pub(crate) fn expand<N: Coefficient>(
 ) -> Result<Vec<TaylorForm<N>>, NoExpansion> {
     let chart = variables[0].chart();
     let mut nodes: Vec<TaylorForm<N>> = Vec::with_capacity(code.ops.len());
-    let mut power: Option<(Node, i32, usize)> = None;
+    let mut bases = Bases::default();
     let mut has_edge = false;
     for (node, &op) in code.ops.iter().enumerate() {
         let form = match op {
@@ -59,18 +61,9 @@ pub(crate) fn expand<N: Coefficient>(
                 if let Some(spots) = code.spots.get(node).filter(|_| !range.is_bounded()) {
                     range = spots::tighten(spots, range, &|at| nodes[at as usize].range());
                 }
-                let form = match (op, power) {
-                    // In a polynomial, each power follows from the one before.
-                    (Op::Powi(base, n), Some((same, m, last)))
-                        if base == same && (1..n).contains(&m) =>
-                    {
-                        a.power(n - m).times(&nodes[last])
-                    }
-                    _ => precise::operate(op, a, b),
-                };
-                if let Op::Powi(base, n) = op {
-                    power = Some((base, n, node));
-                }
+                let form = bases
+                    .form(code, node, &nodes)
+                    .unwrap_or_else(|| precise::operate(op, a, b));
                 let form = form.within(range);
                 let is_partial = regularity(op, a.range(), b.range()) == Regularity::Partial;
                 has_edge |= is_partial && form.terms.len() == 1 && form.pole == 0;

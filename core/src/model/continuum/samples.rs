@@ -12,7 +12,7 @@ use crate::input::message::Result;
 use crate::model::Model;
 use crate::model::program::{Op, Program};
 use crate::model::shapes::Shapes;
-use crate::tuning::continuum::{NUDGES, grid_size};
+use crate::tuning::continuum::{BESIDE_CONTACT, NUDGES, grid_size};
 
 /// A place for a sample. An unused second index is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,6 +118,30 @@ impl Model {
             samples,
             ..self.clone()
         })
+    }
+
+    /// Sites on both sides of each place where a constraint is zero whatever the unknowns. In high
+    /// precision, they stand for its slope there.
+    pub(crate) fn beside_contacts(&self) -> Vec<Site> {
+        let mut sites = Vec::new();
+        let constraints = self
+            .continua()
+            .iter()
+            .enumerate()
+            .filter(|it| !it.1.role.is_in_objective());
+        for (continuum, row) in constraints {
+            let span = row.span(0);
+            for mark in row.axes[0].iter().filter(|mark| mark.is_zero) {
+                let beside = [-BESIDE_CONTACT, BESIDE_CONTACT]
+                    .map(|share| mark.nearest + share * span.mag());
+                let inside = beside.into_iter().filter(|&x| span.contains(x));
+                sites.extend(inside.map(|x| Site {
+                    continuum,
+                    at: [x, 0.0],
+                }));
+            }
+        }
+        sites
     }
 
     pub(crate) fn lacks_sample(&self, site: &Site) -> bool {

@@ -97,7 +97,14 @@ impl<N: Coefficient> Focus<N> {
                 rows.bits(),
             )?;
         }
-        let active = active.rows;
+        // Elimination widens least if the pivots, whose slopes are nearly those of the identity, go first.
+        let mut active = active.rows;
+        let weight = |slopes: &[Interval]| slopes.iter().map(|slope| slope.mag()).sum::<f64>();
+        active.sort_by(|a, b| {
+            (weight(&a.0) - 1.0)
+                .abs()
+                .total_cmp(&(weight(&b.0) - 1.0).abs())
+        });
         let slopes = IntervalMatrix::new(active.len(), reach.len(), |k, i| active[k].0[i]);
         check_independence(&slopes, |k| active[k].1).ok()?;
         proof(Argument::Haar)
