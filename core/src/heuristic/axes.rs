@@ -165,6 +165,16 @@ pub(crate) fn step<N: Coefficient>(
         );
     }
 
+    if lens.axes.is_empty() {
+        let rows = seen.iter().filter(|row| row.inequality.is_objective());
+        let worst = rows.max_by(|a, b| a.value.lo.total_cmp(&b.value.lo))?;
+        return Some(LensStep {
+            u: Vec::new(),
+            value: level,
+            weights: vec![(worst.inequality, 1.0)],
+        });
+    }
+
     let region = vec![ball(LONGEST_STEP); lens.axes.len()];
     let mut system = LinearSystem::new(&region, &region, seen.len(), 0);
     let mut scales = Vec::new();
@@ -181,11 +191,12 @@ pub(crate) fn step<N: Coefficient>(
                 MARGIN * f64::from(!g.is_face() && !g.is_equation()),
             ),
         };
-        let role = match (g.is_objective(), g.is_equation()) {
-            (true, _) => Role::Term,
-            (false, true) => Role::Equation,
-            (false, false) => Role::Constraint,
-        };
+        let of_model = g
+            .row()
+            .filter(|_| g.is_equation())
+            .map(|row| instance.model.role(row as usize));
+        let role =
+            of_model.unwrap_or([Role::Constraint, Role::Term][usize::from(g.is_objective())]);
         let constant = row.value.mid() / (scale * unit) + margin;
         let slopes = Vec::from_iter(
             (0..)

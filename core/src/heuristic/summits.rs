@@ -35,16 +35,23 @@ pub(crate) fn missing_samples(model: &Model, covers: &[Cover]) -> Vec<Site> {
     for (continuum, (row, cover)) in model.continua().iter().zip(covers).enumerate() {
         let mut landscape = Landscape::new(row, cover);
         let level = cover.level + WORTH_SAMPLING * cover.level.abs();
-        let places = match landscape.pole() {
-            Some(pole) => vec![pole],
-            None => {
-                let summits = landscape.summits(level).into_iter();
-                summits
-                    .filter(|it| it.height > level + it.error)
-                    .map(|it| it.at)
-                    .collect()
-            }
+        let bounded = cover.bound < f64::INFINITY;
+        let mut summits = if bounded {
+            landscape.summits(level)
+        } else {
+            Vec::new()
         };
+        summits.retain(|it| it.height > level + it.error);
+        let mut places = Vec::from_iter(summits.iter().map(|it| it.at));
+        // A pole has no summit, and the tip of a very narrow spike may have escaped the climbs.
+        let halfway = level.midpoint(cover.attained);
+        let is_missed = cover.attained > level + 1e-6 * cover.attained.abs()
+            && summits.iter().all(|it| it.height < halfway);
+        places.extend(
+            (!bounded || is_missed)
+                .then(|| landscape.highest_patch())
+                .flatten(),
+        );
         sites.extend(places.into_iter().map(|at| Site { continuum, at }));
     }
     sites
@@ -65,11 +72,6 @@ impl<'a> Landscape<'a> {
             cover,
             latest: 0,
         }
-    }
-
-    /// A place where the row has no bound.
-    pub fn pole(&self) -> Option<[f64; 2]> {
-        (self.cover.bound == f64::INFINITY).then(|| self.highest_patch())?
     }
 
     /// The middle of the patch that has the bound.

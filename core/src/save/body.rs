@@ -36,10 +36,7 @@ const TESTS: [Test; 7] = [
 
 /// The earliest version that can hold a search, so that as many releases as possible can read it.
 pub(super) fn version(search: &Search) -> u32 {
-    let is_precise = search
-        .ledger()
-        .witness()
-        .is_some_and(|best| best.exact().is_some());
+    let is_precise = search.ledger().is_precise();
     match search.model() {
         model if is_precise || model.has_intervals() => 3,
         model if model.is_in_first_format() => 1,

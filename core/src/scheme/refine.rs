@@ -59,8 +59,7 @@ impl Refiner {
                 || row < model.rows() && !role.is_in_objective() && count < 1000
         };
         // With no more rows than unknowns, a tiny optimum is zero.
-        let applies =
-            (1..=MOST_UNKNOWNS.min(count - 1)).contains(&unknowns) && instance.affords_precision();
+        let applies = unknowns <= MOST_UNKNOWNS.min(count - 1) && instance.affords_precision();
         applies.then(|| Self {
             rows: PreciseRows::new(instance.clone(), PRECISIONS[0].0),
             chosen: (0..count).filter(is_chosen).collect(),

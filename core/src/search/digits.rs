@@ -60,7 +60,7 @@ impl Search {
             .digits
             .upper
             .is_none_or(|before| value < before - 0.5 * before.abs());
-        value != 0.0 && is_new && self.digits.refiner.is_none()
+        value != 0.0 && is_new && self.digits.refiner.is_none() && !self.is_part
     }
 
     fn begin_anew(&mut self, point: Vec<RBig>, value: f64, rounding: f64) {
@@ -133,7 +133,7 @@ impl Search {
             sides.all(|(side, whole)| side == whole || side.width() > 1e-13 * side.mag())
         };
         self.digits.has_failed |= !focus.as_ref().is_some_and(is_wide);
-        if refiner.witness().is_some() {
+        if refiner.witness().is_some() && self.ledger.is_precise() {
             Arc::make_mut(&mut self.digits.foci).extend(focus);
             self.requeue();
         }

@@ -15,7 +15,7 @@ pub struct Part {
 
 impl Part {
     pub(crate) fn new(ticket: Ticket, mut search: Search) -> Self {
-        search.is_part = true;
+        (search.is_part, search.digits) = (true, Default::default());
         Self { ticket, search }
     }
 

@@ -23,10 +23,7 @@ impl Search {
     }
 
     pub(super) fn prove_unique(&self, hull: &[Interval]) -> Option<Uniqueness> {
-        let is_precise = self
-            .ledger
-            .witness()
-            .is_some_and(|best| best.exact().is_some());
+        let is_precise = self.ledger.is_precise();
         if (is_precise || self.model().has_intervals())
             && !self.instance().free_unknowns().is_empty()
         {

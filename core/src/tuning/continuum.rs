@@ -44,6 +44,9 @@ pub const SIGN_SAMPLES: usize = 8;
 /// The halvings that may look for them, in an interval and in a rectangle.
 pub const MOST_SURVEYED: [usize; 2] = [3000, 200];
 
+/// A sample is tried at so many points of the region, to find one that defines it.
+pub const TRIAL_POINTS: usize = 200;
+
 /// They end at this share of the size of the index.
 pub const FINEST_GAP: f64 = 1e-14;
 
@@ -66,7 +69,7 @@ pub const NOISE: f64 = 16.0;
 
 /// The tiles for one point and a formula of this length: about a second at most.
 pub fn most_tiles(axes: usize, operations: usize) -> usize {
-    (if axes == 1 { 2_000_000 } else { 400_000 } / operations).clamp(500, 20_000)
+    (if axes == 1 { 2_000_000 } else { 400_000 } / operations).clamp(500, 20_000 / axes.pow(2))
 }
 
 /// A tile is cut into at most so many at once, since its trouble may lie in just one.

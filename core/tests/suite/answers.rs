@@ -68,7 +68,9 @@ fn the_decimals_attain_their_bounds() {
         assert!(typed_in(text, &exact) <= report.upper, "{text}");
         assert!(typed_in(text, &rounded.values) <= rounded.upper, "{text}");
         assert!(rounded.upper <= report.upper + 1e-7 * report.upper.abs() + 1e-14);
-        assert!(rounded.values.iter().all(|x| x.len() < 25), "{rounded:?}");
+        // An error below the rounding of doubles needs more digits.
+        let most = if report.upper < 1e-9 { 32 } else { 25 };
+        assert!(rounded.values.iter().all(|x| x.len() < most), "{rounded:?}");
     }
 }
 

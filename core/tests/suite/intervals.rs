@@ -218,9 +218,9 @@ fn values_that_no_unknowns_can_define_are_left_out_with_a_note() {
         ("sin(sqrt(t))/sqrt(t)", "[0, pi^2]", "`t` = 0.", 0.5),
         (
             "1/tan(t) - 1/t",
-            "[0, pi/2]",
+            "[0, 1]",
             "`t` = 0.",
-            std::f64::consts::FRAC_1_PI,
+            (1.0 - 1.0 / 1.0_f64.tan()) / 2.0,
         ),
         ("sqrt(t)", "[-3, 4]", "`t` between -3 and 0.", 1.0),
     ];
@@ -454,4 +454,35 @@ fn mistakes_are_pointed_out() {
             .message()
             .contains("several")
     );
+}
+
+#[test]
+fn no_sample_is_taken_where_no_unknowns_define_the_row() {
+    let rows = [
+        "t/(a^t - 1) - 1 for t in [0, 1]",
+        "t/(sqrt(a + t) - sqrt(a)) - 2 for t in [0, 1]",
+        "asin(t + (a - 2)^2) for t in [0, 2]",
+        "sqrt(t*exp(a)) - t for t in [-1, 1]",
+        "t^3*(t - 1/2)/((a + t)*(t - sin(t))*sin(t - 1/2)) - 5 for t in [0, 1]",
+        "sqrt(t^2*(t - 1))/(t - a/5) - 1 for t in [-2, 2]",
+    ];
+    for row in rows {
+        let mut search = begin(&format!("var a in [1.5, 4]\nresidual {row}"));
+        assert_ne!(search.advance(&Budget::boxes(2)), Status::Empty, "{row}");
+        assert!(search.progress().lower < 10.0, "{row}");
+    }
+}
+
+#[test]
+fn a_face_may_move_by_less_than_a_double() {
+    let mut search = begin(
+        "var a in [1/3, 1/3]; var b in [-1, 1]
+         residual a + b*t - 1/3 - 1e-20*t^2 for t in [0, 1]",
+    );
+    assert_optimum(&finish(&mut search), 1e-20 * (3.0 - 8.0_f64.sqrt()));
+    let model = search.model().with_region("a = 1/3 - 1e-21").unwrap();
+    let fresh = verimax_core::solve(&model);
+    search.retarget(model);
+    assert!(search.progress().lower <= fresh.upper && fresh.upper < 1.4e-21);
+    assert_optimum(&finish(&mut search), fresh.upper);
 }

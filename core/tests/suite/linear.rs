@@ -248,7 +248,7 @@ fn what_if_changes_of_a_filter_agree_with_fresh_searches() {
 }
 
 #[test]
-fn a_fit_beyond_the_digits_of_doubles_ends_at_once_with_true_bounds() {
+fn a_fit_beyond_the_digits_of_doubles_is_solved() {
     let report = solve(
         "var c[0..32] in [-1e12, 1e12]
          residual sum(c[k]*(i/500)^k for k in 0..32) - abs(i/500) for i in -500..500",
@@ -260,10 +260,10 @@ fn a_fit_beyond_the_digits_of_doubles_ends_at_once_with_true_bounds() {
     );
     assert_eq!(
         (report.status, truth.status),
-        (Status::Unresolved, Status::Solved)
+        (Status::Solved, Status::Solved)
     );
     assert!(report.lower <= truth.upper && truth.lower <= report.upper);
-    assert!(report.upper - report.lower < 0.02 * report.upper);
+    assert!(report.upper - report.lower < 1e-6 * report.upper);
 }
 
 const NINE: &str = "var x[1..9] in [-10, 10]; let all = sum(x[i] for i in 1..9)\n";

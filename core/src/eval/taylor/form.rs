@@ -221,6 +221,9 @@ impl<N: Coefficient> TaylorForm<N> {
         while let Some(lower) = (pole > 0).then(|| self.lowered()).flatten() {
             (self, pole) = (lower, pole - 1);
         }
+        if pole > self.chart.cut.order {
+            return self.rough(Interval::ENTIRE);
+        }
         self.pole = if self.range == Interval::ZERO {
             0
         } else {

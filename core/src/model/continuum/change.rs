@@ -2,7 +2,7 @@
 
 use crate::input::lang::parser::{self, RegionChange};
 use crate::input::lang::resolve::resolve;
-use crate::input::lang::tree::{Clause, Expr, Form, Name, Statement, Unknowns};
+use crate::input::lang::tree::{Binding, Clause, Expr, Form, Name, Statement, Unknowns};
 use crate::input::lang::{Sources, print};
 use crate::input::message::Result;
 use crate::model::Model;
@@ -43,7 +43,9 @@ fn move_interval(statements: &mut [Statement], index: &Name, ends: &[Expr; 2]) -
             continue;
         };
         let old = [&clause.first, &clause.last].map(print::text);
-        if *known.get_or_insert_with(|| old.clone()) != old {
+        let mut is_local = |name: &Name| matches!(name.binding, Binding::Local(_));
+        let moves = clause.first.mentions(&mut is_local) || clause.last.mentions(&mut is_local);
+        if moves || *known.get_or_insert_with(|| old.clone()) != old {
             let error = index.error(format!("`{index}` runs over several different intervals"));
             return Err(error.with_help(
                 "give each its own index, or name an end with `const` and define that anew",

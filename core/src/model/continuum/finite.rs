@@ -91,7 +91,10 @@ impl Model {
             return Expr::integer(whole[slot]);
         };
         let axis = clauses[..slot].iter().filter(|it| it.is_real).count();
-        let (at, span) = (continuum.admitted(at).unwrap_or(at), continuum.span(axis));
+        let (at, span) = (
+            continuum.admitted(at, self.region()).unwrap_or(at),
+            continuum.span(axis),
+        );
         let earlier = Vec::from_iter(whole[..slot].iter().map(|&it| Expr::integer(it)));
         if at[axis] <= span.lo {
             return substituted(&clauses[slot].first, &earlier);

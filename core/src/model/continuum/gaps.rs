@@ -13,7 +13,7 @@ use crate::input::message::{Result, clip};
 use crate::model::program::{Op, Role, regularity};
 use crate::model::reals::Defined;
 use crate::model::{Model, RowCode};
-use crate::tuning::continuum::{FINEST_GAP, MOST_SURVEYED};
+use crate::tuning::continuum::{FINEST_GAP, MOST_SURVEYED, TRIAL_POINTS};
 
 /// An end of an interval, or a value inside it where the formula may have a kink or a hole.
 #[derive(Debug)]
@@ -46,19 +46,26 @@ enum Presence {
     /// All are left out.
     Absent,
     Doubtful,
-    /// Only the unknowns can make the row undefined.
-    Present,
-    /// And at some point they do not.
+    /// The unknowns that were tried leave the row undefined, and others may not.
+    Untried,
+    /// Some unknowns define the row at all of them.
     Defined,
 }
 
-fn presence(code: &RowCode, indices: &[Interval]) -> Presence {
-    let ranges = |unknown: &dyn Fn(f64) -> Interval| {
-        let unknowns = (0..code.unknowns).map(|j| unknown(j as f64));
+/// It tries some arbitrary unknowns, and then some from a `region`, which may be empty.
+fn presence(code: &RowCode, indices: &[Interval], region: &[Interval]) -> Presence {
+    let ranges = |unknown: &mut dyn FnMut(usize) -> Interval| {
+        let unknowns = (0..code.unknowns).map(unknown);
         code.ranges(&Vec::from_iter(unknowns.chain(indices.iter().copied())))
     };
-    let at_arbitrary_point = |size: f64| {
-        let ranges = ranges(&|j| Interval::point(size / (j + 2.1)));
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut at_some_point = |trial: usize| {
+        let ranges = ranges(&mut |j| {
+            Interval::point(match [0.0037, 1234.5, -7.77].get(trial) {
+                Some(size) => size / (j as f64 + 2.1),
+                None => region[j].mid() + region[j].rad() * (2.0 * random.f64() - 1.0),
+            })
+        });
         let of_node = |(node, &op): (usize, &Op)| {
             let (a, b) = op.positions(node);
             // An operand may also be zero for all unknowns, as a*t is.
@@ -66,20 +73,23 @@ fn presence(code: &RowCode, indices: &[Interval]) -> Presence {
             match regularity(op, ranges[a], ranges[b]) {
                 Regularity::Partial if !code.has_moving_domain(node) => Presence::Doubtful,
                 Regularity::Partial if ranges[edge].contains(0.0) => Presence::Doubtful,
-                Regularity::Partial => Presence::Present,
+                Regularity::Partial => Presence::Untried,
                 _ => Presence::Defined,
             }
         };
         code.ops.iter().enumerate().map(of_node).min()
     };
     let mut best = Presence::Doubtful;
-    for size in [0.0037, 1234.5, -7.77] {
-        best = best.max(at_arbitrary_point(size).unwrap_or(best));
+    for trial in 0..3 + if region.is_empty() { 0 } else { TRIAL_POINTS } {
+        best = best.max(at_some_point(trial).unwrap_or(best));
         if best == Presence::Defined {
             return best;
         }
     }
-    match ranges(&|_| Interval::ENTIRE).iter().any(|it| it.is_empty()) {
+    match ranges(&mut |_| Interval::ENTIRE)
+        .iter()
+        .any(|it| it.is_empty())
+    {
         true => Presence::Absent,
         false => best,
     }
@@ -124,7 +134,7 @@ impl Continuum {
         let whole: Vec<Interval> = self.axes.iter().map(hull).collect();
         let (mut waiting, mut budget) = (vec![whole.clone()], MOST_SURVEYED[whole.len() - 1]);
         while let Some(part) = waiting.pop() {
-            let found = presence(&self.code, &part);
+            let found = presence(&self.code, &part, &[]);
             let share = |axis: usize| part[axis].width() / whole[axis].mag().max(f64::MIN_POSITIVE);
             let axis = usize::from(share(part.len() - 1) > share(0));
             let is_all_doubtful = || {
@@ -133,7 +143,7 @@ impl Continuum {
                     && share(0) < 1e-6
                     && ends
                         .iter()
-                        .all(|end| presence(&self.code, end) < Presence::Present)
+                        .all(|end| presence(&self.code, end, &[]) < Presence::Untried)
             };
             if found == Presence::Doubtful
                 && budget > 0
@@ -146,10 +156,10 @@ impl Continuum {
                 waiting.extend([above, below]);
                 continue;
             }
-            self.is_solid &= found != Presence::Present;
+            self.is_solid &= found != Presence::Untried;
             let (span, is_wide) = (part[0], found == Presence::Absent && !part[0].is_point());
             match self.gaps.last_mut() {
-                _ if found >= Presence::Present => {}
+                _ if found >= Presence::Untried => {}
                 Some(last) if last.span.hi >= span.lo => {
                     (last.span, last.is_wide) = (last.span.hull(span), last.is_wide || is_wide);
                 }
@@ -250,12 +260,25 @@ impl Continuum {
         })
     }
 
-    /// Whether a sample here is one of the true rows.
-    pub(super) fn admits(&self, at: [f64; 2]) -> bool {
+    /// Whether a sample here is proved to be one of the true rows.
+    pub(super) fn admits(&self, at: [f64; 2], region: &[Interval]) -> bool {
         let indices = || Vec::from_iter(self.indices(at).map(|index| index.enclosure()));
-        self.gaps.is_empty()
+        self.is_steady_at(at)
             || self.landmark_at(0, at[0]).is_some_and(|mark| mark.is_kept)
-            || presence(&self.code, &indices()) >= Presence::Present
+            || presence(&self.code, &indices(), region) == Presence::Defined
+    }
+
+    /// Whether a place lies in the one stretch where nothing is left out. Between any two such
+    /// places, a steady divisor keeps its sign.
+    pub fn is_steady_at(&self, at: [f64; 2]) -> bool {
+        let index = self
+            .landmark_at(0, at[0])
+            .map_or(Interval::point(at[0]), |mark| mark.enclosure);
+        self.is_solid
+            && self
+                .gaps
+                .iter()
+                .all(|gap| gap.span.intersect(index).is_empty())
     }
 }
 
@@ -285,14 +308,15 @@ impl Landmark {
                 Op::Const(slot) => Ok(Some(code.constants[slot as usize].0.clone())),
                 _ => (|| fold(folder, op, nodes[a].clone()?, nodes[b].clone()?))(),
             };
+            // Which unknowns it allows is not known here.
+            let is_open = |at: usize| matches!(nodes.get(at), Some(Ok(None)));
+            if code.divisor(node).map_or(is_open(a) || is_open(b), is_open) {
+                self.is_kept &=
+                    regularity(op, Interval::ENTIRE, Interval::ENTIRE) > Regularity::Partial;
+            }
             match &folded {
                 Ok(Some(value)) if !code.varies[node] && value.enclosure().is_point() => {
                     self.exact.push((node, value.enclosure().lo));
-                }
-                // Which unknowns it allows is not known here.
-                Ok(None) if code.has_moving_domain(node) => {
-                    self.is_kept &=
-                        regularity(op, Interval::UNIT, Interval::UNIT) > Regularity::Partial;
                 }
                 Ok(_) => {}
                 Err(why) => {
@@ -315,6 +339,8 @@ fn fold(folder: &mut Folder, op: Op, a: Option<Value>, b: Option<Value>) -> Defi
         (Op::Mul(..) | Op::Div(..), Some(known), _) | (Op::Mul(..), _, Some(known)) => {
             return Ok(known.is_zero().then_some(known));
         }
+        (Op::Pow(..), Some(base), _) => return Ok((base == Value::ONE).then_some(base)),
+        (Op::Pow(..), _, Some(exponent)) => return Ok(exponent.is_zero().then_some(Value::ONE)),
         _ => return Ok(None),
     };
     Ok(Some(match op {

@@ -40,9 +40,9 @@ pub(crate) struct Continuum {
     pub code: Arc<RowCode>,
     /// For each real index, its two ends and the landmarks between them, in order.
     pub axes: Vec<Vec<Landmark>>,
-    /// The places where values may be left out. All others are proved not to be.
+    /// The places where values may be left out.
     gaps: Vec<gaps::Gap>,
-    /// Whether that proof covers all values between any two samples.
+    /// Whether that proof covers one unbroken stretch, with gaps only at its ends.
     is_solid: bool,
 }
 
@@ -232,8 +232,8 @@ impl Continuum {
         near.or(marks.first().filter(|first| at < first.enclosure.hi))
     }
 
-    /// The divisors that depend on the unknowns and keep their sign, at any one candidate, from the
-    /// first sample to the last. That is since they are continuous there, and never zero.
+    /// The divisors that depend on the unknowns and keep their sign, at any one candidate, over all
+    /// [steady](Self::is_steady_at) places. That is since they are continuous there, and never zero.
     pub fn steady_divisors(&self) -> impl Iterator<Item = usize> {
         let code = &self.code;
         let is_steady = self.is_solid && !code.ops.iter().any(|op| matches!(op, Op::Atan2(..)));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Continuum;
-use crate::arithmetic::Function;
+use crate::arithmetic::{Function, Interval};
 use crate::input::lang::tree::Expr;
 use crate::input::message::Result;
 use crate::model::Model;
@@ -86,7 +86,9 @@ impl Model {
         let mut expander = self.expander();
         for site in wanted {
             let continuum = &self.continua()[site.continuum];
-            let moved = continuum.admitted(site.at).map(|at| Site { at, ..*site });
+            let moved = continuum
+                .admitted(site.at, self.region())
+                .map(|at| Site { at, ..*site });
             let moved = moved.filter(|moved| known.insert(moved.key()));
             known.insert(site.key());
             let Some(site) = moved else {
@@ -204,7 +206,7 @@ impl Continuum {
     }
 
     /// The nearest place that is not left out, as far as a few tries show.
-    pub(crate) fn admitted(&self, at: [f64; 2]) -> Option<[f64; 2]> {
+    pub(super) fn admitted(&self, at: [f64; 2], region: &[Interval]) -> Option<[f64; 2]> {
         let nudged = |share: f64| {
             let mut at = at;
             for (axis, x) in at.iter_mut().enumerate().take(self.axes.len()) {
@@ -216,6 +218,6 @@ impl Continuum {
             at
         };
         let shares = NUDGES.into_iter().flat_map(|share| [share, -share]);
-        shares.map(nudged).find(|&at| self.admits(at))
+        shares.map(nudged).find(|&at| self.admits(at, region))
     }
 }

@@ -17,7 +17,8 @@ impl Visit {
                     let span = continuum.span(axis.min(continuum.axes.len() - 1));
                     span.lo + span.width() * (k as f64 / SIGN_SAMPLES as f64)
                 };
-                let Some(at) = continuum.admitted([0, 1].map(index)) else {
+                let Some(at) = Some([0, 1].map(index)).filter(|&at| continuum.is_steady_at(at))
+                else {
                     continue;
                 };
                 let indices = continuum.indices(at).map(|index| index.enclosure());

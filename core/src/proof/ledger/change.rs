@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::{Cell, Claim, Entry, EntryId, Ledger, Loan, Queue};
 use crate::arithmetic::Interval;
 use crate::arithmetic::boxes::{self, Sides};
+use crate::arithmetic::constant::Constant;
 use crate::eval::{Contraction, Packed, Propagator};
 use crate::model::{Model, Relation};
 use crate::outcome::ChangeKind;
@@ -52,6 +53,11 @@ impl Ledger {
         let old = std::mem::replace(&mut self.instance, Instance::new(model));
         let model = &self.instance.model;
         let moved_faces = moved_faces(&old.model, model);
+        // A focus knows a face such as 1/3 exactly, so its claims may fail in the sliver between that
+        // and the next double. It is used only while the witness has digits beyond doubles.
+        let is_double = |face: &Constant| face.enclosure().is_point();
+        let rests_on_exact_faces =
+            self.is_precise() && !old.model.bounds().iter().flatten().all(is_double);
         let kind = match model.relation_to(&old.model) {
             Relation::SameRows if moved_faces.is_empty() => {
                 Arc::get_mut(&mut self.instance).expect("it is new").stamp = old.stamp;
@@ -60,6 +66,10 @@ impl Ledger {
                     .iter_mut()
                     .for_each(|best| best.covers = Default::default());
                 return ChangeKind::Same;
+            }
+            _ if rests_on_exact_faces => {
+                *self = Self::new(self.instance.clone());
+                return ChangeKind::Afresh;
             }
             Relation::SameRows => ChangeKind::Region,
             // The first residual or term takes the place of the objective 0, and may be lower.

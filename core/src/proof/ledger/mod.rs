@@ -111,8 +111,20 @@ impl Ledger {
         self.witness().map_or(f64::INFINITY, Witness::upper)
     }
 
+    /// Whether the best witness has an exact point. It then always will, until the model changes.
+    pub fn is_precise(&self) -> bool {
+        self.witness().is_some_and(|best| best.exact.is_some())
+    }
+
     /// Takes the witness if it is better, and says whether it was.
-    pub fn offer(&mut self, witness: Witness) -> bool {
+    pub fn offer(&mut self, mut witness: Witness) -> bool {
+        if self.is_precise() && witness.exact.is_none() {
+            let point = witness.point.iter().map(|&x| x.try_into().ok());
+            witness.exact = point.collect::<Option<_>>().filter(|_| witness.is_exact);
+            if witness.exact.is_none() {
+                return false;
+            }
+        }
         assert_eq!(witness.stamp, self.instance.stamp);
         let is_better = witness.upper < self.upper();
         if is_better {

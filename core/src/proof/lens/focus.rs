@@ -70,7 +70,8 @@ impl<N: Coefficient> Focus<N> {
                 weight.abs(),
             ));
         }
-        let by_growth = (active.len() > free.len()).then(|| by_growth(&active, level));
+        let by_growth =
+            (active.len() > free.len() && !free.is_empty()).then(|| by_growth(&active, level));
         let steps = by_growth.flatten().or_else(|| {
             let pivots: Vec<LensRow> = guess
                 .pivots
@@ -225,7 +226,7 @@ impl Instance {
             };
             axis.iter().enumerate().map(entry).collect()
         };
-        (guess.axes.len() == free.len() && !free.is_empty()).then(|| Lens {
+        (guess.axes.len() == free.len()).then(|| Lens {
             centre: self.centre(witness, bits),
             axes: guess.axes.iter().map(axis).collect(),
             unit: guess.unit,

@@ -20,6 +20,7 @@ pub(crate) use rows::PreciseRows;
 use crate::arithmetic::constant::{Constant, Long};
 use crate::arithmetic::{Coefficient, Interval, Numeric};
 use crate::eval::precise;
+use crate::model::continuum::Site;
 use crate::model::program::Op;
 use crate::model::{Inequality, Model, RowCode};
 
@@ -180,7 +181,9 @@ impl<N: Coefficient> Lens<N> {
                     let inverse = here[q].inverse();
                     let factor = row.factor_of(node, &here).times(&inverse);
                     let weights = [(q, factor.times(&here[node]).negated()), (p, factor)];
-                    let site = model.site(j).map(|site| site.continuum);
+                    let is_steady =
+                        |site: &Site| model.continua()[site.continuum].is_steady_at(site.at);
+                    let site = model.site(j).filter(is_steady).map(|site| site.continuum);
                     let divisor = Divisor {
                         is_positive: (over[q].range() * here[q].range()).lo > 0.0,
                         slopes: self.slopes(&precise::gradient(code, over, [(q, inverse)])?)?,
