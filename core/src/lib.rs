@@ -1,4 +1,4 @@
-//! Discrete minimax problems, solved with proof.
+//! Minimax problems, solved with proof.
 //!
 //! A [`Model`] asks for the least value, over a box, of the largest of some residuals and terms.
 //! A [`Search`] encloses that optimum in an interval, and every global minimizer in a box.
