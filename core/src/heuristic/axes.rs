@@ -224,6 +224,29 @@ pub(crate) fn step<N: Coefficient>(
     let solution = exchange.solution(&system, true);
     let weight =
         |&(at, weight): &(u32, f64)| (seen[at as usize].inequality, weight / scales[at as usize]);
+    let mut weights = Vec::from_iter(solution.multipliers.iter().map(weight));
+    if weights.is_empty() {
+        // The program merges two rows with opposite slopes, and has no multipliers if they decide.
+        let highest = |other: Option<&LensRow>| {
+            let is_opposite = |row: &LensRow, other: &LensRow| {
+                row.slopes
+                    .iter()
+                    .zip(&other.slopes)
+                    .all(|(a, b)| a.mid() == -b.mid())
+            };
+            let rows = seen.iter().filter(|row| {
+                row.inequality.is_objective() && other.is_none_or(|it| is_opposite(row, it))
+            });
+            rows.max_by(|a, b| a.value.lo.total_cmp(&b.value.lo))
+        };
+        let first = highest(None);
+        weights.extend(
+            first
+                .into_iter()
+                .chain(highest(first))
+                .map(|row| (row.inequality, 0.5)),
+        );
+    }
     Some(LensStep {
         u: solution
             .point
@@ -231,6 +254,6 @@ pub(crate) fn step<N: Coefficient>(
             .map(|&u| Interval::point(u * unit))
             .collect(),
         value: solution.value * unit,
-        weights: solution.multipliers.iter().map(weight).collect(),
+        weights,
     })
 }

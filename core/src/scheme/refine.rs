@@ -262,7 +262,7 @@ impl Refiner {
         })
     }
 
-    /// The proof about its witness, on as large a zone as allows one.
+    /// The proof about its witness, on as large a zone as allows one with six digits.
     pub fn focus(&mut self, level: f64) -> Option<Focus<Long>> {
         let (witness, (guess, _)) = (self.best.as_ref()?, self.guess.as_ref()?);
         let centre = witness.coordinates(self.rows.bits());
@@ -270,10 +270,9 @@ impl Refiner {
         let region = self.rows.instance().region.outer.clone();
         let mut prove =
             |zone: &[Interval]| Focus::new(&mut self.rows, (witness, guess), zone, level);
-        let is_tight = |focus: &Focus<Long>| level - focus.lower() <= 1e-7 * level.abs();
-        let whole = prove(&region);
-        if whole.as_ref().is_some_and(is_tight) {
-            return whole;
+        let is_tight = |focus: &Focus<Long>| level - focus.lower() <= 5e-7 * level.abs();
+        if let Some(whole) = prove(&region).filter(is_tight) {
+            return Some(whole);
         }
         let lens = Lens {
             centre,
@@ -282,7 +281,7 @@ impl Refiner {
         };
         // Bisection on the digits between a tiny step and one of no small size.
         let (mut low, mut high, mut best) =
-            (guess.unit.log10() - 6.0, self.noise.log10() + 20.0, whole);
+            (guess.unit.log10() - 6.0, self.noise.log10() + 20.0, None);
         while high - low > 1.0 {
             let reach = vec![ball(10_f64.powf(low.midpoint(high))); lens.axes.len()];
             match prove(&Vec::from_iter(lens.point(&reach).iter().map(Long::range)))

@@ -113,9 +113,8 @@ impl Search {
             return;
         };
         let outcome = refiner.advance(self.instance(), stop);
-        if let Some(found) = refiner.witness() {
+        if let Some(found) = refiner.witness().filter(|_| self.model().has_intervals()) {
             self.ledger.offer(found.clone());
-            self.digits.upper = Some(self.ledger.upper());
             // The peaks that doubles saw were noise.
             self.drop_wanted_samples();
         }
@@ -126,7 +125,17 @@ impl Search {
             self.digits.refiner = Some(refiner);
             return;
         }
-        let focus = refiner.focus(self.ledger.upper());
+        let found = refiner.witness().cloned();
+        let focus = found
+            .as_ref()
+            .and_then(|it| refiner.focus(it.upper().min(self.ledger.upper())));
+        // Without digits to show for it, a point of doubles is the better answer.
+        if let Some(found) = found.filter(|_| focus.is_some()) {
+            self.ledger.offer(found);
+        }
+        if self.ledger.is_precise() {
+            self.digits.upper = Some(self.ledger.upper());
+        }
         // Boxes in doubles never get into a zone that is not wider than their rounding.
         let is_wide = |focus: &Focus<Long>| {
             let mut sides = focus.zone().iter().zip(&self.instance().region.outer);

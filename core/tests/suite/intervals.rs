@@ -340,7 +340,7 @@ fn what_if_changes_of_the_interval_and_the_region_agree_with_a_fresh_search() {
         (
             source("exp-double"),
             &[
-                ("c[11] in [0, 2e-8]", ChangeKind::Region),
+                ("c[11] in [0, 2^-26]", ChangeKind::Region),
                 ("c[11] in [0, 1]", ChangeKind::Region),
                 ("t in [-0.4, 0.4]", ChangeKind::MoreRows),
             ],

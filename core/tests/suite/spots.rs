@@ -195,7 +195,11 @@ fn a_minimizer_that_is_planted_beside_a_spot_is_kept() {
             let mut report = advance(&mut search, 8);
             // Floats cancel here, so the best point is judged as a constant, in high precision.
             let is_below = report.best_point.take().is_none_or(|point| {
-                let [u, v] = [0, 1].map(|j| format!("{:.200e}", point[j]));
+                let is_itself = report.best_box.iter().flatten().all(|side| side.is_point());
+                let [u, v] = [0, 1].map(|j| match &report.best_point_exact {
+                    Some(exact) if !is_itself => format!("({})", exact[j]),
+                    _ => format!("{:.200e}", point[j]),
+                });
                 let error = format!("abs(g({u}, {v}, i/2) - g({x}, {y}, i/2))");
                 let objective = model.enclose(&format!("1 + max({error} for i in {rows})"));
                 objective.unwrap().lo() <= report.upper

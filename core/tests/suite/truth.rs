@@ -109,17 +109,8 @@ pub fn check_claims(model: &Model, report: &Report) -> Result<(), String> {
     )?;
     // These floats have rounding errors of their own, which the proved bound does not.
     let value = crate::examples::objective(model, point);
-    // Where they are large, the bound comes from high precision, and intervals must allow it.
-    let is_allowed = |exact: &Vec<String>| {
-        let pins = model.variables().iter().zip(exact);
-        let pins = Vec::from_iter(pins.map(|(name, x)| format!("{name} = {x}")));
-        let pinned = model.with_region(&pins.join(", ")).unwrap();
-        search(&pinned, Scheme::Auto, 1).progress().lower <= upper
-    };
     require(
-        value <= upper + 1e-9 * upper.abs().max(1.0)
-            || upper == f64::MIN
-            || report.best_point_exact.as_ref().is_some_and(is_allowed),
+        value <= upper + 1e-9 * upper.abs().max(1.0) || upper == f64::MIN,
         "the best point is above the upper bound",
     )
 }
