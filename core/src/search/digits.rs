@@ -12,7 +12,7 @@ use crate::arithmetic::constant::Long;
 use crate::arithmetic::{Interval, boxes};
 use crate::proof::lens::Focus;
 use crate::scheme::refine::{Refined, Refiner};
-use crate::settings::ATOL;
+use crate::settings::{ATOL, Settings};
 use crate::tuning::lens::{FINEST_SHARE, MOST_STARTS};
 use crate::tuning::search::NARROWEST;
 
@@ -34,21 +34,23 @@ impl Search {
         let Some(best) = self.ledger.witness() else {
             return;
         };
-        let (settings, size) = (&self.settings, best.upper().abs());
-        let tolerance = settings.rtol.max(FINEST_SHARE) * size;
-        let tolerance = tolerance.max(if settings.atol == ATOL {
-            0.0
-        } else {
-            settings.atol
-        });
-        if NARROWEST * rounding > tolerance && self.is_worth_refining(best.upper()) {
+        // The program of a linear model shows for itself whether doubles will do.
+        let waits = self.linear.is_some() && !self.model().has_intervals();
+        if !waits && self.lacks_digits(NARROWEST * rounding) && self.is_worth_refining(best.upper())
+        {
             let exact = best.exact().map(<[_]>::to_vec);
             let point = exact.unwrap_or_else(|| self.rationals(best.point()));
             self.begin_anew(point, best.upper(), rounding);
         }
     }
 
-    /// Refines a point with this objective, which doubles could not prove to be a candidate.
+    /// Whether a gap of this width leaves fewer digits than are wanted.
+    pub(super) fn lacks_digits(&self, gap: f64) -> bool {
+        let Settings { rtol, atol, .. } = self.settings;
+        gap > rtol.max(FINEST_SHARE) * self.ledger.upper().abs() && (atol == ATOL || gap > atol)
+    }
+
+    /// Refines a point with this objective, at which doubles have got stuck.
     pub(super) fn refine_from(&mut self, point: &[f64], value: f64) {
         if self.is_worth_refining(value) {
             self.begin_anew(self.rationals(point), value, self.rounding(point));

@@ -53,7 +53,7 @@ impl Search {
         }
         // Doubles may have been too coarse for the program to find the best point.
         if let Some((proved, best)) = self.enclosure().zip(self.ledger.witness())
-            && !self.closes(proved.lower())
+            && self.lacks_digits(best.upper() - proved.lower())
             && !self.is_sampling_pending()
         {
             let (point, upper) = (best.point().to_vec(), best.upper());

@@ -486,3 +486,12 @@ fn a_face_may_move_by_less_than_a_double() {
     assert!(search.progress().lower <= fresh.upper && fresh.upper < 1.4e-21);
     assert_optimum(&finish(&mut search), fresh.upper);
 }
+
+#[test]
+fn chebyshevs_basis_gets_the_digits_of_the_powers() {
+    let series = solve(
+        "var c[0..3] in [-2, 2]
+         residual sum(c[j]*cos(j*acos(t)) for j in 0..3) - t - 1e-30*t^4 for t in [-1, 1]",
+    );
+    assert_optimum(&series, 1.25e-31);
+}

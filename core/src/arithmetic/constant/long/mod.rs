@@ -328,6 +328,11 @@ impl Numeric for Long {
     fn call(&self, function: Function) -> Self {
         let (x, bits) = (self.range(), self.bits());
         let z = x.apply(function);
+        match (function, x.is_point().then_some(x.lo)) {
+            (Function::Acos, Some(-1.0)) => return self.half_pi().scaled(2.0),
+            (Function::Asin, Some(end @ (-1.0 | 1.0))) => return self.half_pi().scaled(end),
+            _ => {}
+        }
         if z.is_point() || function.regularity(x) < Regularity::Lipschitz {
             return self.constant(z);
         }
