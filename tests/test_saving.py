@@ -147,7 +147,7 @@ def test_a_notebook_restores_re_aims_and_undoes(kernel, binary, tmp_path):
     [
         (lambda whole: whole[: len(whole) // 2], "cut short"),
         (lambda whole: whole[:99] + bytes([whole[99] ^ 1]) + whole[100:], "checksum"),
-        (lambda whole: whole[:8] + b"\x03" + whole[9:], "newer verimax"),
+        (lambda whole: whole[:8] + b"\x7f" + whole[9:], "newer verimax"),
         (lambda whole: whole.replace(b"\r\n", b"\n"), "copied as text"),
         (lambda whole: b"", "not a saved search"),
     ],
